@@ -1,0 +1,5 @@
+//! Blurs.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,5 @@
+//! Colour, light and texture maps.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,5 @@
+//! Writing pictures and heightmaps.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

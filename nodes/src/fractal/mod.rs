@@ -1,0 +1,5 @@
+//! The classic fractals.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

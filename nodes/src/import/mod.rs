@@ -1,0 +1,5 @@
+//! Reading pictures and elevation data.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,5 @@
+//! Perspective pictures.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

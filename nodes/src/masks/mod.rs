@@ -1,0 +1,5 @@
+//! Measurements of the ground, and warping.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,5 @@
+//! Triangle meshes.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

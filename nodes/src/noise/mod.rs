@@ -1,0 +1,5 @@
+//! Lattice noise.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

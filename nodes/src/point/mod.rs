@@ -1,0 +1,33 @@
+//! Nodes that remap values pixel by pixel.
+
+mod curve;
+mod floor;
+pub mod formula;
+mod normalize;
+mod ridge;
+mod terrace_blend;
+
+use crate::simd::dispatch;
+use crate::{Context, Field, Kind, ViewMut};
+
+pub const KINDS: &[Kind] = &[
+    formula::Formula::KIND,
+    normalize::Normalize::KIND,
+    curve::Curve::KIND,
+    ridge::Ridge::KIND,
+    floor::Floor::KIND,
+    terrace_blend::TerraceBlend::KIND,
+];
+
+/// Sets each pixel to a function of its input, vectorised.
+#[inline(always)]
+fn remap(cx: &Context, input: Field, out: &mut ViewMut, function: impl Fn(f32) -> f32) {
+    let input = cx.view(input);
+    dispatch!(cx.simd(), _ => {
+        for (row, out) in out.rows().enumerate() {
+            for (out, &value) in out.iter_mut().zip(input.row(row)) {
+                *out = function(value);
+            }
+        }
+    });
+}

@@ -1,0 +1,99 @@
+//! Memory for buffers, reused because touching fresh pages costs as much as filling them with noise.
+
+use memmap2::MmapMut;
+use std::io;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Smaller blocks come from the heap, which reuses them well enough.
+const SMALLEST_MAPPED: usize = 64 << 10;
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Blocks waiting for reuse. A request that none fits first unmaps as much as it will map, so
+/// the pool never holds more than was once in use at the same time.
+static IDLE: Mutex<Vec<Mapped>> = Mutex::new(Vec::new());
+
+fn idle() -> MutexGuard<'static, Vec<Mapped>> {
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Gives all idle memory back to the system.
+pub fn release() {
+    idle().clear();
+}
+
+struct Mapped {
+    map: MmapMut,
+    start: usize,
+    bytes: usize,
+}
+
+impl Mapped {
+    fn new(bytes: usize) -> io::Result<Self> {
+        let slack = if bytes >= HUGE_PAGE { HUGE_PAGE } else { 0 };
+        let map = MmapMut::map_anon(bytes.saturating_add(slack))?;
+        let start = if slack > 0 { map.as_ptr().align_offset(HUGE_PAGE) } else { 0 };
+        #[cfg(target_os = "linux")]
+        if slack > 0 {
+            // Only advice: without huge pages the first touch is merely slower.
+            let _ = map.advise_range(memmap2::Advice::HugePage, start, bytes - bytes % HUGE_PAGE);
+        }
+        Ok(Self { map, start, bytes })
+    }
+
+    fn take(bytes: usize) -> io::Result<Self> {
+        let mut idle = idle();
+        if let Some(index) = idle.iter().rposition(|block| (bytes..=bytes + bytes / 8).contains(&block.bytes)) {
+            return Ok(idle.remove(index));
+        }
+        let mut freed = 0;
+        let stale = idle.iter().take_while(|block| {
+            let more = freed < bytes;
+            freed += block.bytes;
+            more
+        });
+        let stale = stale.count();
+        idle.drain(..stale);
+        drop(idle);
+        Self::new(bytes)
+    }
+}
+
+/// Floats of unspecified value, which go back to the pool when dropped.
+pub(super) struct Block {
+    heap: Vec<f32>,
+    mapped: Option<Mapped>,
+    len: usize,
+}
+
+impl Block {
+    pub fn new(len: usize) -> io::Result<Self> {
+        let bytes = len.saturating_mul(4);
+        Ok(if bytes < SMALLEST_MAPPED {
+            Self { heap: vec![0.0; len], mapped: None, len }
+        } else {
+            Self { heap: Vec::new(), mapped: Some(Mapped::take(bytes)?), len }
+        })
+    }
+
+    pub fn values(&self) -> &[f32] {
+        match &self.mapped {
+            Some(block) => bytemuck::cast_slice(&block.map[block.start..][..self.len * 4]),
+            None => &self.heap,
+        }
+    }
+
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        match &mut self.mapped {
+            Some(block) => bytemuck::cast_slice_mut(&mut block.map[block.start..][..self.len * 4]),
+            None => &mut self.heap,
+        }
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        if let Some(block) = self.mapped.take() {
+            idle().push(block);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Where water runs, stands and cuts.
+
+use crate::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,1 @@
+//! A procedural terrain engine.
