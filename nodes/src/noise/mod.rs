@@ -1,5 +1,12 @@
 //! Lattice noise.
 
-use crate::Kind;
+mod fractal;
+mod lanes;
+mod perlin;
+mod value;
+mod worley;
 
-pub const KINDS: &[Kind] = &[];
+use crate::Kind;
+pub(crate) use fractal::{Fractal, Gain, Recipe};
+
+pub const KINDS: &[Kind] = &[perlin::PerlinNd::KIND, value::ValueNoise::KIND, worley::Worley::KIND];

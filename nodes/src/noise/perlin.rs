@@ -1,0 +1,52 @@
+use super::fractal::{Fade, Style};
+use super::{Fractal, Recipe};
+use crate::{Context, Field, Kernel, Reads, Result, ViewMut, node};
+
+node! {
+    /// Perlin noise: smooth random hills, and with more octaves rough ground or clouds.
+    ///
+    /// Gradient noise with random unit gradients, in two dimensions and one more for each number in
+    /// `slice`. It is always within 0 to 1, centred on 0.5 when `Plain`, and goes on past the map.
+    pub struct PerlinNd: Kernel {
+        /// The width of the largest hills.
+        period: f64 = 256.0, range(0.001, 1_000_000_000), unit("m");
+        /// How many layers of ever finer noise are added up.
+        octaves: u32 = 1, range(1, 24);
+        /// How many times finer each octave is than the one before.
+        lacunarity: f64 = 2.0, range(1, 16);
+        /// Each octave's height as a share of the one before; higher is rougher. A field here
+        /// gives a multifractal, with plains beside mountains, and is held within the range.
+        gain: Field = Field::constant(0.5), range(0, 4);
+        /// Where the map cuts through each further dimension. Move it to animate the noise.
+        slice: Vec<f64> = Vec::new(), range(-1_000_000_000, 1_000_000_000), length(0, 6), unit("m");
+        /// The blend between lattice points. `Quintic` hides the lattice best, even in shading.
+        fade: Fade = Fade::Quintic;
+        /// `Ridged` folds each octave into sharp crests, and `Billow` into sharp creases.
+        style: Style = Style::Plain;
+        /// Pushes values away from 0.5 along a sigmoid. At 2 the middle is about twice as steep.
+        contrast: f32 = 0.0, range(0, 100);
+        /// Picks another noise of the same kind.
+        seed: u64 = 0;
+    }
+    outputs {
+        /// The noise.
+        height: Field;
+    }
+    example r#"
+        "hills": PerlinNd(period: 400, octaves: 8),
+    "#
+}
+
+impl Kernel for PerlinNd {
+    fn reads(&self) -> Reads {
+        Reads::SEED
+    }
+
+    fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
+        let Self { period, octaves, lacunarity, gain, ref slice, fade, style, contrast, seed } = *self;
+        let recipe =
+            Recipe { lacunarity, slice, fade, style, contrast, ..Recipe::perlin(cx.seed(seed), period, octaves) };
+        Fractal::new(recipe).fill_node(cx, gain, out);
+        Ok(())
+    }
+}

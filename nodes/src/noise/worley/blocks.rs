@@ -1,0 +1,163 @@
+//! The search for cells many pixels wide: few points can matter to a whole block of pixels.
+//!
+//! The map is cut into squares about as wide as the points are apart. Each gets a shortlist, which
+//! is thinned again for each of its blocks. Squares and blocks are fixed to the map, not to the
+//! window, so a pixel is worked out the same way in any window.
+
+use std::ops::Range;
+
+use fearless_simd::{f32x16, prelude::*};
+
+use super::measure::{Feature, Metric, Nearest};
+use super::shortlist::{Rectangle, Shortlist};
+use super::{Sites, Worley};
+use crate::noise::lanes::{self, LANES, Ruler};
+use crate::{Grid, ViewMut};
+
+/// The widest square, in pixels.
+const SQUARE: usize = 256;
+/// The widest block, in vectors and in pixels.
+const BLOCK_VECTORS: usize = 2;
+const BLOCK: usize = BLOCK_VECTORS * LANES;
+
+/// A site, measured from each column and each row of a block.
+struct Candidate<S: Simd> {
+    columns: [f32x16<S>; BLOCK_VECTORS],
+    rows: [f32x16<S>; BLOCK_VECTORS],
+    value: f32,
+}
+
+/// The part of a square or block that lies in the window, along one axis.
+struct Cut {
+    /// The first pixel of the whole square or block, counted from that of the window.
+    start: i64,
+    /// The pixels in the window, counted from `start`.
+    inside: Range<usize>,
+}
+
+/// The stretches of `side` pixels, fixed to the map, that meet `pixels` of a window at `first`.
+fn cuts(first: i64, pixels: Range<i64>, side: usize) -> impl Iterator<Item = Cut> + Clone {
+    let Range { start: low, end: high } = pixels;
+    (low - (first + low).rem_euclid(side as i64)..high)
+        .step_by(side)
+        .map(move |start| Cut { start, inside: (low - start).max(0) as usize..side.min((high - start) as usize) })
+}
+
+impl Cut {
+    /// The pixels in the window, counted from its first.
+    fn pixels(&self) -> Range<i64> {
+        self.start + self.inside.start as i64..self.start + self.inside.end as i64
+    }
+}
+
+#[inline(always)]
+pub(super) fn fill<S: Simd>(simd: S, node: &Worley, sites: &Sites, grid: &Grid, out: &mut ViewMut) {
+    let Worley { period, metric, feature, .. } = *node;
+    let [across, down] = Ruler::of(grid);
+    let step = grid.cell / period;
+    let square = 1 << ((sites.spacing() / step) as usize).clamp(1, SQUARE).ilog2();
+    let block = if square > BLOCK { BLOCK } else { square.min(LANES) };
+    // The pixel centres of a square of `side` pixels, from the first of the square it lies in.
+    let area = |from: [i64; 2], side: usize| Rectangle {
+        low: from.map(|pixel| pixel as f64 * step),
+        high: from.map(|pixel| (pixel + side as i64 - 1) as f64 * step),
+    };
+    let mut steps = [f32x16::splat(simd, 0.0); BLOCK_VECTORS];
+    for (vector, steps) in steps.iter_mut().enumerate() {
+        *steps = f32x16::from_fn(simd, |lane| ((vector * LANES + lane) as f64 * step) as f32);
+    }
+
+    let mut wide = Shortlist::new(metric, feature);
+    let mut narrow = Shortlist::new(metric, feature);
+    let mut standing = Vec::new();
+    let mut candidates = Vec::new();
+    for rows in cuts(grid.rect.y, 0..grid.rect.height as i64, square) {
+        for columns in cuts(grid.rect.x, 0..grid.rect.width as i64, square) {
+            wide.restart(area([0, 0], square));
+            sites.gather([across.at(columns.start) / period, down.at(rows.start) / period], &mut wide);
+            standing.clear();
+            standing.extend(wide.sites());
+
+            for block_rows in cuts(grid.rect.y, rows.pixels(), block) {
+                for block_columns in cuts(grid.rect.x, columns.pixels(), block) {
+                    let area = area([block_columns.start - columns.start, block_rows.start - rows.start], block);
+                    narrow.restart(area);
+                    standing.iter().for_each(|&site| narrow.offer(site));
+
+                    candidates.clear();
+                    for site in narrow.sites() {
+                        let rest = f32x16::splat(simd, site.rest as f32);
+                        let [x, y] = [0, 1].map(|axis| (site.at[axis] - area.low[axis]) as f32);
+                        let mut candidate = Candidate { columns: steps, rows: steps, value: site.value };
+                        for (column, row) in candidate.columns.iter_mut().zip(&mut candidate.rows) {
+                            *column = metric.parts(*column - x);
+                            *row = metric.joins(metric.parts(*row - y), rest);
+                        }
+                        candidates.push(candidate);
+                    }
+                    let block = Block { candidates: &candidates, columns: &block_columns, rows: &block_rows };
+                    simd.vectorize(
+                        #[inline(always)]
+                        || block.fill(simd, metric, feature, out),
+                    );
+                }
+            }
+        }
+    }
+}
+
+struct Block<'a, S: Simd> {
+    candidates: &'a [Candidate<S>],
+    columns: &'a Cut,
+    rows: &'a Cut,
+}
+
+impl<S: Simd> Block<'_, S> {
+    #[inline(always)]
+    fn fill(&self, simd: S, metric: Metric, feature: Feature, out: &mut ViewMut) {
+        // Constant arguments give the common cases loops of their own, free of branches.
+        match (metric, feature) {
+            (Metric::Euclidean, Feature::F1) => self.fill_as(simd, Metric::Euclidean, Feature::F1, out),
+            (Metric::Euclidean, _) => self.fill_as(simd, Metric::Euclidean, feature, out),
+            _ => self.fill_as(simd, metric, feature, out),
+        }
+    }
+
+    #[inline(always)]
+    fn fill_as(&self, simd: S, metric: Metric, feature: Feature, out: &mut ViewMut) {
+        let inside = self.columns.inside.clone();
+        let left = self.columns.pixels().start as usize;
+        for (row, y) in self.rows.inside.clone().zip(self.rows.pixels()) {
+            let out = &mut out.row(y as usize)[left..][..inside.len()];
+            if let Ok(whole) = <&mut [f32; BLOCK]>::try_from(&mut *out) {
+                let results = self.row::<BLOCK_VECTORS>(simd, metric, feature, row);
+                for (run, result) in whole.as_chunks_mut().0.iter_mut().zip(results) {
+                    result.store_array(run);
+                }
+            } else if inside.start == 0 && inside.end <= LANES {
+                lanes::store(self.row::<1>(simd, metric, feature, row)[0], out);
+            } else {
+                let results = self.row::<BLOCK_VECTORS>(simd, metric, feature, row).map(f32x16::to_array);
+                out.copy_from_slice(&results.as_flattened()[inside.clone()]);
+            }
+        }
+    }
+
+    /// The first `N` vectors of a row of the block.
+    #[inline(always)]
+    fn row<const N: usize>(&self, simd: S, metric: Metric, feature: Feature, row: usize) -> [f32x16<S>; N] {
+        let mut nearest = [Nearest::none(simd); N];
+        for candidate in self.candidates {
+            let down = f32x16::splat(simd, candidate.rows[row / LANES % BLOCK_VECTORS][row % LANES]);
+            let values = f32x16::splat(simd, candidate.value);
+            for (nearest, &across) in nearest.iter_mut().zip(&candidate.columns) {
+                nearest.meet(feature, metric.joins(across, down), values);
+            }
+        }
+        let mut results = [f32x16::splat(simd, 0.0); N];
+        for (result, nearest) in results.iter_mut().zip(nearest) {
+            *result = nearest.result(feature, metric);
+        }
+        results
+    }
+}
