@@ -1,5 +1,14 @@
-//! Triangle meshes.
+//! Writing meshes.
+
+mod glb;
+mod mesh_out;
+mod obj;
+mod refine;
+mod stl;
+mod surface;
+#[cfg(test)]
+mod tests;
 
 use crate::Kind;
 
-pub const KINDS: &[Kind] = &[];
+pub const KINDS: &[Kind] = &[mesh_out::MeshOut::KIND];
