@@ -14,8 +14,8 @@ node! {
     /// It has no lattice, so no direction stands out, and it tiles with itself. Values have a mean
     /// of 0.5 and a standard deviation of 1/6. Raising `resolution` keeps the waves so far.
     pub struct Spectral: Staged {
-        /// Power falls with frequency as 1/f^beta. 2 is rough as cloud, 3.5 is like mountains and 5 like dunes.
-        beta: f64 = 3.6, range(0, 10);
+        /// Power falls with frequency as 1/f^beta. 3 is like cloud, 4 like mountains and 5 like old hills.
+        beta: f64 = 4.0, range(0, 10);
         /// Waves longer than this are no stronger than it is, so it sets the size of the largest features.
         period: Option<f64> = None, range(1e-3, 1e9), unit("m");
         /// Picks other phases.
@@ -28,7 +28,7 @@ node! {
         value: Field;
     }
     example r#"
-        "hills": Spectral(beta: 3.8, period: 400),
+        "hills": Spectral(beta: 4, period: 400),
     "#
 }
 

@@ -17,15 +17,15 @@ node! {
         /// The ground to drop them on.
         input: Field;
         /// The number of particles, shared evenly among the sources.
-        particles: u32 = 100_000, range(0, 20_000_000);
+        particles: u32 = 50_000, range(0, 20_000_000);
         /// Where they fall: a list of points, or a count (1 is the middle of the map, more are random).
         sources: Places = Places::Count(1), range(-1e12, 1e12), unit("m"), length(1, 10_000);
         /// The standard deviation of their scatter about a source.
         spread: f64 = 10.0, range(0, 1e6), unit("m");
         /// The volume of one particle.
-        volume: f64 = 150.0, range(0, 1e15), unit("m³");
-        /// The radius of a particle's heap, and the length of its steps. Smaller is lumpier. Left
-        /// out, twice the cube root of `volume`. It is at least one and a half cells.
+        volume: f64 = 200.0, range(0, 1e15), unit("m³");
+        /// The radius of a particle's heap, and the mean length of its steps. Smaller is lumpier. Left
+        /// out, three times the cube root of `volume`. It is at least one and a half cells.
         radius: Option<f64> = None, range(0, 1e6), unit("m");
         /// The steepest angle at which a particle rests.
         talus: f64 = 38.0, range(1, 89), unit("degrees");
@@ -51,9 +51,11 @@ node! {
     "#
 }
 
-/// The ways that a particle looks before each step. They turn at random, so no axis is favoured.
+/// The ways that a particle looks at once. They turn at random, so no axis is favoured.
 const LOOKS: usize = 5;
 const TURNS: usize = 64;
+/// The times it looks round before it rests. With fewer, lumps would hold it on slopes too steep.
+const TRIES: usize = 6;
 const PARTICLES_PER_CHECKPOINT: u32 = 64;
 
 /// The ground and what has come to rest on it. Places are in cells.
@@ -62,7 +64,7 @@ struct Heap {
     ground: Vec<f32>,
     deposit: Vec<f32>,
     brush: Brush,
-    /// One step in each of `LOOKS * TURNS` directions.
+    /// A step of one `radius` in each of `LOOKS * TURNS` directions.
     steps: Vec<[f64; 2]>,
 }
 
@@ -84,35 +86,41 @@ impl Heap {
         self.ground[cell] + self.deposit[cell]
     }
 
-    /// Where a particle rests that rolls on while a step falls by more than `fall`.
+    /// Where a particle rests that rolls on while the ground falls by more than `fall` in a radius.
     /// Every step is downhill, so it ends.
     #[inline(always)]
     fn roll(&self, start: [f64; 2], fall: f32, random: &mut Stream) -> [f64; 2] {
         let mut place = self.within(start);
-        let mut height = self.height(place);
-        loop {
+        let (mut height, mut tries) = (self.height(place), 0);
+        while tries < TRIES {
+            // Steps of one length would leave rings round the source.
+            let length = random.between(0.5, 1.5);
             let (mut lowest, mut lowest_height) = (place, height);
             for [x, y] in self.steps[random.below(TURNS)..].iter().step_by(TURNS) {
-                let next = self.within([place[0] + x, place[1] + y]);
+                let next = self.within([place[0] + x * length, place[1] + y * length]);
                 let next_height = self.height(next);
                 if next_height < lowest_height {
                     (lowest, lowest_height) = (next, next_height);
                 }
             }
-            if height - lowest_height <= fall {
-                return place;
+            tries += 1;
+            if height - lowest_height > fall * length as f32 {
+                (place, height, tries) = (lowest, lowest_height, 0);
             }
-            (place, height) = (lowest, lowest_height);
         }
+        place
     }
 
     /// Adds a heap whose cells sum to `amount`, even where the border cuts it.
     #[inline(always)]
     fn settle(&mut self, place: [f64; 2], amount: f64) {
-        // Whole-number weights can be summed in any order, and so in vectors.
+        // Wendland's bell has no negative lobe in its spectrum. With one, particles that settle in
+        // hollows would deepen ripples of that wavelength until they covered the heap.
         let weight = |square: f32| {
-            let inward = math::max(1.0 - square, 0.0);
-            (inward * inward * 4096.0 + 8_388_608.0).to_bits() & 0xffff
+            let distance = math::min(square.sqrt(), 1.0);
+            let inward = (1.0 - distance) * (1.0 - distance);
+            // Rounded to a whole number, so that a sum may take any order, and so vectorises.
+            (inward * inward * (16_384.0 * distance + 4096.0) + 8_388_608.0).to_bits() & 0xffff
         };
         let mut total = 0u64;
         self.brush.mark(place, self.rect, &mut self.deposit, |_, square| total += u64::from(weight(square)));
@@ -124,7 +132,7 @@ impl Heap {
 
 impl Deposition {
     fn brush(&self, cx: &Context) -> Brush {
-        Brush::new(cx.grid(), self.radius.unwrap_or_else(|| 2.0 * libm::cbrt(self.volume)))
+        Brush::new(cx.grid(), self.radius.unwrap_or_else(|| 3.0 * libm::cbrt(self.volume)))
     }
 
     /// A particle's volume as a value in one cell.
@@ -224,6 +232,13 @@ mod tests {
             let angle = ((metres(x, y) - metres(5 * x, 5 * y)) / 20.0).atan().to_degrees();
             assert!((angle - 30.0).abs() < 3.0, "({x}, {y}): {angle}");
         }
+    }
+
+    #[test]
+    fn the_flanks_grow_no_ripples() {
+        let rig = Rig::new(101, 101);
+        let values = rig.staged(&Deposition { runout: 0.0, ..sand() });
+        assert!(values[50 * 101..][25..48].is_sorted(), "the way to the top is all uphill");
     }
 
     #[test]

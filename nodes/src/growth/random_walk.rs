@@ -16,15 +16,15 @@ node! {
         /// The ground to walk on.
         input: Field;
         /// The number of walkers. Raising it keeps the earlier ones.
-        walkers: u32 = 24, range(0, 1_000_000);
+        walkers: u32 = 30, range(0, 1_000_000);
         /// The steps that each walker takes.
-        steps: u32 = 1200, range(0, 10_000_000);
+        steps: u32 = 300, range(0, 10_000_000);
         /// The length of a step.
-        step: f64 = 6.0, range(1e-3, 1e6), unit("m");
+        step: f64 = 24.0, range(1e-3, 1e6), unit("m");
         /// The height that a mark adds at its centre. A negative amount carves.
-        amount: f32 = 0.008, range(-1000, 1000);
+        amount: f32 = 0.01, range(-1000, 1000);
         /// The radius of a mark. It is at least one and a half cells.
-        radius: f64 = 32.0, range(0, 1e6), unit("m");
+        radius: f64 = 64.0, range(0, 1e6), unit("m");
         /// The most that a walker turns in one step. 180 is Brownian motion; 20 gives meanders.
         turn: f64 = 180.0, range(0, 180), unit("degrees");
         /// How strongly each step steers down the slope of the input, or up it if negative.

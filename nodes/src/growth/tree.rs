@@ -76,6 +76,14 @@ pub(super) fn children<const D: usize>(points: &[Point<D>], parent: u32) -> impl
     std::iter::successors(points[parent as usize].last_child, |&child| points[child as usize].older_sibling)
 }
 
+/// Whether a child in this direction would neither grow backwards nor repeat a sibling.
+fn has_room<const D: usize>(points: &[Point<D>], index: u32, direction: Vector<D>, step: f64) -> bool {
+    let point = &points[index as usize];
+    let cosine = |other: u32| (points[other as usize].position - point.position).dot(direction) / step;
+    point.parent.is_none_or(|parent| -cosine(parent) > BACKWARDS)
+        && children(points, index).all(|child| cosine(child) < SAME_CHILD)
+}
+
 impl<const D: usize> Tree<'_, D> {
     /// Adds a root, with a straight trunk if no attractor would otherwise notice it.
     fn plant(&mut self, root: Vector<D>, attractors: &[Vector<D>]) -> Result {
@@ -95,16 +103,22 @@ impl<const D: usize> Tree<'_, D> {
     fn gather_pulls(&mut self) -> Vec<Pull<D>> {
         let mut pulls: Vec<Pull<D>> = Vec::new();
         let Attractors { all, pulling, work, .. } = &mut self.attractors;
+        let step = self.rules.step;
         *work += pulling.len() as u64;
         pulling.retain(|&index| {
             let attractor = &mut all[index as usize];
-            // One that its nearest point cannot serve waits for a nearer point.
-            attractor.owner.take_if(|owner| self.points[*owner as usize].retired);
             let Some(owner) = attractor.owner else { return false };
-            let point = &mut self.points[owner as usize];
-            let offset = attractor.position - point.position;
+            let offset = attractor.position - self.points[owner as usize].position;
             let distance = offset.length();
             let direction = offset * (1.0 / distance);
+            // One that its owner cannot serve waits for a nearer point, and holds up no others.
+            let too_close =
+                distance < step / 2.0 || (distance < step && !has_room(&self.points, owner, direction, step));
+            let point = &mut self.points[owner as usize];
+            if too_close || point.retired {
+                attractor.owner = None;
+                return false;
+            }
             let place = *point.pull.get_or_insert_with(|| {
                 pulls.push(Pull { point: owner, sum: Vector::ZERO, nearest: direction, nearest_distance: distance });
                 pulls.len() as u32 - 1
@@ -125,7 +139,7 @@ impl<const D: usize> Tree<'_, D> {
         let choices = [pull.sum.direction(), Some(pull.nearest)].into_iter().flatten();
         let direction = choices
             .filter_map(|direction| (direction + self.rules.bias).direction())
-            .find(|&direction| self.has_room(pull.point, direction));
+            .find(|&direction| has_room(&self.points, pull.point, direction, self.rules.step));
         let point = &mut self.points[pull.point as usize];
         point.pull = None;
         point.retired = direction.is_none();
@@ -133,14 +147,6 @@ impl<const D: usize> Tree<'_, D> {
             self.extend(pull.point, direction)?;
         }
         Ok(())
-    }
-
-    fn has_room(&self, index: u32, direction: Vector<D>) -> bool {
-        let point = &self.points[index as usize];
-        let cosine =
-            |other: u32| (self.points[other as usize].position - point.position).dot(direction) / self.rules.step;
-        point.parent.is_none_or(|parent| -cosine(parent) > BACKWARDS)
-            && children(&self.points, index).all(|child| cosine(child) < SAME_CHILD)
     }
 
     fn extend(&mut self, parent: u32, direction: Vector<D>) -> Result<u32> {
@@ -216,15 +222,16 @@ mod tests {
 
     #[test]
     fn a_point_does_not_grow_the_same_child_twice() {
-        // The child overshoots, so the attractor goes on pulling the root the same way.
-        assert_eq!(grown(&rules(0.01, &[0.0, 0.5]), &[Vector([0.5, 0.0])]).len(), 2);
+        // The bias takes the child no nearer, so the attractor goes on pulling the root the same way.
+        assert_eq!(grown(&rules(0.01, &[0.0, 9.0]), &[Vector([3.0, 0.0])]).len(), 2);
     }
 
     #[test]
     fn growth_ends_with_reach_far_below_step() {
         for reach in [0.0, 0.001] {
             let points = grown(&rules::<2>(reach, &[]), &cloud(200));
-            assert!(points.len() < 2000 && worst_miss(&points, &cloud(200)) < 2.0, "{} points", points.len());
+            let miss = worst_miss(&points, &cloud(200));
+            assert!(points.len() < 2000 && miss < 2.0, "{} points, missing by {miss}", points.len());
         }
     }
 
