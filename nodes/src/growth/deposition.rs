@@ -55,7 +55,7 @@ node! {
 const LOOKS: usize = 5;
 const TURNS: usize = 64;
 /// The times it looks round before it rests. With fewer, lumps would hold it on slopes too steep.
-const TRIES: usize = 6;
+const TRIES: usize = 3;
 const PARTICLES_PER_CHECKPOINT: u32 = 64;
 
 /// The ground and what has come to rest on it. Places are in cells.
@@ -66,6 +66,11 @@ struct Heap {
     brush: Brush,
     /// A step of one `radius` in each of `LOOKS * TURNS` directions.
     steps: Vec<[f64; 2]>,
+}
+
+#[inline(always)]
+fn nearest(place: f64) -> u32 {
+    (place + 0.5) as u32
 }
 
 impl Heap {
@@ -82,11 +87,11 @@ impl Heap {
 
     #[inline(always)]
     fn height(&self, [x, y]: [f64; 2]) -> f32 {
-        let cell = (y + 0.5) as u32 as usize * self.rect.width + (x + 0.5) as u32 as usize;
+        let cell = nearest(y) as usize * self.rect.width + nearest(x) as usize;
         self.ground[cell] + self.deposit[cell]
     }
 
-    /// Where a particle rests that rolls on while the ground falls by more than `fall` in a radius.
+    /// Where a particle rests that rolls on while the ground falls by more than `fall` in a cell.
     /// Every step is downhill, so it ends.
     #[inline(always)]
     fn roll(&self, start: [f64; 2], fall: f32, random: &mut Stream) -> [f64; 2] {
@@ -104,7 +109,9 @@ impl Heap {
                 }
             }
             tries += 1;
-            if height - lowest_height > fall * length as f32 {
+            // Heights are those of cell centres, so the run is measured between them too.
+            let [x, y] = [0, 1].map(|axis| nearest(lowest[axis]) as f32 - nearest(place[axis]) as f32);
+            if height - lowest_height > fall * (x * x + y * y).sqrt() {
                 (place, height, tries) = (lowest, lowest_height, 0);
             }
         }
@@ -171,7 +178,7 @@ impl Staged for Deposition {
         let inland = || [0, 1].map(|axis| map.origin[axis] + random.between(0.2, 0.8) * map.size[axis]);
         let sources = self.sources.resolve(map.centre(), inland, |at| [at[0], at[1]]);
         let mut heap = Heap::new(grid.rect, cx.view(self.input).to_vec(), self.brush(cx));
-        let steepest = libm::tan(self.talus.to_radians()) * heap.brush.radius * grid.cell / cx.height();
+        let steepest = libm::tan(self.talus.to_radians()) * grid.cell / cx.height();
         let amount = self.amount(cx);
         for (particle, source) in (0..self.particles).zip(sources.iter().cycle()) {
             if particle % PARTICLES_PER_CHECKPOINT == 0 {
