@@ -1,5 +1,19 @@
 //! Colour, light and texture maps.
 
+mod blend;
+mod channels;
+mod colorize;
+mod hillshade;
+mod normal_map;
+mod palette;
+pub(crate) mod srgb;
+
 use crate::Kind;
 
-pub const KINDS: &[Kind] = &[];
+pub const KINDS: &[Kind] = &[
+    colorize::Colorize::KIND,
+    hillshade::Hillshade::KIND,
+    blend::Blend::KIND,
+    normal_map::NormalMap::KIND,
+    channels::Channels::KIND,
+];

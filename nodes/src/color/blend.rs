@@ -1,0 +1,95 @@
+use crate::simd::dispatch;
+use crate::{Color, Context, Field, Kernel, Result, ViewMut, choice, math, node};
+
+choice! {
+    pub enum Mode { Normal, Multiply, Screen, Overlay, SoftLight, Add, Darken, Lighten }
+}
+
+node! {
+    /// Lays one colour image or plain colour over another, as layers do in a paint program.
+    pub struct Blend: Kernel {
+        /// The lower layer.
+        under: Color;
+        /// The upper layer.
+        over: Color;
+        /// How much of the upper layer shows, from 0 to 1.
+        mask: Field = Field::constant(1.0);
+        /// How the two combine. `Overlay` and `SoftLight` lighten where `over` is above 0.5 and darken where it is below.
+        mode: Mode = Mode::Normal;
+    }
+    outputs {
+        /// The two layers as one.
+        color: Color;
+    }
+    example r##"
+        "hills": PerlinNd(period: 400, octaves: 8),
+        "slope": Slope(input: "hills"),
+        "ground": Blend(under: "#5f8443", over: "#8b8076", mask: "smoothstep(0.25, 0.35, slope)"),
+    "##
+}
+
+impl Blend {
+    #[inline(always)]
+    fn layer(&self, cx: &Context, out: &mut ViewMut, combine: impl Fn(f32, f32) -> f32) {
+        let (under, over, mask) = (cx.view(self.under), cx.view(self.over), cx.view(self.mask));
+        dispatch!(cx.simd(), _ => {
+            for row in 0..out.rect().height {
+                for ((out, under), over) in out.rgb_row(row).into_iter().zip(under.rgb_row(row)).zip(over.rgb_row(row)) {
+                    for (((out, &under), &over), &mask) in out.iter_mut().zip(under).zip(over).zip(mask.row(row)) {
+                        let under = math::saturate(under);
+                        let both = combine(under, math::saturate(over));
+                        *out = math::saturate(math::mix(under, both, math::saturate(mask)));
+                    }
+                }
+            }
+        });
+    }
+}
+
+impl Kernel for Blend {
+    fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
+        match self.mode {
+            Mode::Normal => self.layer(cx, out, |_, over| over),
+            Mode::Multiply => self.layer(cx, out, |under, over| under * over),
+            Mode::Screen => self.layer(cx, out, |under, over| under + over - under * over),
+            Mode::Overlay => self.layer(cx, out, |under, over| {
+                if under < 0.5 { 2.0 * under * over } else { 1.0 - 2.0 * (1.0 - under) * (1.0 - over) }
+            }),
+            Mode::SoftLight => self.layer(cx, out, |under, over| under + (2.0 * over - 1.0) * under * (1.0 - under)),
+            Mode::Add => self.layer(cx, out, |under, over| math::min(under + over, 1.0)),
+            Mode::Darken => self.layer(cx, out, math::min),
+            Mode::Lighten => self.layer(cx, out, math::max),
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rgb;
+    use crate::rig::Rig;
+
+    #[test]
+    fn each_mode_combines_and_the_mask_mixes() {
+        let (under, over) = (Color::constant(Rgb([0.25; 3])), Color::constant(Rgb([0.75; 3])));
+        let mut rig = Rig::new(3, 1);
+        let mask = rig.samples(vec![-1.0, 0.5, 2.0]);
+        for (mode, both) in [
+            (Mode::Normal, 0.75),
+            (Mode::Multiply, 0.1875),
+            (Mode::Screen, 0.8125),
+            (Mode::Overlay, 0.375),
+            (Mode::SoftLight, 0.34375),
+            (Mode::Add, 1.0),
+            (Mode::Darken, 0.25),
+            (Mode::Lighten, 0.75),
+        ] {
+            assert_eq!(
+                rig.fill(&Blend { under, over, mask, mode })[6..],
+                [0.25, (0.25 + both) / 2.0, both],
+                "{mode:?}"
+            );
+        }
+    }
+}

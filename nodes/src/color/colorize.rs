@@ -1,0 +1,116 @@
+use super::palette::Palette;
+use crate::simd::dispatch;
+use crate::{Context, Error, Field, Kernel, Result, Rgb, ViewMut, math, node};
+
+node! {
+    /// Colours a field by its value, from a named palette or from stops of your own.
+    ///
+    /// Values beyond the first and last stop take those stops' colours.
+    pub struct Colorize: Kernel {
+        /// The field to colour.
+        input: Field;
+        /// The colours, unless `stops` is given. `Terrain` and `Arctic` have sea below 0.3.
+        /// `Viridis` and `Magma` are for reading data, and `Diverging` for data about 0.5.
+        palette: Palette = Palette::Terrain;
+        /// Pairs of (value, colour) by rising value, as in `[(0.0, "#1b3a5c"), (1.0, "#ffffff")]`.
+        /// Two stops at one value make a hard edge.
+        stops: Option<Vec<(f32, Rgb)>> = None, range(-1e9, 1e9), length(1, 1000);
+        /// Holds each stop's colour up to the next stop, in place of fading to it.
+        banded: bool = false;
+        /// The values of the input that stand for 0 and 1 among the stops. Swap them to reverse the colours.
+        range: (f32, f32) = (0.0, 1.0), range(-1e12, 1e12);
+    }
+    outputs {
+        /// The coloured map.
+        color: Color;
+    }
+    example r#"
+        "hills": PerlinNd(period: 400, octaves: 8),
+        "full": Normalize(input: "hills"),
+        "map": Colorize(input: "full", palette: Terrain),
+    "#
+}
+
+impl Kernel for Colorize {
+    fn check(&self, _: &Context) -> Result {
+        if self.range.0 == self.range.1 {
+            return Err(Error::new("`range` is empty").hint("give two different values").field("range"));
+        }
+        match self.stops.iter().flat_map(|stops| stops.windows(2)).find(|pair| pair[0].0 > pair[1].0) {
+            Some(pair) => Err(Error::new(format!("the stop at {} follows the one at {}", pair[1].0, pair[0].0))
+                .hint("list the stops by rising value")
+                .field("stops")),
+            None => Ok(()),
+        }
+    }
+
+    fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
+        let stops = self.stops.clone().unwrap_or_else(|| self.palette.stops());
+        let input = cx.view(self.input);
+        let place = |value: f32| (value - self.range.0) / (self.range.1 - self.range.0);
+        let [first, last] = input.range().map(place);
+        // Only the spans that this window's values fall in need be painted.
+        let span_of = |value: f32| stops.partition_point(|stop| stop.0 <= value).saturating_sub(1);
+        let (first, last) = (span_of(first.min(last)), span_of(first.max(last)));
+        let mut values = vec![0.0; out.rect().width];
+        dispatch!(cx.simd(), _ => {
+            for row in 0..out.rect().height {
+                for (value, &input) in values.iter_mut().zip(input.row(row)) {
+                    *value = place(input);
+                }
+                for span in first..=last {
+                    let from = stops[span];
+                    let to = stops.get(span + 1).copied().filter(|to| !self.banded && to.0 > from.0);
+                    let start = if span == first { f32::NEG_INFINITY } else { from.0 };
+                    paint_span(&values, start, from, to, out.rgb_row(row));
+                }
+            }
+        });
+        Ok(())
+    }
+}
+
+/// Overwrites every pixel from the value `start` up, which vectorises where a search would not.
+#[inline(always)]
+fn paint_span(values: &[f32], start: f32, from: (f32, Rgb), to: Option<(f32, Rgb)>, out: [&mut [f32]; 3]) {
+    let scale = to.map_or(1.0, |to| math::min(1.0 / (to.0 - from.0), f32::MAX));
+    for (channel, out) in out.into_iter().enumerate() {
+        let (low, high) = (from.1.0[channel], to.unwrap_or(from).1.0[channel]);
+        for (out, &value) in out.iter_mut().zip(values) {
+            let color = low + (high - low) * math::saturate((value - from.0) * scale);
+            *out = if value >= start { color } else { *out };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rect;
+    use crate::rig::Rig;
+
+    fn reds(node: Colorize, values: &[f32]) -> Vec<f32> {
+        let mut rig = Rig::new(values.len(), 1);
+        let node = Colorize { input: rig.samples(values.to_vec()), ..node };
+        let whole = rig.fill(&node)[..values.len()].to_vec();
+        for (x, &red) in whole.iter().enumerate() {
+            assert_eq!(rig.fill_window(&node, Rect::new(x as i64, 0, 1, 1))[0], red);
+        }
+        whole
+    }
+
+    #[test]
+    fn fades_between_stops_and_holds_beyond_them() {
+        let stops = [(0.0, 0.0), (0.5, 0.5), (0.5, 1.0), (1.0, 0.75)].map(|(at, red)| (at, Rgb([red, 0.0, 0.0])));
+        let node = Colorize { stops: Some(stops.to_vec()), ..Colorize::default() };
+        let values = [f32::MIN, 0.25, 0.5, 0.75, 1.0, f32::MAX];
+        assert_eq!(reds(node.clone(), &values), [0.0, 0.25, 1.0, 0.875, 0.75, 0.75]);
+        assert_eq!(reds(Colorize { banded: true, ..node }, &values), [0.0, 0.0, 1.0, 1.0, 0.75, 0.75]);
+    }
+
+    #[test]
+    fn a_swapped_range_reverses_the_palette() {
+        let node = Colorize { palette: Palette::Grey, range: (8.0, 4.0), ..Colorize::default() };
+        assert_eq!(reds(node, &[3.0, 5.0, 9.0]), [1.0, 0.75, 0.0]);
+    }
+}

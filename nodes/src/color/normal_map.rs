@@ -1,0 +1,68 @@
+use crate::masks::Gradient;
+use crate::simd::dispatch;
+use crate::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, choice, node};
+
+choice! {
+    pub enum Convention { OpenGl, DirectX }
+}
+
+node! {
+    /// The direction in which the ground faces, as a texture: red is east, and blue is up.
+    pub struct NormalMap: Kernel {
+        /// The heights.
+        input: Field;
+        /// Green is north for `OpenGl` (Unity, Godot, Blender) and south for `DirectX` (Unreal).
+        convention: Convention = Convention::OpenGl;
+        /// Multiplies the heights.
+        exaggeration: f64 = 1.0, range(0, 1000);
+    }
+    outputs {
+        /// Each component of the unit normal, moved from -1..1 to 0..1.
+        color: Color;
+    }
+    example r#"
+        "hills": PerlinNd(period: 400, octaves: 8),
+        "normals": NormalMap(input: "hills"),
+    "#
+}
+
+impl Kernel for NormalMap {
+    fn reads(&self) -> Reads {
+        Reads::HEIGHT
+    }
+
+    fn needs(&self, needs: &mut Needs) {
+        Gradient::needs(needs, self.input, 0.0);
+    }
+
+    fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
+        let northwards = if self.convention == Convention::OpenGl { 1.0 } else { -1.0 };
+        let mut gradient = Gradient::new(cx, self.input, 0.0, self.exaggeration);
+        dispatch!(cx.simd(), _ => {
+            for row in 0..out.rect().height {
+                let [red, green, blue] = out.rgb_row(row);
+                for (((red, green), blue), (east, south)) in red.iter_mut().zip(green).zip(blue).zip(gradient.row(row)) {
+                    let half = 0.5 / (1.0 + east * east + south * south).sqrt();
+                    (*red, *green, *blue) = (0.5 - east * half, 0.5 + northwards * south * half, 0.5 + half);
+                }
+            }
+        });
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::Rig;
+
+    #[test]
+    fn ground_that_rises_to_the_south_east_faces_north_west() {
+        let mut rig = Rig::new(1, 1);
+        rig.height = 1.0;
+        let node = NormalMap { input: rig.field(|x, y| 2.0 * (x + y) as f32), ..NormalMap::default() };
+        let sixths = |node: &NormalMap| rig.fill(node).iter().map(|v| (v * 6e4).round() / 1e4).collect::<Vec<_>>();
+        assert_eq!(sixths(&node), [1.0, 5.0, 4.0]);
+        assert_eq!(sixths(&NormalMap { convention: Convention::DirectX, ..node }), [1.0, 1.0, 4.0]);
+    }
+}
