@@ -1,0 +1,183 @@
+//! Where the camera stands, and how its picture is cut into upright slices of the world.
+//!
+//! Every upright plane through the camera shows as a straight line in the picture. The renderer
+//! walks along such slices, so one profile of the ground serves a whole line of pixels.
+
+use super::lanes::Lanes;
+use super::vector::{Vector, vector};
+use super::world::{Profile, World};
+use fearless_simd::Simd;
+
+/// How far below the middle of the picture the target lies, as a share of its height.
+const TARGET_DROP: f32 = 0.09;
+
+/// The shortest distance from the camera to its target.
+const NEAREST: f32 = 2e-3;
+
+/// The user's wishes, in the renderer's units.
+pub(super) struct View {
+    pub stand: Stand,
+    pub target: Option<Vector>,
+    pub fov: f32,
+    pub size: [usize; 2],
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Stand {
+    /// Somewhere about the target.
+    Orbit { heading: f32, pitch: f32, distance: Option<f32> },
+    /// Its z is the height above the ground.
+    At(Vector),
+}
+
+pub(super) struct Camera {
+    pub position: Vector,
+    pub target: Vector,
+    /// Level, of length one.
+    pub forward: Vector,
+    pub right: Vector,
+    pub width: usize,
+    pub height: usize,
+    /// The side of a pixel on a screen at distance one.
+    pub pixel: f32,
+    /// The height on that screen of the picture's top edge.
+    top: f32,
+    tilt_sin: f32,
+    tilt_cos: f32,
+    level_within: f32,
+    curve: f32,
+    /// The distance to the horizon, and its slope below level.
+    pub horizon: f32,
+    pub dip: f32,
+}
+
+impl Camera {
+    pub fn new(view: &View, world: &World) -> Self {
+        let [width, height] = view.size;
+        let pixel = 2.0 * libm::tanf(view.fov.to_radians() / 2.0) / width.max(height) as f32;
+        let (half_width, half_height) = (0.5 * pixel * width as f32, 0.5 * pixel * height as f32);
+        let (centre, span) = subject(world);
+        let target = view.target.map_or(centre, |place| Vector { z: world.top(place), ..place });
+        let fitted = 0.5 * span / half_width.max(0.5 * half_height);
+        let (position, forward, pitch) = view.stand.place(world, target, fitted);
+
+        // Slices converge on the points under and over the camera. To keep those out of the picture
+        // the camera tilts only so far, and makes up the rest by shifting its lens.
+        let drop = 2.0 * TARGET_DROP * half_height;
+        let top_for = |tilt: f32| half_height + drop - libm::tanf(pitch - tilt);
+        let converges = |tilt: f32| {
+            let depth = |y: f32| libm::cosf(tilt) + y * libm::sinf(tilt);
+            let (top, bottom) = (depth(top_for(tilt)), depth(top_for(tilt) - 2.0 * half_height));
+            top.min(bottom) <= 0.3 * top.max(bottom)
+        };
+        let mut tilt = pitch - libm::atanf(drop);
+        while converges(tilt) {
+            tilt *= 0.98;
+        }
+
+        // The world is level as far as the back of the map, and then curves away. That gives a
+        // skyline of whole ridges in place of ever smaller copies.
+        let middle = vector(0.5 * world.map.width, 0.5 * world.map.depth, position.z);
+        let level_within = (middle - position).length() + 0.7;
+        let horizon = 2.8 * level_within;
+        let eye = (position.z - centre.z).clamp(0.02, 0.5 * level_within);
+        let curve = eye / (horizon * horizon - level_within * level_within);
+        let dip = 2.0 * curve * (horizon - level_within);
+        let (tilt_sin, tilt_cos) = libm::sincosf(tilt);
+        let right = vector(-forward.y, forward.x, 0.0);
+        let top = top_for(tilt);
+        Self {
+            position,
+            target,
+            forward,
+            right,
+            width,
+            height,
+            pixel,
+            top,
+            tilt_sin,
+            tilt_cos,
+            level_within,
+            curve,
+            horizon,
+            dip,
+        }
+    }
+
+    /// The distance to the target.
+    pub fn range(&self) -> f32 {
+        (self.target - self.position).length().max(NEAREST)
+    }
+
+    /// How far the world has curved away at a level distance from the camera.
+    #[inline(always)]
+    pub fn fall<S: Simd>(&self, distance: Lanes<S>) -> Lanes<S> {
+        (distance - self.level_within).at_least(0.0).squared() * self.curve
+    }
+
+    /// How far forward the rays of a row go on their way to the screen. Rows count from the top.
+    #[inline(always)]
+    pub fn depth(&self, row: f32) -> f32 {
+        self.tilt_cos + (self.top - row * self.pixel) * self.tilt_sin
+    }
+
+    /// How much the rays of a row climb for each unit that they go forward.
+    #[inline(always)]
+    pub fn climb(&self, row: f32) -> f32 {
+        ((self.top - row * self.pixel) * self.tilt_cos - self.tilt_sin) / self.depth(row)
+    }
+}
+
+impl Stand {
+    /// The camera's position, the level direction it looks in, and how far it looks down, in radians.
+    fn place(self, world: &World, target: Vector, fitted: f32) -> (Vector, Vector, f32) {
+        match self {
+            Self::At(place) => {
+                let position = Vector { z: world.top(place) + place.z.max(2e-4), ..place };
+                let Vector { x, y, z } = target - position;
+                let pitch = libm::atan2f(-z, libm::hypotf(x, y)).clamp(-1.2, 1.2);
+                (position, Vector::bearing(libm::atan2f(x, 0.0 - y).to_degrees()), pitch)
+            }
+            Self::Orbit { heading, pitch, distance } => {
+                // A camera that the user placed need only be out of the ground; otherwise it also
+                // rises over the hills just before it.
+                let (reach, clearance) = if distance.is_some() { (0.0, 0.01) } else { (0.3, 0.05) };
+                let (forward, distance) = (Vector::bearing(heading), distance.unwrap_or(fitted).max(NEAREST));
+                let (sin, cos) = libm::sincosf(pitch.to_radians());
+                let mut position = target + (vector(0.0, 0.0, sin) - forward * cos) * distance;
+                for step in 0..=16 {
+                    let ahead = position + forward * (distance * reach * step as f32 / 16.0);
+                    position.z = position.z.max(world.top(ahead) + clearance * distance);
+                }
+                (position, forward, libm::atan2f(position.z - target.z, distance * cos).min(1.23))
+            }
+        }
+    }
+}
+
+/// The middle of what is worth seeing, and the width that the picture should show around it.
+fn subject(world: &World) -> (Vector, f32) {
+    const SURVEY: usize = 48;
+    let (width, depth) = (world.map.width, world.map.depth);
+    let shares: Vec<f32> = (0..SURVEY).map(|i| (i as f32 + 0.5) / SURVEY as f32).collect();
+    let (mut all, mut land, mut profile) = (Vec::new(), Vec::new(), Profile::default());
+    for y in shares.iter().map(|share| share * depth) {
+        world.profile(vector(0.0, y, 0.0), vector(width, 0.0, 0.0), &shares, &mut profile);
+        for ((share, &ground), &water) in shares.iter().zip(&profile.ground).zip(&profile.water) {
+            let point = vector(share * width, y, ground.max(water));
+            all.push(point);
+            land.extend((ground >= water).then_some(point));
+        }
+    }
+    let mean = |points: &[Vector]| {
+        points.iter().fold(Vector::default(), |sum: Vector, &p| sum + p) * (1.0 / points.len() as f32)
+    };
+    if world.endless || land.is_empty() {
+        let centre = mean(&all);
+        let span = 0.9 * (width * depth).sqrt().max(0.4);
+        return (centre, span.max(4.0 * (world.map.highest - centre.z)));
+    }
+    let centre = mean(&land);
+    let radius = land.iter().map(|&point| (point - centre).length()).fold(0.0, f32::max);
+    (centre, (2.3 * radius).clamp(0.2, 1.25).max(4.0 * (world.map.highest - centre.z)))
+}

@@ -1,0 +1,195 @@
+//! The light that comes back along a ray, from land, water and air.
+
+use super::camera::Camera;
+use super::lanes::{Lanes, WIDEST};
+use super::shadow::Shadows;
+use super::sky::Sky;
+use super::slice::Slice;
+use super::texture::Texture;
+use super::vector::{Vector, Vectors, grey, vector};
+use super::world::World;
+use fearless_simd::Simd;
+
+/// How fast water swallows each colour, per `Scene::clarity` of depth.
+const ABSORPTION: Vector = vector(5.0, 1.7, 1.3);
+/// Repeats of the grain across the map.
+const GRAIN: f32 = 11.0;
+
+pub(super) struct Scene {
+    pub world: World,
+    pub camera: Camera,
+    pub sky: Sky,
+    pub shadows: Shadows,
+    /// Bumps for rock, plants and waves.
+    pub grain: Texture<4>,
+    pub detail: f32,
+    /// How thick the air is everywhere, and how much thicker at the lowest level.
+    pub haze: f32,
+    pub mist: f32,
+    pub water_color: Vector,
+    /// The depth at which the bed fades from view.
+    pub clarity: f32,
+    pub waves: f32,
+}
+
+/// Where rays of a slice end.
+#[derive(Clone, Copy)]
+pub(super) struct Hits<S: Simd> {
+    /// The forward distance from the camera.
+    pub distance: Lanes<S>,
+    pub height: Lanes<S>,
+}
+
+impl Scene {
+    #[inline(always)]
+    fn point<S: Simd>(&self, slice: &Slice, hits: Hits<S>) -> Vectors<S> {
+        Vector { z: hits.height, ..self.camera.position + slice.along * hits.distance }
+    }
+
+    /// A colour as it looks from `length` away, along a path that ends at `height`.
+    #[inline(always)]
+    pub fn through_air<S: Simd>(
+        &self,
+        color: Vectors<S>,
+        direction: Vectors<S>,
+        length: Lanes<S>,
+        height: Lanes<S>,
+    ) -> Vectors<S> {
+        let floor = self.world.floor();
+        let lowness = ((height - floor) * (3.5 / (self.world.map.highest - floor).max(0.02))).decay();
+        // Growing faster than the distance keeps the subject crisp while the far country fades.
+        let far = length * (4.0 / self.camera.horizon);
+        let depth = far * far / (0.5 * far + 2.2) * (self.haze + self.mist * lowness);
+        self.sky.veil(color, direction, depth)
+    }
+
+    /// The share of the sun that shines on a point of the ground.
+    #[inline(always)]
+    fn sunshine<S: Simd>(&self, point: Vectors<S>) -> Lanes<S> {
+        let sun = self.sky.sun;
+        let clearance = sun.z - self.shadows.horizon(point) * Vector { z: 0.0, ..sun }.length();
+        clearance.ramp(-0.04, 0.02) * self.sky.cloud_light(point, self.camera.target)
+    }
+
+    /// Compiled once, as a call: both the camera's rays and reflected ones come here.
+    #[inline(never)]
+    pub fn land<S: Simd>(&self, simd: S, slice: &Slice, hits: Hits<S>) -> Vectors<S> {
+        simd.vectorize(
+            #[inline(always)]
+            || self.light_land(self.point(slice, hits), hits.distance),
+        )
+    }
+
+    #[inline(always)]
+    fn light_land<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Vectors<S> {
+        let Self { sky, world, .. } = self;
+        // Grain fades before it is finer than the rays can resolve.
+        let detail = (distance * (self.camera.pixel * GRAIN * 256.0)).ramp(9.0, 1.5) * self.detail;
+        let Vector { x: u, y: v, z: w } = point * GRAIN;
+        let [top_x, top_y, top_height, top_tint] = self.grain.tiled(u * 1.6 + v * 0.5, v * 1.6 - u * 0.5);
+        // Looking the map up a little to one side frays the blur between its cells.
+        let fray = detail * (1.6 / world.map.cells.max(700.0));
+        let surface = world.surface(point.x + fray * top_height, point.y + fray * top_tint);
+        let smooth = surface.normal;
+
+        // Steep ground is rock, whose grain is laid on from the side that it faces.
+        let steep = smooth.z.ramp(0.88, 0.68);
+        let [east_y, east_z, east_height, east_tint] = self.grain.tiled(v * 0.9 + w * 0.2, w * 0.9 + 0.3);
+        let [south_x, south_z, south_height, south_tint] = self.grain.tiled(u * 0.9 - w * 0.2, w * 0.9);
+        let (east, south) = (smooth.x.squared().squared(), smooth.y.squared().squared());
+        let south = south / (east + south + 1e-12);
+        let crag = vector(south * south_x, (1.0 - south) * east_y, south.mix(east_z, south_z));
+        let crag_tint = south.mix(east_tint + east_height, south_tint + south_height);
+        // Snow and sand are bright, and smoother than plants and rock.
+        let rough = detail * surface.albedo.y.ramp(0.2, 0.55).mix(1.0, 0.25);
+        let bump = steep.mix(vector(top_x, top_y, top_x.splat(0.0)) * 0.28, crag * 0.85) * rough;
+        let normal = (smooth - bump).unit();
+        let albedo = surface.albedo * (1.0 + rough * steep.mix(0.4 * top_tint, 0.5 * crag_tint)).at_least(0.1);
+
+        let direct = normal.dot(sky.sun).at_least(0.0) * self.sunshine(point);
+        // The sky is brightest on the sun's side, which keeps the shape of ground in the shade.
+        let sunward = normal.x * sky.sun.x + normal.y * sky.sun.y;
+        let ambient = surface.open * (0.55 + 0.45 * normal.z);
+        // What hides the sky is other land, and that is sunlit where it faces the sun.
+        let backlit = 0.6 - 0.4 * sunward;
+        let bounce = (albedo * 0.6 + grey(0.06)) * ((1.0 - ambient) * backlit * (0.12 + 0.5 * sky.sun.z));
+        albedo * (sky.sunlight * (grey(direct) + bounce) + sky.skylight * (ambient * (1.0 + 0.55 * sunward)))
+    }
+
+    /// The light from water `depth` deep, whose hits lie just before the profile points `indices`.
+    #[inline(always)]
+    pub fn water<S: Simd>(
+        &self,
+        simd: S,
+        slice: &Slice,
+        direction: Vectors<S>,
+        hits: Hits<S>,
+        depth: Lanes<S>,
+        indices: &[usize],
+    ) -> Vectors<S> {
+        let sky = &self.sky;
+        let point = self.point(slice, hits);
+        let Vector { x, y, .. } = point;
+        let [ripple_x, ripple_y, crest, _] = self.grain.tiled(x * 6.0 + y * 4.0, y * 15.0 - x * 10.0);
+        // Wind ruffles the water in patches.
+        let gust = self.grain.tiled(x * 0.13, y * 0.23)[3];
+        let steepness = (1.0 + 1.3 * gust).at_least(0.1) * (0.13 * self.waves) / (1.0 + hits.distance);
+        let normal = vector(ripple_x * steepness, ripple_y * steepness, x.splat(1.0)).unit();
+        let facing = (0.0 - direction.dot(normal)).clamp(0.0, 1.0);
+        let mirrored = direction + normal * (2.0 * facing);
+        let mirrored = Vector { z: mirrored.z.clamp(0.005, 0.999), ..mirrored };
+        let reflection = self.reflection(simd, slice, mirrored, hits, indices);
+
+        let sunshine = self.sunshine(point);
+        // Light spreads under water, which softens the shadows on it.
+        let light = sky.sunlight * ((0.25 + 0.75 * sunshine) * sky.sun.z) + sky.skylight;
+        let depth = depth * (1.0 / self.clarity);
+        let through = (ABSORPTION * depth).decay();
+        let body = (depth * 0.8).decay().mix(self.water_color, self.water_color * vector(1.5, 3.4, 2.0));
+        let below = self.world.surface(x, y).albedo * through + body * (grey(1.0) - through);
+        let roughness = self.waves.min(1.0);
+        let foam = (depth + 0.1 * crest).ramp(0.05, 0.0) * (0.7 * roughness * roughness);
+        let below = foam.mix(below, grey(0.75)) * light;
+
+        let grazing = 1.0 - facing;
+        let fresnel = 0.02 + grazing.squared().squared() * grazing * (0.98 - 0.5 * roughness);
+        let glitter = ((1.0 - mirrored.dot(sky.sun)) * 200.0).decay() * sunshine * 5.0;
+        fresnel.mix(below, reflection + sky.sunlight * glitter)
+    }
+
+    /// Ripples are gentle, so a reflected ray is taken to stay within its slice.
+    #[inline(always)]
+    fn reflection<S: Simd>(
+        &self,
+        simd: S,
+        slice: &Slice,
+        direction: Vectors<S>,
+        from: Hits<S>,
+        indices: &[usize],
+    ) -> Vectors<S> {
+        let stretch = slice.along.length();
+        let climb = direction.z * stretch / (1.0 - direction.z.squared()).sqrt();
+        let start = from.height - self.camera.fall(from.distance * stretch) - climb * from.distance;
+        let [mut met, mut distance, mut height] = [[0.0; WIDEST]; 3];
+        for (lane, &index) in indices[..Lanes::<S>::LEN].iter().enumerate() {
+            if let Some(hit) = slice.trace(index + 1, start.0[lane], climb.0[lane]) {
+                (met[lane], distance[lane], height[lane]) = (1.0, hit.distance, hit.height);
+            }
+        }
+        // The faces of waves that a low eye sees lean towards it, and mirror higher sky.
+        let raised = direction + vector(0.0, 0.0, 0.16 * self.waves.min(1.0));
+        let sky = self.sky.radiance(raised.unit(), 1, climb.splat(0.4));
+        let met = Lanes::load(simd, &met, 0);
+        if !met.any_positive() {
+            return sky;
+        }
+        let shore = Hits { distance: Lanes::load(simd, &distance, 0), height: Lanes::load(simd, &height, 0) };
+        let land = self.through_air(
+            self.land(simd, slice, shore),
+            direction,
+            (shore.distance - from.distance).abs(),
+            shore.height,
+        );
+        met.mix(sky, land)
+    }
+}

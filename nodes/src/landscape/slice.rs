@@ -1,0 +1,115 @@
+//! One upright slice through the camera: the profile of the land along it, and what its rays meet.
+
+use super::camera::Camera;
+use super::lanes::{Lanes, WIDEST};
+use super::vector::Vector;
+use super::world::{Profile, World};
+use fearless_simd::{Simd, SimdBase, dispatch};
+
+/// Profile points that a ray may pass over at once.
+const BLOCK: usize = WIDEST;
+
+/// The forward distances at which every slice samples the world: about a pixel apart.
+pub(super) fn distances(camera: &Camera, world: &World) -> Vec<f32> {
+    let range = camera.range();
+    // Nothing is met before the lowest ray has come down to the highest ground.
+    let descent = (-camera.climb(camera.height as f32)).max(1e-3);
+    let mut distance = (0.95 * (camera.position.z - world.map.highest) / descent).clamp(0.004 * range, range);
+    let mut distances = Vec::new();
+    while distance < 1.8 * camera.horizon || !distances.len().is_multiple_of(BLOCK) {
+        distances.push(distance);
+        let pixels = 1.2 + 5.0 * distance / camera.horizon;
+        let third_of_a_cell = 0.3 / (world.map.cells * distance);
+        distance *= 1.0 + (camera.pixel * pixels).max(third_of_a_cell).clamp(3e-4, 0.01);
+    }
+    distances
+}
+
+/// The point at which a ray meets the land or the water.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Hit {
+    /// The forward distance from the camera.
+    pub distance: f32,
+    /// The height, as if the world did not curve.
+    pub height: f32,
+    /// How deep the water is there, if above zero.
+    pub depth: f32,
+    /// The profile point just past the hit.
+    pub index: usize,
+}
+
+pub(super) struct Slice<'a> {
+    camera: &'a Camera,
+    world: &'a World,
+    distances: &'a [f32],
+    /// The level step that takes the slice one unit forward.
+    pub along: Vector,
+    /// A number from 0 to 1 that is far from those of the slices beside this one.
+    pub phase: f32,
+    profile: Profile,
+    /// The top of the ground or water, on the curved world.
+    tops: Vec<f32>,
+    /// The highest of each block of `tops`, and the highest from that block on.
+    peaks: Vec<(f32, f32)>,
+}
+
+impl<'a> Slice<'a> {
+    pub fn new(camera: &'a Camera, world: &'a World, distances: &'a [f32]) -> Self {
+        let (tops, peaks) = (vec![0.0; distances.len()], vec![(0.0, 0.0); distances.len() / BLOCK]);
+        Self { camera, world, distances, along: camera.forward, phase: 0.0, profile: Profile::default(), tops, peaks }
+    }
+
+    /// Becomes the slice that goes `aside` to the right for each unit forward.
+    pub fn survey(&mut self, number: usize, aside: f32) {
+        self.phase = (number as f64 * 0.569_840_291).fract() as f32;
+        self.along = self.camera.forward + self.camera.right * aside;
+        self.world.profile(self.camera.position, self.along, self.distances, &mut self.profile);
+        dispatch!(self.world.level, simd => self.find_tops(simd));
+    }
+
+    #[inline(always)]
+    fn find_tops<S: Simd>(&mut self, simd: S) {
+        let mut onwards = f32::MIN;
+        for block in (0..self.peaks.len()).rev() {
+            let mut peak = f32::MIN;
+            for at in (block * BLOCK..(block + 1) * BLOCK).step_by(Lanes::<S>::LEN) {
+                let top = Lanes::load(simd, &self.profile.ground, at).max(Lanes::load(simd, &self.profile.water, at));
+                let top = top - self.camera.fall(Lanes::load(simd, self.distances, at) * self.along.length());
+                top.store(&mut self.tops, at);
+                peak = peak.max(top.0.reduce_max());
+            }
+            onwards = onwards.max(peak);
+            self.peaks[block] = (peak, onwards);
+        }
+    }
+
+    /// Follows a ray from profile point `from` on. At forward distance `d` its height is
+    /// `height + climb * d`.
+    #[inline(always)]
+    pub fn trace(&self, from: usize, height: f32, climb: f32) -> Option<Hit> {
+        let ray = |index: usize| height + climb * self.distances[index];
+        let mut index = from.max(1);
+        while let Some(&(peak, onwards)) = self.peaks.get(index / BLOCK) {
+            let end = (index / BLOCK + 1) * BLOCK;
+            if ray(index).min(ray(end - 1)) <= peak {
+                if let Some(index) = (index..end).find(|&i| ray(i) <= self.tops[i]) {
+                    return Some(self.hit(index, ray(index - 1), ray(index)));
+                }
+            } else if climb >= 0.0 && ray(index) > onwards {
+                break;
+            }
+            index = end;
+        }
+        None
+    }
+
+    /// Where a ray with the given heights crosses the stretch that ends at `index`.
+    #[inline(always)]
+    fn hit(&self, index: usize, before: f32, after: f32) -> Hit {
+        let (above, below) = ((before - self.tops[index - 1]).max(0.0), self.tops[index] - after);
+        let share = above / (above + below + 1e-20);
+        let at = |values: &[f32]| values[index - 1] + (values[index] - values[index - 1]) * share;
+        let (ground, water) = (at(&self.profile.ground), at(&self.profile.water));
+        Hit { distance: at(self.distances), height: ground.max(water), depth: water - ground, index }
+    }
+}
