@@ -1,5 +1,13 @@
 //! Where water runs, stands and cuts.
 
+mod drainage;
+mod fill_lakes;
+mod flow;
+mod gullies;
+mod hydraulic;
+pub(crate) mod sheet;
+
 use crate::Kind;
 
-pub const KINDS: &[Kind] = &[];
+pub const KINDS: &[Kind] =
+    &[hydraulic::HydraulicErosion::KIND, gullies::Gullies::KIND, fill_lakes::FillLakes::KIND, flow::Flow::KIND];

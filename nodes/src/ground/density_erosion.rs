@@ -1,0 +1,298 @@
+use crate::kernel::Memory;
+use crate::noise::{Fractal, Gain, Recipe};
+use crate::raster::{Resampler, Reshaped};
+use crate::water::sheet::Sheet;
+use crate::{Context, Error, Field, Needs, Plane, Reads, Resolution, Result, Staged, ViewMut, math, node};
+
+node! {
+    /// Thermal erosion on ground of uneven strength: loose ground slumps into scree while dense ground stands.
+    ///
+    /// A cell sheds material to its lower neighbours only while its steepest downhill slope exceeds
+    /// `density * tan(talus)`. Nothing is lost, and nothing leaves by the border.
+    pub struct DensityErosion: Staged {
+        /// The ground.
+        input: Field;
+        /// How well the ground holds: 0 runs flat, 1 rests at `talus`. Left out, rough noise that makes banks ragged.
+        density: Option<Field> = None;
+        /// The steepest slope at which ground of density 1 rests.
+        talus: f64 = 35.0, range(0, 89.9), unit("degrees");
+        /// Steps of the simulation. Material moves at most one cell in each.
+        iterations: u32 = 50, range(0, 100_000);
+        /// How much slides in each step, as a part of the most that is stable.
+        rate: f32 = 1.0, range(0, 1);
+        /// The size of the patches when `density` is left out. Left out itself, a twelfth of the map.
+        period: Option<f64> = None, range(1e-3, 1e9), unit("m");
+        /// Varies the patches when `density` is left out.
+        seed: u64 = 0;
+        /// Where to erode: 0 leaves the input, 1 gives the full result.
+        mask: Field = Field::constant(1.0), after_solve();
+        /// Cells on the longer side of the grid it solves on. Left out, the graph's `size`, up to 2048.
+        resolution: Resolution = Resolution::AUTO, range(1, 32_768);
+    }
+    outputs {
+        /// The eroded ground.
+        height: Field;
+        /// The eroded ground less the input: negative on scars, positive on scree.
+        change: Field;
+    }
+    example r#"
+        "hills": PerlinNd(period: 400, octaves: 3),
+        "cliffs": Floor(input: "hills", levels: 8),
+        "slumped": DensityErosion(input: "cliffs", talus: 60, iterations: 200),
+        "relief": Hillshade(input: "slumped"),
+    "#
+}
+
+/// The most cells times iterations: a few minutes of work.
+const MOST_WORK: u64 = 200_000_000_000;
+
+impl Staged for DensityErosion {
+    type Solution = Reshaped;
+
+    fn resolution(&self) -> Option<Resolution> {
+        Some(self.resolution)
+    }
+
+    fn reads(&self) -> Reads {
+        if self.density.is_some() { Reads::HEIGHT } else { Reads::HEIGHT | Reads::SEED }
+    }
+
+    fn check(&self, cx: &Context) -> Result {
+        let cells = cx.grid().rect.area();
+        if cells.saturating_mul(self.iterations.into()) <= MOST_WORK {
+            return Ok(());
+        }
+        Err(Error::new(format!("{} iterations over {cells} cells is too much work", self.iterations))
+            .hint(format!(
+                "use at most {}, or lower `resolution`, which also moves material further",
+                MOST_WORK / cells
+            ))
+            .field("iterations"))
+    }
+
+    fn memory(&self, cx: &Context) -> Memory {
+        let rect = cx.grid().rect;
+        Memory { peak: rect.grown(1).area() * 24, solution: rect.area() * 8 }
+    }
+
+    fn solve(&self, cx: &Context) -> Result<Reshaped> {
+        let grid = *cx.grid();
+        let sheet = Sheet::from(grid.rect.grown(1));
+        let rest = (libm::tan(self.talus.to_radians()) * grid.cell / cx.height()).min(f32::MAX.into()) as f32;
+        let mut limits = self.density(cx);
+        limits.iter_mut().for_each(|limit| *limit = math::max(*limit, 0.0) * rest);
+
+        let before = Plane::new(grid, cx.view(self.input).to_vec());
+        let mut heights = vec![0.0; sheet.cells()];
+        for (row, values) in heights.chunks_exact_mut(sheet.width).skip(1).zip(before.view().rows()) {
+            row[1..sheet.width - 1].copy_from_slice(values);
+        }
+        let (mut looseness, mut next) = (vec![0.0; sheet.cells()], vec![0.0; sheet.cells()]);
+        for iteration in 0..self.iterations {
+            cx.progress(f64::from(iteration) / f64::from(self.iterations))?;
+            mirror_border(sheet, &mut heights);
+            loosen(cx, sheet, &heights, &limits, self.rate, &mut looseness)?;
+            if looseness.iter().all(|&loose| loose == 0.0) {
+                break;
+            }
+            mirror_border(sheet, &mut looseness);
+            slide(cx, sheet, &heights, &looseness, &mut next)?;
+            std::mem::swap(&mut heights, &mut next);
+        }
+        let after = crate::View::new(grid.rect.grown(1), 1, &heights).crop(grid.rect).to_vec();
+        Ok(Reshaped { before, after: Plane::new(grid, after) })
+    }
+
+    fn needs(&self, needs: &mut Needs) {
+        needs.point(self.mask);
+        if needs.cx().port() != "change" {
+            needs.point(self.input);
+        }
+    }
+
+    fn sample(&self, ground: &Reshaped, cx: &Context, out: &mut ViewMut) -> Result {
+        if cx.port() != "change" {
+            ground.sample(cx, self.input, self.mask, out);
+            return Ok(());
+        }
+        let change = ground.change(&Resampler::between(&ground.after.grid, cx.grid()), |before, after| after - before);
+        for ((out, change), &mask) in out.rows().flatten().zip(change).zip(cx.view(self.mask).rows().flatten()) {
+            *out = change * math::saturate(mask);
+        }
+        Ok(())
+    }
+}
+
+impl DensityErosion {
+    fn density(&self, cx: &Context) -> Vec<f32> {
+        if let Some(density) = self.density {
+            return cx.view(density).to_vec();
+        }
+        let grid = cx.grid();
+        let period = self.period.unwrap_or(grid.rect.width.max(grid.rect.height) as f64 * grid.cell / 12.0);
+        let mut values = vec![0.0; grid.rect.area() as usize];
+        let noise = Fractal::new(Recipe::perlin(cx.seed(self.seed), period, 3));
+        noise.fill(cx.simd(), grid, Gain::Uniform(1.5), &mut ViewMut::new(grid.rect, &mut values));
+        // The noise keeps close to 0.5; stretched, it has both loose and firm patches.
+        values.iter_mut().for_each(|value| *value = math::max(0.8 + 5.0 * (*value - 0.5), 0.1));
+        values
+    }
+}
+
+/// Copies the outermost cells of the map into the ring around it, so that nothing crosses the border.
+fn mirror_border(sheet: Sheet, values: &mut [f32]) {
+    let (width, end) = (sheet.width, values.len());
+    for row in values.chunks_exact_mut(width) {
+        (row[0], row[width - 1]) = (row[1], row[width - 2]);
+    }
+    values.copy_within(width..2 * width, 0);
+    values.copy_within(end - 2 * width..end - width, end - width);
+}
+
+/// Finds the part of each downhill drop that a cell sheds in this step.
+fn loosen(cx: &Context, sheet: Sheet, heights: &[f32], limits: &[f32], rate: f32, looseness: &mut [f32]) -> Result {
+    // Any faster and the finest ripples would flip over in each step, as a checkerboard.
+    let fastest = rate / 8.0;
+    sheet.sweep(
+        cx,
+        looseness,
+        #[inline(always)]
+        |y, row| {
+            if !sheet.is_inner_row(y) {
+                return row.fill(0.0);
+            }
+            let (centre, [e, se, s, sw, w, nw, n, ne]) = sheet.around(heights, y);
+            let inner = centre.len();
+            let limits = &limits[(y - 1) * inner..][..inner];
+            (row[0], row[inner + 1]) = (0.0, 0.0);
+            let row = &mut row[1..][..inner];
+            for x in 0..inner {
+                let east_west =
+                    math::max(facet(centre[x], e[x], [ne[x], se[x]]), facet(centre[x], w[x], [nw[x], sw[x]]));
+                let north_south =
+                    math::max(facet(centre[x], n[x], [nw[x], ne[x]]), facet(centre[x], s[x], [sw[x], se[x]]));
+                let slope = math::max(east_west, north_south).sqrt();
+                row[x] = if slope > limits[x] { fastest * (1.0 - limits[x] / slope) } else { 0.0 };
+            }
+        },
+    )
+}
+
+/// The square of the steepest fall towards a side neighbour or the corners next to it.
+///
+/// Looking between the neighbours too makes heaps round instead of eight-sided.
+#[inline(always)]
+fn facet(centre: f32, side: f32, [left, right]: [f32; 2]) -> f32 {
+    let corner = math::min(left, right);
+    let (ahead, diagonal) = (math::max(centre - side, 0.0), math::max(centre - corner, 0.0));
+    let across = math::clamp(side - corner, 0.0, ahead);
+    math::max(ahead * ahead + across * across, 0.5 * diagonal * diagonal)
+}
+
+/// Moves material between each two neighbours, at the looseness of the higher one.
+fn slide(cx: &Context, sheet: Sheet, heights: &[f32], looseness: &[f32], next: &mut [f32]) -> Result {
+    sheet.sweep(
+        cx,
+        next,
+        #[inline(always)]
+        |y, row| {
+            if !sheet.is_inner_row(y) {
+                return;
+            }
+            let ((centre, neighbours), (loose, loose_neighbours)) =
+                (sheet.around(heights, y), sheet.around(looseness, y));
+            let row = &mut row[1..][..centre.len()];
+            for x in 0..centre.len() {
+                // Both cells work out the same amount, so what one loses the other gains.
+                let gain = |direction: usize| {
+                    let rise = neighbours[direction][x] - centre[x];
+                    rise * if rise > 0.0 { loose_neighbours[direction][x] } else { loose[x] }
+                };
+                let (sides, corners) =
+                    (gain(0) + gain(4) + (gain(2) + gain(6)), gain(1) + gain(5) + (gain(3) + gain(7)));
+                // These are the weights of the Laplacian that favours no direction.
+                row[x] = centre[x] + (sides + 0.25 * corners);
+            }
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Stream;
+    use crate::rig::Rig;
+
+    fn mass(heights: &[f32]) -> f64 {
+        heights.iter().map(|&height| f64::from(height)).sum()
+    }
+
+    #[test]
+    fn keeps_mass_and_makes_no_new_extremes() {
+        let mut random = Stream::new(1);
+        for (width, height) in [(1, 1), (1, 9), (9, 1), (2, 2), (47, 33)] {
+            let mut rig = Rig::new(width, height);
+            let input: Vec<_> = (0..width * height).map(|_| random.unit() as f32).collect();
+            let node = DensityErosion { input: rig.samples(input.clone()), talus: 5.0, ..DensityErosion::default() };
+            let eroded = rig.staged(&node);
+            assert!((mass(&eroded) / mass(&input) - 1.0).abs() < 1e-6);
+            assert!(eroded.iter().all(|height| (0.0..1.0).contains(height)));
+            let change = rig.sample(&node, &rig.solve(&node).unwrap(), "change", rig.map.rect);
+            assert!((0..input.len()).all(|cell| change[cell] == eroded[cell] - input[cell]));
+        }
+    }
+
+    #[test]
+    fn a_slope_slides_only_above_its_limit_whichever_way_it_faces() {
+        for degrees in [0.0f64, 10.0, 22.5, 45.0, 117.0, 200.0] {
+            let mut rig = Rig::new(16, 16);
+            let (sin, cos) = libm::sincos(degrees.to_radians());
+            let input = rig.field(move |x, y| ((x * cos + y * sin) / 4.0) as f32);
+            let moves = |density| {
+                let density = Some(Field::constant(density));
+                let ground = rig.solve(&DensityErosion { input, density, talus: 45.0, ..DensityErosion::default() });
+                ground.is_ok_and(|ground| ground.before != ground.after)
+            };
+            assert!(moves(0.99) && !moves(1.01), "{degrees}");
+        }
+    }
+
+    #[test]
+    fn dense_ground_is_left_alone() {
+        let mut rig = Rig::new(40, 40);
+        let (input, density) =
+            (rig.field(|_, y| f32::from(y < 20.0)), rig.field(|x, _| if x < 20.0 { 0.5 } else { 99.0 }));
+        let eroded = rig.staged(&DensityErosion { input, density: Some(density), ..DensityErosion::default() });
+        assert!(eroded[19 * 40 + 5] < 0.7);
+        assert_eq!([eroded[19 * 40 + 35], eroded[20 * 40 + 35]], [1.0, 0.0]);
+    }
+
+    #[test]
+    fn a_tower_falls_into_a_round_smooth_cone_at_the_talus_angle() {
+        let mut rig = Rig::new(61, 61);
+        rig.height = 1.0;
+        let input = rig.field(|x, y| if libm::hypot(x - 30.5, y - 30.5) < 6.0 { 100.0 } else { 0.0 });
+        let density = Some(Field::constant(1.0));
+        let heap = rig.staged(&DensityErosion { input, density, iterations: 3000, ..DensityErosion::default() });
+        let at = |dx: usize, dy: usize| heap[(30 + dy) * 61 + 30 + dx];
+        for (dx, dy) in [(0, 17), (15, 8), (12, 12)] {
+            assert!((at(dx, dy) - at(17, 0)).abs() < 0.35, "{} against {}", at(dx, dy), at(17, 0));
+        }
+        let slopes: Vec<_> = (2..20).map(|dx| at(dx, 0) - at(dx + 1, 0)).collect();
+        assert!(slopes.iter().all(|slope| (slope - 0.7).abs() < 0.05), "{slopes:?}");
+    }
+
+    #[test]
+    fn a_checkerboard_fades_without_flipping() {
+        let mut rig = Rig::new(12, 12);
+        let input = rig.field(|x, y| ((x as u32 + y as u32) % 2) as f32);
+        let node = DensityErosion { input, talus: 0.0, iterations: 1, ..DensityErosion::default() };
+        assert_eq!(rig.staged(&node)[5 * 12 + 4..][..4], [0.5; 4]);
+    }
+
+    #[test]
+    fn endless_work_is_refused() {
+        let node = DensityErosion { iterations: 100_000, ..DensityErosion::default() };
+        assert_eq!(Rig::new(2048, 2048).solve(&node).unwrap_err().field.as_deref(), Some("iterations"));
+    }
+}

@@ -1,0 +1,207 @@
+//! Closed hollows, and the passes by which they overflow.
+//!
+//! The lowest way from a hollow to an outlet follows the minimum spanning tree of the passes between
+//! basins (Cordonnier, Bovy and Braun 2019). Only passes are sorted, never cells.
+
+use super::{Drainage, Route, STRIDE};
+use crate::water::sheet::{Sheet, scramble};
+use crate::{Context, Result, math};
+use rayon::prelude::*;
+
+/// The basin of everything that drains to an outlet.
+const OPEN: u32 = 0;
+
+/// A step from a cell to a neighbour in another basin.
+#[derive(Clone, Copy, Default)]
+struct Pass {
+    height: f32,
+    cell: u32,
+    direction: u8,
+    /// The basin that it leaves and the one that it enters.
+    basins: [u32; 2],
+}
+
+pub struct Basins {
+    /// The basin of each cell.
+    labels: Vec<u32>,
+    /// The way out of each hollow, after that of the basin it enters.
+    exits: Vec<Pass>,
+}
+
+impl Basins {
+    pub fn new(cx: &Context, drainage: &Drainage, heights: &[f32]) -> Result<Self> {
+        let (labels, count) = label(cx, drainage)?;
+        let tree = spanning_tree(cx, passes(cx, drainage, heights, &labels)?, count)?;
+        Ok(Self { labels, exits: point_outwards(drainage, &tree) })
+    }
+
+    /// The level of the lake over each cell, or minus infinity.
+    pub fn lake_levels(&self, cx: &Context, sheet: Sheet, heights: &[f32]) -> Result<Vec<f32>> {
+        let mut spill_levels = vec![f32::NEG_INFINITY; self.exits.len() + 1];
+        for &Pass { height, basins: [from, to], .. } in &self.exits {
+            spill_levels[from as usize] = math::max(height, spill_levels[to as usize]);
+        }
+        sheet.make(cx, |y, levels| {
+            for ((level, &basin), &height) in
+                levels.iter_mut().zip(sheet.row(&self.labels, y)).zip(sheet.row(heights, y))
+            {
+                let spill_level = spill_levels[basin as usize];
+                *level = if spill_level > height { spill_level } else { f32::NEG_INFINITY };
+            }
+        })
+    }
+
+    /// Turns round the path from each hollow's exit down to its pit, so that water leaves by it.
+    pub fn open(&self, cx: &Context, drainage: &mut Drainage) -> Result {
+        // Water that left a hollow could otherwise spread back into it, and go round for ever.
+        let (width, steps) = (drainage.sheet.width, drainage.steps);
+        drainage.sheet.sweep(cx, &mut drainage.routes, |y, routes| {
+            for (cell, route) in (y * width..).zip(routes) {
+                if self.labels[cell.wrapping_add_signed(steps[route.side()])] != self.labels[cell] {
+                    *route = Route::straight(route.main());
+                }
+            }
+        })?;
+        for exit in &self.exits {
+            let (mut cell, mut direction) = (exit.cell as usize, usize::from(exit.direction));
+            loop {
+                let downhill = std::mem::replace(&mut drainage.routes[cell], Route::straight(direction));
+                if downhill == Route::PIT {
+                    break;
+                }
+                (cell, direction) = (drainage.neighbour(cell, downhill.main()), opposite(downhill.main()));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn opposite(direction: usize) -> usize {
+    direction ^ 4
+}
+
+/// Gives each cell the number of the pit that it drains to. Also returns the number of basins.
+fn label(cx: &Context, drainage: &Drainage) -> Result<(Vec<u32>, usize)> {
+    const UNKNOWN: u32 = u32::MAX;
+    let mut labels = vec![UNKNOWN; drainage.routes.len()];
+    let (mut last, mut path) = (OPEN, Vec::new());
+    for start in 0..labels.len() {
+        if start % STRIDE == 0 {
+            cx.checkpoint()?;
+        }
+        let mut cell = start;
+        while labels[cell] == UNKNOWN {
+            match drainage.routes[cell] {
+                Route::OUTLET => labels[cell] = OPEN,
+                Route::PIT => {
+                    last += 1;
+                    labels[cell] = last;
+                }
+                route => {
+                    path.push(cell);
+                    cell = drainage.neighbour(cell, route.main());
+                }
+            }
+        }
+        let basin = labels[cell];
+        path.drain(..).for_each(|cell| labels[cell] = basin);
+    }
+    Ok((labels, last as usize + 1))
+}
+
+/// The lowest pass between each two basins that touch, and a few higher ones.
+fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) -> Result<Vec<Pass>> {
+    /// Slots in the table of recently met pairs of basins.
+    const RECENT: usize = 1 << 12;
+    let sheet = drainage.sheet;
+    // East and the three directions south meet each pair of cells once. A step that wraps round
+    // the end of a row joins two border cells, which are in the same basin.
+    let starts = labels.len().saturating_sub(sheet.width + 1);
+    let mut bands = vec![Vec::<Pass>::new(); starts.div_ceil(STRIDE)];
+    cx.for_each(bands.par_iter_mut().enumerate(), |(band, passes)| {
+        let cells = band * STRIDE..starts.min((band + 1) * STRIDE);
+        let mut recent = vec![usize::MAX; RECENT];
+        let mut crossings = vec![0; cells.len() + 1];
+        for direction in 0..4 {
+            let (here, there) = (&labels[cells.clone()], &labels[drainage.neighbour(cells.start, direction)..]);
+            let mut count = 0;
+            for (cell, (here, there)) in cells.clone().zip(here.iter().zip(there)) {
+                crossings[count] = cell as u32;
+                count += usize::from(here != there);
+            }
+            for &cell in &crossings[..count] {
+                let (here, there) = (cell as usize, drainage.neighbour(cell as usize, direction));
+                let basins @ [a, b] = [labels[here], labels[there]];
+                let height = math::max(heights[here], heights[there]);
+                let pass = Pass { height, cell, direction: direction as u8, basins };
+                let slot = &mut recent[scramble(a.min(b) << 16 ^ a.max(b)) as usize % RECENT];
+                match passes.get_mut(*slot) {
+                    Some(known) if known.basins == basins || known.basins == [b, a] => {
+                        if height < known.height {
+                            *known = pass;
+                        }
+                    }
+                    _ => {
+                        *slot = passes.len();
+                        passes.push(pass);
+                    }
+                }
+            }
+        }
+        passes.shrink_to_fit();
+    })?;
+    Ok(bands.concat())
+}
+
+/// Kruskal's algorithm. Passes of equal height are taken in a scrambled order, which favours no direction.
+fn spanning_tree(cx: &Context, mut passes: Vec<Pass>, basins: usize) -> Result<Vec<Pass>> {
+    let tie = |pass: &Pass| (scramble(pass.cell), pass.direction);
+    passes.par_sort_unstable_by(|a, b| a.height.total_cmp(&b.height).then_with(|| tie(a).cmp(&tie(b))));
+    cx.checkpoint()?;
+    let mut parents: Vec<u32> = (0..basins as u32).collect();
+    passes.retain(|pass| {
+        let [a, b] = pass.basins.map(|mut basin| {
+            while parents[basin as usize] != basin {
+                parents[basin as usize] = parents[parents[basin as usize] as usize];
+                basin = parents[basin as usize];
+            }
+            basin
+        });
+        parents[a.max(b) as usize] = a.min(b);
+        a != b
+    });
+    passes.shrink_to_fit();
+    Ok(passes)
+}
+
+/// Points each pass of the tree towards the outlets, and lists them from the outlets up.
+fn point_outwards(drainage: &Drainage, tree: &[Pass]) -> Vec<Pass> {
+    // Leaves are plucked one by one. The xor of a basin's remaining passes is, for a leaf, its only one.
+    let mut links = vec![(0u32, 0u32); tree.len() + 1];
+    for (index, pass) in (0..).zip(tree) {
+        for basin in pass.basins {
+            let (count, xor) = &mut links[basin as usize];
+            (*count, *xor) = (*count + 1, *xor ^ index);
+        }
+    }
+    let mut exits = Vec::with_capacity(tree.len());
+    for mut basin in 0..links.len() as u32 {
+        while let (1, index) = links[basin as usize]
+            && basin != OPEN
+        {
+            let mut exit = tree[index as usize];
+            if exit.basins[0] != basin {
+                exit.cell = drainage.neighbour(exit.cell as usize, exit.direction.into()) as u32;
+                exit.direction = opposite(exit.direction.into()) as u8;
+                exit.basins.reverse();
+            }
+            exits.push(exit);
+            links[basin as usize].0 = 0;
+            basin = exit.basins[1];
+            let (count, xor) = &mut links[basin as usize];
+            (*count, *xor) = (*count - 1, *xor ^ index);
+        }
+    }
+    exits.reverse();
+    exits
+}

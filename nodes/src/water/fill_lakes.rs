@@ -1,0 +1,122 @@
+use super::drainage::Drainage;
+use crate::kernel::Memory;
+use crate::{Context, Field, Needs, Plane, Resolution, Result, Staged, ViewMut, math, node};
+use std::ops::Range;
+
+node! {
+    /// Fills each closed hollow exactly to the level at which it spills.
+    ///
+    /// Water moves between the eight neighbours of a cell and drains away at the border. On a finer
+    /// grid than the node's own, lakes stay level and their shores follow the input's detail.
+    pub struct FillLakes: Staged {
+        /// The ground.
+        input: Field;
+        /// How far to fill: 0 leaves the input, 1 reaches the spill level.
+        mask: Field = Field::constant(1.0), after_solve();
+        /// Cells on the longer side of the grid it solves on. Left out, the graph's `size`, up to 2048.
+        resolution: Resolution = Resolution::AUTO, range(1, 32_768);
+    }
+    outputs {
+        /// The ground, or the lake's surface where there is one.
+        height: Field;
+        /// The depth of the water in the input's units, and 0 on dry land.
+        depth: Field;
+    }
+    example r#"
+        "hills": PerlinNd(period: 300, octaves: 6),
+        "lakes": FillLakes(input: "hills"),
+        "relief": Hillshade(input: "lakes"),
+    "#
+}
+
+impl Staged for FillLakes {
+    /// The level of the lake over each cell, or minus infinity.
+    type Solution = Plane;
+
+    fn resolution(&self) -> Option<Resolution> {
+        Some(self.resolution)
+    }
+
+    fn check(&self, cx: &Context) -> Result {
+        Drainage::check(cx.grid().rect.into())
+    }
+
+    fn memory(&self, cx: &Context) -> Memory {
+        Memory::per_cell(cx.grid(), Drainage::BYTES + 4, 4)
+    }
+
+    fn solve(&self, cx: &Context) -> Result<Plane> {
+        let levels = Drainage::lake_levels(cx, cx.grid().rect.into(), &cx.view(self.input).to_vec())?;
+        Ok(Plane::new(*cx.grid(), levels))
+    }
+
+    fn needs(&self, needs: &mut Needs) {
+        needs.point(self.input);
+        needs.point(self.mask);
+    }
+
+    fn sample(&self, lakes: &Plane, cx: &Context, out: &mut ViewMut) -> Result {
+        let (input, mask, rect, own) = (cx.view(self.input), cx.view(self.mask), out.rect(), lakes.grid.rect);
+        let scale = cx.grid().cell / lakes.grid.cell;
+        let columns = cells_around(rect.columns(), scale, own.width);
+        let wants_depth = cx.port() == "depth";
+        for (row, rows) in cells_around(rect.rows(), scale, own.height).into_iter().enumerate() {
+            let [north, south] = rows.map(|row| &lakes.values[row * own.width..][..own.width]);
+            for (((out, &ground), &mask), &[west, east]) in
+                out.row(row).iter_mut().zip(input.row(row)).zip(mask.row(row)).zip(&columns)
+            {
+                // Cells that touch are in one lake or above it, so the highest level is the only one.
+                let level = math::max(math::max(north[west], north[east]), math::max(south[west], south[east]));
+                let surface = if level > ground { math::mix(ground, level, math::saturate(mask)) } else { ground };
+                let surface = math::max(surface, ground);
+                *out = if wants_depth { math::min(surface - ground, f32::MAX) } else { surface };
+            }
+        }
+        Ok(())
+    }
+}
+
+/// For each pixel, the cells on either side of its centre. `scale` is cells per pixel.
+fn cells_around(pixels: Range<i64>, scale: f64, cells: usize) -> Vec<[usize; 2]> {
+    let centres = pixels.map(|pixel| ((pixel as f64 + 0.5) * scale - 0.5).clamp(0.0, cells as f64 - 1.0));
+    centres.map(|centre| [centre as usize, centre as usize + usize::from(centre > centre as usize as f64)]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::Rig;
+    use crate::water::drainage::tests::{flood, rough_maps};
+
+    #[test]
+    fn matches_plain_flooding_exactly() {
+        for (mut rig, heights) in rough_maps() {
+            let expected = flood(rig.map.rect.into(), &heights).surface;
+            let node = FillLakes { input: rig.samples(heights.clone()), ..FillLakes::default() };
+            assert_eq!(rig.staged(&node), expected);
+            let depth = rig.sample(&node, &rig.solve(&node).unwrap(), "depth", rig.map.rect);
+            assert!(depth.iter().zip(expected).zip(heights).all(|((&depth, lake), bed)| depth == lake - bed));
+        }
+    }
+
+    #[test]
+    fn a_lake_stays_level_on_a_finer_grid_and_dry_land_keeps_its_detail() {
+        let crater = |x: f64, y: f64| {
+            let radius = libm::hypot(x - 64.0, y - 64.0);
+            (1.0 - (radius - 40.0).abs() / 40.0 + 0.01 * libm::sin(x * 2.0)) as f32
+        };
+        let mut rig = Rig::new(128, 128);
+        let node = FillLakes { input: rig.field(crater), resolution: Resolution(Some(32)), ..FillLakes::default() };
+        let filled = rig.staged(&node);
+        let level = filled[64 * 128 + 64];
+        assert!(level > 0.9);
+        for (cell, &surface) in filled.iter().enumerate() {
+            let (x, y) = ((cell % 128) as f64 + 0.5, (cell / 128) as f64 + 0.5);
+            match libm::hypot(x - 64.0, y - 64.0) {
+                ..38.0 => assert_eq!(surface, level.max(crater(x, y))),
+                45.0.. => assert_eq!(surface, crater(x, y)),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Alluvial fans: cones of sediment where side streams come down onto a valley floor.
+
+use super::incision::Law;
+use super::land::Land;
+use crate::water::drainage::STRIDE;
+use crate::{Context, Result, math};
+use std::collections::VecDeque;
+
+/// What lies on the bedrock, for each cell of the level.
+pub struct Sediment {
+    pub depth: Vec<f32>,
+    /// 1 on floors and fans, fading to 0 just past their edges.
+    pub cover: Vec<f32>,
+}
+
+/// A point of a stream bed from which sediment runs out in every direction.
+struct Apex {
+    position: [f32; 2],
+    height: f32,
+    /// The fall of the cone over one cell.
+    fall: f32,
+    /// In cells.
+    radius: f32,
+}
+
+/// Raises the land by its fans, and smooths them into the floors.
+pub fn spread(cx: &Context, law: &Law, land: &mut Land) -> Result<Sediment> {
+    let sheet = land.level.sheet;
+    let mut surface = cones(cx, law, land)?;
+    let depth = sheet.make(cx, |y, row: &mut [f32]| {
+        for (cell, depth) in (y * sheet.width..).zip(row) {
+            // A floor is deepest at its river, like the V that it has buried.
+            *depth = surface[cell] - land.height[cell] + math::max(land.floors[cell].reach, 0.0);
+        }
+    })?;
+    land.floors = Vec::new();
+
+    let mut cover: Vec<f32> = depth.iter().map(|&depth| f32::from(depth > 0.0)).collect();
+    let mut blurred = std::mem::take(&mut land.height);
+    for pass in 0..4 {
+        // Bare rock is softened once, to take the stair-steps off its crests.
+        let rock = if pass == 0 { 0.5 } else { 0.0 };
+        sheet.blur(cx, &surface, &mut blurred)?;
+        sheet.sweep(cx, &mut surface, |y, row| {
+            for ((height, &blurred), &cover) in row.iter_mut().zip(sheet.row(&blurred, y)).zip(sheet.row(&cover, y)) {
+                let softened = math::mix(*height, blurred, math::max(cover, rock));
+                *height = if *height > land.sea { softened } else { *height };
+            }
+        })?;
+        sheet.blur(cx, &cover, &mut blurred)?;
+        std::mem::swap(&mut cover, &mut blurred);
+    }
+    land.height = surface;
+    Ok(Sediment { depth, cover })
+}
+
+/// The highest of the ground and every cone. Each cone spreads outwards for as long as it is the highest.
+fn cones(cx: &Context, law: &Law, land: &Land) -> Result<Vec<f32>> {
+    let sheet = land.level.sheet;
+    let mut surface = land.height.clone();
+    let mut owners = vec![u32::MAX; sheet.cells()];
+    let (mut apexes, mut front) = (Vec::new(), VecDeque::new());
+    for y in 1..sheet.height - 1 {
+        for x in 1..sheet.width - 1 {
+            if let Some(apex) = apex(law, land, x, y) {
+                owners[y * sheet.width + x] = apexes.len() as u32;
+                front.push_back(([x as u32, y as u32], apexes.len() as u32));
+                apexes.push(apex);
+            }
+        }
+    }
+    let mut steps = 0;
+    while let Some(([x, y], owner)) = front.pop_front() {
+        steps += 1;
+        if steps % STRIDE == 0 {
+            cx.checkpoint()?;
+        }
+        let (x, y) = (x as usize, y as usize);
+        if owners[y * sheet.width + x] != owner {
+            continue;
+        }
+        let apex = &apexes[owner as usize];
+        for y in (y - 1).max(1)..(y + 2).min(sheet.height - 1) {
+            for x in (x - 1).max(1)..(x + 2).min(sheet.width - 1) {
+                let cell = y * sheet.width + x;
+                if owners[cell] == owner {
+                    continue;
+                }
+                let (dx, dy) = (x as f32 - apex.position[0], y as f32 - apex.position[1]);
+                let distance = (dx * dx + dy * dy).sqrt();
+                // Sediment is finite: where the ground falls away, the fan thins out instead of filling the valley.
+                let thickest = 0.6 * apex.fall * (apex.radius - distance);
+                let height = math::min(apex.height - apex.fall * distance, land.height[cell] + thickest);
+                if height > surface[cell] && land.height[cell] > land.sea {
+                    (surface[cell], owners[cell]) = (height, owner);
+                    front.push_back(([x as u32, y as u32], owner));
+                }
+            }
+        }
+    }
+    Ok(surface)
+}
+
+/// Streams drop their load over a stretch just above the floor, the longer the bigger they are.
+#[inline(always)]
+fn apex(law: &Law, land: &Land, x: usize, y: usize) -> Option<Apex> {
+    /// The longest such stretch.
+    const LONGEST: f32 = 0.02;
+    let width = land.level.sheet.width;
+    let cell = y * width + x;
+    let above_floor = -land.floors[cell].reach;
+    if !(0.0..LONGEST * law.sediment).contains(&above_floor) {
+        return None;
+    }
+    let size = (land.discharge[cell].sqrt() * land.cell).sqrt();
+    let stretch = math::min(0.13 * size - 0.005, LONGEST) * law.sediment;
+    if above_floor >= stretch {
+        return None;
+    }
+    let height = land.height[cell];
+    let lowest = |offsets: [usize; 2]| {
+        offsets
+            .iter()
+            .fold(height, |low, step| math::min(low, math::min(land.height[cell - step], land.height[cell + step])))
+    };
+    let diagonal = (height - lowest([width - 1, width + 1])) * std::f32::consts::FRAC_1_SQRT_2;
+    let bed = math::max(height - lowest([1, width]), diagonal);
+    let fall = 0.5 * bed + 0.2 * land.cell;
+    Some(Apex { position: [x as f32, y as f32], height, fall, radius: 3.0 * stretch / land.cell })
+}

@@ -1,0 +1,93 @@
+//! One round of river incision: route the water, then solve for the ground in balance with it.
+//!
+//! The depth cut at a cell is its erodibility times its stream power, `slope * sqrt(discharge)`. That is
+//! one implicit step of the stream power law from the input (Braun and Willett 2013), which can be
+//! solved exactly from the outlets upstream. Rerouting and solving again makes the rivers fit the result.
+
+use super::HydraulicErosion;
+use super::land::{Floor, Land, SHORE};
+use super::survey::Survey;
+use crate::water::drainage::{Drainage, STRIDE};
+use crate::{Context, Result, math};
+
+/// The side of the catchment below which water runs off as a sheet instead of in a channel.
+const HILLSLOPE: f32 = 0.005;
+/// The depth cut for each unit of stream power.
+const WEAR: f32 = 0.021;
+/// The slope above which valley sides crumble.
+const REPOSE: f32 = 4.8;
+/// How much faster ground wears by crumbling than by sheet wash.
+const CRUMBLING: f32 = 25.0;
+/// The gentlest slope on which sheet wash carries off its silt. Rivers manage with less.
+const SILTING: f32 = 0.3;
+/// How far beyond the map its rivers reach their base level.
+const OUTFALL: f32 = 1.5;
+/// The slope of a valley floor towards its river.
+const FLOOR_SLOPE: f32 = 0.15;
+/// The width over which a valley's side eases into its floor.
+const FOOTSLOPE: f32 = 0.004;
+
+/// The node's fields, as the passes use them.
+pub struct Law {
+    repose: f32,
+    /// The size of floors and fans, as a multiple of the usual.
+    pub sediment: f32,
+}
+
+impl Law {
+    pub fn new(node: &HydraulicErosion, survey: &Survey) -> Self {
+        let maturity = math::min(survey.strength, 1.0).sqrt();
+        Self { repose: REPOSE * node.steepness, sediment: node.sediment * maturity }
+    }
+}
+
+pub fn incise(cx: &Context, law: &Law, land: &mut Land) -> Result {
+    let drainage = Drainage::new(cx, land.level.sheet, &land.height, land.sea)?;
+    land.start_rain();
+    let order = drainage.accumulate(cx, &mut land.discharge)?;
+    for cells in order.rchunks(STRIDE) {
+        cx.checkpoint()?;
+        cells.iter().rev().for_each(|&cell| settle(law, &drainage, land, cell as usize));
+    }
+    Ok(())
+}
+
+/// Sets a cell's height from those of its receivers.
+#[inline(always)]
+fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize) {
+    let (route, rock) = (drainage.routes[cell], land.rock[cell]);
+    let catchment = land.discharge[cell] * (land.cell * land.cell / (HILLSLOPE * HILLSLOPE));
+    let power = (land.rain(cell) + catchment).sqrt();
+    let wear = WEAR * rock.erodibility;
+    if route.is_outlet() {
+        if land.coarsest && !land.is_sea(cell) {
+            let balanced = math::min(rock.top, rock.top / (1.0 + wear * power / OUTFALL));
+            land.height[cell] = math::max((land.height[cell] + balanced) / 2.0, land.sea + SHORE);
+        }
+        return;
+    }
+
+    let [main, side] = drainage.receivers(cell);
+    let below = math::mix(land.height[main], land.height[side], route.share());
+    // Water spreads less along an axis than across one, and would cut its valleys there.
+    let slant = route.slant();
+    let run = land.cell * (1.0 + slant * slant).sqrt() * (1.0 + 0.018 * (2.0 * slant - 1.0));
+
+    let (depth, yielding) = (rock.top - below, run + wear * power);
+    let (repose, crumbling) = (law.repose * rock.repose * (1.0 + 0.2 / (1.0 + 4.0 * catchment)), wear * CRUMBLING);
+    let slope = math::max(math::min(depth / yielding, (depth + crumbling * repose) / (yielding + crumbling)), 0.0);
+
+    // Big, gentle rivers swing from side to side and plane a floor, which cells upstream inherit.
+    let width = 0.034 * (power * HILLSLOPE).sqrt() * (1.0 + 0.5 * rock.grain) - 0.005 - 0.004 * slope;
+    let width = if width > 0.0 && law.sediment > 0.0 { width * law.sediment } else { Floor::NONE.reach };
+    let beside = land.floors[if land.floors[main].reach > land.floors[side].reach { main } else { side }];
+    let reach = beside.reach - run * (1.0 + 0.5 * rock.grain);
+    let planed = math::saturate(1.0 + reach / FOOTSLOPE) * math::saturate(rock.erodibility * 4.0);
+    let excess = math::max(slope - (FLOOR_SLOPE + beside.grade) * (1.0 + rock.grain), 0.0);
+    let is_river = width > reach;
+    land.floors[cell] = if is_river { Floor { reach: width, grade: slope } } else { Floor { reach, ..beside } };
+    let slope = if is_river { slope } else { slope - excess * planed * planed };
+
+    let silting = SILTING * (0.02 + 1.0 / math::max(power, 1.0));
+    land.height[cell] = math::max(below + run * math::max(slope, silting), land.sea + SHORE);
+}

@@ -1,0 +1,74 @@
+//! The last pass: winding stream beds, cut into rock and sediment alike, by which every cell drains.
+
+use super::land::{Land, Noise, SHORE};
+use crate::water::drainage::{Drainage, STRIDE};
+use crate::water::sheet::white_noise;
+use crate::{Context, Result, math};
+
+pub fn cut(cx: &Context, land: &mut Land) -> Result {
+    let sheet = land.level.sheet;
+    let mut rises = sheet.make(
+        cx,
+        #[inline(always)]
+        |y, row: &mut [f32]| {
+            if sheet.is_inner_row(y) {
+                let (_, [east, _, south, _, west, _, north, _]) = sheet.around(&land.height, y);
+                let row = &mut row[1..][..east.len()];
+                for x in 0..row.len() {
+                    let (dx, dy) = (east[x] - west[x], south[x] - north[x]);
+                    row[x] = 0.5 * (dx * dx + dy * dy).sqrt() + 0.15 * land.cell;
+                }
+            }
+        },
+    )?;
+    let mut drainage = Drainage::new(cx, sheet, &strewn(cx, land, &rises)?, land.sea)?;
+    drainage.concentrate();
+    land.start_rain();
+    let order = drainage.accumulate(cx, &mut land.discharge)?;
+
+    sheet.sweep(
+        cx,
+        &mut rises,
+        #[inline(always)]
+        |y, row| {
+            for (rise, &discharge) in row.iter_mut().zip(sheet.row(&land.discharge, y)) {
+                let rill = 1.0 * *rise * discharge / (discharge + 12.0);
+                *rise = rill + 0.003 * (discharge.sqrt() * land.cell).sqrt();
+            }
+        },
+    )?;
+    for cells in order.rchunks(STRIDE) {
+        cx.checkpoint()?;
+        for cell in cells.iter().rev().map(|&cell| cell as usize) {
+            let [below, _] = drainage.receivers(cell);
+            let lowest = if below == cell { land.sea } else { (land.height[below] + 0.01 * land.cell).next_up() };
+            let bed = math::max(land.height[cell] - rises[cell], math::max(lowest, land.sea + SHORE));
+            land.height[cell] = if land.height[cell] > land.sea { bed } else { land.sea };
+        }
+    }
+    Ok(())
+}
+
+/// The ground as the water finds it, strewn with boulders. On a smooth slope streams would run side by side
+/// and never join.
+fn strewn(cx: &Context, land: &Land, rises: &[f32]) -> Result<Vec<f32>> {
+    let sheet = land.level.sheet;
+    let mut ground = sheet.make(
+        cx,
+        #[inline(always)]
+        |y, row: &mut [f32]| {
+            let seed = land.row_seed(Noise::Meander, y);
+            (0..).zip(row).for_each(|(x, out)| *out = white_noise(seed, x));
+        },
+    )?;
+    let mut boulders = vec![0.0; sheet.cells()];
+    sheet.blur(cx, &ground, &mut boulders)?;
+    sheet.blur(cx, &boulders, &mut ground)?;
+    sheet.sweep(cx, &mut ground, |y, row| {
+        for ((out, &height), &rise) in row.iter_mut().zip(sheet.row(&land.height, y)).zip(sheet.row(rises, y)) {
+            let strewn = math::max(height + 5.5 * rise * *out, land.sea + SHORE);
+            *out = if height > land.sea { strewn } else { height };
+        }
+    })?;
+    Ok(ground)
+}
