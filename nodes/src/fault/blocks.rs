@@ -7,6 +7,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::cut::{Cut, Region, Side, dot};
 use super::tally::{Columns, Scale};
@@ -33,6 +34,13 @@ const PLACE: [Block<f32>; 2] = {
     }
     place
 };
+
+/// A fault, and the unit vector by which it turns the fuzz that all share, so that neighbours differ.
+#[derive(Serialize, Deserialize)]
+pub(super) struct FuzzyCut {
+    pub cut: Cut,
+    pub twist: [f32; 2],
+}
 
 /// The whole blocks that cover a window.
 pub(super) fn covering(rect: Rect) -> Rect {
@@ -75,11 +83,11 @@ impl BlockRow {
 
     /// The heights of the pixels, block by block.
     #[inline(always)]
-    pub fn heights<S: Simd>(&self, simd: S, cuts: &[Cut], scale: Scale, cx: &Context) -> Result<Vec<Block<f32>>> {
+    pub fn heights<S: Simd>(&self, simd: S, cuts: &[FuzzyCut], scale: Scale, cx: &Context) -> Result<Vec<Block<f32>>> {
         let mut sums = vec![[0i32; AREA]; self.shifts.len()];
         let mut steps = vec![0i32; self.shifts.len() + 1];
         let mut whole = 0i32;
-        for (index, cut) in cuts.iter().enumerate() {
+        for (index, FuzzyCut { cut, twist }) in cuts.iter().enumerate() {
             if index % CUTS_PER_CHECKPOINT == 0 {
                 cx.checkpoint()?;
             }
@@ -94,7 +102,8 @@ impl BlockRow {
                     let sums = &mut sums[block];
                     self.depths(
                         simd,
-                        cut,
+                        &cut.region,
+                        *twist,
                         block,
                         #[inline(always)]
                         |lanes, depth| {
@@ -117,11 +126,11 @@ impl BlockRow {
 
     /// How much of each pixel lies under an edge drawn `width` metres wide, block by block.
     #[inline(always)]
-    pub fn outlines<S: Simd>(&self, simd: S, cuts: &[Cut], width: f64, cx: &Context) -> Result<Vec<Block<f32>>> {
+    pub fn outlines<S: Simd>(&self, simd: S, cuts: &[FuzzyCut], width: f64, cx: &Context) -> Result<Vec<Block<f32>>> {
         let reach = ((width / self.grid.cell).max(1.0) / 2.0 + 0.5) as f32;
         let margin = f64::from(reach * MOST_STRETCH) * self.grid.cell;
         let mut covers = vec![[0.0f32; AREA]; self.shifts.len()];
-        for (index, cut) in cuts.iter().enumerate() {
+        for (index, FuzzyCut { cut, twist }) in cuts.iter().enumerate() {
             if index % CUTS_PER_CHECKPOINT == 0 {
                 cx.checkpoint()?;
             }
@@ -130,7 +139,8 @@ impl BlockRow {
                 let mut depths = [0.0; AREA];
                 self.depths(
                     simd,
-                    cut,
+                    &cut.region,
+                    *twist,
                     block,
                     #[inline(always)]
                     |lanes, depth| depth.store_slice(&mut depths[lanes]),
@@ -173,33 +183,40 @@ impl BlockRow {
     /// Tells `visit` how far inside the fault each pixel of a block is once fuzz has moved it, in
     /// cells. The sign is exact, and the size is close near the edge.
     #[inline(always)]
-    fn depths<S: Simd>(&self, simd: S, cut: &Cut, block: usize, mut visit: impl FnMut(Range<usize>, S::f32s)) {
+    fn depths<S: Simd>(
+        &self,
+        simd: S,
+        region: &Region,
+        twist: [f32; 2],
+        block: usize,
+        mut visit: impl FnMut(Range<usize>, S::f32s),
+    ) {
         let middle = self.middle(block);
         let shifts = &self.shifts[block];
         let runs = (0..AREA / S::f32s::LEN).map(|run| run * S::f32s::LEN..(run + 1) * S::f32s::LEN);
-        match &cut.region {
+        match region {
             Region::Circle { centre, radius } => {
                 // (r² - |q + e|²) / 2r, expanded so that only the small offsets e are in f32.
                 let outward = [middle[0] - centre[0], middle[1] - centre[1]];
                 let depth = ((radius - dot(outward, outward) / radius) / (2.0 * self.grid.cell)) as f32;
                 let [nx, ny] = outward.map(|part| (part / radius) as f32);
                 let bend = (self.grid.cell / (2.0 * radius)) as f32;
-                let [cos, sin] = cut.twist;
+                let [cos, sin] = twist;
                 for lanes in runs {
                     let [x, y, across, down] = load(simd, shifts, &lanes);
                     let (x, y) = (x + (across * cos - down * sin), y + (across * sin + down * cos));
                     visit(lanes, -(x * (x * bend + nx) + y * (y * bend + ny)) + depth);
                 }
             }
-            Region::Sides(sides) if sides.len() == 1 => {
-                let ramp = self.ramp(&sides[0], cut.twist, middle);
+            Region::HalfPlane(side) => {
+                let ramp = self.ramp(side, twist, middle);
                 for lanes in runs {
                     visit(lanes.clone(), ramp.at::<S>(load(simd, shifts, &lanes)));
                 }
             }
-            Region::Sides(sides) => {
+            Region::Polygon(sides) => {
                 // A triangle repeats a side.
-                let ramps: [Ramp; 4] = from_fn(|side| self.ramp(&sides[side.min(sides.len() - 1)], cut.twist, middle));
+                let ramps: [Ramp; 4] = from_fn(|side| self.ramp(&sides[side.min(sides.len() - 1)], twist, middle));
                 for lanes in runs {
                     let pixels = load(simd, shifts, &lanes);
                     let [a, b, c, d] = &ramps;

@@ -13,18 +13,17 @@ use crate::random::Stream;
 pub(super) struct Cut {
     pub region: Region,
     pub amount: i32,
-    /// The unit vector by which this fault turns the shared fuzz, so that neighbours differ.
-    pub twist: [f32; 2],
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Region {
+    HalfPlane(Side),
     Circle {
         centre: [f64; 2],
         radius: f64,
     },
-    /// The points inside every side. One side makes a half-plane.
-    Sides(Vec<Side>),
+    /// Three or four sides.
+    Polygon(Vec<Side>),
 }
 
 /// The half-plane `normal · p <= offset`.
@@ -62,15 +61,13 @@ impl Scatter<'_> {
                 self.polygon(&[0.0, turn, 0.5, 0.5 + turn], random)
             }
         };
-        let amount = random_amount(random);
-        let twist = heading(random.unit()).map(|part| part as f32);
-        Cut { region, amount, twist }
+        Cut { region, amount: random_amount(random) }
     }
 
     fn line(&self, random: &mut Stream) -> Region {
         let normal = heading(random.unit());
         let offset = dot(normal, self.centre) + random.between(-self.radius, self.radius);
-        Region::Sides(vec![Side::new(normal, offset, [f64::MIN, f64::MAX])])
+        Region::HalfPlane(Side::new(normal, offset, [f64::MIN, f64::MAX]))
     }
 
     /// The circle round a closed shape. Its centre falls anywhere from which it could touch the
@@ -95,7 +92,7 @@ impl Scatter<'_> {
             let rows = [from[1].min(to[1]), from[1].max(to[1])].map(|y| centre[1] + radius * y);
             Side::new(normal, dot(normal, centre) + radius * dot(normal, *from), rows)
         });
-        Region::Sides(sides.collect())
+        Region::Polygon(sides.collect())
     }
 }
 
@@ -105,11 +102,18 @@ impl Side {
         let normal = [x.abs().max(1e-12).copysign(x), y];
         Self { normal, offset, rows }
     }
+
+    #[inline(always)]
+    fn clip(&self, [start, end]: [f64; 2], y: f64, margin: f64) -> [f64; 2] {
+        let x = (self.offset + margin - self.normal[1] * y) / self.normal[0];
+        if self.normal[0] < 0.0 { [start.max(x), end] } else { [start, end.min(x)] }
+    }
 }
 
 impl Region {
     /// The range of x in the row at `y` that lies inside once every edge has moved outwards by
     /// `margin`. It is empty when its start is not below its end.
+    #[inline(always)]
     pub fn span(&self, y: f64, margin: f64) -> [f64; 2] {
         match self {
             Region::Circle { centre, radius } => {
@@ -117,10 +121,8 @@ impl Region {
                 let half = (radius * radius - rise * rise).max(0.0).sqrt();
                 [centre[0] - half, centre[0] + half]
             }
-            Region::Sides(sides) => sides.iter().fold([f64::MIN, f64::MAX], |[start, end], side| {
-                let x = (side.offset + margin - side.normal[1] * y) / side.normal[0];
-                if side.normal[0] < 0.0 { [start.max(x), end] } else { [start, end.min(x)] }
-            }),
+            Region::HalfPlane(side) => side.clip([f64::MIN, f64::MAX], y, margin),
+            Region::Polygon(sides) => sides.iter().fold([f64::MIN, f64::MAX], |span, side| side.clip(span, y, margin)),
         }
     }
 }

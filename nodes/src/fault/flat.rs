@@ -1,5 +1,5 @@
-use super::blocks::{self, BlockRow};
-use super::cut::{Cut, Scatter};
+use super::blocks::{self, BlockRow, FuzzyCut};
+use super::cut::{Scatter, heading};
 use super::scanline::{Edges, STRIP_ROWS, Strip};
 use super::tally::Scale;
 use crate::kernel::Memory;
@@ -60,7 +60,7 @@ pub struct Faults(Form);
 #[derive(Serialize, Deserialize)]
 enum Form {
     Sharp(Edges),
-    Whole(Vec<Cut>),
+    Whole(Vec<FuzzyCut>),
 }
 
 impl Fault {
@@ -87,7 +87,7 @@ impl Fault {
         Ok(())
     }
 
-    fn fill_blocks(&self, cuts: &[Cut], cx: &Context, out: &mut ViewMut) -> Result {
+    fn fill_blocks(&self, cuts: &[FuzzyCut], cx: &Context, out: &mut ViewMut) -> Result {
         let covered = blocks::covering(cx.grid().rect);
         let noise = [1, 2].map(|axis| {
             let mut values = vec![0.5; covered.width * covered.height];
@@ -144,7 +144,12 @@ impl Staged for Fault {
     fn solve(&self, cx: &Context) -> Result<Faults> {
         let (scatter, mut random) = (self.scatter(cx), Stream::new(cx.seed(self.seed)));
         let cuts = (0..self.count).map(|_| scatter.draw(&mut random));
-        Ok(Faults(if self.is_sharp() { Form::Sharp(cuts.collect()) } else { Form::Whole(cuts.collect()) }))
+        if self.is_sharp() {
+            return Ok(Faults(Form::Sharp(cuts.collect())));
+        }
+        let mut twists = Stream::new(mix(cx.seed(self.seed), 0));
+        let twisted = |cut| FuzzyCut { cut, twist: heading(twists.unit()).map(|part| part as f32) };
+        Ok(Faults(Form::Whole(cuts.map(twisted).collect())))
     }
 
     fn piece(&self, _: &Context) -> Piece {
@@ -152,7 +157,7 @@ impl Staged for Fault {
     }
 
     fn fill_memory(&self, _: &Context) -> u64 {
-        if self.is_sharp() { u64::from(self.count) * 176 } else { 0 }
+        if self.is_sharp() { u64::from(self.count) * 160 } else { 0 }
     }
 
     fn sample(&self, Faults(form): &Faults, cx: &Context, out: &mut ViewMut) -> Result {

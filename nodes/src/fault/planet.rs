@@ -1,10 +1,11 @@
 use super::cut::heading;
-use super::tally::{Columns, MOST_LANES, Scale, Tally, random_amount, vectors};
+use super::tally::{ROWS, Scale, Tally, random_amount};
+use crate::fractal::repeats;
 use crate::kernel::Memory;
 use crate::random::Stream;
 use crate::simd::dispatch;
-use crate::{Context, Piece, Reads, Resolution, Result, Staged, ViewMut, choice, node};
-use fearless_simd::prelude::*;
+use crate::{Context, Piece, Reads, Rect, Resolution, Result, Staged, ViewMut, choice, node};
+use fearless_simd::{f64x8, prelude::*};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -41,100 +42,95 @@ node! {
     "#
 }
 
-/// The caps that the planes cut off, a list for each quantity so that rows vectorise.
+/// The part of the sphere that one plane cuts off.
 ///
-/// On the parallel at latitude a, a cap covers the longitudes whose angle from its own has a
-/// cosine above `(offset - rise * sin a) / cos a`.
-#[derive(Default, Serialize, Deserialize)]
-pub struct Caps {
-    offset: Vec<f64>,
-    rise: Vec<f64>,
-    /// The cap's longitude, as a share of the way across the map, and as its sine and cosine.
-    across: Vec<f64>,
-    sin: Vec<f64>,
-    cos: Vec<f64>,
-    /// The change in the sum on entering the cap, and the same for adding up in vectors.
-    step: Vec<i32>,
-    wide_step: Vec<f64>,
-    /// The sum outside every cap.
-    outside: i32,
+/// On the parallel at latitude a, it covers the longitudes whose angle from its own has a cosine
+/// above `(offset - rise * sin a) / cos a`.
+#[derive(Serialize, Deserialize)]
+pub struct Cap {
+    offset: f64,
+    rise: f64,
+    /// Its longitude, as a share of the way across the map, and as its sine and cosine.
+    across: f64,
+    sin: f64,
+    cos: f64,
+    amount: i32,
 }
 
-impl Caps {
-    /// Adds the cap where `normal · p > offset`, with x east, y north and z towards the map's middle.
-    fn push(&mut self, [x, y, z]: [f64; 3], offset: f64, amount: i32) {
+/// The circles of latitude in the rows of a tally.
+#[derive(Clone, Copy)]
+struct Parallels<S: Simd> {
+    sin: f64x8<S>,
+    cos: f64x8<S>,
+}
+
+impl Cap {
+    /// The cap where `normal · p > offset`, with x east, y north and z towards the map's middle.
+    fn new(([x, y, z], offset, amount): ([f64; 3], f64, i32)) -> Self {
         let level = (x * x + z * z).sqrt().max(1e-12);
-        self.offset.push(offset / level);
-        self.rise.push(y / level);
-        self.across.push(0.5 + libm::atan2(x, z) / TAU);
-        self.sin.push(x / level);
-        self.cos.push(z / level);
-        self.step.push(2 * amount);
-        self.wide_step.push(f64::from(2 * amount));
-        self.outside = self.outside.wrapping_sub(amount);
+        let across = 0.5 + libm::atan2(x, z) / TAU;
+        Self { offset: offset / level, rise: y / level, across, sin: x / level, cos: z / level, amount }
     }
 
-    /// For each cap, the cosine of half the angle that it covers on a parallel.
+    /// The cosine of half the angle that it covers on each parallel.
     #[inline(always)]
-    fn cosines<S: Simd>(&self, simd: S, [cos, sin]: [f64; 2]) -> impl Iterator<Item = S::f64s> {
-        let per_radius = 1.0 / cos.abs().max(1e-12);
-        vectors(simd, &self.offset).zip(vectors(simd, &self.rise)).map(
-            #[inline(always)]
-            move |(offset, rise)| ((offset - rise * sin) * per_radius).max(-1.0).min(1.0),
-        )
+    fn cosine<S: Simd>(&self, parallels: Parallels<S>) -> f64x8<S> {
+        ((self.offset - parallels.sin * self.rise) / parallels.cos.abs().max(1e-12)).max(-1.0).min(1.0)
     }
 }
 
-/// Where one row enters and leaves each cap.
-struct Crossings<'a> {
-    caps: &'a Caps,
-    columns: Columns,
-    entries: Vec<u64>,
-    exits: Vec<u64>,
+/// Tallies whole parallels, each `width` pixels round. Returns the sums at their left ends.
+#[inline(always)]
+fn tally_round<S: Simd>(simd: S, tally: &mut Tally, caps: &[Cap], parallels: Parallels<S>, width: f64) -> f64x8<S> {
+    let mut left = f64x8::splat(simd, 0.0);
+    // Past a pole the map goes on down the far side.
+    let turn = parallels.cos.simd_lt(0.0).select(f64x8::splat(simd, 0.5), left);
+    tally.add(
+        caps,
+        #[inline(always)]
+        |cap| {
+            let half = acos_turns(cap.cosine(parallels));
+            let (entry, exit) = (turn + cap.across - half, turn + cap.across + half);
+            left += ((exit.floor() - entry.floor()) * 2.0 - 1.0) * f64::from(cap.amount);
+            [((entry - entry.floor()) * width, 2 * cap.amount), ((exit - exit.floor()) * width, -2 * cap.amount)]
+        },
+    );
+    left
 }
 
-impl Crossings<'_> {
-    /// Crosses a parallel that is `width` pixels round. Returns the steps taken before its left end.
-    #[inline(always)]
-    fn round_parallel<S: Simd>(&mut self, simd: S, latitude: [f64; 2], width: f64) -> f64 {
-        // Past a pole the map goes on down the far side.
-        let turn = if latitude[0] < 0.0 { 0.5 } else { 0.0 };
-        let mut left = S::f64s::splat(simd, 0.0);
-        let places = self.entries.chunks_exact_mut(S::f64s::LEN).zip(self.exits.chunks_exact_mut(S::f64s::LEN));
-        let caps = vectors(simd, &self.caps.across).zip(vectors(simd, &self.caps.wide_step));
-        for (((entries, exits), cosine), (across, step)) in places.zip(self.caps.cosines(simd, latitude)).zip(caps) {
-            let half = acos_turns::<S>(cosine);
-            let (entry, exit) = (across + turn - half, across + turn + half);
-            left += (exit.floor() - entry.floor()) * step;
-            self.columns.store_after::<S>((entry - entry.floor()) * width, entries);
-            self.columns.store_after::<S>((exit - exit.floor()) * width, exits);
-        }
-        left.reduce_sum()
-    }
-
-    /// Crosses the near half of a parallel, seen as a line `half` pixels either side of `middle`.
-    #[inline(always)]
-    fn across_globe<S: Simd>(&mut self, simd: S, latitude: [f64; 2], middle: f64, half: f64) -> f64 {
-        let (zero, hidden) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, self.columns.end));
-        let mut left = zero;
-        let places = self.entries.chunks_exact_mut(S::f64s::LEN).zip(self.exits.chunks_exact_mut(S::f64s::LEN));
-        let caps = vectors(simd, &self.caps.sin).zip(vectors(simd, &self.caps.cos));
-        let caps = caps.zip(vectors(simd, &self.caps.wide_step)).zip(self.caps.cosines(simd, latitude));
-        for ((entries, exits), (((sin, cos), step), cosine)) in places.zip(caps) {
-            left += (-sin).simd_gt(cosine).select(step, zero);
-            let sine = (-cosine * cosine + 1.0).sqrt();
-            for (sine, places) in [(-sine, entries), (sine, exits)] {
-                let (east, near) = (sin * cosine + cos * sine, cos * cosine - sin * sine);
-                self.columns.store_after::<S>(near.simd_gt(0.0).select(east * half + middle, hidden), places);
+/// Tallies the near halves of parallels on a globe of `radius` pixels about the column `middle`.
+/// Returns the sums at their left ends.
+#[inline(always)]
+fn tally_globe<S: Simd>(
+    simd: S,
+    tally: &mut Tally,
+    caps: &[Cap],
+    parallels: Parallels<S>,
+    middle: f64,
+    radius: f64,
+) -> f64x8<S> {
+    let (mut left, hidden) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, tally.columns.end));
+    tally.add(
+        caps,
+        #[inline(always)]
+        |cap| {
+            let (cosine, amount) = (cap.cosine(parallels), f64x8::splat(simd, f64::from(cap.amount)));
+            left += cosine.simd_lt(-cap.sin).select(amount, -amount);
+            let sine = (1.0 - cosine * cosine).sqrt();
+            let mut edges = [(-sine, 2 * cap.amount), (sine, -2 * cap.amount)];
+            for (x, _) in &mut edges {
+                let (east, near) = (cosine * cap.sin + *x * cap.cos, cosine * cap.cos - *x * cap.sin);
+                *x = near.simd_gt(0.0).select(east * parallels.cos * radius + middle, hidden);
             }
-        }
-        left.reduce_sum()
-    }
+            edges
+        },
+    );
+    left
 }
 
 /// The arc cosine in turns, within 1e-8 (Abramowitz and Stegun, 4.4.46).
 #[inline(always)]
-fn acos_turns<S: Simd>(cosine: S::f64s) -> S::f64s {
+fn acos_turns<S: Simd>(cosine: f64x8<S>) -> f64x8<S> {
     const TERMS: [f64; 7] =
         [0.0066700901, -0.0170881256, 0.0308918810, -0.0501743046, 0.0889789874, -0.2145988016, 1.5707963050];
     let size = cosine.abs();
@@ -159,33 +155,34 @@ impl Planet {
         })
     }
 
-    /// Fills part of one row, from column `first` of the map and not past its right edge.
+    /// Fills `rect`, a few rows that do not cross the date line.
     #[inline(always)]
-    fn fill_run<S: Simd>(&self, simd: S, crossings: &mut Crossings, size: [f64; 2], row: i64, values: &mut [f32]) {
-        let [width, height] = size;
-        let north = height / 2.0 - (row as f64 + 0.5);
-        let (left, half) = match self.projection {
-            Projection::Equirectangular => {
-                (crossings.round_parallel(simd, heading(north / height / 2.0), width), f64::INFINITY)
-            }
-            Projection::Globe => {
-                let radius = width.min(height) / 2.0;
-                let half = (radius * radius - north * north).max(0.0).sqrt();
-                (crossings.across_globe(simd, [half / radius, north / radius], width / 2.0, half), half)
-            }
-        };
-        let Crossings { caps, columns, entries, exits } = crossings;
-        let mut tally = Tally::new(values.len());
-        tally.add(entries, &caps.step, 1);
-        tally.add(exits, &caps.step, -1);
-        tally.drain(caps.outside.wrapping_add(left as i64 as i32), Scale::new(self.count), values);
-        values[..columns.after(width / 2.0 - half)].fill(0.0);
-        values[columns.after(width / 2.0 + half)..].fill(0.0);
+    fn fill_rows<S: Simd>(&self, simd: S, caps: &[Cap], map: Rect, rect: Rect, out: &mut ViewMut) {
+        let (width, height, scale) = (map.width as f64, map.height as f64, Scale::new(self.count));
+        let north = f64x8::from_fn(simd, |row| height / 2.0 - ((rect.y + row as i64) as f64 + 0.5));
+        let whole = |sums: f64x8<S>| sums.to_array().map(|sum| sum as i64 as i32);
+        if self.projection == Projection::Equirectangular {
+            let mut tally = Tally::new(rect.x.rem_euclid(map.width as i64), rect.width);
+            let latitudes = north.to_array().map(|north| heading(north / height / 2.0));
+            let [cos, sin] = [0, 1].map(|part| f64x8::from_fn(simd, |row| latitudes[row][part]));
+            let left = tally_round(simd, &mut tally, caps, Parallels { sin, cos }, width);
+            return tally.drain(whole(left), scale, rect, out);
+        }
+        let (mut tally, radius) = (Tally::new(rect.x, rect.width), width.min(height) / 2.0);
+        let sin = north / radius;
+        let cos = (1.0 - sin * sin).max(0.0).sqrt();
+        let left = tally_globe(simd, &mut tally, caps, Parallels { sin, cos }, width / 2.0, radius);
+        tally.drain(whole(left), scale, rect, out);
+        for (row, cos) in rect.rows().zip(cos.to_array()) {
+            let values = out.row((row - out.rect().y) as usize);
+            values[..tally.columns.after(width / 2.0 - cos * radius)].fill(0.0);
+            values[tally.columns.after(width / 2.0 + cos * radius)..].fill(0.0);
+        }
     }
 }
 
 impl Staged for Planet {
-    type Solution = Caps;
+    type Solution = Vec<Cap>;
 
     fn resolution(&self) -> Option<Resolution> {
         None
@@ -196,50 +193,29 @@ impl Staged for Planet {
     }
 
     fn memory(&self, _: &Context) -> Memory {
-        let solution = u64::from(self.count) * 52;
-        Memory { peak: 2 * solution, solution }
+        let solution = u64::from(self.count) * size_of::<Cap>() as u64;
+        Memory { peak: solution, solution }
     }
 
-    fn solve(&self, cx: &Context) -> Result<Caps> {
-        let mut caps = Caps::default();
-        for (normal, offset, amount) in self.planes(cx.seed(self.seed)) {
-            caps.push(normal, offset, amount);
-        }
-        while caps.step.len() % MOST_LANES != 0 {
-            caps.push([1.0, 0.0, 0.0], 0.0, 0);
-        }
-        Ok(caps)
+    fn solve(&self, cx: &Context) -> Result<Vec<Cap>> {
+        Ok(self.planes(cx.seed(self.seed)).map(Cap::new).collect())
     }
 
     fn piece(&self, _: &Context) -> Piece {
-        Piece::rows(16)
+        Piece::rows(2 * ROWS)
     }
 
-    fn fill_memory(&self, _: &Context) -> u64 {
-        u64::from(self.count) * 16
-    }
-
-    fn sample(&self, caps: &Caps, cx: &Context, out: &mut ViewMut) -> Result {
-        let (map, rect) = (cx.map(), cx.grid().rect);
-        let size = [map.width as f64, map.height as f64];
-        let places = vec![0; caps.step.len()];
-        let mut crossings = Crossings { caps, columns: Columns::new(0, 0), entries: places.clone(), exits: places };
-        for (row, mut values) in rect.rows().zip(out.rows()) {
+    fn sample(&self, caps: &Vec<Cap>, cx: &Context, out: &mut ViewMut) -> Result {
+        let (map, window) = (cx.map(), cx.grid().rect);
+        let parts = match self.projection {
+            Projection::Equirectangular => repeats(window.columns(), map.width).map(|part| part.0).collect(),
+            Projection::Globe => vec![window.columns()],
+        };
+        for rect in
+            parts.into_iter().flat_map(|columns| Rect::spanning(columns, window.rows()).pieces(usize::MAX, ROWS))
+        {
             cx.checkpoint()?;
-            let mut column = rect.x;
-            while !values.is_empty() {
-                let (first, room) = match self.projection {
-                    Projection::Equirectangular => {
-                        let first = column.rem_euclid(map.width as i64);
-                        (first, map.width - first as usize)
-                    }
-                    Projection::Globe => (column, values.len()),
-                };
-                let (run, rest) = values.split_at_mut(room.min(values.len()));
-                crossings.columns = Columns::new(first, run.len());
-                dispatch!(cx.simd(), simd => self.fill_run(simd, &mut crossings, size, row, run));
-                (column, values) = (column + run.len() as i64, rest);
-            }
+            dispatch!(cx.simd(), simd => self.fill_rows(simd, caps, map, rect, out));
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! Sums of fault movements along a row. They are integers, so no order of adding changes them.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, prelude::*};
 
 use crate::random::Stream;
+use crate::{Rect, ViewMut};
 
 /// The integer for a movement of 1. Sums wrap at 65,536 movements, which is over a hundred
 /// standard deviations at the largest count.
@@ -29,17 +30,10 @@ impl Scale {
     }
 }
 
-/// Lists that are read a vector at a time are padded to a multiple of this.
-pub(super) const MOST_LANES: usize = 8;
-
-/// A padded list, a vector at a time.
-#[inline(always)]
-pub(super) fn vectors<S: Simd>(simd: S, list: &[f64]) -> impl Iterator<Item = S::f64s> {
-    list.chunks_exact(S::f64s::LEN).map(
-        #[inline(always)]
-        move |lanes| S::f64s::from_slice(simd, lanes),
-    )
-}
+/// The rows that are tallied together, one in each lane of a vector.
+pub(super) const ROWS: usize = 8;
+/// Edges whose places are worked out before any is used, so that no step waits for its address.
+const BATCH: usize = 32;
 
 /// Adding this rounds to a whole number and leaves it in the low bits. Most instruction sets have
 /// no vector cast from f64.
@@ -64,47 +58,64 @@ impl Columns {
         let rounded = x.max(self.first).min(self.end) + ROUND;
         (rounded.to_bits() - (self.first + ROUND).to_bits()) as usize
     }
-
-    /// [`Self::after`] for each lane.
-    #[inline(always)]
-    pub fn store_after<S: Simd>(self, x: S::f64s, places: &mut [u64]) {
-        let rounded = x.max(self.first).min(self.end) + ROUND;
-        (rounded.to_bits() - (self.first + ROUND).to_bits()).store_slice(places);
-    }
 }
 
-/// The changes in the sum from each column of a row to the next.
+/// The changes in the sum from each column to the next, in [`ROWS`] rows.
 pub(super) struct Tally {
-    /// One longer than the row: the last place takes steps that fall beyond it.
-    steps: Vec<i32>,
+    pub columns: Columns,
+    /// One longer than the rows: the last place takes steps that fall beyond them.
+    steps: Vec<[i32; ROWS]>,
 }
 
 impl Tally {
-    pub fn new(width: usize) -> Self {
-        Self { steps: vec![0; width + 1] }
+    pub fn new(first: i64, width: usize) -> Self {
+        Self { columns: Columns::new(first, width), steps: vec![[0; ROWS]; width + 1] }
     }
 
-    /// Moves everything from each of `places` rightwards by its step times `sign`.
+    /// Adds a step for each of an item's edges, given as where it crosses each row, in columns,
+    /// and the change in the sum to its right.
     #[inline(always)]
-    pub fn add(&mut self, places: &[u64], steps: &[i32], sign: i32) {
-        let row = self.steps.as_mut_slice();
-        for (&place, &step) in places.iter().zip(steps) {
-            let slot = &mut row[place as usize];
-            *slot = slot.wrapping_add(step * sign);
+    pub fn add<S: Simd, T, const EDGES: usize>(
+        &mut self,
+        items: &[T],
+        mut edges: impl FnMut(&T) -> [(f64x8<S>, i32); EDGES],
+    ) {
+        let (Columns { first, end }, tally) = (self.columns, self.steps.as_mut_slice());
+        let mut batch = [[([0u64; ROWS], 0); EDGES]; BATCH];
+        for items in items.chunks(BATCH) {
+            for (item, slots) in items.iter().zip(&mut batch) {
+                for ((x, step), slot) in edges(item).into_iter().zip(slots) {
+                    let places = (x.max(first).min(end) + ROUND).to_bits() - (first + ROUND).to_bits();
+                    *slot = (places.to_array(), step);
+                }
+            }
+            for (places, step) in batch[..items.len()].as_flattened() {
+                for (row, &place) in places.iter().enumerate() {
+                    let slot = &mut tally[place as usize][row];
+                    *slot = slot.wrapping_add(*step);
+                }
+            }
         }
     }
 
-    /// Writes the row's values, starting from the sum `left` of it, and empties the tally.
+    /// Writes the values of `rect`, a part of `out`, from the sums `left` of it, and empties the tally.
     #[inline(always)]
-    pub fn drain(&mut self, left: i32, scale: Scale, row: &mut [f32]) {
-        let mut sum = left;
-        for step in &mut self.steps {
-            sum = sum.wrapping_add(*step);
-            *step = sum;
+    pub fn drain(&mut self, mut left: [i32; ROWS], scale: Scale, rect: Rect, out: &mut ViewMut) {
+        let (skip, top) = ((rect.x - out.rect().x) as usize, (rect.y - out.rect().y) as usize);
+        let mut values = [[0.0; ROWS]; BATCH];
+        for (start, steps) in (skip..).step_by(BATCH).zip(self.steps[..rect.width].chunks_mut(BATCH)) {
+            for (values, steps) in values.iter_mut().zip(steps.iter_mut()) {
+                for row in 0..ROWS {
+                    left[row] = left[row].wrapping_add(steps[row]);
+                    values[row] = scale.value(left[row]);
+                }
+                *steps = [0; ROWS];
+            }
+            for row in 0..rect.height.min(ROWS) {
+                for (out, values) in out.row(top + row)[start..][..steps.len()].iter_mut().zip(&values) {
+                    *out = values[row];
+                }
+            }
         }
-        for (value, &sum) in row.iter_mut().zip(&self.steps) {
-            *value = scale.value(sum);
-        }
-        self.steps.fill(0);
     }
 }

@@ -61,7 +61,7 @@ impl Spectral {
 }
 
 /// Cuts a range where the map repeats, giving each part with the start of its copy of the map.
-fn repeats(range: Range<i64>, length: usize) -> impl Iterator<Item = (Range<i64>, i64)> {
+pub(crate) fn repeats(range: Range<i64>, length: usize) -> impl Iterator<Item = (Range<i64>, i64)> {
     let length = length as i64;
     let starts = (range.start.div_euclid(length)..=(range.end - 1).div_euclid(length)).map(move |copy| copy * length);
     starts.map(move |start| (range.start.max(start)..range.end.min(start + length), start))

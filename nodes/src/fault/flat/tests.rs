@@ -1,4 +1,4 @@
-use super::super::cut::{Region, dot};
+use super::super::cut::{Cut, Region, Side, dot};
 use super::super::tally::UNIT;
 use super::FaultShape::*;
 use super::*;
@@ -13,16 +13,18 @@ fn fault(count: u32, shapes: &[FaultShape], fuzz: f64) -> Fault {
 
 fn cuts(rig: &Rig, node: &Fault) -> Vec<Cut> {
     match rig.solve(&Fault { outline: true, ..node.clone() }).unwrap().0 {
-        Form::Whole(cuts) => cuts,
+        Form::Whole(cuts) => cuts.into_iter().map(|fuzzy| fuzzy.cut).collect(),
         Form::Sharp(_) => unreachable!("outlines keep their faults whole"),
     }
 }
 
 /// How far inside a region a point is; outside a corner, how far behind its furthest side.
 fn depth(region: &Region, point: [f64; 2]) -> f64 {
+    let behind = |side: &Side| side.offset - dot(side.normal, point);
     match region {
+        Region::HalfPlane(side) => behind(side),
         Region::Circle { centre, radius } => radius - (point[0] - centre[0]).hypot(point[1] - centre[1]),
-        Region::Sides(sides) => sides.iter().map(|side| side.offset - dot(side.normal, point)).fold(f64::MAX, f64::min),
+        Region::Polygon(sides) => sides.iter().map(behind).fold(f64::MAX, f64::min),
     }
 }
 
