@@ -37,10 +37,6 @@ impl Staged for FillLakes {
         Some(self.resolution)
     }
 
-    fn check(&self, cx: &Context) -> Result {
-        Drainage::check(cx.grid().rect.into())
-    }
-
     fn memory(&self, cx: &Context) -> Memory {
         Memory::per_cell(cx.grid(), Drainage::BYTES + 4, 4)
     }

@@ -4,12 +4,16 @@
 //! basins (Cordonnier, Bovy and Braun 2019). Only passes are sorted, never cells.
 
 use super::{Drainage, Route, STRIDE};
-use crate::water::sheet::{Sheet, scramble};
+use crate::water::sheet::Sheet;
 use crate::{Context, Result, math};
 use rayon::prelude::*;
+use std::hint::select_unpredictable;
 
 /// The basin of everything that drains to an outlet.
 const OPEN: u32 = 0;
+
+/// Cells that are gone over several times while they are in the fastest cache.
+const RUN: usize = 2048;
 
 /// A step from a cell to a neighbour in another basin.
 #[derive(Clone, Copy, Default)]
@@ -17,8 +21,18 @@ struct Pass {
     height: f32,
     cell: u32,
     direction: u8,
-    /// The basin that it leaves and the one that it enters.
+    /// The basins on either side: the lower number first, or for an exit the one that it leaves.
     basins: [u32; 2],
+}
+
+impl Pass {
+    /// Orders by height, and then in a scrambled order that favours no direction. No two passes tie.
+    #[inline(always)]
+    fn rank(&self) -> (i64, u8) {
+        let bits = self.height.to_bits() as i32;
+        let height = bits ^ (bits >> 31 & i32::MAX);
+        (i64::from(height) << 32 | i64::from(self.cell.wrapping_mul(0x9e37_79b9)), self.direction)
+    }
 }
 
 pub struct Basins {
@@ -32,7 +46,8 @@ impl Basins {
     pub fn new(cx: &Context, drainage: &Drainage, heights: &[f32]) -> Result<Self> {
         let (labels, count) = label(cx, drainage)?;
         let tree = spanning_tree(cx, passes(cx, drainage, heights, &labels)?, count)?;
-        Ok(Self { labels, exits: point_outwards(drainage, &tree) })
+        let exits = point_outwards(drainage, &labels, &tree);
+        Ok(Self { labels, exits })
     }
 
     /// The level of the lake over each cell, or minus infinity.
@@ -82,67 +97,72 @@ fn opposite(direction: usize) -> usize {
 
 /// Gives each cell the number of the pit that it drains to. Also returns the number of basins.
 fn label(cx: &Context, drainage: &Drainage) -> Result<(Vec<u32>, usize)> {
-    const UNKNOWN: u32 = u32::MAX;
-    let mut labels = vec![UNKNOWN; drainage.routes.len()];
-    let (mut last, mut path) = (OPEN, Vec::new());
-    for start in 0..labels.len() {
-        if start % STRIDE == 0 {
-            cx.checkpoint()?;
+    /// Marks a basin's number. Until it has one, a cell holds the number of some cell downstream.
+    const KNOWN: u32 = 1 << 31;
+    let mut last = OPEN;
+    let first_step = |(cell, &route): (usize, &Route)| match route {
+        Route::OUTLET => KNOWN | OPEN,
+        Route::PIT => {
+            last += 1;
+            KNOWN | last
         }
-        let mut cell = start;
-        while labels[cell] == UNKNOWN {
-            match drainage.routes[cell] {
-                Route::OUTLET => labels[cell] = OPEN,
-                Route::PIT => {
-                    last += 1;
-                    labels[cell] = last;
-                }
-                route => {
-                    path.push(cell);
-                    cell = drainage.neighbour(cell, route.main());
-                }
-            }
-        }
-        let basin = labels[cell];
-        path.drain(..).for_each(|cell| labels[cell] = basin);
+        _ => drainage.neighbour(cell, route.main()) as u32,
+    };
+    let mut labels: Vec<u32> = drainage.routes.iter().enumerate().map(first_step).collect();
+    // Each sweep at least halves every path, and unlike following them it has no branch to mispredict.
+    let mut unfinished: Vec<_> =
+        (0..labels.len()).step_by(RUN).map(|first| first..labels.len().min(first + RUN)).collect();
+    while !unfinished.is_empty() {
+        cx.checkpoint()?;
+        unfinished.retain(|cells| {
+            let mut jump = |cell: usize| {
+                let label = labels[cell];
+                labels[cell] = labels[select_unpredictable(label >= KNOWN, cell, label as usize)];
+            };
+            cells.clone().for_each(&mut jump);
+            cells.clone().rev().for_each(&mut jump);
+            labels[cells.clone()].iter().fold(KNOWN, |all, label| all & label) == 0
+        });
+        unfinished.reverse();
     }
+    labels.iter_mut().for_each(|label| *label &= !KNOWN);
     Ok((labels, last as usize + 1))
 }
 
 /// The lowest pass between each two basins that touch, and a few higher ones.
 fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) -> Result<Vec<Pass>> {
     /// Slots in the table of recently met pairs of basins.
-    const RECENT: usize = 1 << 12;
+    const RECENT: usize = 1 << 15;
     let sheet = drainage.sheet;
     // East and the three directions south meet each pair of cells once. A step that wraps round
     // the end of a row joins two border cells, which are in the same basin.
     let starts = labels.len().saturating_sub(sheet.width + 1);
     let mut bands = vec![Vec::<Pass>::new(); starts.div_ceil(STRIDE)];
     cx.for_each(bands.par_iter_mut().enumerate(), |(band, passes)| {
-        let cells = band * STRIDE..starts.min((band + 1) * STRIDE);
-        let mut recent = vec![usize::MAX; RECENT];
-        let mut crossings = vec![0; cells.len() + 1];
-        for direction in 0..4 {
-            let (here, there) = (&labels[cells.clone()], &labels[drainage.neighbour(cells.start, direction)..]);
+        let end = starts.min((band + 1) * STRIDE);
+        let mut recent = vec![u32::MAX; RECENT];
+        let mut crossings = [0; RUN + 1];
+        for (first, direction) in
+            (band * STRIDE..end).step_by(RUN).flat_map(|first| [0, 1, 2, 3].map(|way| (first, way)))
+        {
+            let (here, there) = (&labels[first..end.min(first + RUN)], &labels[drainage.neighbour(first, direction)..]);
             let mut count = 0;
-            for (cell, (here, there)) in cells.clone().zip(here.iter().zip(there)) {
-                crossings[count] = cell as u32;
+            for (cell, (here, there)) in (first as u32..).zip(here.iter().zip(there)) {
+                crossings[count] = cell;
                 count += usize::from(here != there);
             }
             for &cell in &crossings[..count] {
                 let (here, there) = (cell as usize, drainage.neighbour(cell as usize, direction));
-                let basins @ [a, b] = [labels[here], labels[there]];
-                let height = math::max(heights[here], heights[there]);
+                let (a, b) = (labels[here], labels[there]);
+                let (height, basins) = (math::max(heights[here], heights[there]), [a.min(b), a.max(b)]);
                 let pass = Pass { height, cell, direction: direction as u8, basins };
-                let slot = &mut recent[scramble(a.min(b) << 16 ^ a.max(b)) as usize % RECENT];
-                match passes.get_mut(*slot) {
-                    Some(known) if known.basins == basins || known.basins == [b, a] => {
-                        if height < known.height {
-                            *known = pass;
-                        }
+                let slot = &mut recent[basins[0].wrapping_mul(0x9e37_79b9).wrapping_add(basins[1]) as usize % RECENT];
+                match passes.get_mut(*slot as usize) {
+                    Some(known) if known.basins == basins => {
+                        *known = select_unpredictable(height < known.height, pass, *known)
                     }
                     _ => {
-                        *slot = passes.len();
+                        *slot = passes.len() as u32;
                         passes.push(pass);
                     }
                 }
@@ -153,10 +173,9 @@ fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) ->
     Ok(bands.concat())
 }
 
-/// Kruskal's algorithm. Passes of equal height are taken in a scrambled order, which favours no direction.
+/// Kruskal's algorithm.
 fn spanning_tree(cx: &Context, mut passes: Vec<Pass>, basins: usize) -> Result<Vec<Pass>> {
-    let tie = |pass: &Pass| (scramble(pass.cell), pass.direction);
-    passes.par_sort_unstable_by(|a, b| a.height.total_cmp(&b.height).then_with(|| tie(a).cmp(&tie(b))));
+    passes.par_sort_unstable_by_key(|pass| pass.rank());
     cx.checkpoint()?;
     let mut parents: Vec<u32> = (0..basins as u32).collect();
     passes.retain(|pass| {
@@ -175,7 +194,7 @@ fn spanning_tree(cx: &Context, mut passes: Vec<Pass>, basins: usize) -> Result<V
 }
 
 /// Points each pass of the tree towards the outlets, and lists them from the outlets up.
-fn point_outwards(drainage: &Drainage, tree: &[Pass]) -> Vec<Pass> {
+fn point_outwards(drainage: &Drainage, labels: &[u32], tree: &[Pass]) -> Vec<Pass> {
     // Leaves are plucked one by one. The xor of a basin's remaining passes is, for a leaf, its only one.
     let mut links = vec![(0u32, 0u32); tree.len() + 1];
     for (index, pass) in (0..).zip(tree) {
@@ -190,10 +209,10 @@ fn point_outwards(drainage: &Drainage, tree: &[Pass]) -> Vec<Pass> {
             && basin != OPEN
         {
             let mut exit = tree[index as usize];
-            if exit.basins[0] != basin {
+            exit.basins = [basin, exit.basins[0] ^ exit.basins[1] ^ basin];
+            if labels[exit.cell as usize] != basin {
                 exit.cell = drainage.neighbour(exit.cell as usize, exit.direction.into()) as u32;
                 exit.direction = opposite(exit.direction.into()) as u8;
-                exit.basins.reverse();
             }
             exits.push(exit);
             links[basin as usize].0 = 0;

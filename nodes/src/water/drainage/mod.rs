@@ -6,7 +6,7 @@ mod descent;
 pub mod tests;
 
 use super::sheet::Sheet;
-use crate::{Context, Error, Result};
+use crate::{Context, Result};
 use basins::Basins;
 
 /// Cells that a loop on one thread gets through between looks at whether it is cancelled.
@@ -63,7 +63,7 @@ impl Route {
     }
 }
 
-/// The routes of a whole map.
+/// The routes of a whole map. The limit on `resolution` keeps the number of each cell within 31 bits.
 pub struct Drainage {
     sheet: Sheet,
     /// What each direction adds to a cell's number. Pits and outlets lead to themselves.
@@ -74,14 +74,6 @@ pub struct Drainage {
 impl Drainage {
     /// The most bytes for each cell that routing and ordering hold at once, on the roughest ground.
     pub const BYTES: u64 = 56;
-
-    /// Cells are numbered in 32 bits.
-    pub fn check(sheet: Sheet) -> Result {
-        if sheet.cells() < u32::MAX as usize {
-            return Ok(());
-        }
-        Err(Error::new("too many cells to route water over").hint("lower `resolution`").field("resolution"))
-    }
 
     /// Routes water downhill, and out of each hollow by its lowest pass, to the border or to ground at `sea`.
     pub fn new(cx: &Context, sheet: Sheet, heights: &[f32], sea: f32) -> Result<Self> {

@@ -9,13 +9,14 @@ use super::land::{Floor, Land, SHORE};
 use super::survey::Survey;
 use crate::water::drainage::{Drainage, STRIDE};
 use crate::{Context, Result, math};
+use std::hint::select_unpredictable;
 
 /// The side of the catchment below which water runs off as a sheet instead of in a channel.
 const HILLSLOPE: f32 = 0.005;
 /// The depth cut for each unit of stream power.
-const WEAR: f32 = 0.021;
+const WEAR: f32 = 0.017;
 /// The slope above which valley sides crumble.
-const REPOSE: f32 = 4.8;
+const REPOSE: f32 = 5.3;
 /// How much faster ground wears by crumbling than by sheet wash.
 const CRUMBLING: f32 = 25.0;
 /// The gentlest slope on which sheet wash carries off its silt. Rivers manage with less.
@@ -57,7 +58,9 @@ pub fn incise(cx: &Context, law: &Law, land: &mut Land) -> Result {
 fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize) {
     let (route, rock) = (drainage.routes[cell], land.rock[cell]);
     let catchment = land.discharge[cell] * (land.cell * land.cell / (HILLSLOPE * HILLSLOPE));
-    let power = (land.rain(cell) + catchment).sqrt();
+    let size = (land.rain(cell) + catchment).sqrt();
+    // Rivers lose less to friction than brooks, and the largest cut twice as well for their size.
+    let power = size * (1.0 + size / (size + 15.0));
     let wear = WEAR * rock.erodibility;
     if route.is_outlet() {
         if land.coarsest && !land.is_sea(cell) {
@@ -78,9 +81,9 @@ fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize) {
     let slope = math::max(math::min(depth / yielding, (depth + crumbling * repose) / (yielding + crumbling)), 0.0);
 
     // Big, gentle rivers swing from side to side and plane a floor, which cells upstream inherit.
-    let width = 0.034 * (power * HILLSLOPE).sqrt() * (1.0 + 0.5 * rock.grain) - 0.005 - 0.004 * slope;
-    let width = if width > 0.0 && law.sediment > 0.0 { width * law.sediment } else { Floor::NONE.reach };
-    let beside = land.floors[if land.floors[main].reach > land.floors[side].reach { main } else { side }];
+    let width = 0.034 * (size * HILLSLOPE).sqrt() * (1.0 + 0.5 * rock.grain) - 0.005 - 0.007 * slope;
+    let width = select_unpredictable(width * law.sediment > 0.0, width * law.sediment, Floor::NONE.reach);
+    let beside = land.floors[select_unpredictable(land.floors[main].reach > land.floors[side].reach, main, side)];
     let reach = beside.reach - run * (1.0 + 0.5 * rock.grain);
     let planed = math::saturate(1.0 + reach / FOOTSLOPE) * math::saturate(rock.erodibility * 4.0);
     let excess = math::max(slope - (FLOOR_SLOPE + beside.grade) * (1.0 + rock.grain), 0.0);

@@ -129,7 +129,7 @@ impl Land {
                 let grain = math::clamp(grain, -0.7, 0.7);
                 // Summits are the harder rock: that is why they are summits.
                 let (altitude, work) = (math::saturate(top), survey.strength * 2.0 * (1.0 - hardness));
-                let erodibility = work * work * (1.0 + grain) * (1.0 - 0.9 * (altitude - 0.5));
+                let erodibility = work * work * (1.0 + grain) * (1.0 - 1.0 * (altitude - 0.5));
                 let repose = (0.5 + hardness) * (1.0 - 0.6 * grain) * (1.0 + 0.7 * (altitude - 0.6));
                 *rock = Rock { top, erodibility, repose, grain };
             }

@@ -91,10 +91,6 @@ impl Staged for HydraulicErosion {
         Reads::SEED
     }
 
-    fn check(&self, cx: &Context) -> Result {
-        Drainage::check(Level::finest(cx.grid().rect).sheet)
-    }
-
     fn memory(&self, cx: &Context) -> Memory {
         let cells = Level::finest(cx.grid().rect).sheet.cells() as u64;
         Memory { peak: cells * (Drainage::BYTES + 44), solution: cx.grid().rect.area() * 20 }
