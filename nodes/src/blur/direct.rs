@@ -4,6 +4,7 @@ use fearless_simd::{f32x16, prelude::*};
 
 use super::gaussian::Source;
 use super::mirror::reflect;
+use crate::noise::prefetch;
 use crate::{Rect, ViewMut};
 
 const LANES: usize = 16;
@@ -12,6 +13,8 @@ const GROUP: usize = 2;
 const RUN: usize = GROUP * LANES;
 /// Pixels across a strip, whose ring of rows stays in the first-level cache.
 const STRIP: usize = 256;
+/// How many rows ahead memory is fetched.
+const LEAD: usize = 2;
 
 /// `weights` are those at distances 1, 2 and so on. The centre takes the rest.
 #[inline(always)]
@@ -31,6 +34,7 @@ pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut
         for read in 0..height + 2 * radius {
             let y = reflect(window.y + read as i64 - radius as i64, source.map.height);
             let first = window.x + left as i64 - radius as i64;
+            source.fetch(simd, y + LEAD, first, strip + 2 * radius);
             let spare = &mut spare[..runs * RUN + 2 * radius];
             let line = source.line(y, first, strip + 2 * radius, spare);
             let newest = read % taps;
@@ -45,6 +49,7 @@ pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut
 
             let Some(y) = read.checked_sub(2 * radius) else { continue };
             let middle = (read - radius) % taps;
+            prefetch(simd, &out.channel_row(source.channel, (y + LEAD).min(height - 1))[left..left + strip]);
             let out = &mut out.channel_row(source.channel, y)[left..left + strip];
             for (ring, out) in ring.chunks_exact(taps).zip(out.chunks_mut(RUN)) {
                 let mut sum = Sum::new(ring[middle]);

@@ -5,9 +5,12 @@
 
 use std::ops::Range;
 
+use fearless_simd::Simd;
+
 use super::coarse::{self, Scale};
 use super::direct;
 use super::mirror::{cover_with_margin, reflect};
+use crate::noise::prefetch;
 use crate::simd::{Level, dispatch};
 use crate::{Rect, View, ViewMut};
 
@@ -28,6 +31,15 @@ impl Source<'_> {
     pub fn row(&self, y: usize, columns: Range<usize>) -> &[f32] {
         let Rect { x: left, y: top, .. } = self.view.rect();
         &self.view.channel_row(self.channel, y - top as usize)[columns.start - left as usize..][..columns.len()]
+    }
+
+    /// Starts bringing what there is of `length` pixels of row `y`, from column `first` on, into the cache.
+    #[inline(always)]
+    pub fn fetch<S: Simd>(&self, simd: S, y: usize, first: i64, length: usize) {
+        let part = Rect::new(first, y as i64, length, 1).intersection(self.view.rect());
+        if part.area() > 0 {
+            prefetch(simd, self.row(y, part.x as usize..part.x as usize + part.width));
+        }
     }
 
     /// `length` pixels of row `y` from column `first` on, mirrored at the border and followed by

@@ -52,7 +52,7 @@ pub(super) struct Columns<S: Simd> {
     /// Whether the table lists neighbouring lattice columns, which pixels share. Cells narrower
     /// than a pixel share nothing: the table then lists each pixel's left column, then each
     /// pixel's right one. The noise is the same either way.
-    shared: bool,
+    pub shared: bool,
     /// Where in a shared table each group of four pixels starts.
     starts: [[u8; 4]; VECTORS],
     /// The byte shuffle that hands each pixel its entry among the four at its group's start.
@@ -148,8 +148,9 @@ impl<S: Simd> Columns<S> {
         }
     }
 
+    /// One side of [`Self::sides`], from a shared table.
     #[inline(always)]
-    fn gather(&self, simd: S, table: &Table<f32>, vector: usize, side: usize) -> f32x16<S> {
+    pub fn gather(&self, simd: S, table: &Table<f32>, vector: usize, side: usize) -> f32x16<S> {
         let [a, b, c, d] = self.starts[vector];
         let four = |start: u8| &table[usize::from(start) + side..][..4];
         let low = f32x4::from_slice(simd, four(a)).combine(f32x4::from_slice(simd, four(b)));

@@ -43,15 +43,9 @@ impl Points {
         let row = row_hash(corner, row);
         let slopes = self.x_slopes.as_chunks_mut().0.iter_mut().zip(self.y_slopes.as_chunks_mut().0);
         for (column, (x, y)) in columns.iter().zip(slopes) {
-            // An angle in a half turn, through minimax polynomials good to 6e-4. The top bit
-            // picks the half.
-            let bits = point_hash(simd, column, row);
-            let turn = signed(bits + bits) * UNIT;
-            let square = turn * turn;
-            let sine = turn * (square * (square * 0.071_860_18 - 0.642_112_5) + 1.570_32);
-            let cosine = square * (square * 0.223_987_38 - 1.222_794_6) + 0.999_403_1;
-            f32x16::from_bits(cosine.to_bits() ^ (bits & SIGN)).store_array(x);
-            sine.store_array(y);
+            let [across, down] = direction(simd, column, row);
+            across.store_array(x);
+            down.store_array(y);
         }
     }
 
@@ -82,8 +76,20 @@ impl Points {
     }
 }
 
+/// Unit vectors in the plane, for some lattice points of one row.
 #[inline(always)]
-fn row_hash(corner: &Corner, row: f64) -> u32 {
+pub(super) fn direction<S: Simd>(simd: S, columns: &[u32; LANES], row: u32) -> [f32x16<S>; 2] {
+    // An angle in a half turn, through minimax polynomials good to 6e-4. The top bit picks the half.
+    let bits = point_hash(simd, columns, row);
+    let turn = signed(bits + bits) * UNIT;
+    let square = turn * turn;
+    let sine = turn * (square * (square * 0.071_860_18 - 0.642_112_5) + 1.570_32);
+    let cosine = square * (square * 0.223_987_38 - 1.222_794_6) + 0.999_403_1;
+    [f32x16::from_bits(cosine.to_bits() ^ (bits & SIGN)), sine]
+}
+
+#[inline(always)]
+pub(super) fn row_hash(corner: &Corner, row: f64) -> u32 {
     mix(corner.key, row.to_bits()) as u32
 }
 

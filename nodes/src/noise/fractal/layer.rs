@@ -8,7 +8,7 @@ use fearless_simd::{f32x16, prelude::*};
 
 use super::Basis;
 use super::axis::{Columns, Places, VECTORS};
-use super::lattice::Points;
+use super::lattice::{Points, direction, row_hash};
 use super::octave::Octave;
 
 /// One row of a strip.
@@ -73,16 +73,30 @@ impl<S: Simd> Layer<S> {
                     line.heights[vector] = mix(heights, columns.weights[vector]);
                 }
             }
-            (Basis::Gradient, [corner]) => {
+            (Basis::Gradient, [corner]) if columns.shared => {
                 points.directions(simd, corner, columns.hashes(), row);
-                line.tilt(simd, columns, points);
+                let (xs, ys) = (&points.x_slopes, &points.y_slopes);
+                for vector in 0..columns.vectors() {
+                    let x_slopes = [columns.gather(simd, xs, vector, 0), columns.gather(simd, xs, vector, 1)];
+                    let y_slopes = [columns.gather(simd, ys, vector, 0), columns.gather(simd, ys, vector, 1)];
+                    line.tilt(columns, vector, x_slopes, y_slopes);
+                }
+            }
+            // Points that no two pixels share need no table.
+            (Basis::Gradient, [corner]) => {
+                let row = row_hash(corner, row);
+                let (left, right) = columns.hashes().split_at(columns.vectors());
+                for ((left, right), vector) in left.iter().zip(right).zip(0..VECTORS) {
+                    let (left, right) = (direction(simd, left, row), direction(simd, right, row));
+                    line.tilt(columns, vector, [left[0], right[0]], [left[1], right[1]]);
+                }
             }
             (Basis::Gradient, corners) => {
                 points.slice(simd, corners, columns.hashes(), row);
-                line.tilt(simd, columns, points);
                 for vector in 0..columns.vectors() {
-                    let heights = columns.sides(simd, &points.heights, vector);
-                    line.heights[vector] += mix(heights, columns.weights[vector]);
+                    let x_slopes = columns.sides(simd, &points.x_slopes, vector);
+                    line.tilt(columns, vector, x_slopes, columns.sides(simd, &points.y_slopes, vector));
+                    line.heights[vector] += mix(columns.sides(simd, &points.heights, vector), columns.weights[vector]);
                 }
             }
         }
@@ -114,15 +128,12 @@ impl<S: Simd> Lines<'_, S> {
 }
 
 impl<S: Simd> Line<S> {
-    /// Sets the line to what the points' slopes give.
+    /// Sets one vector of the line from the slopes at the points to its left and right.
     #[inline(always)]
-    fn tilt(&mut self, simd: S, columns: &Columns<S>, points: &Points) {
-        for vector in 0..columns.vectors() {
-            let (offset, weight) = (columns.offsets[vector], columns.weights[vector]);
-            let [left, right] = columns.sides(simd, &points.x_slopes, vector);
-            self.heights[vector] = mix([left * offset, right * (offset - 1.0)], weight);
-            self.slopes[vector] = mix(columns.sides(simd, &points.y_slopes, vector), weight);
-        }
+    fn tilt(&mut self, columns: &Columns<S>, vector: usize, x_slopes: [f32x16<S>; 2], y_slopes: [f32x16<S>; 2]) {
+        let (offset, weight) = (columns.offsets[vector], columns.weights[vector]);
+        self.heights[vector] = mix([x_slopes[0] * offset, x_slopes[1] * (offset - 1.0)], weight);
+        self.slopes[vector] = mix(y_slopes, weight);
     }
 }
 

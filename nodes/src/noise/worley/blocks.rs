@@ -11,19 +11,24 @@ use fearless_simd::{f32x16, prelude::*};
 use super::measure::{Feature, Metric, Nearest};
 use super::shortlist::{Rectangle, Shortlist};
 use super::{Sites, Worley};
-use crate::noise::lanes::{self, LANES, Ruler};
-use crate::{Grid, ViewMut};
+use crate::noise::lanes::{LANES, Ruler};
+use crate::noise::prefetch;
+use crate::{Grid, Rect, ViewMut};
 
 /// The widest square, in pixels.
 const SQUARE: usize = 256;
-/// The widest block, in vectors and in pixels.
-const BLOCK_VECTORS: usize = 2;
-const BLOCK: usize = BLOCK_VECTORS * LANES;
+/// Pixels worked out side by side, as two vectors. It is also the usual width of a block.
+const RUN: usize = 2 * LANES;
+/// Runs across a block of the widest square, where few points are near.
+const RUNS: usize = 2;
+
+/// A number for each pixel along one side of a block.
+type Side<S> = [[f32x16<S>; 2]; RUNS];
 
 /// A site, measured from each column and each row of a block.
 struct Candidate<S: Simd> {
-    columns: [f32x16<S>; BLOCK_VECTORS],
-    rows: [f32x16<S>; BLOCK_VECTORS],
+    columns: Side<S>,
+    rows: Side<S>,
     value: f32,
 }
 
@@ -56,14 +61,14 @@ pub(super) fn fill<S: Simd>(simd: S, node: &Worley, sites: &Sites, grid: &Grid, 
     let [across, down] = Ruler::of(grid);
     let step = grid.cell / period;
     let square = 1 << ((sites.spacing() / step) as usize).clamp(1, SQUARE).ilog2();
-    let block = if square > BLOCK { BLOCK } else { square.min(LANES) };
+    let block = if square == SQUARE { RUNS * RUN } else { square.min(RUN) };
     // The pixel centres of a square of `side` pixels, from the first of the square it lies in.
     let area = |from: [i64; 2], side: usize| Rectangle {
         low: from.map(|pixel| pixel as f64 * step),
         high: from.map(|pixel| (pixel + side as i64 - 1) as f64 * step),
     };
-    let mut steps = [f32x16::splat(simd, 0.0); BLOCK_VECTORS];
-    for (vector, steps) in steps.iter_mut().enumerate() {
+    let mut steps = [[f32x16::splat(simd, 0.0); 2]; RUNS];
+    for (vector, steps) in steps.as_flattened_mut().iter_mut().enumerate() {
         *steps = f32x16::from_fn(simd, |lane| ((vector * LANES + lane) as f64 * step) as f32);
     }
 
@@ -89,13 +94,16 @@ pub(super) fn fill<S: Simd>(simd: S, node: &Worley, sites: &Sites, grid: &Grid, 
                         let rest = f32x16::splat(simd, site.rest as f32);
                         let [x, y] = [0, 1].map(|axis| (site.at[axis] - area.low[axis]) as f32);
                         let mut candidate = Candidate { columns: steps, rows: steps, value: site.value };
-                        for (column, row) in candidate.columns.iter_mut().zip(&mut candidate.rows) {
+                        for (column, row) in
+                            candidate.columns.as_flattened_mut().iter_mut().zip(candidate.rows.as_flattened_mut())
+                        {
                             *column = metric.parts(*column - x);
                             *row = metric.joins(metric.parts(*row - y), rest);
                         }
                         candidates.push(candidate);
                     }
-                    let block = Block { candidates: &candidates, columns: &block_columns, rows: &block_rows };
+                    let block =
+                        Block { candidates: &candidates, columns: &block_columns, rows: &block_rows, side: block };
                     simd.vectorize(
                         #[inline(always)]
                         || block.fill(simd, metric, feature, out),
@@ -110,6 +118,7 @@ struct Block<'a, S: Simd> {
     candidates: &'a [Candidate<S>],
     columns: &'a Cut,
     rows: &'a Cut,
+    side: usize,
 }
 
 impl<S: Simd> Block<'_, S> {
@@ -125,39 +134,38 @@ impl<S: Simd> Block<'_, S> {
 
     #[inline(always)]
     fn fill_as(&self, simd: S, metric: Metric, feature: Feature, out: &mut ViewMut) {
-        let inside = self.columns.inside.clone();
+        let Range { start: first, end: last } = self.columns.inside;
         let left = self.columns.pixels().start as usize;
-        for (row, y) in self.rows.inside.clone().zip(self.rows.pixels()) {
-            let out = &mut out.row(y as usize)[left..][..inside.len()];
-            if let Ok(whole) = <&mut [f32; BLOCK]>::try_from(&mut *out) {
-                let results = self.row::<BLOCK_VECTORS>(simd, metric, feature, row);
-                for (run, result) in whole.as_chunks_mut().0.iter_mut().zip(results) {
-                    result.store_array(run);
+        // The next block is to the right, or else at the start of the next row of blocks.
+        let Rect { width, height, .. } = out.rect();
+        let (ahead, lower) = if left + last - first < width { (left + last - first, 0) } else { (0, self.side) };
+        let ahead = ahead..width.min(ahead + self.side);
+
+        for (row, y) in self.rows.inside.clone().zip(self.rows.pixels().start as usize..) {
+            prefetch(simd, &out.row((y + lower).min(height - 1))[ahead.clone()]);
+            let out = &mut out.row(y)[left..][..last - first];
+            for run in first / RUN..last.div_ceil(RUN).min(RUNS) {
+                let results = self.run(simd, metric, feature, row, run);
+                let columns = first.max(run * RUN)..last.min((run + 1) * RUN);
+                let out = &mut out[columns.start - first..columns.end - first];
+                match <&mut [f32; RUN]>::try_from(&mut *out) {
+                    Ok(whole) => whole.copy_from_slice(results.as_flattened()),
+                    Err(_) => out.copy_from_slice(&results.as_flattened()[columns.start % RUN..][..out.len()]),
                 }
-            } else if inside.start == 0 && inside.end <= LANES {
-                lanes::store(self.row::<1>(simd, metric, feature, row)[0], out);
-            } else {
-                let results = self.row::<BLOCK_VECTORS>(simd, metric, feature, row).map(f32x16::to_array);
-                out.copy_from_slice(&results.as_flattened()[inside.clone()]);
             }
         }
     }
 
-    /// The first `N` vectors of a row of the block.
     #[inline(always)]
-    fn row<const N: usize>(&self, simd: S, metric: Metric, feature: Feature, row: usize) -> [f32x16<S>; N] {
-        let mut nearest = [Nearest::none(simd); N];
+    fn run(&self, simd: S, metric: Metric, feature: Feature, row: usize, run: usize) -> [[f32; LANES]; 2] {
+        let mut nearest = [Nearest::none(simd); 2];
         for candidate in self.candidates {
-            let down = f32x16::splat(simd, candidate.rows[row / LANES % BLOCK_VECTORS][row % LANES]);
+            let down = f32x16::splat(simd, candidate.rows[row / RUN % RUNS][row / LANES % 2][row % LANES]);
             let values = f32x16::splat(simd, candidate.value);
-            for (nearest, &across) in nearest.iter_mut().zip(&candidate.columns) {
+            for (nearest, &across) in nearest.iter_mut().zip(&candidate.columns[run]) {
                 nearest.meet(feature, metric.joins(across, down), values);
             }
         }
-        let mut results = [f32x16::splat(simd, 0.0); N];
-        for (result, nearest) in results.iter_mut().zip(nearest) {
-            *result = nearest.result(feature, metric);
-        }
-        results
+        [nearest[0].result(feature, metric).to_array(), nearest[1].result(feature, metric).to_array()]
     }
 }

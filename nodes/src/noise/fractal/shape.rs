@@ -1,0 +1,43 @@
+//! From a sum of octaves to the node's output: its range, style and contrast.
+
+use fearless_simd::{f32x16, prelude::*};
+
+use super::{Fractal, Style};
+use crate::noise::lanes::{self, LANES};
+
+/// How far from the middle a slice's values start to be eased towards the end of their range.
+const KNEE: f32 = 0.7;
+
+/// Takes sums, within -1..1 in the plane, to the node's output.
+#[inline(always)]
+pub(super) fn write_shaped<S: Simd>(fractal: &Fractal, sums: &mut [f32x16<S>], out: &mut [f32]) {
+    if fractal.sliced {
+        // A slice is scaled to the relief of plane noise, so its rare extremes would overshoot.
+        for sum in &mut *sums {
+            let excess = (sum.abs() - KNEE).max(0.0);
+            let eased = excess * (1.0 - KNEE) / (excess + (1.0 - KNEE));
+            *sum = (sum.abs().min(KNEE) + eased).copysign(*sum);
+        }
+    }
+    let (mut scale, mut base) = match fractal.style {
+        Style::Plain => (0.5, 0.5),
+        Style::Ridged => (-1.0, 1.0),
+        Style::Billow => (1.0, 0.0),
+    };
+    if fractal.contrast > 0.0 {
+        // The sigmoid s / sqrt(1 + c²s²), stretched to keep both ends in place.
+        let squared = fractal.contrast * fractal.contrast;
+        for sum in &mut *sums {
+            let signed = *sum * (2.0 * scale) + (2.0 * base - 1.0);
+            *sum = signed / (signed * signed * squared + 1.0).sqrt();
+        }
+        (scale, base) = (0.5 * (1.0 + squared).sqrt(), 0.5);
+    }
+    let (whole, rest) = out.as_chunks_mut::<LANES>();
+    for (run, &sum) in whole.iter_mut().zip(&*sums) {
+        (sum * scale + base).max(0.0).min(1.0).store_array(run);
+    }
+    if let Some(&sum) = sums.get(whole.len()) {
+        lanes::store((sum * scale + base).max(0.0).min(1.0), rest);
+    }
+}
