@@ -65,6 +65,8 @@ pub enum Type {
     Lines,
     InputPath,
     OutputPath,
+    /// A map from a part's params to their values.
+    Params,
     Optional(Box<Type>),
     List(Box<Type>),
     Tuple(Vec<Type>),

@@ -25,6 +25,7 @@ pub enum Wants {
     /// A field or a colour image.
     Pixels,
     Lines,
+    Anything,
 }
 
 /// A number that may vary from pixel to pixel: a number, a node or a formula.

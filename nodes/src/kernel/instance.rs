@@ -42,6 +42,10 @@ pub trait Instance: Send + Sync {
         0
     }
 
+    fn always_finite(&self) -> bool {
+        false
+    }
+
     /// `solution` is there for a node that has a [`Stage`]. A node that writes files has nothing to fill.
     fn fill(&self, _solution: Option<&dyn Solution>, _cx: &Context, _out: &mut ViewMut) -> Result {
         Ok(())

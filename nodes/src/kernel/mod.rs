@@ -64,6 +64,12 @@ pub trait Kernel: Declared {
         0
     }
 
+    /// Whether its pixels are finite by construction, which spares the engine a look at each.
+    #[doc(hidden)]
+    fn always_finite(&self) -> bool {
+        false
+    }
+
     /// Sets every pixel of `out`.
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result;
 }

@@ -47,6 +47,10 @@ role! { Kernel, needs_by_default: true,
         self.0.fill_memory(cx)
     }
 
+    fn always_finite(&self) -> bool {
+        self.0.always_finite()
+    }
+
     fn fill(&self, _: Option<&dyn Solution>, cx: &Context, out: &mut ViewMut) -> Result {
         self.0.fill(cx, out)
     }

@@ -16,9 +16,15 @@ fn idle() -> MutexGuard<'static, Vec<Mapped>> {
     IDLE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Gives all idle memory back to the system.
-pub fn release() {
-    idle().clear();
+/// Gives idle memory back to the system, the longest idle first, until at most `bytes` is left.
+pub fn trim(bytes: u64) {
+    let mut idle = idle();
+    let mut left: u64 = idle.iter().map(|block| block.bytes as u64).sum();
+    idle.retain(|block| {
+        let keep = left <= bytes;
+        left -= if keep { 0 } else { block.bytes as u64 };
+        keep
+    });
 }
 
 struct Mapped {

@@ -98,6 +98,33 @@ impl<'a> View<'a> {
         values
     }
 
+    /// The global index and value of the first pixel that is infinite or not a number.
+    #[doc(hidden)]
+    pub fn first_non_finite(&self, simd: crate::simd::Level) -> Option<([i64; 2], f32)> {
+        let mut highest = [0; 32];
+        crate::simd::dispatch!(simd, _ => for channel in 0..self.channels {
+            for row in 0..self.rect.height {
+                // Without its sign, a float's bits sort as it does, with infinity and NaN last.
+                let (blocks, rest) = self.channel_row(channel, row).as_chunks::<32>();
+                for block in blocks {
+                    for (highest, value) in highest.iter_mut().zip(block) {
+                        *highest = value.abs().to_bits().cast_signed().max(*highest);
+                    }
+                }
+                if !rest.iter().all(|value| value.is_finite()) {
+                    highest = [i32::MAX; 32];
+                }
+            }
+        });
+        if highest.iter().all(|&bits| bits < f32::INFINITY.to_bits().cast_signed()) {
+            return None;
+        }
+        self.rows().zip(self.rect.rows().cycle()).find_map(|(values, row)| {
+            let column = values.iter().position(|value| !value.is_finite())?;
+            Some(([self.rect.x + column as i64, row], values[column]))
+        })
+    }
+
     /// The lowest and highest value.
     pub fn range(&self) -> [f32; 2] {
         let (mut low, mut high) = ([f32::INFINITY; 16], [f32::NEG_INFINITY; 16]);

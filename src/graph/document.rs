@@ -1,0 +1,160 @@
+//! A graph file as written: its settings, params, outputs and nodes, none of them yet decoded.
+
+use super::limits;
+use landloom_nodes::declare::{Data, Entry, Span, Value};
+use landloom_nodes::{Error, Result, text};
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+/// The newest format that this program reads.
+pub const VERSION: i128 = 1;
+
+/// The graph's fields that describe the map.
+pub const SETTINGS: [&str; 6] = ["size", "extent", "height", "origin", "seed", "frames"];
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub name: String,
+    pub name_span: Span,
+    /// Empty if the node is malformed, which has been reported.
+    pub kind: String,
+    pub kind_span: Span,
+    pub entries: Vec<Entry>,
+}
+
+impl Node {
+    pub fn entry(&self, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.name == name)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    pub span: Span,
+    /// What the files that it reads are relative to.
+    pub folder: PathBuf,
+    pub settings: Vec<Entry>,
+    pub params: Vec<Entry>,
+    pub outputs: Vec<Entry>,
+    pub nodes: Vec<Node>,
+    /// Each node's place in `nodes`.
+    pub index: HashMap<String, usize>,
+    /// Mistakes that left the rest readable.
+    pub errors: Vec<Error>,
+}
+
+pub fn is_identifier(name: &str) -> bool {
+    let mut chars = name.chars();
+    chars.next().is_some_and(|first| first == '_' || unicode_ident::is_xid_start(first))
+        && chars.all(unicode_ident::is_xid_continue)
+}
+
+impl Document {
+    pub fn new(value: Value, folder: PathBuf, errors: Vec<Error>) -> Result<Self> {
+        let span = Span { end: value.span.start + 1, ..value.span };
+        let entries = match value.data {
+            Data::Record(name, entries) if name.as_ref().is_none_or(|name| text::same_name(name, "Graph")) => entries,
+            Data::Tuple(_, items) if items.is_empty() => Vec::new(),
+            _ => return Err(value.mismatch("a graph").hint("a file holds `Graph(nodes: { .. })`")),
+        };
+        let mut document = Self { span, folder, errors, ..Self::default() };
+        // A newer format may differ in any other way, so nothing else is worth saying.
+        if let Some(version) = entries.iter().find(|entry| entry.name == "version") {
+            check_version(&version.value)?;
+        }
+        if !entries.iter().any(|entry| entry.name == "nodes") {
+            document.errors.push(
+                Error::new("missing field `nodes` in Graph").hint("add `nodes: { \"name\": Kind(..) }`").at(span),
+            );
+        }
+        for entry in entries {
+            if let Err(error) = document.add(entry) {
+                document.errors.push(error);
+            }
+        }
+        let clashes = document.params.iter().filter_map(|param| document.index.get(&param.name));
+        let clashes = clashes.map(|&node| &document.nodes[node]).map(|node| {
+            Error::new(format!("duplicate name `{}`: it is both a node and a param", node.name))
+                .hint("rename one of them")
+                .at(node.name_span)
+        });
+        document.errors.extend(clashes.collect::<Vec<_>>());
+        Ok(document)
+    }
+
+    fn add(&mut self, entry: Entry) -> Result {
+        match entry.name.as_str() {
+            "version" => {}
+            "params" => self.params = self.names(entry.value)?,
+            "outputs" => self.outputs = self.names(entry.value)?,
+            "nodes" => self.names(entry.value)?.into_iter().for_each(|entry| self.add_node(entry)),
+            name if SETTINGS.contains(&name) => self.settings.push(entry),
+            name => {
+                let fields = [&SETTINGS[..], &["version", "params", "outputs", "nodes"]].concat();
+                return Err(Error::new(format!("unknown field `{name}` in Graph"))
+                    .hint(text::suggest(name, &fields))
+                    .at(entry.span));
+            }
+        }
+        Ok(())
+    }
+
+    fn names(&mut self, value: Value) -> Result<Vec<Entry>> {
+        let entries = match value.data {
+            Data::Map(entries) => entries,
+            _ if value.is_none() => Vec::new(),
+            _ => return Err(value.mismatch("a map").hint("write `{ \"name\": value, .. }`, in braces")),
+        };
+        if entries.len() > limits::NODES {
+            return Err(too_many_nodes().at(value.span));
+        }
+        let invalid = entries.iter().filter(|entry| !is_identifier(&entry.name)).map(|entry| {
+            let hint = "a name is letters, digits and `_`, and does not start with a digit";
+            Error::new(format!("`{}` cannot be a name", entry.name)).hint(hint).at(entry.span)
+        });
+        self.errors.extend(invalid);
+        Ok(entries)
+    }
+
+    pub fn add_node(&mut self, Entry { name, span, value }: Entry) {
+        let named = |kind: &str| Span { end: value.span.start + kind.len(), ..value.span };
+        let (kind_span, kind, entries) = match value.data {
+            Data::Record(Some(kind), entries) => (named(&kind), kind, entries),
+            Data::Word(kind) => (named(&kind), kind, Vec::new()),
+            Data::Tuple(Some(kind), items) if items.is_empty() => (named(&kind), kind, Vec::new()),
+            Data::Text(_) | Data::Whole(_) | Data::Number(_) => {
+                (value.span, "Formula".into(), vec![Entry { name: "value".into(), span, value }])
+            }
+            _ => {
+                self.errors.push(
+                    value
+                        .mismatch("a node")
+                        .hint("write `Kind(field: value, ..)` with every field named, or a formula in quotes"),
+                );
+                (value.span, String::new(), Vec::new())
+            }
+        };
+        self.index.insert(name.clone(), self.nodes.len());
+        self.nodes.push(Node { name, name_span: span, kind, kind_span, entries });
+    }
+}
+
+pub fn too_many_nodes() -> Error {
+    Error::new(format!("the graph has more than {} nodes, counting those inside parts", limits::NODES))
+        .hint("split it, or include fewer parts")
+}
+
+fn check_version(value: &Value) -> Result {
+    match value.data {
+        Data::Whole(1..=VERSION) => Ok(()),
+        Data::Whole(newer) if newer > VERSION => {
+            let message = format!(
+                "this graph is format version {newer}, newer than this program, which reads up to version {VERSION}"
+            );
+            Err(Error::new(message).hint("update Landloom").at(value.span))
+        }
+        _ => Err(Error::new("`version` is not a format version")
+            .hint("write `version: 1`, or leave it out")
+            .at(value.span)),
+    }
+}

@@ -1,0 +1,134 @@
+//! Every file that one graph reads: its own text, its parts and its data.
+
+use super::diagnostic::Diagnostic;
+use super::document::Document;
+use super::source::Source;
+use super::{builtin, input, limits, syntax};
+use landloom_nodes::declare::{Span, Value};
+use landloom_nodes::{Error, InputFile, Result, text};
+use std::collections::HashMap;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+const BUILTIN: &str = "builtin:";
+
+/// Each file is read once, however many frames and seeds use it.
+#[derive(Default)]
+pub struct Files(Mutex<Known>);
+
+#[derive(Default)]
+struct Known {
+    sources: Vec<Arc<Source>>,
+    /// By real path, so that a file is the same document under any name.
+    documents: HashMap<PathBuf, Result<Arc<Document>>>,
+    inputs: HashMap<PathBuf, Result<InputFile>>,
+    paths: std::collections::BTreeSet<PathBuf>,
+}
+
+/// Reads a graph's text, in any usual encoding.
+pub fn read_text(name: &str, reader: std::io::Result<impl Read>) -> Result<String> {
+    let mut bytes = Vec::new();
+    reader
+        .and_then(|reader| reader.take(limits::GRAPH_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| input::unreadable(name, &error))?;
+    if bytes.len() as u64 > limits::GRAPH_BYTES {
+        return Err(Error::new(format!("`{name}` is larger than {}", text::bytes(limits::GRAPH_BYTES)))
+            .hint("is it a graph file?"));
+    }
+    Ok(text::decode(&bytes).into_owned())
+}
+
+impl Files {
+    fn known(&self) -> MutexGuard<'_, Known> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Every path that was read, or looked for in vain.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.known().paths.iter().cloned().collect()
+    }
+
+    /// Adds a source and returns a span over all of it.
+    pub fn add_source(&self, name: &str, text: &str) -> (Arc<Source>, Span) {
+        let source = Arc::new(Source::new(name, text));
+        let mut known = self.known();
+        known.sources.push(source.clone());
+        (source, Span { file: known.sources.len() - 1, start: 0, end: text.len() })
+    }
+
+    /// Reads text as one RON value.
+    pub fn value(&self, name: &str, text: &str, errors: &mut Vec<Error>) -> Result<Value> {
+        let (source, span) = self.add_source(name, text);
+        syntax::parse(&source, span.file, errors)
+    }
+
+    /// Reads text as a graph whose files are relative to `folder`.
+    pub fn parse(&self, name: &str, text: &str, folder: &Path) -> Result<Arc<Document>> {
+        let mut errors = Vec::new();
+        let value = self.value(name, text, &mut errors)?;
+        Document::new(value, folder.into(), errors).map(Arc::new)
+    }
+
+    /// Reads a graph file.
+    pub fn document(&self, path: &Path) -> Result<Arc<Document>> {
+        self.known().paths.insert(path.into());
+        let name = path.to_string_lossy();
+        self.once(path.canonicalize().unwrap_or_else(|_| path.into()), || {
+            let text = read_text(&name, std::fs::File::open(path))?;
+            self.parse(&name, &text, path.parent().unwrap_or(Path::new("")))
+        })
+    }
+
+    /// Reads the graph that a Subgraph in `from` names.
+    pub fn part(&self, from: &Document, path: &str) -> Result<Arc<Document>> {
+        if let Some(name) = path.strip_prefix(BUILTIN) {
+            let bytes = builtin::find(builtin::PARTS, "built-in part", name)?;
+            return self.once(path.into(), || self.parse(path, &text::decode(bytes), Path::new("")));
+        }
+        let path = beside(from, path);
+        self.known().paths.insert(path.clone());
+        input::regular_file(&path)?;
+        self.document(&path)
+    }
+
+    fn once(&self, key: PathBuf, read: impl FnOnce() -> Result<Arc<Document>>) -> Result<Arc<Document>> {
+        if let Some(document) = self.known().documents.get(&key) {
+            return document.clone();
+        }
+        let document = read();
+        self.known().documents.entry(key).or_insert(document).clone()
+    }
+
+    /// Finds the data file that a node in `from` names.
+    pub fn input(&self, from: &Document, name: &str) -> Result<InputFile> {
+        if let Some(builtin) = name.strip_prefix(BUILTIN) {
+            return Ok(InputFile::from_bytes(name, builtin::find(builtin::PARTS, "built-in file", builtin)?));
+        }
+        let path = beside(from, name);
+        let Known { inputs, paths, .. } = &mut *self.known();
+        let file = inputs.entry(path.clone()).or_insert_with(|| {
+            paths.insert(path.clone());
+            let mut file = input::open(&path, name)?;
+            if InputFile::RAW.contains(&file.extension().as_str()) {
+                let sidecar = path.with_extension("json");
+                paths.insert(sidecar.clone());
+                file.sidecar = input::sidecar(&sidecar)?;
+            }
+            Ok(file)
+        });
+        file.clone()
+    }
+
+    /// Gives an error its place, and the places of the Subgraphs that it was included through.
+    pub fn locate(&self, error: Error, trail: impl IntoIterator<Item = Span>) -> Diagnostic {
+        let known = self.known();
+        let places = error.span.into_iter().chain(trail).map(|span| known.sources[span.file].place(span)).collect();
+        Diagnostic { places, ..error.into() }
+    }
+}
+
+/// Backslashes separate folders everywhere, so that a graph written on Windows runs on any machine.
+fn beside(document: &Document, path: &str) -> PathBuf {
+    document.folder.join(path.replace('\\', "/"))
+}

@@ -1,0 +1,116 @@
+//! Terms to a program, working out in double precision whatever does not vary from pixel to pixel.
+
+use super::{Name, Term};
+use landloom_nodes::Result;
+use landloom_nodes::formula::{Axis, Function, Op, Program};
+
+/// What a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operand {
+    Number(f64),
+    Axis(Axis),
+    /// The node's nth input.
+    Input(usize),
+}
+
+pub struct Compiled {
+    pub program: Program,
+    /// Its exact value, if it is the same at every pixel.
+    pub number: Option<f64>,
+}
+
+pub fn compile(terms: &[Term], mut resolve: impl FnMut(Name) -> Result<Operand>) -> Result<Compiled> {
+    // Each operation, with the exact value of those that are numbers.
+    let mut ops: Vec<(Op, Option<f64>)> = Vec::with_capacity(terms.len());
+    let number = |value: f64| (Op::Number(value as f32), Some(value));
+    for term in terms {
+        let function = match *term {
+            Term::Apply(function) => function,
+            Term::Number(value) => {
+                ops.push(number(value));
+                continue;
+            }
+            Term::Name(name) => {
+                ops.push(match resolve(name)? {
+                    Operand::Number(value) => number(value),
+                    Operand::Axis(axis) => (Op::Position { axis, scale: 1.0, offset: 0.0 }, None),
+                    Operand::Input(index) => (Op::Input(index), None),
+                });
+                continue;
+            }
+        };
+        // In postfix order, if the last operations all push a value then they are the arguments.
+        let first = ops.len() - function.arguments().len();
+        let numbers: Option<Vec<f64>> = ops[first..].iter().map(|(_, exact)| *exact).collect();
+        let folded = numbers.map(|numbers| number(function.of_numbers(&numbers)));
+        if let Some(folded) = folded.or_else(|| Some((affine(function, &ops[first..])?, None))) {
+            ops.truncate(first);
+            ops.push(folded);
+            continue;
+        }
+        let simpler: &[Function] = match (function, ops[ops.len() - 1].1) {
+            (Function::Pow, Some(0.5)) => &[Function::Sqrt],
+            (Function::Pow, Some(1.0)) => &[],
+            (Function::Pow, Some(2.0)) => &[Function::Square],
+            (Function::Pow, Some(4.0)) => &[Function::Square, Function::Square],
+            _ => {
+                ops.push((Op::Apply(function), None));
+                continue;
+            }
+        };
+        ops.pop();
+        ops.extend(simpler.iter().map(|&function| (Op::Apply(function), None)));
+    }
+    let number = if let [(_, exact)] = ops[..] { exact } else { None };
+    Ok(Compiled { program: Program(ops.into_iter().map(|(op, _)| op).collect()), number })
+}
+
+/// Folds a sum or product of a position and a number into the position.
+fn affine(function: Function, arguments: &[(Op, Option<f64>)]) -> Option<Op> {
+    let (position, number, number_first) = match *arguments {
+        [(position, None), (_, Some(number))] => (position, number, false),
+        [(_, Some(number)), (position, None)] => (position, number, true),
+        _ => return None,
+    };
+    let Op::Position { axis, scale, offset } = position else { return None };
+    let (scale, offset) = match (function, number_first) {
+        (Function::Add, _) => (scale, offset + number),
+        (Function::Subtract, false) => (scale, offset - number),
+        (Function::Subtract, true) => (-scale, number - offset),
+        (Function::Multiply, _) => (scale * number, offset * number),
+        (Function::Divide, false) => (scale / number, offset / number),
+        _ => return None,
+    };
+    (scale.is_finite() && offset.is_finite()).then_some(Op::Position { axis, scale, offset })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::formula::parse;
+
+    fn value(formula: &str) -> f64 {
+        let terms = parse(formula, Default::default()).unwrap();
+        compile(&terms, |_| Ok(Operand::Number(3.0))).unwrap().number.unwrap()
+    }
+
+    #[test]
+    fn operators_bind_as_in_mathematics() {
+        for (formula, expected) in [
+            ("1 + 2 * 3", 7.0),
+            ("10 - 4 - 3", 3.0),
+            ("24 / 4 / 2", 3.0),
+            ("-a^2", -9.0),
+            ("2^3^2", 512.0),
+            ("2^-1 * 4", 2.0),
+            ("-1 % 3", 2.0),
+            ("2 * -a + 1", -5.0),
+            ("1 + 1 < 3", 1.0),
+            ("max(1, 7, 2, a) - min(4, 2, a)", 5.0),
+            ("if(a >= 3, 1e1, .5)", 10.0),
+            ("step(2, a) + mix(0, 8, 0.25) + clamp(9, 0, 1)", 4.0),
+        ] {
+            assert_eq!(value(formula), expected, "{formula}");
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Data files, known by their content.
+
+use super::limits;
+use landloom_nodes::declare::{ReadSeek, Source};
+use landloom_nodes::{Error, InputFile, Result, text};
+use std::collections::BTreeMap;
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, SystemTime};
+
+/// Files up to this size are held in memory, and larger ones read as needed.
+const HELD: u64 = 1 << 20;
+/// A file changed this recently could change again without its time showing it.
+const SETTLED: Duration = Duration::from_secs(2);
+
+/// Hashes of large files, so that each save in watch mode does not read them again.
+static HASHES: Mutex<BTreeMap<PathBuf, (Stamp, u128)>> = Mutex::new(BTreeMap::new());
+
+/// What changes when a file does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    len: u64,
+    modified: Option<SystemTime>,
+    /// The inode and when it last changed, which copying a file's times does not keep.
+    identity: (u64, i64, i64),
+}
+
+impl Stamp {
+    pub fn of(metadata: &Metadata) -> Self {
+        #[cfg(unix)]
+        let identity = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
+        };
+        #[cfg(not(unix))]
+        let identity = Default::default();
+        Self { len: metadata.len(), modified: metadata.modified().ok(), identity }
+    }
+
+    /// Whether any further change is sure to give another stamp.
+    pub fn is_settled(&self) -> bool {
+        self.modified.and_then(|time| time.elapsed().ok()).is_some_and(|age| age > SETTLED)
+    }
+}
+
+/// The system's reason, without its error number.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    let text = text.split(" (os error").next().unwrap_or_default();
+    text.chars().take(1).flat_map(char::to_lowercase).chain(text.chars().skip(1)).collect()
+}
+
+pub fn unreadable(name: &str, error: &io::Error) -> Error {
+    let unreadable = Error::new(format!("cannot read `{name}`: {}", reason(error)));
+    if error.kind() == io::ErrorKind::NotFound {
+        unreadable.hint("check the path; a graph's own paths are relative to its file")
+    } else {
+        unreadable
+    }
+}
+
+/// Refuses folders, and pipes and devices, which could block for ever.
+pub fn regular_file(path: &Path) -> Result<Metadata> {
+    let name = path.to_string_lossy();
+    let metadata = fs::metadata(path).map_err(|error| unreadable(&name, &error))?;
+    if metadata.is_file() {
+        Ok(metadata)
+    } else {
+        Err(Error::new(format!("cannot read `{name}`: it is not an ordinary file")))
+    }
+}
+
+fn within(path: &Path, limit: u64) -> Result<Stamp> {
+    let stamp = Stamp::of(&regular_file(path)?);
+    if stamp.len > limit {
+        let (name, size, limit) = (path.display(), text::bytes(stamp.len), text::bytes(limit));
+        return Err(Error::new(format!("`{name}` is too large: {size}")).hint(format!("the limit is {limit}")));
+    }
+    Ok(stamp)
+}
+
+fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(limit).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub fn sidecar(path: &Path) -> Result<Option<Arc<[u8]>>> {
+    if !path.exists() {
+        return Ok(None);
+    }
+    let stamp = within(path, limits::SIDECAR_BYTES)?;
+    Ok(Some(read(path, stamp.len).map_err(|error| unreadable(&path.to_string_lossy(), &error))?.into()))
+}
+
+pub fn open(path: &Path, name: &str) -> Result<InputFile> {
+    let stamp = within(path, limits::INPUT_BYTES)?;
+    let failed = |error| unreadable(&path.to_string_lossy(), &error);
+    if stamp.len <= HELD {
+        return Ok(InputFile::from_bytes(name, read(path, stamp.len).map_err(failed)?));
+    }
+    let source = OnDisk { path: path.into(), stamp };
+    Ok(InputFile {
+        name: name.into(),
+        len: stamp.len,
+        hash: source.hash().map_err(failed)?,
+        source: Arc::new(source),
+        sidecar: None,
+    })
+}
+
+/// The 128-bit hash of everything that a reader gives.
+pub fn content_hash(mut reader: impl Read) -> io::Result<u128> {
+    let (mut hasher, mut block) = (xxhash_rust::xxh3::Xxh3::new(), vec![0; 1 << 18]);
+    loop {
+        match reader.read(&mut block)? {
+            0 => return Ok(hasher.digest128()),
+            count => hasher.update(&block[..count]),
+        }
+    }
+}
+
+struct OnDisk {
+    path: PathBuf,
+    stamp: Stamp,
+}
+
+impl OnDisk {
+    fn hash(&self) -> io::Result<u128> {
+        let mut hashes = HASHES.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&(_, hash)) = hashes.get(&self.path).filter(|(stamp, _)| *stamp == self.stamp) {
+            return Ok(hash);
+        }
+        let settled = self.stamp.is_settled();
+        let hash = content_hash(self.open()?)?;
+        if settled {
+            hashes.insert(self.path.clone(), (self.stamp, hash));
+        }
+        Ok(hash)
+    }
+}
+
+impl Source for OnDisk {
+    fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
+        Ok(Box::new(BufReader::with_capacity(1 << 16, Unchanged { file: File::open(&self.path)?, stamp: self.stamp })))
+    }
+}
+
+/// Fails rather than give new content, which would be cached under the old content's key.
+struct Unchanged {
+    file: File,
+    stamp: Stamp,
+}
+
+impl Read for Unchanged {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        if Stamp::of(&self.file.metadata()?) == self.stamp {
+            Ok(count)
+        } else {
+            Err(io::Error::other("the file changed while it was being read"))
+        }
+    }
+}
+
+impl Seek for Unchanged {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}

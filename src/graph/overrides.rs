@@ -1,0 +1,98 @@
+//! Values that replace those in the file, as the command line's flags do.
+
+use super::document::{Document, SETTINGS};
+use super::files::Files;
+use super::map::Size;
+use landloom_nodes::declare::{Data, Entry, Span, Value};
+use landloom_nodes::{Error, OutputPath, Result, text};
+
+/// The name of the node that `--to` adds. No node in a file can have it.
+pub const EXPORT: &str = "--to";
+
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    pub seed: Option<u64>,
+    pub size: Option<Size>,
+    /// `param` or `node.field`, and its value.
+    pub values: Vec<(String, String)>,
+    /// One output to write in place of the graph's own, and the path to write it to.
+    pub export: Option<(String, String)>,
+}
+
+fn replace(entries: &mut Vec<Entry>, name: &str, value: Value) {
+    match entries.iter_mut().find(|entry| entry.name == name) {
+        Some(entry) => entry.value = value,
+        None => entries.push(Entry { name: name.into(), span: value.span, value }),
+    }
+}
+
+impl Overrides {
+    /// Whether the document stays as it is written.
+    pub fn leave_document(&self) -> bool {
+        self.values.is_empty() && self.export.is_none()
+    }
+
+    pub fn apply(&self, document: &mut Document, files: &Files) {
+        for (name, value) in &self.values {
+            if let Err(error) = set(document, files, name, value) {
+                document.errors.push(error.at(files.add_source("--set", &format!("{name}={value}")).1));
+            }
+        }
+        if let Some((node, path)) = &self.export {
+            let kind = match OutputPath(path.clone()).extension().as_str() {
+                "svg" => "SvgOut",
+                "glb" | "obj" | "stl" => "MeshOut",
+                _ => "ImageOut",
+            };
+            let entry = |name: &str, flag, text: &String| {
+                let span = files.add_source(flag, text).1;
+                Entry { name: name.into(), span, value: Value { span, data: Data::Text(text.clone()) } }
+            };
+            let entries = vec![entry("input", "--node", node), entry("path", EXPORT, path)];
+            let span = entries[1].span;
+            document.add_node(Entry {
+                name: EXPORT.into(),
+                span,
+                value: Value { span, data: Data::Record(Some(kind.into()), entries) },
+            });
+        }
+    }
+}
+
+fn set(document: &mut Document, files: &Files, name: &str, text: &str) -> Result {
+    let source = format!("--set {name}");
+    let span: Span = files.add_source(&source, text).1;
+    let plain = Value { span, data: Data::Text(text.into()) };
+    // A shell strips quotes, so what is not RON is taken as text.
+    let parsed = files.value(&source, text, &mut document.errors).ok();
+    let value = parsed.filter(|value| value.is_none() || !matches!(value.data, Data::Word(_))).unwrap_or(plain.clone());
+    if let Some((node, field)) = name.split_once('.') {
+        let index = *document.index.get(node).ok_or_else(|| {
+            let known: Vec<_> = document.nodes.iter().map(|node| node.name.as_str()).take(1000).collect();
+            Error::new(format!("unknown node `{node}`")).hint(text::suggest(node, &known))
+        })?;
+        replace(&mut document.nodes[index].entries, field, value);
+    } else if let Some(param) = document.params.iter_mut().find(|param| param.name == name) {
+        param.value = match (&param.value.data, &value.data) {
+            (Data::Text(_), Data::Text(_)) => value,
+            (Data::Text(_), _) => plain,
+            (_, Data::Whole(_) | Data::Number(_) | Data::Bool(_)) => value,
+            _ => {
+                return Err(Error::new(format!("the param `{name}` is a number, and `{text}` is not"))
+                    .hint("write a number such as 0.5"));
+            }
+        };
+    } else if SETTINGS.contains(&name) {
+        replace(&mut document.settings, name, value);
+    } else {
+        let known: Vec<_> = document.params.iter().map(|param| param.name.as_str()).collect();
+        let is_node = document.index.contains_key(name);
+        let hint = if is_node {
+            format!("it is a node: set one of its fields with `{name}.field=VALUE`")
+        } else {
+            text::suggest(name, &known)
+        };
+        return Err(Error::new(format!("unknown param `{name}`")).hint(hint));
+    }
+    Ok(())
+}

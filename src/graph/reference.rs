@@ -1,0 +1,105 @@
+//! The node reference, as data. It comes from the nodes' declarations.
+
+use landloom_nodes::declare::{FieldInfo, Type, doc_text};
+use landloom_nodes::{Kind, Shape};
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct KindEntry {
+    pub kind: &'static str,
+    pub family: &'static str,
+    pub doc: String,
+    pub fields: Vec<FieldEntry>,
+    pub outputs: Vec<OutputEntry>,
+    /// A whole graph. Its last node is the one to look at.
+    pub example: String,
+}
+
+#[derive(Serialize)]
+pub struct FieldEntry {
+    pub name: &'static str,
+    #[serde(rename = "type")]
+    pub takes: String,
+    pub doc: String,
+    pub required: bool,
+    /// In RON.
+    pub default: Option<String>,
+    pub range: Option<(f64, f64)>,
+    pub unit: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+pub struct OutputEntry {
+    pub name: &'static str,
+    #[serde(rename = "type")]
+    pub gives: &'static str,
+    pub doc: String,
+}
+
+fn type_name(ty: &Type) -> String {
+    let list = |types: &[Type], between: &str| types.iter().map(type_name).collect::<Vec<_>>().join(between);
+    match ty {
+        Type::Number => "number".into(),
+        Type::Whole => "whole number".into(),
+        Type::Switch => "true or false".into(),
+        Type::Text => "text".into(),
+        Type::Choice(names) => names.join(" or "),
+        Type::Rgb => "plain colour".into(),
+        Type::Field => "field".into(),
+        Type::Color => "colour".into(),
+        Type::Image => "field or colour".into(),
+        Type::Lines => "lines".into(),
+        Type::InputPath | Type::OutputPath => "path".into(),
+        Type::Params => "{ \"param\": value }".into(),
+        Type::Optional(ty) => type_name(ty),
+        Type::List(ty) => format!("[{}, ..]", type_name(ty)),
+        Type::Tuple(types) => format!("({})", list(types, ", ")),
+        Type::Either(types) => list(types, " or "),
+    }
+}
+
+impl From<&FieldInfo> for FieldEntry {
+    fn from(field: &FieldInfo) -> Self {
+        Self {
+            name: field.name,
+            takes: type_name(&field.ty),
+            doc: doc_text(field.doc),
+            required: field.default.is_none(),
+            default: field.default.clone().filter(|default| default != "None"),
+            range: field.range,
+            unit: field.unit,
+        }
+    }
+}
+
+fn entry(family: &'static str, kind: Kind) -> KindEntry {
+    let gives = |shape| match shape {
+        Shape::Field => "field",
+        Shape::Lines => "lines",
+        Shape::AsInput => "as the input",
+        _ => "colour",
+    };
+    let outputs = kind.ports.iter().map(|port| OutputEntry {
+        name: port.name,
+        gives: gives(port.shape),
+        doc: doc_text(port.doc),
+    });
+    let lines = || kind.example.lines().filter(|line| !line.trim().is_empty());
+    let indent = lines().map(|line| line.len() - line.trim_start().len()).min().unwrap_or(0);
+    let nodes: String = lines().map(|line| format!("    {}\n", line[indent..].trim_end())).collect();
+    KindEntry {
+        kind: kind.name,
+        family,
+        doc: doc_text(kind.doc),
+        fields: (kind.fields)().iter().map(FieldEntry::from).collect(),
+        outputs: outputs.collect(),
+        example: format!("Graph(nodes: {{\n{nodes}}})\n"),
+    }
+}
+
+/// Every built-in kind, family by family.
+pub fn entries() -> Vec<KindEntry> {
+    super::registry::families()
+        .flat_map(|(family, kinds)| kinds.into_iter().map(move |kind| entry(family, kind)))
+        .collect()
+}

@@ -1,0 +1,43 @@
+//! The node kinds that a graph can use.
+
+use super::part;
+use landloom_nodes::{Error, Kind, Result, text};
+
+/// The built-in kinds under their headings.
+pub fn families() -> impl Iterator<Item = (&'static str, Vec<Kind>)> {
+    let families = landloom_nodes::FAMILIES.iter().map(|(heading, kinds)| (*heading, kinds.concat()));
+    families.chain([("Parts", vec![part::SUBGRAPH])])
+}
+
+#[derive(Clone, Debug)]
+pub struct Registry {
+    /// The user's own kinds come first, so that a new built-in never breaks a program.
+    kinds: Vec<Kind>,
+    own: usize,
+}
+
+impl Default for Registry {
+    fn default() -> Self {
+        Self { kinds: families().flat_map(|(_, kinds)| kinds).collect(), own: 0 }
+    }
+}
+
+impl Registry {
+    pub fn add(&mut self, kind: Kind) {
+        self.kinds.insert(0, kind);
+        self.own += 1;
+    }
+
+    /// The kind of this name, and whether it is the user's own.
+    pub fn find(&self, name: &str) -> Result<(Kind, bool)> {
+        let exact = self.kinds.iter().position(|kind| kind.name == name);
+        let index =
+            exact.or_else(|| self.kinds.iter().position(|kind| text::same_name(kind.name, name))).ok_or_else(|| {
+                let hint = text::nearest(name, self.kinds.iter().map(|kind| kind.name))
+                    .map(|near| format!("did you mean `{near}`?"));
+                Error::new(format!("unknown kind `{name}`"))
+                    .hint(hint.unwrap_or("`landloom nodes` lists them all".into()))
+            })?;
+        Ok((self.kinds[index], index < self.own))
+    }
+}
