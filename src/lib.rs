@@ -1,1 +1,43 @@
-//! A procedural terrain engine.
+//! A procedural terrain engine: RON node graphs in; heightmaps, textures, meshes and pictures out.
+//!
+//! Load a [`Graph`], with a [`Loader`] to override its values or add node kinds. An [`Engine`]
+//! then writes its outputs, or gives any node's pixels.
+//!
+//! ```
+//! use landloom::{Engine, Loader, Rect};
+//!
+//! let graph = Loader::new().seed(7).set("roughness", 0.6).parse(
+//!     r#"Graph(
+//!         size: (256, 256),
+//!         params: { "roughness": 0.5 },
+//!         nodes: { "hills": PerlinNd(period: 400, octaves: 6, gain: "roughness") },
+//!     )"#,
+//! )?;
+//! let engine = Engine::new()?;
+//! let whole = engine.buffer(&graph, "hills")?;
+//! let corner = engine.window(&graph, "hills", Rect::new(200, 200, 56, 56))?;
+//! assert_eq!(whole.values().len(), 256 * 256);
+//! assert_eq!(corner.view().at(255, 255), whole.view().at(255, 255));
+//! # Ok::<(), landloom::Error>(())
+//! ```
+//!
+//! What is documented here keeps working in later releases. Hidden items are not promised.
+
+#![warn(missing_docs)]
+
+#[doc(hidden)]
+pub mod cli;
+mod eval;
+mod graph;
+mod watch;
+
+pub use eval::{Engine, EngineBuilder, NodeReport, Render, Report, Status};
+pub use graph::{Diagnostic, Error, Graph, Loader};
+pub use landloom_nodes::{Buffer, Rect, View, choice, node};
+
+/// For writing a node kind of your own: declare it with [`node!`], implement [`Kernel`](kernel::Kernel),
+/// and pass its `KIND` to [`Loader::register`].
+pub mod kernel {
+    pub use landloom_nodes::kernel::Bounds;
+    pub use landloom_nodes::{Color, Context, Error, Field, Grid, Kernel, Kind, Needs, Reads, Result, ViewMut};
+}

@@ -1,0 +1,34 @@
+//! `cache info` and `cache clear`.
+
+use super::args::{CacheAction, CacheArgs};
+use crate::eval::cache::DiskCache;
+use crate::graph::reason;
+use landloom_nodes::{Error, Result, text::bytes};
+use std::io::ErrorKind;
+
+pub fn run(action: CacheAction, cache: &CacheArgs) -> Result<String> {
+    let folder =
+        cache.folder().ok_or_else(|| Error::new("this system has no cache folder").hint("give `--cache-dir`"))?;
+    let files = DiskCache::list(&folder)
+        .map_err(|error| Error::new(format!("cannot read `{}`: {}", folder.display(), reason(&error))))?;
+    let (entries, size) =
+        (files.iter().filter(|file| file.is_entry).count(), bytes(files.iter().map(|file| file.bytes).sum()));
+    if let CacheAction::Info = action {
+        return Ok(format!(
+            "folder:  {}\nentries: {entries}\nsize:    {size}\nlimit:   {}",
+            folder.display(),
+            bytes(cache.size())
+        ));
+    }
+    for file in &files {
+        if let Some(error) = std::fs::remove_file(&file.path).err().filter(|error| error.kind() != ErrorKind::NotFound)
+        {
+            return Err(Error::new(format!("cannot remove `{}`: {}", file.path.display(), reason(&error))));
+        }
+    }
+    Ok(format!(
+        "removed {entries} {} ({size}) from {}",
+        if entries == 1 { "entry" } else { "entries" },
+        folder.display()
+    ))
+}

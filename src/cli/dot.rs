@@ -1,0 +1,33 @@
+//! `dot`: a graph for Graphviz.
+
+use crate::graph::Scene;
+use std::fmt::Write;
+
+/// As a DOT string, in which nothing is markup.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
+}
+
+pub fn text(scene: &Scene) -> String {
+    let mut dot =
+        String::from("digraph {\n    rankdir=LR;\n    node [shape=box, style=rounded, fontname=\"sans-serif\"];\n");
+    dot += "    edge [fontname=\"sans-serif\", fontsize=10];\n";
+    let outline = &scene.outline;
+    for (label, node) in outline.inclusions[0].document.nodes.iter().enumerate() {
+        let (name, kind) = (&node.name, outline.labels[label].kind);
+        let _ = match scene.outputs.iter().find(|output| scene.steps[output.step].label == label) {
+            Some(output) => writeln!(
+                dot,
+                "    {} [label={}, shape=note, style=solid];",
+                quoted(name),
+                quoted(&format!("{name}\n{kind}\n{}", output.path))
+            ),
+            None => writeln!(dot, "    {} [label={}];", quoted(name), quoted(&format!("{name}\n{kind}"))),
+        };
+    }
+    for (from, port, to) in scene.edges() {
+        let label = port.map_or(String::new(), |port| format!(" [label={}]", quoted(port)));
+        let _ = writeln!(dot, "    {} -> {}{label};", quoted(&outline.name(from)), quoted(&outline.name(to)));
+    }
+    dot + "}"
+}

@@ -1,0 +1,39 @@
+//! The graphs that the command line names.
+
+use crate::graph::{Text, read_text, reason};
+use std::path::{Path, PathBuf};
+
+/// A file, or standard input for `-`.
+pub fn read(path: &Path) -> Text {
+    if path == "-" { Text::given("stdin", read_text("stdin", Ok(std::io::stdin()))) } else { Text::read(path) }
+}
+
+fn folder(path: &Path, with_parts: bool) -> landloom_nodes::Result<Vec<Text>> {
+    let unreadable =
+        |error| landloom_nodes::Error::new(format!("cannot read `{}`: {}", path.display(), reason(&error)));
+    let mut paths: Vec<_> = path.read_dir().map_err(unreadable)?.flatten().map(|entry| entry.path()).collect();
+    // Hidden files are editors' locks and backups.
+    let hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    paths.retain(|path| {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+            && path.is_file()
+            && !hidden(path)
+    });
+    paths.sort();
+    let texts: Vec<_> =
+        paths.iter().map(|path| Text::read(path)).filter(|text| with_parts || !text.is_part()).collect();
+    if texts.is_empty() {
+        return Err(landloom_nodes::Error::new(format!("`{}` holds no graph", path.display()))
+            .hint("graphs are .ron files; subfolders are not searched"));
+    }
+    Ok(texts)
+}
+
+/// A folder stands for the graphs in it. What cannot be read is kept, to fail in its turn.
+pub fn gather(paths: &[PathBuf], with_parts: bool) -> Vec<Text> {
+    let texts = |path: &PathBuf| match path.is_dir() {
+        true => folder(path, with_parts).unwrap_or_else(|error| vec![Text::given(&path.to_string_lossy(), Err(error))]),
+        false => vec![read(path)],
+    };
+    paths.iter().flat_map(texts).collect()
+}

@@ -1,0 +1,62 @@
+//! The command line.
+
+mod args;
+mod cache;
+mod console;
+mod dot;
+mod inputs;
+mod new;
+mod nodes;
+mod progress;
+mod render;
+
+use crate::Error;
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use std::process::ExitCode;
+
+/// Why a command did not succeed.
+enum Failure {
+    /// It has been told already.
+    Reported,
+    Error(Error),
+    Usage(String),
+}
+
+impl<T: Into<Error>> From<T> for Failure {
+    fn from(error: T) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+/// Runs the program with this process's arguments.
+pub fn main() -> ExitCode {
+    match run(Cli::parse().command) {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Reported) => {}
+        Err(Failure::Error(error)) => console::diagnostics(error.diagnostics()),
+        Err(Failure::Usage(message)) => Cli::command().error(clap::error::ErrorKind::ValueValidation, message).exit(),
+    }
+    ExitCode::FAILURE
+}
+
+fn run(command: Option<Command>) -> Result<(), Failure> {
+    let text = match command {
+        Some(Command::Render { graphs, options }) => return render::render(&graphs, &options),
+        Some(Command::Watch { graph, poll, options }) => return render::watch(&graph, poll, &options),
+        Some(Command::Check { graphs, overrides, messages }) => return render::check(&graphs, &overrides, &messages),
+        Some(Command::New { file, from }) => return new::write(&file, &from),
+        Some(Command::Nodes { markdown: true, .. }) => nodes::markdown(),
+        Some(Command::Nodes { kind, json, .. }) => nodes::describe(kind.as_deref(), json)?,
+        Some(Command::Dot { graph, overrides }) => dot::text(overrides.loader().bind(&inputs::read(&graph))?.first()),
+        Some(Command::Cache { action, cache }) => cache::run(action, &cache)?,
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "landloom", &mut script);
+            String::from_utf8_lossy(&script).into()
+        }
+        None => Cli::command().render_help().to_string(),
+    };
+    console::out(text.trim_end());
+    Ok(())
+}

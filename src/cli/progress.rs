@@ -1,0 +1,84 @@
+//! The progress bar, shown for long work and only on a terminal.
+
+use crate::eval::{Control, lock};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::IsTerminal;
+use std::sync::{Arc, Mutex, Once, Weak};
+use std::time::{Duration, Instant};
+
+/// Work that is over sooner shows no bar.
+const DELAY: Duration = Duration::from_millis(400);
+const TICK: Duration = Duration::from_millis(100);
+const STEPS: f64 = 1000.0;
+
+struct Followed {
+    control: Weak<Control>,
+    since: Instant,
+    /// Renders done, of how many.
+    renders: (usize, usize),
+}
+
+static FOLLOWED: Mutex<Option<Followed>> = Mutex::new(None);
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// Shows the progress of a batch for as long as its control lives.
+pub fn follow(control: &Arc<Control>) {
+    static START: Once = Once::new();
+    static DRAWER: Mutex<Option<std::thread::Thread>> = Mutex::new(None);
+    if std::io::stderr().is_terminal() {
+        *lock(&FOLLOWED) = Some(Followed { control: Arc::downgrade(control), since: Instant::now(), renders: (0, 1) });
+        START.call_once(|| *lock(&DRAWER) = Some(std::thread::spawn(draw).thread().clone()));
+        lock(&DRAWER).iter().for_each(std::thread::Thread::unpark);
+    }
+}
+
+pub fn count_renders(change: impl FnOnce(&mut (usize, usize))) {
+    lock(&FOLLOWED).as_mut().map(|followed| &mut followed.renders).map(change);
+}
+
+/// Runs `print` with the bar out of the way.
+pub fn hidden(print: impl FnOnce()) {
+    match &*lock(&BAR) {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
+
+pub fn clear() {
+    *lock(&FOLLOWED) = None;
+    lock(&BAR).take().iter().for_each(ProgressBar::finish_and_clear);
+}
+
+/// What to show: the widest measure that has started to move.
+fn state(followed: &Followed) -> Option<(String, f64)> {
+    let (progress, (done, renders)) = (followed.control.upgrade()?.progress(), followed.renders);
+    Some(match progress.node {
+        _ if renders > 1 && done > 0 => (format!("{done} of {renders} renders"), done as f64 / renders as f64),
+        Some(node) if progress.written == 0.0 => node,
+        _ => ("writing".into(), progress.written),
+    })
+}
+
+fn draw() {
+    let style = ProgressStyle::with_template("{msg:24!} [{bar:30}] {percent:>3}%, {eta} left")
+        .map(|style| style.progress_chars("=> "));
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    loop {
+        let followed = lock(&FOLLOWED);
+        let state = followed.as_ref().and_then(|followed| Some((state(followed)?, followed.since.elapsed() > DELAY)));
+        let mut shown = lock(&BAR);
+        if let Some(((name, fraction), true)) = &state {
+            let bar = shown.get_or_insert_with(|| ProgressBar::new(STEPS as u64).with_style(style.clone()));
+            if ((fraction * STEPS) as u64) < bar.position() {
+                bar.reset();
+            }
+            bar.set_message(name.replace(char::is_control, ""));
+            bar.set_position((fraction * STEPS) as u64);
+        } else if let Some(bar) = shown.take() {
+            bar.finish_and_clear();
+        }
+        drop((shown, followed));
+        // With nothing to follow it sleeps until there is, so that an idle watch uses no processor time.
+        if state.is_some() { std::thread::sleep(TICK) } else { std::thread::park() }
+    }
+}

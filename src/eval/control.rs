@@ -1,0 +1,52 @@
+//! Stopping a render from another thread, and seeing how far it is.
+
+use super::lock;
+use crate::graph::Key;
+use std::collections::HashSet;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// How far a render is.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Progress {
+    /// The node that is running, and how much of it is done.
+    pub node: Option<(String, f64)>,
+    /// The share of the bands, tiles and frames that is written.
+    pub written: f64,
+}
+
+#[derive(Default)]
+pub struct Control {
+    stopped: AtomicBool,
+    wanted: Mutex<Option<HashSet<Key>>>,
+    progress: Mutex<Progress>,
+}
+
+impl Control {
+    /// Stops the render. Work under way on one of the `wanted` keys is finished first, for the next render to find.
+    /// With none given, all work under way is.
+    pub fn stop(&self, wanted: Option<HashSet<Key>>) {
+        *lock(&self.wanted) = wanted;
+        self.stopped.store(true, Ordering::Release);
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Acquire)
+    }
+
+    pub fn progress(&self) -> Progress {
+        lock(&self.progress).clone()
+    }
+
+    pub(super) fn cancels(&self, key: Key) -> bool {
+        self.is_stopped() && lock(&self.wanted).as_ref().is_some_and(|wanted| !wanted.contains(&key))
+    }
+
+    pub(super) fn advance(&self, change: impl FnOnce(&mut Progress)) {
+        change(&mut lock(&self.progress));
+    }
+
+    pub(super) fn checkpoint(&self) -> Result<(), crate::Error> {
+        if self.is_stopped() { Err(landloom_nodes::Error::new("cancelled").into()) } else { Ok(()) }
+    }
+}

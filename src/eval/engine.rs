@@ -1,0 +1,169 @@
+//! The threads and caches that renders share.
+
+use super::cache::{DiskCache, MemoryCache};
+use super::evaluation::{Evaluation, Run};
+use super::output::{Render, Written};
+use super::plan::Want;
+use super::{Control, Report};
+use crate::graph::{Error, Graph};
+use landloom_nodes::simd::{self, Level};
+use landloom_nodes::{Buffer, Rect, Shape};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Unless a budget is given, results are kept up to this size, however much memory there is.
+const USUAL_CACHE: u64 = 2 << 30;
+const MOST_THREADS: usize = 1024;
+/// How far from the map a window may lie, in pixels.
+const FURTHEST: u64 = 1 << 40;
+
+/// Sets up an [`Engine`].
+#[derive(Clone, Debug)]
+pub struct EngineBuilder {
+    threads: usize,
+    memory: Option<u64>,
+    retain: bool,
+    pub(crate) cache_dir: Option<PathBuf>,
+    pub(crate) cache_size: u64,
+}
+
+impl EngineBuilder {
+    /// The number of threads. The default, and 0, is one for each core.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// The bytes that working buffers and kept results may take. The default is half the machine's memory.
+    #[must_use]
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Whether results are kept in memory from one render to the next. They are by default.
+    #[must_use]
+    pub fn cache(self, retain: bool) -> Self {
+        Self { retain, ..self }
+    }
+
+    /// Also keeps costly results in this folder, for other processes to find. By default nothing is kept on disk.
+    #[must_use]
+    pub fn cache_dir(self, folder: impl Into<PathBuf>) -> Self {
+        Self { cache_dir: Some(folder.into()), ..self }
+    }
+
+    /// Starts the threads. It fails if it cannot, or if `LANDLOOM_SIMD` names no level.
+    pub fn build(self) -> Result<Engine, Error> {
+        let cap = std::env::var("LANDLOOM_SIMD").ok().filter(|name| !name.is_empty());
+        let simd = cap.map_or(Ok(Level::new()), |name| simd::capped(&name))?;
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST_THREADS)).stack_size(8 << 20).build();
+        let pool = pool
+            .map_err(|error| landloom_nodes::Error::new(format!("cannot start threads: {error}")).hint("use fewer"))?;
+        let budget = self.memory.unwrap_or_else(|| machine_memory() / 2);
+        Ok(Engine {
+            pool,
+            simd,
+            budget,
+            retain: self.retain,
+            memory: MemoryCache::new(budget, self.memory.unwrap_or(budget.min(USUAL_CACHE))),
+            disk: self.cache_dir.map(|folder| DiskCache::new(folder, self.cache_size, budget / 8)),
+            written: Written::default(),
+        })
+    }
+}
+
+/// The memory that this process could use, within any container's limit.
+fn machine_memory() -> u64 {
+    let system = sysinfo::System::new().ok().map(|mut system| {
+        system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+        (system.total_memory(), system.cgroup_limits().map(|limits| limits.total_memory))
+    });
+    let limits = [system.map(|(total, _)| total), system.and_then(|(_, cgroup)| cgroup), address_space()];
+    limits.into_iter().flatten().filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30)
+}
+
+/// What `ulimit -v` allows.
+fn address_space() -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    return rustix::process::getrlimit(rustix::process::Resource::As).current;
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// Renders graphs, and remembers each node's result so that the next render runs only what changed.
+///
+/// Dropping it waits for the disk cache to be written.
+pub struct Engine {
+    pub(super) pool: rayon::ThreadPool,
+    pub(super) simd: Level,
+    pub(super) budget: u64,
+    pub(super) retain: bool,
+    pub(super) memory: MemoryCache,
+    pub(super) disk: Option<DiskCache>,
+    pub(super) written: Written,
+}
+
+impl Engine {
+    /// An engine with every default.
+    pub fn new() -> Result<Self, Error> {
+        Self::builder().build()
+    }
+
+    /// Starts from the defaults.
+    pub fn builder() -> EngineBuilder {
+        EngineBuilder { threads: 0, memory: None, retain: true, cache_dir: None, cache_size: DiskCache::USUAL_SIZE }
+    }
+
+    /// Writes the graph's outputs. They appear whole or not at all.
+    pub fn render(&self, graph: &Graph, render: &Render) -> Report {
+        super::output::render(Run::new(self, graph, &Control::default()), Some(render), |_| Ok(()))
+    }
+
+    /// Reports everything that would stop a render before it starts.
+    pub(crate) fn check(&self, graph: &Graph, render: &Render) -> Report {
+        super::output::render(Run::new(self, graph, &Control::default()), None, |run| {
+            super::output::prepare(run, render).map(drop)
+        })
+    }
+
+    /// Waits for the disk cache to be written. The first time that fails, it gives a warning.
+    pub(crate) fn flush(&self) -> Option<crate::Diagnostic> {
+        self.disk.as_ref().and_then(DiskCache::flush)
+    }
+
+    /// The whole of `node` or `node.output`, in the first frame.
+    pub fn buffer(&self, graph: &Graph, node: &str) -> Result<Arc<Buffer>, Error> {
+        self.read(graph, node, None)
+    }
+
+    /// A window of `node` or `node.output`, equal to the same pixels of the whole. It may reach past the map.
+    pub fn window(&self, graph: &Graph, node: &str, window: Rect) -> Result<Arc<Buffer>, Error> {
+        let corners = [window.x.unsigned_abs(), window.y.unsigned_abs(), window.width as u64, window.height as u64];
+        if window.area() == 0 || corners.iter().any(|&pixels| pixels > FURTHEST) {
+            return Err(landloom_nodes::Error::new(format!("the window {window:?} is empty or out of range")).into());
+        }
+        self.read(graph, node, Some(window))
+    }
+
+    fn read(&self, graph: &Graph, node: &str, window: Option<Rect>) -> Result<Arc<Buffer>, Error> {
+        let scene = graph.first();
+        let link = scene.find(node)?;
+        if scene.shape(link) == Shape::Lines {
+            return Err(landloom_nodes::Error::new(format!("`{node}` gives lines, not pixels")).into());
+        }
+        let map = scene.grid(link.step);
+        let control = Control::default();
+        let run = Run::new(self, graph, &control);
+        Evaluation { run: &run, scene }.pixels(Want { link, map, rect: window.unwrap_or(map.rect) })
+    }
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Engine")
+            .field("threads", &self.pool.current_num_threads())
+            .field("memory", &self.budget)
+            .finish_non_exhaustive()
+    }
+}

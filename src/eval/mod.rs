@@ -1,0 +1,32 @@
+//! From a checked graph to buffers and files.
+//!
+//! `output` decides which files a render writes and feeds them, whole or in bands. For each band
+//! an `Evaluation` has `plan` find the tasks, `group` fuse them, and `schedule` run them.
+
+pub(crate) mod batch;
+pub(crate) mod cache;
+mod chain;
+mod control;
+mod engine;
+mod evaluation;
+mod group;
+mod output;
+mod pending;
+mod plan;
+mod report;
+mod schedule;
+mod sheet;
+
+pub(crate) use control::Control;
+pub use engine::{Engine, EngineBuilder};
+pub use output::Render;
+pub(crate) use output::{Shard, Tiling};
+pub(crate) use pending::{abandon_all, write_whole};
+pub use report::{NodeReport, Report, Status};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Locks even after a panic elsewhere: a kernel's panic becomes an error, and watch mode carries on.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,5 @@
+//! The `landloom` program.
+
+fn main() -> std::process::ExitCode {
+    landloom::cli::main()
+}
