@@ -116,6 +116,7 @@ impl Engine {
     }
 
     /// Writes the graph's outputs. They appear whole or not at all.
+    #[must_use = "a failed render is told only by its report"]
     pub fn render(&self, graph: &Graph, render: &Render) -> Report {
         super::output::render(Run::new(self, graph, &Control::default()), Some(render), |_| Ok(()))
     }

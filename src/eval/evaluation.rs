@@ -27,6 +27,8 @@ pub struct Run<'a> {
     pub sharing: bool,
     /// Solutions, held whatever the cache evicts.
     pub(super) pinned: Mutex<HashMap<Key, Arc<Solved>>>,
+    /// Solutions that came from disk, or from another render of the batch.
+    pub(super) inherited: Mutex<HashSet<Key>>,
 }
 
 impl<'a> Run<'a> {
@@ -42,6 +44,7 @@ impl<'a> Run<'a> {
             batch: HashSet::new(),
             sharing: false,
             pinned: Mutex::default(),
+            inherited: Mutex::default(),
         }
     }
 

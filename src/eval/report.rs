@@ -38,7 +38,6 @@ pub struct NodeReport {
 /// What one render did. It serialises to the line that `--json` prints.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
-#[must_use = "a failed render is only told by its report"]
 pub struct Report {
     /// The graph's path, as it was given.
     pub graph: String,

@@ -194,7 +194,10 @@ impl<'a> Observer<'a> {
     /// Records that the step ran, and returns its seconds and remarks.
     pub fn finish(self) -> (f64, Vec<Remark>) {
         let (run, seconds, remarks) = (self.evaluation.run, *lock(&self.seconds), self.remarks.into_vec());
-        run.tally.mark(self.step, Status::Computed);
+        // Sampling a solution that another process or render found is not what users mean by computing.
+        let sampling =
+            self.evaluation.scene.steps[self.step].solve.is_some_and(|solve| lock(&run.inherited).contains(&solve.key));
+        run.tally.mark(self.step, if sampling { Status::Cached } else { Status::Computed });
         run.tally.add_time(self.step, seconds);
         remarks.iter().for_each(|remark| run.tally.remark(self.step, remark.clone()));
         run.control.advance(|progress| progress.node = None);

@@ -70,7 +70,9 @@ impl Evaluation<'_> {
         if let Some(solved) = lock(&run.pinned).get(&key) {
             return Some(solved.clone());
         }
-        let solved = match run.engine.memory.get(key) {
+        let in_memory = run.engine.memory.get(key);
+        let inherited = in_memory.is_none() || !run.engine.retain;
+        let solved = match in_memory {
             Some(Value::Solved(solved)) => solved,
             _ => {
                 let (remarks, bytes) = run.engine.disk.as_ref()?.read(key, run.budget, entry::read_solution)?;
@@ -78,6 +80,7 @@ impl Evaluation<'_> {
             }
         };
         solved.remarks.iter().for_each(|remark| run.tally.remark(step, remark.clone()));
+        lock(&run.inherited).extend(inherited.then_some(key));
         self.hold(key, &solved);
         Some(solved)
     }

@@ -1,0 +1,12 @@
+//! The program as its users meet it: real processes, real files and real file events.
+
+mod batch;
+mod cache;
+mod commands;
+mod edits;
+mod frames;
+mod memory;
+mod project;
+mod safety;
+mod tiles;
+mod watch;
