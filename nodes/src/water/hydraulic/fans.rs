@@ -6,6 +6,13 @@ use crate::water::drainage::STRIDE;
 use crate::{Context, Result, math};
 use std::collections::VecDeque;
 
+/// The longest stretch of a stream that feeds a fan.
+const LONGEST: f32 = 0.02;
+/// A fan's slope, over that of the stream above it.
+const SLOPE: f32 = 0.48;
+/// What every fan's slope has besides, so that none runs on for ever.
+const LEAST_SLOPE: f32 = 0.2;
+
 /// What lies on the bedrock, for each cell of the level.
 pub struct Sediment {
     pub depth: Vec<f32>,
@@ -39,11 +46,15 @@ pub fn spread(cx: &Context, law: &Law, land: &mut Land) -> Result<Sediment> {
     let mut blurred = std::mem::take(&mut land.height);
     for pass in 0..4 {
         // Bare rock is softened once, to take the stair-steps off its crests.
-        let rock = if pass == 0 { 0.5 } else { 0.0 };
+        let least = if pass == 0 { 0.5 } else { 0.0 };
         sheet.blur(cx, &surface, &mut blurred)?;
         sheet.sweep(cx, &mut surface, |y, row| {
-            for ((height, &blurred), &cover) in row.iter_mut().zip(sheet.row(&blurred, y)).zip(sheet.row(&cover, y)) {
-                let softened = math::mix(*height, blurred, math::max(cover, rock));
+            let cells = sheet.row(&blurred, y).iter().zip(sheet.row(&cover, y)).zip(sheet.row(&land.rock, y));
+            for (height, ((&blurred, &cover), rock)) in row.iter_mut().zip(cells) {
+                // The walls of a gorge that the last round opened have had no time to crumble.
+                let kink = (*height - blurred).abs() / (law.repose * rock.repose * land.cell);
+                let crumbled = math::saturate(2.0 * kink - 1.2) * math::saturate(rock.erodibility * 4.0);
+                let softened = math::mix(*height, blurred, math::max(math::max(cover, crumbled), least));
                 *height = if *height > land.sea { softened } else { *height };
             }
         })?;
@@ -104,8 +115,6 @@ fn cones(cx: &Context, law: &Law, land: &Land) -> Result<Vec<f32>> {
 /// Streams drop their load over a stretch just above the floor, the longer the bigger they are.
 #[inline(always)]
 fn apex(law: &Law, land: &Land, x: usize, y: usize) -> Option<Apex> {
-    /// The longest such stretch.
-    const LONGEST: f32 = 0.02;
     let width = land.level.sheet.width;
     let cell = y * width + x;
     let above_floor = -land.floors[cell].reach;
@@ -113,7 +122,7 @@ fn apex(law: &Law, land: &Land, x: usize, y: usize) -> Option<Apex> {
         return None;
     }
     let size = (land.discharge[cell].sqrt() * land.cell).sqrt();
-    let stretch = math::min(0.13 * size - 0.005, LONGEST) * law.sediment;
+    let stretch = math::min(0.14 * size - 0.005, LONGEST) * law.sediment;
     if above_floor >= stretch {
         return None;
     }
@@ -125,6 +134,6 @@ fn apex(law: &Law, land: &Land, x: usize, y: usize) -> Option<Apex> {
     };
     let diagonal = (height - lowest([width - 1, width + 1])) * std::f32::consts::FRAC_1_SQRT_2;
     let bed = math::max(height - lowest([1, width]), diagonal);
-    let fall = 0.5 * bed + 0.2 * land.cell;
+    let fall = SLOPE * bed + LEAST_SLOPE * land.cell;
     Some(Apex { position: [x as f32, y as f32], height, fall, radius: 3.0 * stretch / land.cell })
 }

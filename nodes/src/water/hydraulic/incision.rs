@@ -3,6 +3,8 @@
 //! The depth cut at a cell is its erodibility times its stream power, `slope * sqrt(discharge)`. That is
 //! one implicit step of the stream power law from the input (Braun and Willett 2013), which can be
 //! solved exactly from the outlets upstream. Rerouting and solving again makes the rivers fit the result.
+//!
+//! Lengths and slopes are in the [`Survey`]'s units.
 
 use super::HydraulicErosion;
 use super::land::{Floor, Land, SHORE};
@@ -14,7 +16,7 @@ use std::hint::select_unpredictable;
 /// The side of the catchment below which water runs off as a sheet instead of in a channel.
 const HILLSLOPE: f32 = 0.005;
 /// The depth cut for each unit of stream power.
-const WEAR: f32 = 0.017;
+const WEAR: f32 = 0.0185;
 /// The slope above which valley sides crumble.
 const REPOSE: f32 = 5.3;
 /// How much faster ground wears by crumbling than by sheet wash.
@@ -23,6 +25,15 @@ const CRUMBLING: f32 = 25.0;
 const SILTING: f32 = 0.3;
 /// How far beyond the map its rivers reach their base level.
 const OUTFALL: f32 = 1.5;
+/// Water spreads less along an axis than between two. Steps count this much shorter along an axis,
+/// and longer along a diagonal, or valleys would follow the grid.
+const AXIS_BIAS: f32 = 0.018;
+/// Half the width of a valley floor, over the fourth root of its catchment.
+const FLOOR_WIDTH: f32 = 0.034;
+/// What is taken off that width, so that brooks have none.
+const FLOOR_ONSET: f32 = 0.005;
+/// What else is taken off for each unit of slope, so that torrents have none.
+const FLOOR_NARROWING: f32 = 0.007;
 /// The slope of a valley floor towards its river.
 const FLOOR_SLOPE: f32 = 0.15;
 /// The width over which a valley's side eases into its floor.
@@ -30,7 +41,7 @@ const FOOTSLOPE: f32 = 0.004;
 
 /// The node's fields, as the passes use them.
 pub struct Law {
-    repose: f32,
+    pub repose: f32,
     /// The size of floors and fans, as a multiple of the usual.
     pub sediment: f32,
 }
@@ -38,7 +49,9 @@ pub struct Law {
 impl Law {
     pub fn new(node: &HydraulicErosion, survey: &Survey) -> Self {
         let maturity = math::min(survey.strength, 1.0).sqrt();
-        Self { repose: REPOSE * node.steepness, sediment: node.sediment * maturity }
+        // Old slopes lie back. If they stayed steep, worn-down land would break up into tiny hills.
+        let age = math::max(survey.strength, 1.0).sqrt();
+        Self { repose: REPOSE * node.steepness / age, sediment: node.sediment * maturity }
     }
 }
 
@@ -72,16 +85,18 @@ fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize) {
 
     let [main, side] = drainage.receivers(cell);
     let below = math::mix(land.height[main], land.height[side], route.share());
-    // Water spreads less along an axis than across one, and would cut its valleys there.
     let slant = route.slant();
-    let run = land.cell * (1.0 + slant * slant).sqrt() * (1.0 + 0.018 * (2.0 * slant - 1.0));
+    let run = land.cell * (1.0 + slant * slant).sqrt() * (1.0 + AXIS_BIAS * (2.0 * slant - 1.0));
 
+    // Ribs stand a little steeper than the gullies between them, which makes the gullies deepen and branch.
+    let repose = law.repose * rock.repose * (1.0 + 0.2 / (1.0 + 4.0 * catchment));
     let (depth, yielding) = (rock.top - below, run + wear * power);
-    let (repose, crumbling) = (law.repose * rock.repose * (1.0 + 0.2 / (1.0 + 4.0 * catchment)), wear * CRUMBLING);
+    let crumbling = wear * CRUMBLING;
     let slope = math::max(math::min(depth / yielding, (depth + crumbling * repose) / (yielding + crumbling)), 0.0);
 
     // Big, gentle rivers swing from side to side and plane a floor, which cells upstream inherit.
-    let width = 0.034 * (size * HILLSLOPE).sqrt() * (1.0 + 0.5 * rock.grain) - 0.005 - 0.007 * slope;
+    let width =
+        FLOOR_WIDTH * (size * HILLSLOPE).sqrt() * (1.0 + 0.5 * rock.grain) - FLOOR_ONSET - FLOOR_NARROWING * slope;
     let width = select_unpredictable(width * law.sediment > 0.0, width * law.sediment, Floor::NONE.reach);
     let beside = land.floors[select_unpredictable(land.floors[main].reach > land.floors[side].reach, main, side)];
     let reach = beside.reach - run * (1.0 + 0.5 * rock.grain);

@@ -9,6 +9,12 @@ use crate::{Context, Field, Result, math};
 
 /// The lowest that dry land can be.
 pub const SHORE: f32 = 1e-6;
+/// The strength of the broadest octaves of the rock's grain. Finer ones are weaker.
+const GRAIN: f32 = 0.25;
+/// How far a finer level moves the valleys, in cells of the coarser one.
+const BEND: f32 = 0.8;
+/// The noise that it adds, over the rise in one such cell.
+const ROUGHNESS: f32 = 0.25;
 
 /// What a cell is made of. It does not change while the rivers work.
 #[derive(Clone, Copy, Default)]
@@ -117,7 +123,7 @@ impl Land {
         coarser: Option<&Self>,
     ) -> Result<Vec<Rock>> {
         let sheet = self.level.sheet;
-        let octave = 0.25 * math::pow(math::min(self.cell * 128.0, 1.0), 0.33);
+        let octave = GRAIN * math::pow(math::min(self.cell * 128.0, 1.0), 0.33);
         sheet.make(cx, |y, row: &mut [Rock]| {
             let seed = self.row_seed(Noise::Grain, y);
             let inherited = coarser.map(|coarser| coarser.stretch(self.level, y, |x, y| coarser.rock_at(x, y).grain));
@@ -127,10 +133,10 @@ impl Land {
                 let hardness = math::saturate(hardness[cell.min(hardness.len() - 1)]);
                 let grain = inherited.as_ref().map_or(0.0, |grain| grain[x]) + octave * white_noise(seed, x as u32);
                 let grain = math::clamp(grain, -0.7, 0.7);
-                // Summits are the harder rock: that is why they are summits.
+                // High ground resists more, so peaks keep most of their height and lowlands are gentle.
                 let (altitude, work) = (math::saturate(top), survey.strength * 2.0 * (1.0 - hardness));
-                let erodibility = work * work * (1.0 + grain) * (1.0 - 1.0 * (altitude - 0.5));
-                let repose = (0.5 + hardness) * (1.0 - 0.6 * grain) * (1.0 + 0.7 * (altitude - 0.6));
+                let erodibility = work * math::min(work, 1.0) * (1.0 + grain) * (1.5 - altitude);
+                let repose = (0.5 + hardness) * (1.0 - 0.6 * grain) * (0.58 + 0.7 * altitude);
                 *rock = Rock { top, erodibility, repose, grain };
             }
         })
@@ -173,7 +179,7 @@ impl Land {
                 let north =
                     coarser.level.square(0.0, coarser.level.locate(self.level, y)).0 / coarser.level.sheet.width;
                 let seeds = [coarser.row_seed(purpose, north), coarser.row_seed(purpose, north + 1)];
-                coarser.stretch(self.level, y, |x, y| 0.8 * white_noise(seeds[y - north], x as u32))
+                coarser.stretch(self.level, y, |x, y| BEND * white_noise(seeds[y - north], x as u32))
             };
             let (bend_x, bend_y) = (bend(Noise::BendX), bend(Noise::BendY));
             let seed = self.row_seed(Noise::Roughness, y);
@@ -182,7 +188,7 @@ impl Land {
                 let u = coarser.level.locate(self.level, x);
                 let height = if sheet.is_inner_row(y) && x > 0 && x + 1 < sheet.width {
                     let (height, rise) = coarser.surface(u + bend_x[x], v + bend_y[x]);
-                    height + 0.25 * rise * white_noise(seed, x as u32)
+                    height + ROUGHNESS * rise * white_noise(seed, x as u32)
                 } else {
                     // Outlets keep their height from here on, and an interpolated one would dam its river.
                     let nearby = [(-0.7, 0.0), (0.7, 0.0), (0.0, -0.7), (0.0, 0.7)];

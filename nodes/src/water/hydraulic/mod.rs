@@ -151,7 +151,7 @@ impl HydraulicErosion {
             |value: &(dyn Fn(usize, usize) -> f32 + Sync)| level.crop(cx, value).map(|cells| Plane::new(grid, cells));
         // Rivers of any strength would fill hollows and round off ridges, so their work fades out with it.
         let worked =
-            |cell: usize| if land.is_sea(cell) { 0.0 } else { math::saturate(land.rock[cell].erodibility * 30.0) };
+            |cell: usize| if land.is_sea(cell) { 0.0 } else { math::saturate(land.rock[cell].erodibility * 300.0) };
         let after = plane(&|own, cell| match worked(cell) {
             0.0 => before.values[own],
             worked => math::mix(before.values[own], survey.restore(land.height[cell]), worked),

@@ -5,9 +5,22 @@ use crate::water::drainage::{Drainage, STRIDE};
 use crate::water::sheet::white_noise;
 use crate::{Context, Result, math};
 
+/// The depth of a rill, over the ground's rise in one cell.
+const RILL: f32 = 1.9;
+/// The cells that drain to a rill of half that depth.
+const RILL_CATCHMENT: f32 = 16.0;
+/// The depth of a river's bed, over the fourth root of its catchment.
+const RIVER_BED: f32 = 0.004;
+/// The height of the bumps that turn the water aside, over the ground's rise in one cell.
+const BOULDERS: f32 = 3.7;
+/// The slope that even a plain counts as having, so that it too gets rills and bends.
+const PLAIN: f32 = 0.15;
+/// The gentlest slope of a bed.
+const LEAST_FALL: f32 = 0.01;
+
 pub fn cut(cx: &Context, land: &mut Land) -> Result {
     let sheet = land.level.sheet;
-    let mut rises = sheet.make(
+    let rises = sheet.make(
         cx,
         #[inline(always)]
         |y, row: &mut [f32]| {
@@ -16,7 +29,7 @@ pub fn cut(cx: &Context, land: &mut Land) -> Result {
                 let row = &mut row[1..][..east.len()];
                 for x in 0..row.len() {
                     let (dx, dy) = (east[x] - west[x], south[x] - north[x]);
-                    row[x] = 0.5 * (dx * dx + dy * dy).sqrt() + 0.15 * land.cell;
+                    row[x] = 0.5 * (dx * dx + dy * dy).sqrt() + PLAIN * land.cell;
                 }
             }
         },
@@ -26,23 +39,28 @@ pub fn cut(cx: &Context, land: &mut Land) -> Result {
     land.start_rain();
     let order = drainage.accumulate(cx, &mut land.discharge)?;
 
+    let mut cuts = rises;
     sheet.sweep(
         cx,
-        &mut rises,
+        &mut cuts,
         #[inline(always)]
         |y, row| {
-            for (rise, &discharge) in row.iter_mut().zip(sheet.row(&land.discharge, y)) {
-                let rill = 1.0 * *rise * discharge / (discharge + 12.0);
-                *rise = rill + 0.003 * (discharge.sqrt() * land.cell).sqrt();
+            for (cut, &discharge) in row.iter_mut().zip(sheet.row(&land.discharge, y)) {
+                let rill = RILL * *cut * discharge / (discharge + RILL_CATCHMENT);
+                *cut = rill + RIVER_BED * (discharge.sqrt() * land.cell).sqrt();
             }
         },
     )?;
+    // Sloping banks hide the steps of a bed that goes from cell to cell.
+    let mut banks = vec![0.0; sheet.cells()];
+    sheet.blur(cx, &cuts, &mut banks)?;
+    cuts.iter_mut().zip(banks).for_each(|(cut, bank)| *cut = math::mix(*cut, bank, 0.8));
     for cells in order.rchunks(STRIDE) {
         cx.checkpoint()?;
         for cell in cells.iter().rev().map(|&cell| cell as usize) {
             let [below, _] = drainage.receivers(cell);
-            let lowest = if below == cell { land.sea } else { (land.height[below] + 0.01 * land.cell).next_up() };
-            let bed = math::max(land.height[cell] - rises[cell], math::max(lowest, land.sea + SHORE));
+            let lowest = if below == cell { land.sea } else { (land.height[below] + LEAST_FALL * land.cell).next_up() };
+            let bed = math::max(land.height[cell] - cuts[cell], math::max(lowest, land.sea + SHORE));
             land.height[cell] = if land.height[cell] > land.sea { bed } else { land.sea };
         }
     }
@@ -66,7 +84,7 @@ fn strewn(cx: &Context, land: &Land, rises: &[f32]) -> Result<Vec<f32>> {
     sheet.blur(cx, &boulders, &mut ground)?;
     sheet.sweep(cx, &mut ground, |y, row| {
         for ((out, &height), &rise) in row.iter_mut().zip(sheet.row(&land.height, y)).zip(sheet.row(rises, y)) {
-            let strewn = math::max(height + 5.5 * rise * *out, land.sea + SHORE);
+            let strewn = math::max(height + BOULDERS * rise * *out, land.sea + SHORE);
             *out = if height > land.sea { strewn } else { height };
         }
     })?;
