@@ -27,7 +27,7 @@ const SILTING: f32 = 0.3;
 const OUTFALL: f32 = 1.5;
 /// Water spreads less along an axis than between two. Steps count this much shorter along an axis,
 /// and longer along a diagonal, or valleys would follow the grid.
-const AXIS_BIAS: f32 = 0.018;
+const AXIS_BIAS: f32 = 0.02;
 /// Half the width of a valley floor, over the fourth root of its catchment.
 const FLOOR_WIDTH: f32 = 0.034;
 /// What is taken off that width, so that brooks have none.
@@ -89,7 +89,7 @@ fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize) {
     let run = land.cell * (1.0 + slant * slant).sqrt() * (1.0 + AXIS_BIAS * (2.0 * slant - 1.0));
 
     // Ribs stand a little steeper than the gullies between them, which makes the gullies deepen and branch.
-    let repose = law.repose * rock.repose * (1.0 + 0.2 / (1.0 + 4.0 * catchment));
+    let repose = law.repose * rock.repose * (0.97 + 0.45 / (1.0 + 4.0 * catchment));
     let (depth, yielding) = (rock.top - below, run + wear * power);
     let crumbling = wear * CRUMBLING;
     let slope = math::max(math::min(depth / yielding, (depth + crumbling * repose) / (yielding + crumbling)), 0.0);

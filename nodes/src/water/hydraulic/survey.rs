@@ -18,26 +18,36 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Measuring on one coarse level gives nearly the same figures at any resolution.
+    /// Measuring on a coarse level gives nearly the same figures at any resolution.
     const RESOLUTION: usize = 64;
+    /// Hills no larger than this many cells are measured again on a finer level.
+    const RESOLVED: f64 = 1.4;
     /// The breadth of a landform, over the distance in which its height changes by one standard deviation.
     const BREADTH: f64 = 19.0;
 
     pub fn new(node: &HydraulicErosion, cx: &Context) -> Self {
         let own = cx.grid().rect;
         let side = own.width.max(own.height);
-        let level = Level::new(own, Self::RESOLUTION.min(side));
         let [lowest, highest] = cx.view(node.input).range().map(f64::from);
         let sea_level = node.sea_level.map(f64::from).filter(|&sea_level| sea_level >= lowest);
-        let heights: Vec<f64> = level.gather(cx, node.input).into_iter().map(f64::from).collect();
-        let base = sea_level.unwrap_or_else(|| heights.iter().copied().fold(highest, f64::min));
-        let summit = heights.iter().copied().fold(base, f64::max);
+        let mut resolution = Self::RESOLUTION.min(side);
+        let (base, summit, hills) = loop {
+            let level = Level::new(own, resolution);
+            let heights: Vec<f64> = level.gather(cx, node.input).into_iter().map(f64::from).collect();
+            let base = sea_level.unwrap_or_else(|| heights.iter().copied().fold(highest, f64::min));
+            let hills = hill_size(level, &heights, base);
+            if hills > Self::RESOLVED || resolution * 2 > side.min(4 * Self::RESOLUTION) {
+                break (base, heights.into_iter().fold(base, f64::max), hills / resolution as f64);
+            }
+            resolution *= 2;
+        };
         // Peaks and pits too narrow for the coarse level still count for half.
         let relief = (summit - base).max((highest - sea_level.unwrap_or(lowest)) / 2.0);
 
         let span = match node.period {
             Some(period) => side as f64 * cx.grid().cell / (4.0 * period),
-            None => (1.0 / (Self::BREADTH * hill_size(level, &heights, base))).max(1.0),
+            // A coarse level overstates small hills more than large ones.
+            None => libm::pow((1.0 / (Self::BREADTH * hills)).max(1.0), 1.25),
         };
         let wettest = cx.view(node.rain).range()[1];
         Self {
@@ -62,7 +72,7 @@ impl Survey {
     }
 }
 
-/// The deviation of the land's height over its mean slope, as a part of the map's longer side.
+/// The deviation of the land's height over its mean slope, in cells.
 fn hill_size(level: Level, heights: &[f64], base: f64) -> f64 {
     let (sheet, margin) = (level.sheet, level.margin);
     let (mut count, mut sum, mut squares, mut slopes) = (0.0, 0.0, 0.0, 0.0);
@@ -76,5 +86,5 @@ fn hill_size(level: Level, heights: &[f64], base: f64) -> f64 {
         }
     }
     let spread = (count * squares - sum * sum).max(0.0).sqrt();
-    if spread > 0.0 && slopes > 0.0 { (spread / slopes).max(0.25) / level.resolution as f64 } else { 1.0 }
+    if spread > 0.0 && slopes > 0.0 { spread / slopes } else { f64::INFINITY }
 }
