@@ -31,10 +31,14 @@ impl Node {
 #[derive(Clone, Debug, Default)]
 pub struct Document {
     pub span: Span,
+    /// The length of its text.
+    pub bytes: u64,
     /// What the files that it reads are relative to.
     pub folder: PathBuf,
     pub settings: Vec<Entry>,
     pub params: Vec<Entry>,
+    /// Each param's place in `params`.
+    pub param_index: HashMap<String, usize>,
     pub outputs: Vec<Entry>,
     pub nodes: Vec<Node>,
     /// Each node's place in `nodes`.
@@ -52,12 +56,13 @@ pub fn is_identifier(name: &str) -> bool {
 impl Document {
     pub fn new(value: Value, folder: PathBuf, errors: Vec<Error>) -> Result<Self> {
         let span = Span { end: value.span.start + 1, ..value.span };
+        let bytes = (value.span.end - value.span.start) as u64;
         let entries = match value.data {
             Data::Record(name, entries) if name.as_ref().is_none_or(|name| text::same_name(name, "Graph")) => entries,
             Data::Tuple(_, items) if items.is_empty() => Vec::new(),
             _ => return Err(value.mismatch("a graph").hint("a file holds `Graph(nodes: { .. })`")),
         };
-        let mut document = Self { span, folder, errors, ..Self::default() };
+        let mut document = Self { span, bytes, folder, errors, ..Self::default() };
         // A newer format may differ in any other way, so nothing else is worth saying.
         if let Some(version) = entries.iter().find(|entry| entry.name == "version") {
             check_version(&version.value)?;
@@ -82,12 +87,34 @@ impl Document {
         Ok(document)
     }
 
+    /// Stands in for a part that could not be read, so that its mistake is shown with the place that includes it.
+    pub fn unreadable(span: Span, error: Error) -> Self {
+        Self { span, errors: vec![error], ..Self::default() }
+    }
+
+    /// Whether a mistake left nothing to go by.
+    pub fn is_unreadable(&self) -> bool {
+        self.nodes.is_empty() && !self.errors.is_empty()
+    }
+
+    /// The place in `nodes` of the node with this name, or an error that suggests one.
+    pub fn find(&self, name: &str) -> Result<usize> {
+        self.index.get(name).copied().ok_or_else(|| {
+            Error::new(format!("unknown node `{name}`")).hint(suggest(name, self.nodes.iter().map(|node| &node.name)))
+        })
+    }
+
     fn add(&mut self, entry: Entry) -> Result {
         match entry.name.as_str() {
             "version" => {}
-            "params" => self.params = self.names(entry.value)?,
-            "outputs" => self.outputs = self.names(entry.value)?,
-            "nodes" => self.names(entry.value)?.into_iter().for_each(|entry| self.add_node(entry)),
+            "params" => {
+                self.params = self.names(entry.value, limits::NODES, "params")?;
+                self.param_index = self.params.iter().map(|param| param.name.clone()).zip(0..).collect();
+            }
+            "outputs" => self.outputs = self.names(entry.value, limits::ENTRIES, "outputs")?,
+            "nodes" => {
+                self.names(entry.value, limits::NODES, "nodes")?.into_iter().for_each(|entry| self.add_node(entry))
+            }
             name if SETTINGS.contains(&name) => self.settings.push(entry),
             name => {
                 let fields = [&SETTINGS[..], &["version", "params", "outputs", "nodes"]].concat();
@@ -99,14 +126,18 @@ impl Document {
         Ok(())
     }
 
-    fn names(&mut self, value: Value) -> Result<Vec<Entry>> {
+    fn names(&mut self, value: Value, most: usize, what: &str) -> Result<Vec<Entry>> {
         let entries = match value.data {
             Data::Map(entries) => entries,
             _ if value.is_none() => Vec::new(),
             _ => return Err(value.mismatch("a map").hint("write `{ \"name\": value, .. }`, in braces")),
         };
-        if entries.len() > limits::NODES {
-            return Err(too_many_nodes().at(value.span));
+        if entries.len() > most {
+            return Err(too_many(what, most).at(value.span));
+        }
+        if let Some(entry) = entries.iter().find(|entry| entry.name.len() > limits::NAME_BYTES) {
+            let message = format!("a name is longer than {} bytes", limits::NAME_BYTES);
+            self.errors.push(Error::new(message).hint("shorten it").at(entry.span));
         }
         let invalid = entries.iter().filter(|entry| !is_identifier(&entry.name)).map(|entry| {
             let hint = "a name is letters, digits and `_`, and does not start with a digit";
@@ -139,9 +170,17 @@ impl Document {
     }
 }
 
-pub fn too_many_nodes() -> Error {
-    Error::new(format!("the graph has more than {} nodes, counting those inside parts", limits::NODES))
-        .hint("split it, or include fewer parts")
+pub fn too_many(what: &str, most: usize) -> Error {
+    Error::new(format!("more than {most} {what}")).hint("use fewer")
+}
+
+/// A hint for an unknown name among the user's own, of which there may be too many to list or to search.
+pub fn suggest<'a>(name: &str, known: impl Iterator<Item = &'a String>) -> String {
+    let known: Vec<_> = known.map(String::as_str).take(1000).collect();
+    if known.len() <= 40 {
+        return text::suggest(name, &known);
+    }
+    text::nearest(name, known).map_or("check its spelling".into(), |near| text::suggest(name, &[near]))
 }
 
 fn check_version(value: &Value) -> Result {

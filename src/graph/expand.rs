@@ -1,7 +1,7 @@
 //! Decodes every node of a graph and of its parts, leaving the names between them to be linked.
 
-use super::document::{Document, Node, too_many_nodes};
-use super::part::{Part, SUBGRAPH};
+use super::document::{Document, Node};
+use super::part::{Bulk, Part, SUBGRAPH};
 use super::scene::{Inclusion, Label, Outline};
 use super::scope::{Binding, InlineFormula, Names, NodeScope, Reference, default_params};
 use super::{limits, registry::Registry};
@@ -46,12 +46,15 @@ pub struct Expansion {
     /// Each with the inclusion that it is in.
     pub errors: Vec<(usize, Error)>,
     params: Vec<HashMap<String, Binding>>,
+    bulk: Bulk,
+    /// Whether it has passed a limit, after which nothing more is decoded.
+    full: bool,
 }
 
 impl Expansion {
     /// `top` holds the names of the graph's own file, `document`.
     pub fn new(document: Arc<Document>, top: &Names, seed: u64, registry: &Registry) -> Self {
-        let mut expansion = Self::default();
+        let mut expansion = Self { bulk: Bulk::of(&document), ..Self::default() };
         expansion.include(Inclusion { document, first_label: 0, within: None, seed }, Vec::new());
         let mut inclusion = 0;
         // Including a part adds to the list, so parts nest without recursion.
@@ -65,7 +68,7 @@ impl Expansion {
                     Err(error) => errors.push(error.at(node.kind_span)),
                 }
                 expansion.errors.extend(errors.into_iter().map(|error| (inclusion, error)));
-                if expansion.errors.len() > limits::ERRORS {
+                if expansion.full || expansion.errors.len() > limits::ERRORS {
                     return expansion;
                 }
             }
@@ -107,6 +110,7 @@ impl Expansion {
         let mut scope = NodeScope::new(names);
         scope.first_formula = self.drafts.len();
         let is_part = kind.name == SUBGRAPH.name && !foreign;
+        scope.writes_files = kind.ports.is_empty() && !is_part;
         let (part, instance) = if is_part {
             (Part::decode(node, names, &mut scope, errors), None)
         } else {
@@ -139,16 +143,16 @@ impl Expansion {
             return Err(Error::new(format!("parts are nested more than {} deep", limits::PART_NESTING))
                 .hint("flatten some of them"));
         }
-        if self.outline.labels.len() + document.nodes.len() > limits::NODES {
-            return Err(too_many_nodes());
-        }
-        if document.outputs.is_empty() {
+        let unreadable = document.is_unreadable();
+        if document.outputs.is_empty() && !unreadable {
             return Err(Error::new("the part has no `outputs`")
                 .hint("add `outputs: { \"height\": \"name of a node\" }` to its file"));
         }
         // With no seed of its own, a part gives what it gives when rendered by itself.
         let seed = if seed == 0 { around[0].seed } else { random::mix(around[0].seed, seed) };
         let first_label = self.outline.labels.len();
-        Ok(Meaning::Part(self.include(Inclusion { document, first_label, within: Some(label), seed }, bindings)))
+        self.bulk.add(Bulk::of(&document)).inspect_err(|_| self.full = true)?;
+        let inclusion = self.include(Inclusion { document, first_label, within: Some(label), seed }, bindings);
+        Ok(if unreadable { Meaning::Broken } else { Meaning::Part(inclusion) })
     }
 }

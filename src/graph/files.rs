@@ -89,7 +89,10 @@ impl Files {
         let path = beside(from, path);
         self.known().paths.insert(path.clone());
         input::regular_file(&path)?;
-        self.document(&path)
+        self.document(&path).or_else(|error| match error.span {
+            Some(span) => Ok(Arc::new(Document::unreadable(span, error))),
+            None => Err(error),
+        })
     }
 
     fn once(&self, key: PathBuf, read: impl FnOnce() -> Result<Arc<Document>>) -> Result<Arc<Document>> {

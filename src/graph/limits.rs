@@ -1,7 +1,9 @@
 //! What a graph may ask for. `docs/limits.md` states each of these.
 
 /// Bytes in a graph file.
-pub const GRAPH_BYTES: u64 = 64 << 20;
+pub const GRAPH_BYTES: u64 = 32 << 20;
+/// Bytes in a graph and its parts, each counted as often as it is included.
+pub const EXPANDED_BYTES: u64 = 64 << 20;
 /// Bytes in a file that a node reads.
 pub const INPUT_BYTES: u64 = 64 << 30;
 /// Bytes in the sidecar of a raw file.
@@ -14,6 +16,10 @@ pub const FORMULA_NESTING: usize = 200;
 pub const FORMULA_TERMS: usize = 250_000;
 /// Nodes, those inside parts included.
 pub const NODES: usize = 250_000;
+/// Fields of a node, entries of a `with`, and `outputs` of a graph.
+pub const ENTRIES: usize = 1000;
+/// Bytes in the name of a node, a param or an output.
+pub const NAME_BYTES: usize = 255;
 /// Parts within parts.
 pub const PART_NESTING: usize = 32;
 /// Pixels on a side of the map.
@@ -23,6 +29,8 @@ pub const PIXELS: u64 = 1 << 34;
 pub const FRAMES: u32 = 10_000;
 /// Frames times nodes.
 pub const NODE_FRAMES: usize = 1_000_000;
+/// Frames times expanded bytes, if frames differ.
+pub const FRAME_BYTES: u64 = 256 << 20;
 /// Bytes in a path or any other text, once its placeholders are filled in.
 pub const TEXT_BYTES: usize = 4096;
 /// Errors listed in one run.

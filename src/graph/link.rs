@@ -1,10 +1,11 @@
 //! Joins decoded nodes into a graph: finds each named output, checks its type, and orders the nodes.
 
 use super::expand::{Expansion, Meaning};
-use super::scene::{Link, pick_port};
+use super::limits;
+use super::scene::Link;
 use super::scope::{Reference, Target};
 use landloom_nodes::declare::{Data, Slot, Wants};
-use landloom_nodes::{Error, Result, Shape, text};
+use landloom_nodes::{Error, Result, Shape};
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -23,6 +24,9 @@ impl Expansion {
         let mut errors = Vec::new();
         self.name_ports(&mut errors);
         let mut resolve = |label: usize, reference: &Reference| {
+            if errors.len() > limits::ERRORS {
+                return None;
+            }
             let inclusion = self.outline.labels[label].inclusion;
             self.resolve(&reference.target)
                 .map_err(|error| errors.push((inclusion, error.at(reference.span))))
@@ -82,12 +86,11 @@ impl Expansion {
             let Data::Text(name) = &value.data else { return Err(value.mismatch("a node's name in quotes")) };
             let (node, port) =
                 name.split_once('.').map_or((name.as_str(), None), |(node, port)| (node, Some(port.into())));
-            let index = document.index.get(node).ok_or_else(|| {
-                let known: Vec<_> = document.nodes.iter().map(|node| node.name.as_str()).take(1000).collect();
-                Error::new(format!("unknown node `{node}`")).hint(text::suggest(node, &known))
-            })?;
-            self.resolve(&Target::Node(first_label + index, port))
+            self.resolve(&Target::Node(first_label + document.find(node)?, port))
         };
+        if errors.len() > limits::ERRORS {
+            return None;
+        }
         let outputs = document.outputs.iter().map(|entry| {
             let link = find(&entry.value).map_err(|error| errors.push((inclusion, error.at(entry.value.span))));
             Some((entry.name.clone(), link.ok()??))
@@ -100,11 +103,7 @@ impl Expansion {
         match *target {
             Target::Formula(step) => Ok(Some(Link { step, port: 0 })),
             Target::Node(label, _) if matches!(self.meanings[label], Meaning::Broken) => Ok(None),
-            Target::Node(label, ref port) => {
-                let ports = &self.outline.labels[label].ports;
-                let names: Vec<_> = ports.iter().map(|(name, _)| name.as_str()).collect();
-                Ok(Some(ports[pick_port(&self.outline.written(label).name, &names, port.as_deref())?].1))
-            }
+            Target::Node(label, ref port) => self.outline.output(label, port.as_deref()).map(Some),
         }
     }
 

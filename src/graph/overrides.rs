@@ -1,10 +1,10 @@
 //! Values that replace those in the file, as the command line's flags do.
 
-use super::document::{Document, SETTINGS};
+use super::document::{Document, SETTINGS, suggest};
 use super::files::Files;
 use super::map::Size;
 use landloom_nodes::declare::{Data, Entry, Span, Value};
-use landloom_nodes::{Error, OutputPath, Result, text};
+use landloom_nodes::{Error, OutputPath, Result};
 
 /// The name of the node that `--to` adds. No node in a file can have it.
 pub const EXPORT: &str = "--to";
@@ -67,10 +67,7 @@ fn set(document: &mut Document, files: &Files, name: &str, text: &str) -> Result
     let parsed = files.value(&source, text, &mut document.errors).ok();
     let value = parsed.filter(|value| value.is_none() || !matches!(value.data, Data::Word(_))).unwrap_or(plain.clone());
     if let Some((node, field)) = name.split_once('.') {
-        let index = *document.index.get(node).ok_or_else(|| {
-            let known: Vec<_> = document.nodes.iter().map(|node| node.name.as_str()).take(1000).collect();
-            Error::new(format!("unknown node `{node}`")).hint(text::suggest(node, &known))
-        })?;
+        let index = document.find(node)?;
         replace(&mut document.nodes[index].entries, field, value);
     } else if let Some(param) = document.params.iter_mut().find(|param| param.name == name) {
         param.value = match (&param.value.data, &value.data) {
@@ -85,12 +82,11 @@ fn set(document: &mut Document, files: &Files, name: &str, text: &str) -> Result
     } else if SETTINGS.contains(&name) {
         replace(&mut document.settings, name, value);
     } else {
-        let known: Vec<_> = document.params.iter().map(|param| param.name.as_str()).collect();
         let is_node = document.index.contains_key(name);
         let hint = if is_node {
             format!("it is a node: set one of its fields with `{name}.field=VALUE`")
         } else {
-            text::suggest(name, &known)
+            suggest(name, document.params.iter().map(|param| &param.name))
         };
         return Err(Error::new(format!("unknown param `{name}`")).hint(hint));
     }

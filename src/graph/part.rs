@@ -1,6 +1,6 @@
 //! Subgraph: another graph file as a node.
 
-use super::document::{Document, Node, too_many_nodes};
+use super::document::{Document, Node, suggest, too_many};
 use super::files::Files;
 use super::limits;
 use super::scope::{Binding, Names, NodeScope};
@@ -51,9 +51,10 @@ pub struct Part {
 impl Part {
     pub fn decode(node: &Node, names: &Names, scope: &mut NodeScope, errors: &mut Vec<Error>) -> Option<Self> {
         let mut decoder = Decoder::new(SUBGRAPH.name, node.kind_span, &*FIELDS, &node.entries, scope);
-        let timed = names.timed.replace(false);
-        let path = decoder.field::<String>("path", None).zip(node.entry("path"));
-        let varies = names.timed.replace(timed);
+        for error in &mut decoder.errors {
+            error.hint.iter_mut().for_each(|hint| *hint += " (a part's params go in `with: { \"name\": value }`)");
+        }
+        let (path, varies) = names.reads_time(|| decoder.field::<String>("path", None).zip(node.entry("path")));
         let seed = decoder.field("seed", Some(0));
         let with = decoder.field("with", Some(With(Vec::new()))).map_or(Vec::new(), |with| with.0);
         let document = path.and_then(|(path, entry)| {
@@ -65,10 +66,12 @@ impl Part {
             document.map_err(|error| decoder.errors.push(error.at(entry.value.span))).ok()
         });
         let mut slots = Vec::new();
-        for entry in document.iter().flat_map(|_| &with) {
-            match document.as_deref().map(|part| bind(entry, part, names, &mut decoder)) {
-                Some(Err(error)) => decoder.errors.push(error.at(entry.value.span)),
-                bound => slots.extend(bound.and_then(Result::ok).map(|bound| (entry.name.clone(), bound))),
+        if let Some(part) = document.as_deref().filter(|part| !part.is_unreadable()) {
+            for entry in &with {
+                match bind(entry, part, names, &mut decoder) {
+                    Ok(bound) => slots.push((entry.name.clone(), bound)),
+                    Err(error) => decoder.errors.push(error.at(entry.value.span)),
+                }
             }
         }
         errors.append(&mut decoder.errors);
@@ -82,10 +85,9 @@ impl Part {
 
 /// What a param is bound to, or else the number of the link that it is.
 fn bind(entry: &Entry, part: &Document, names: &Names, decoder: &mut Decoder) -> Result<Result<Binding, usize>> {
-    let param = part.params.iter().find(|param| param.name == entry.name).ok_or_else(|| {
-        let known: Vec<_> = part.params.iter().map(|param| param.name.as_str()).collect();
+    let param = part.param_index.get(&entry.name).map(|&index| &part.params[index]).ok_or_else(|| {
         Error::new(format!("the part has no param `{}`", entry.name))
-            .hint(text::suggest(&entry.name, &known))
+            .hint(suggest(&entry.name, part.params.iter().map(|param| &param.name)))
             .at(entry.span)
     })?;
     let is_text = |text: &str| match names.lookup(text.split('.').next().unwrap_or(text)) {
@@ -118,6 +120,7 @@ impl Param for With {
 
     fn decode(value: &Value, _: &mut Decoder) -> Result<Self> {
         match &value.data {
+            Data::Map(entries) if entries.len() > limits::ENTRIES => Err(too_many("params in `with`", limits::ENTRIES)),
             Data::Map(entries) => Ok(Self(entries.clone())),
             _ => Err(value.mismatch("a map").hint("write `{ \"param\": value }`, in braces")),
         }
@@ -128,34 +131,55 @@ impl Param for With {
     }
 }
 
-/// Refuses parts that multiply past the node limit, without expanding them.
+/// How much a graph holds, with each part counted as often as it is included.
+#[derive(Clone, Copy, Default)]
+pub struct Bulk {
+    nodes: usize,
+    bytes: u64,
+}
+
+impl Bulk {
+    pub fn of(document: &Document) -> Self {
+        Self { nodes: document.nodes.len(), bytes: document.bytes }
+    }
+
+    /// Fails once the sum passes a limit.
+    pub fn add(&mut self, other: Self) -> Result {
+        (self.nodes, self.bytes) = (self.nodes + other.nodes, self.bytes + other.bytes);
+        let excess = if self.nodes > limits::NODES {
+            format!("{} nodes", limits::NODES)
+        } else if self.bytes > limits::EXPANDED_BYTES {
+            format!("{} of text", text::bytes(limits::EXPANDED_BYTES))
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(format!("the graph has more than {excess}, counting each part as often as it is included"))
+            .hint("split it, or include fewer parts"))
+    }
+}
+
+/// Refuses parts that multiply past the limits, without expanding them. Those whose path is in a param are left to then.
 pub fn check_size(document: &Document, files: &Files) -> Result {
-    fn count(document: &Document, files: &Files, depth: usize, known: &mut HashMap<usize, usize>) -> usize {
-        if let Some(&count) = known.get(&document.span.file) {
-            return count;
+    fn measure(document: &Document, files: &Files, depth: usize, known: &mut HashMap<usize, Bulk>) -> Result<Bulk> {
+        if let Some(&bulk) = known.get(&document.span.file) {
+            return Ok(bulk);
         }
         // A part that includes itself counts as nothing here, and is reported when it is expanded.
-        known.insert(document.span.file, 0);
-        let mut total = document.nodes.len();
-        for node in document
-            .nodes
-            .iter()
-            .filter(|node| depth < limits::PART_NESTING && text::same_name(&node.kind, SUBGRAPH.name))
-        {
-            if let Some(Data::Text(path)) = node.entry("path").map(|entry| &entry.value.data)
+        known.insert(document.span.file, Bulk::default());
+        let mut bulk = Bulk::of(document);
+        for node in &document.nodes {
+            if depth < limits::PART_NESTING
+                && text::same_name(&node.kind, SUBGRAPH.name)
+                && let Some(Data::Text(path)) = node.entry("path").map(|entry| &entry.value.data)
                 && !path.contains('{')
-                && !document.params.iter().any(|param| param.name == *path)
+                && !document.param_index.contains_key(path)
                 && let Ok(part) = files.part(document, path)
             {
-                total = total.saturating_add(count(&part, files, depth + 1, known));
+                bulk.add(measure(&part, files, depth + 1, known)?)?;
             }
         }
-        known.insert(document.span.file, total);
-        total
+        known.insert(document.span.file, bulk);
+        Ok(bulk)
     }
-    if count(document, files, 0, &mut HashMap::new()) > limits::NODES {
-        Err(too_many_nodes().at(document.span))
-    } else {
-        Ok(())
-    }
+    measure(document, files, 0, &mut HashMap::new()).map(drop).map_err(|error| error.at(document.span))
 }

@@ -26,10 +26,14 @@ pub fn fill(template: &str, names: &Names) -> Result<String> {
         filled += &format!("{:0>width$}", value(name, names)?, width = width.into());
         rest = after;
         if filled.len() > limits::TEXT_BYTES {
-            return Err(Error::new(format!("the text is longer than {} bytes", limits::TEXT_BYTES)).hint("shorten it"));
+            return Err(too_long());
         }
     }
     Ok(filled + rest)
+}
+
+pub fn too_long() -> Error {
+    Error::new(format!("the text is longer than {} bytes", limits::TEXT_BYTES)).hint("shorten it")
 }
 
 fn value(name: &str, names: &Names) -> Result<String> {

@@ -1,7 +1,7 @@
 //! One frame of a checked graph: what the evaluator runs.
 
 use super::diagnostic::Diagnostic;
-use super::document::{Document, Node};
+use super::document::{Document, Node, suggest};
 use super::files::Files;
 use super::key::Key;
 use super::map::Map;
@@ -65,6 +65,17 @@ impl Outline {
         let mut names: Vec<_> = self.lineage(label).map(|label| self.written(label).name.as_str()).collect();
         names.reverse();
         names.join("/")
+    }
+
+    /// One of a node's outputs. No name means the first.
+    pub fn output(&self, label: usize, port: Option<&str>) -> Result<Link, Error> {
+        let (node, ports) = (&self.written(label).name, &self.labels[label].ports);
+        let found = ports.iter().find(|(name, _)| port.is_none_or(|port| port == name));
+        found.map(|(_, link)| *link).ok_or_else(|| match port.filter(|_| !ports.is_empty()) {
+            Some(port) => Error::new(format!("`{node}` has no output `{port}`"))
+                .hint(suggest(port, ports.iter().map(|(name, _)| name))),
+            None => Error::new(format!("`{node}` writes a file and has no output")).hint("name its input instead"),
+        })
     }
 
     /// Places an error that is within an inclusion.
@@ -159,14 +170,16 @@ impl Scene {
     /// The output that `node`, `node.port` or `part/node` names.
     pub fn find(&self, name: &str) -> Result<Link, Error> {
         let (node, port) = name.split_once('.').map_or((name, None), |(node, port)| (node, Some(port)));
-        let names: Vec<_> = (0..self.outline.labels.len()).map(|label| self.outline.name(label)).collect();
-        let label = names.iter().position(|known| known == node).ok_or_else(|| {
-            let known: Vec<_> = names.iter().map(String::as_str).take(1000).collect();
-            Error::new(format!("unknown node `{node}`")).hint(landloom_nodes::text::suggest(node, &known))
-        })?;
-        let ports = &self.outline.labels[label].ports;
-        let names: Vec<_> = ports.iter().map(|(name, _)| name.as_str()).collect();
-        Ok(ports[pick_port(node, &names, port)?].1)
+        let inclusions = &self.outline.inclusions;
+        let mut label = None;
+        for name in node.split('/') {
+            let within = inclusions.iter().find(|inclusion| inclusion.within == label);
+            let within = within.ok_or_else(|| {
+                Error::new(format!("unknown node `{node}`")).hint("only a Subgraph has nodes inside it")
+            })?;
+            label = Some(within.first_label + within.document.find(name)?);
+        }
+        self.outline.output(label.unwrap_or(0), port)
     }
 
     /// The edges between the graph's own nodes: from a label, by an output's name unless it is the first, to a label.
@@ -185,18 +198,5 @@ impl Scene {
     /// Every key that running it could compute.
     pub fn keys(&self) -> impl Iterator<Item = Key> {
         self.steps.iter().flat_map(|step| std::iter::once(step.key).chain(step.solve.map(|solve| solve.key)))
-    }
-}
-
-/// Which of a node's outputs a name means. No name means the first.
-pub fn pick_port(node: &str, ports: &[&str], port: Option<&str>) -> Result<usize, Error> {
-    match port {
-        _ if ports.is_empty() => {
-            Err(Error::new(format!("`{node}` writes a file and has no output")).hint("name its input instead"))
-        }
-        None => Ok(0),
-        Some(port) => ports.iter().position(|known| *known == port).ok_or_else(|| {
-            Error::new(format!("`{node}` has no output `{port}`")).hint(landloom_nodes::text::suggest(port, ports))
-        }),
     }
 }

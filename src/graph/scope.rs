@@ -4,7 +4,7 @@ use super::document::Document;
 use super::files::Files;
 use super::formula::{self, Name, Operand, Term};
 use super::map::Map;
-use super::placeholders;
+use super::{limits, placeholders};
 use landloom_nodes::declare::{Data, Scope, Slot, Span, Wants};
 use landloom_nodes::formula::{Axis, Program};
 use landloom_nodes::{Error, InputFile, Result, text};
@@ -47,6 +47,7 @@ pub fn default_params(document: &Document, errors: &mut Vec<Error>) -> HashMap<S
             Err(Error::new(format!("`{}` is {number}", entry.name)).hint("use a finite number").at(entry.value.span))
         }
         Data::Bool(on) => Ok(Binding::Number(f64::from(*on))),
+        Data::Text(text) if text.len() > limits::TEXT_BYTES => Err(placeholders::too_long().at(entry.value.span)),
         Data::Text(text) => Ok(Binding::Text(text.clone())),
         _ => Err(entry.value.mismatch("a number or text")),
     };
@@ -79,6 +80,13 @@ pub struct Names<'a> {
 impl Names<'_> {
     pub fn with_extent(&self, extent: f64) -> Self {
         Self { extent: Some(extent), ..*self }
+    }
+
+    /// Does something, and tells whether that read the frame.
+    pub fn reads_time<T>(&self, work: impl FnOnce() -> T) -> (T, bool) {
+        let before = self.timed.replace(false);
+        let result = work();
+        (result, self.timed.replace(before || self.timed.get()))
     }
 
     /// The user's names hide the built-in ones.
@@ -127,6 +135,8 @@ pub struct NodeScope<'a> {
     names: &'a Names<'a>,
     /// The draft number that the first of `formulas` will get.
     pub first_formula: usize,
+    /// One writer takes every frame, so a value that changes with time must reach it as an input.
+    pub writes_files: bool,
     pub references: Vec<Reference>,
     pub formulas: Vec<InlineFormula>,
     /// Mistakes beyond the first in a formula.
@@ -135,7 +145,14 @@ pub struct NodeScope<'a> {
 
 impl<'a> NodeScope<'a> {
     pub fn new(names: &'a Names<'a>) -> Self {
-        Self { names, first_formula: 0, references: Vec::new(), formulas: Vec::new(), errors: Vec::new() }
+        Self {
+            names,
+            first_formula: 0,
+            writes_files: false,
+            references: Vec::new(),
+            formulas: Vec::new(),
+            errors: Vec::new(),
+        }
     }
 
     /// What a name in a formula stands for: an output, or else a number or an axis.
@@ -165,18 +182,19 @@ impl<'a> NodeScope<'a> {
                 references.len() - 1
             }))),
             Ok(Err(operand)) => Ok(operand),
+            Err(error) if errors.len() > limits::ERRORS => Err(error),
             Err(error) => {
                 errors.push(error);
                 Ok(Operand::Number(1.0))
             }
-        })?;
+        });
         if let Some(last) = errors.pop() {
             // The names that are right still count, so that a cycle through them is found in the same run.
             self.references.append(&mut references);
             self.errors.append(&mut errors);
             return Err(last);
         }
-        Ok((InlineFormula { program: compiled.program, references, span }, compiled.number))
+        compiled.map(|compiled| (InlineFormula { program: compiled.program, references, span }, compiled.number))
     }
 }
 
@@ -199,8 +217,10 @@ impl Scope for NodeScope<'_> {
         {
             Reference { target, span: name.span, wants }
         } else {
-            let (formula, number) = self.compile(&terms, span)?;
-            if let Some(number) = number {
+            let names = self.names;
+            let (compiled, timed) = names.reads_time(|| self.compile(&terms, span));
+            let (formula, number) = compiled?;
+            if let Some(number) = number.filter(|_| !(timed && self.writes_files)) {
                 return Ok(Slot::Number(number));
             }
             self.formulas.push(formula);

@@ -94,28 +94,51 @@ pub fn too_deep(text: &str) -> Option<usize> {
 pub fn explain(source: &Source, file: usize, error: &SpannedError) -> Error {
     let text = source.text.as_str();
     let stopped = source.offset(error.span.end.line, error.span.end.col);
-    let (at, message, hint) = find_slip(text, stopped).unwrap_or_else(|| match error.code {
-        ron::Error::InvalidEscape(_) => (
-            text[..stopped].rfind('\\').unwrap_or(stopped),
-            "a backslash in text starts an escape".into(),
-            "write `/` or `\\\\`",
-        ),
-        ron::Error::UnclosedBlockComment => (stopped, "a comment is never closed".into(), "end it with `*/`"),
-        ref code => {
-            let hint = "fields are `name: value`, with commas between them; names and formulas go in double quotes";
-            (stopped, code.to_string().to_lowercase(), hint)
-        }
-    });
+    let (at, message, hint) = if error.code == ron::Error::UnclosedBlockComment {
+        let code_end = tokens(text).last().map_or(0, |(at, token)| at + token.len());
+        (code_end + text[code_end..].find("/*").unwrap_or(0), "a comment is never closed".into(), "end it with `*/`")
+    } else {
+        find_slip(text, stopped).unwrap_or_else(|| stumbling_block(text, stopped, &error.code))
+    };
     Error::new(message).hint(hint).at(Span { file, start: at, end: text.ceil_char_boundary(at + 1) })
 }
 
+/// Where a slip is, what it is, and how to mend it.
+type Slip = (usize, String, &'static str);
+
+/// Judges by the character that the parser stopped at, which would be right elsewhere.
+fn stumbling_block(text: &str, stopped: usize, code: &ron::Error) -> Slip {
+    let (before, rest) = text.split_at(stopped);
+    let slip = |message: &str, hint| (stopped, message.to_string(), hint);
+    match (code, rest.chars().next()) {
+        (ron::Error::InvalidEscape(_), _) => {
+            let at = before.rfind('\\').unwrap_or(stopped);
+            (at, "a backslash in text starts an escape".into(), "write `/` or `\\\\`")
+        }
+        (_, Some(',')) if before.trim_end().ends_with(',') => slip("two commas in a row", "remove one"),
+        (ron::Error::ExpectedComma, Some('{')) => slip("fields in braces", "write `Kind(field: value, ..)`"),
+        (ron::Error::ExpectedComma, Some('+' | '-' | '.' | '<' | '>')) => {
+            slip("a formula without quotes", "put the whole formula in double quotes")
+        }
+        (_, Some(unit)) if (unit.is_alphabetic() || unit == '°') && before.ends_with(|c: char| c.is_ascii_digit()) => {
+            slip("a unit after a number", "write the number alone: lengths are in metres, and angles in degrees")
+        }
+        _ => slip(
+            &code.to_string().to_lowercase(),
+            "fields are `name: value`, with commas between them; names and formulas go in double quotes",
+        ),
+    }
+}
+
 /// The first token that cannot be right, up to about where the parser stopped.
-fn find_slip(text: &str, stopped: usize) -> Option<(usize, String, &'static str)> {
+fn find_slip(text: &str, stopped: usize) -> Option<Slip> {
     let ends_value = |token: &str| token.ends_with(|c: char| c.is_alphanumeric() || matches!(c, '"' | ')' | ']' | '}'));
     let starts_value = |token: &str| token.starts_with(|c: char| c.is_alphanumeric() || c == '"');
     // Each open bracket: where it is, and whether it holds `name: value` pairs.
     let mut open: Vec<(usize, bool)> = Vec::new();
     let (mut last, mut last_end) = ("", 0);
+    // The last bracket, comma or colon.
+    let mut mark = "";
     let mut wrapped_string = None;
     let start = text.len() - without_known_attributes(text).len();
     for (at, token) in tokens(text).skip_while(|(at, _)| *at < start) {
@@ -171,7 +194,10 @@ fn find_slip(text: &str, stopped: usize) -> Option<(usize, String, &'static str)
                 if open.is_empty() {
                     return slip("more text after the graph", "a file holds one `Graph(..)`; start comments with `//`");
                 }
-                let key = !named && text[open[open.len() - 1].0..].starts_with('{');
+                let opener = &text[open[open.len() - 1].0..];
+                let holds_names =
+                    opener.starts_with('{') || (opener.starts_with('(') && last.ends_with(char::is_alphabetic));
+                let key = holds_names && matches!(mark, "(" | "{" | ",");
                 return Some(if key {
                     (last_end, "missing colon".into(), "add `:` after the name")
                 } else {
@@ -184,6 +210,9 @@ fn find_slip(text: &str, stopped: usize) -> Option<(usize, String, &'static str)
             return None;
         }
         wrapped_string = (token.starts_with('"') && token.contains('\n')).then_some(at);
+        if matches!(token, "(" | "[" | "{" | ")" | "]" | "}" | "," | ":") {
+            mark = token;
+        }
         (last, last_end) = (token, at + token.len());
     }
     match open.last() {

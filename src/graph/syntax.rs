@@ -3,7 +3,7 @@
 //! `ron::Value` forgets names and places. So each item is read as a borrowed `RawValue`, whose
 //! pointer is its place, and is then read again as whatever its first character says it is.
 
-use super::{limits, slips, source::Source};
+use super::{document::too_many, limits, slips, source::Source};
 use landloom_nodes::declare::{Data, Entry, Span, Value};
 use landloom_nodes::{Error, Result};
 use ron::value::RawValue;
@@ -21,6 +21,13 @@ pub fn parse(source: &Source, file: usize, errors: &mut Vec<Error>) -> Result<Va
     }
     let raw: &RawValue = ron::from_str(text).map_err(|error| slips::explain(source, file, &error))?;
     reader.value(slips::without_attributes(raw.get_ron()))
+}
+
+/// `ron` reads other bases and `_` between digits, but only up to 64 bits.
+fn whole(text: &str) -> Option<i128> {
+    let spelled_otherwise =
+        || ron::from_str::<u64>(text).map(i128::from).or_else(|_| ron::from_str::<i64>(text).map(i128::from));
+    if text.contains('.') { None } else { text.parse().ok().or_else(|| spelled_otherwise().ok()) }
 }
 
 struct Reader<'a> {
@@ -48,9 +55,9 @@ impl<'a> Reader<'a> {
                 Data::Text(ron::from_str(text).map_err(invalid)?)
             }
             Some('\'') => return Err(Error::new("text in single quotes").hint("use double quotes").at(span)),
-            Some('0'..='9' | '+' | '-' | '.') => match ron::from_str(text) {
-                Ok(whole) => Data::Whole(whole),
-                Err(_) => Data::Number(ron::from_str(text).map_err(invalid)?),
+            Some('0'..='9' | '+' | '-' | '.') => match whole(text) {
+                Some(whole) => Data::Whole(whole),
+                None => Data::Number(ron::from_str(text).map_err(invalid)?),
             },
             Some('[' | '{') => self.items(text, None, span)?,
             _ if rest.starts_with('(') => match self.items(rest, (!name.is_empty()).then_some(name), span)? {
@@ -81,6 +88,9 @@ impl<'a> Reader<'a> {
                 if text.starts_with('[') { Data::List(values) } else { Data::Tuple(name, values) }
             }
             Items::Named(pairs) if text.starts_with('{') => Data::Map(self.entries(pairs, true)?),
+            Items::Named(pairs) if pairs.len() > limits::ENTRIES => {
+                return Err(too_many("fields", limits::ENTRIES).at(span));
+            }
             Items::Named(pairs) => Data::Record(name, self.entries(pairs, false)?),
         })
     }

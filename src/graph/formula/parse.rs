@@ -104,6 +104,11 @@ impl<'a> Parser<'a> {
                     '=' => "equality is written `a == b`",
                     '&' | '|' => "use `a * b` for and, and `max(a, b)` for or",
                     '?' => "use `if(condition, then, otherwise)`",
+                    '−' | '–' | '—' => "use the minus sign `-`",
+                    '×' | '·' => "multiply with `*`",
+                    _ if expected == "an operator" && (found == '(' || is_xid_start(found)) => {
+                        "write `*` to multiply; numbers take no unit"
+                    }
                     '#' => "a colour cannot go in a formula or a field slot",
                     _ => "a formula is numbers, names and calls, joined by `+ - * / % ^` and comparisons",
                 })
@@ -184,7 +189,12 @@ impl<'a> Parser<'a> {
         }
         let function = functions().find(|function| function.name() == name).ok_or_else(|| {
             let names: Vec<_> = functions().map(Function::name).collect();
-            Error::new(format!("unknown function `{name}`")).hint(text::suggest(name, &names)).at(span)
+            let meant = match name {
+                "log" => "ln",
+                "lerp" => "mix",
+                _ => name,
+            };
+            Error::new(format!("unknown function `{name}`")).hint(text::suggest(meant, &names)).at(span)
         })?;
         // `min` and `max` take any number of arguments from two up.
         let chained = matches!(function, Function::Min | Function::Max);
