@@ -1,0 +1,43 @@
+//! Child processes that answer line by line.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use crate::race::Result;
+
+/// Ends the process when dropped.
+pub struct Process {
+    name: String,
+    child: Child,
+    answers: BufReader<ChildStdout>,
+}
+
+impl Process {
+    pub fn start(command: &mut Command) -> Result<Self> {
+        let name = command.get_program().to_string_lossy().into_owned();
+        let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child = started.map_err(|error| format!("cannot start `{name}`: {error}"))?;
+        let answers = BufReader::new(child.stdout.take().ok_or("no standard output")?);
+        Ok(Self { name, child, answers })
+    }
+
+    pub fn send(&mut self, line: &str) -> Result<()> {
+        Ok(writeln!(self.child.stdin.as_mut().ok_or("no standard input")?, "{line}")?)
+    }
+
+    pub fn receive(&mut self) -> Result<String> {
+        let mut line = String::new();
+        if self.answers.read_line(&mut line)? == 0 {
+            return Err(format!("`{}` ended without an answer", self.name).into());
+        }
+        Ok(line)
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // It may have ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
