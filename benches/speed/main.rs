@@ -9,7 +9,8 @@
 //! `--peers` builds `benches/peers`, which takes cmake, a C++ compiler (`CXX`; clang makes the
 //! faster FastNoise2) and libclang, and runs `PYTHON` with `benches/peers/requirements.txt`.
 //! Landloom is the shipped build, on one thread unless a row says otherwise, and `LANDLOOM_SIMD`
-//! caps it as usual. Its times include planning and making the node's input; a peer's never do.
+//! caps it as usual. Its times include planning and, but for Smooth, making the node's input; a
+//! peer's never do.
 
 mod ours;
 mod peers;
@@ -56,7 +57,7 @@ fn noise_against_peers(table: &mut Table) {
 fn filters_against_peers(table: &mut Table) {
     for sigma in [2, 32] {
         table.row(&format!("Smooth, sigma {sigma}, 4096²"), "libblur", 1.0, || {
-            Ok([smooth(sigma).job(1)?, peers::native(&format!("libblur 4096 blur {sigma}"))?])
+            Ok([smooth(sigma).job_after_ground()?, peers::native(&format!("libblur 4096 blur {sigma}"))?])
         });
     }
     for (work, kind, threads, rival, request, target) in [
@@ -80,7 +81,9 @@ fn kernels(table: &mut Table) {
     table.row("Fault, 10,000 lines, 512²", "a vectorised per-pixel loop", 25.0, || {
         Ok([Map::of(512, "Fault(count: 10000)").job(1)?, plain::faults(10_000, 512)?])
     });
-    table.row("Smooth, sigma 32, 4096²", "sigma 4", 1.0, || Ok([smooth(32).job(1)?, smooth(4).job(1)?]));
+    table.row("Smooth, sigma 32, 4096²", "sigma 4", 1.0, || {
+        Ok([smooth(32).job_after_ground()?, smooth(4).job_after_ground()?])
+    });
     table.row("ValueNoise, 8 octaves, 2048²", "PerlinNd", 1.0, || {
         Ok([Map::of(2048, "ValueNoise(period: 256, octaves: 8)").job(1)?, Map::of(2048, HILLS).job(1)?])
     });

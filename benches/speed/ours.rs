@@ -42,9 +42,24 @@ impl Map {
 
     /// Plans the graph and computes `result` and all that it needs, with no cache.
     pub fn job(&self, threads: usize) -> Result<Job> {
+        self.job_for("result", threads)
+    }
+
+    /// The time that `result` adds to its input `ground`, which it must read whole. The input is
+    /// taken at its fastest so far, so that noise never flatters the difference.
+    pub fn job_after_ground(&self) -> Result<Job> {
+        let (mut both, mut ground) = (self.job(1)?, self.job_for("ground", 1)?);
+        let mut fastest = f64::INFINITY;
+        Ok(Box::new(move || {
+            fastest = fastest.min(ground()?).min(ground()?);
+            Ok(both()? - fastest)
+        }))
+    }
+
+    fn job_for(&self, node: &'static str, threads: usize) -> Result<Job> {
         let graph = Graph::parse(&self.text(""))?;
         let engine = Engine::builder().threads(threads).cache(false).build()?;
-        Ok(timed(move || Ok(engine.buffer(&graph, "result")?)))
+        Ok(timed(move || Ok(engine.buffer(&graph, node)?)))
     }
 
     /// Runs the program from start to end, writing `result` as a BMP.

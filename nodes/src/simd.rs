@@ -2,8 +2,11 @@
 //!
 //! Kernels wrap their loops in `dispatch!(cx.simd(), simd => ...)`, which compiles them once for
 //! each level. Whatever they call from there must be `#[inline(always)]` to be compiled with them.
+//! The body is a closure that borrows its variables, and a number that is read through a borrow
+//! can keep a loop scalar: copy it inside the body, or pass it to a function by value.
 
 use crate::{Error, Result};
+use fearless_simd::Simd;
 pub use fearless_simd::{Level, dispatch};
 
 const NAMES: [&str; 5] = ["scalar", "sse4", "avx2", "avx512", "neon"];
@@ -33,3 +36,29 @@ pub fn capped(name: &str) -> Result<Level> {
     let allowed = available().into_iter().rfind(|(name, _)| rank(name) <= Some(cap));
     Ok(allowed.map_or(Level::fallback(), |(_, level)| level))
 }
+
+/// Starts bringing `values` into the cache. It never changes a result.
+///
+/// A window's rows are short and far apart in a large buffer, so the processor cannot see the next
+/// one coming, and a fast kernel would spend a third of its time waiting for it.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn prefetch<S: Simd>(simd: S, values: &[f32]) {
+    fearless_simd::kernel!(
+        #[inline(always)]
+        fn hint(_sse2: Sse2, values: &[f32]) {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            for line in values.chunks(64 / size_of::<f32>()) {
+                _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast());
+            }
+        }
+    );
+    if let Some(sse2) = simd.level().as_sse2() {
+        hint(sse2, values);
+    }
+}
+
+/// Stable Rust has no such hint for other processors.
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+pub(crate) fn prefetch<S: Simd>(_: S, _: &[f32]) {}

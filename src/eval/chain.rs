@@ -10,11 +10,15 @@ use landloom_nodes::kernel::{Input, Monitor};
 use landloom_nodes::{Buffer, Context, Rect, View, ViewMut};
 use rayon::prelude::*;
 use std::cell::RefCell;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Scratch buffers that a thread keeps between pieces, while they are warm in its cache.
 const SPARE_SCRATCH: usize = 8;
+
+/// Floats in a cache line.
+const LINE: usize = 16;
 
 thread_local! {
     static SCRATCH: RefCell<Vec<Vec<f32>>> = const { RefCell::new(Vec::new()) };
@@ -35,6 +39,12 @@ impl Drop for Pixels<'_> {
                 .with_borrow_mut(|spare| spare.extend((spare.len() < SPARE_SCRATCH).then(|| std::mem::take(values))));
         }
     }
+}
+
+/// The part of a scratch buffer to use. It starts on a cache line, so that no vector straddles two.
+fn aligned(scratch: &[f32], length: usize) -> Range<usize> {
+    let start = scratch.as_ptr().align_offset(LINE * size_of::<f32>()) % LINE;
+    start..start + length
 }
 
 struct Chain<'a> {
@@ -115,7 +125,7 @@ impl Chain<'_> {
                 (_, Some(Pixels::Scratch(values))) => Input::Pixels(View::new(
                     piece,
                     self.evaluation.channels(&self.plan.tasks[source]),
-                    &values[..length(source)],
+                    &values[aligned(values, length(source))],
                 )),
                 _ => Input::Absent,
             };
@@ -130,10 +140,11 @@ impl Chain<'_> {
                 self.call(member, &cx, out)?;
             } else {
                 let mut values = SCRATCH.with_borrow_mut(Vec::pop).unwrap_or_default();
-                if values.len() < length(number) {
-                    values = vec![0.0; length(number)];
+                if values.len() < length(number) + LINE {
+                    values = vec![0.0; length(number) + LINE];
                 }
-                self.call(member, &cx, &mut ViewMut::new(piece, &mut values[..length(number)]))?;
+                let place = aligned(&values, length(number));
+                self.call(member, &cx, &mut ViewMut::new(piece, &mut values[place]))?;
                 own[0] = Pixels::Scratch(values);
             }
             for source in task.sources().filter(|source| !self.sources.contains_key(source)) {

@@ -4,7 +4,7 @@ use fearless_simd::{f32x16, prelude::*};
 
 use super::gaussian::Source;
 use super::mirror::reflect;
-use crate::noise::prefetch;
+use crate::simd::prefetch;
 use crate::{Rect, ViewMut};
 
 const LANES: usize = 16;
@@ -41,8 +41,9 @@ pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut
             for (run, ring) in ring.chunks_exact_mut(taps).take(runs).enumerate() {
                 let line = &line[run * RUN..][..RUN + 2 * radius];
                 let mut sum = Sum::new(load(simd, &line[radius..]));
-                for (distance, &weight) in (1..).zip(weights) {
-                    sum.add(load(simd, &line[radius - distance..]), load(simd, &line[radius + distance..]), weight);
+                let (before, after) = (&line[..RUN + radius - 1], &line[radius + 1..]);
+                for ((before, after), &weight) in before.windows(RUN).rev().zip(after.windows(RUN)).zip(weights) {
+                    sum.add(load(simd, before), load(simd, after), weight);
                 }
                 ring[newest] = sum.total();
             }

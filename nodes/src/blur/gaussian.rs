@@ -10,8 +10,7 @@ use fearless_simd::Simd;
 use super::coarse::{self, Scale};
 use super::direct;
 use super::mirror::{cover_with_margin, reflect};
-use crate::noise::prefetch;
-use crate::simd::{Level, dispatch};
+use crate::simd::{Level, dispatch, prefetch};
 use crate::{Rect, View, ViewMut};
 
 /// The widest sigma, in pixels, at which summing every tap beats working on a smaller picture.

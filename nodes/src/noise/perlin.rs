@@ -18,6 +18,7 @@ node! {
         /// gives a multifractal, with plains beside mountains, and is held within the range.
         gain: Field = Field::constant(0.5), range(0, 4);
         /// Where the map cuts through each further dimension. Move it to animate the noise.
+        /// Each further dimension makes the hills a little squarer.
         slice: Vec<f64> = Vec::new(), range(-1_000_000_000, 1_000_000_000), length(0, 6), unit("m");
         /// The blend between lattice points. `Quintic` hides the lattice best, even in shading.
         fade: Fade = Fade::Quintic;
@@ -40,6 +41,10 @@ node! {
 impl Kernel for PerlinNd {
     fn reads(&self) -> Reads {
         Reads::SEED
+    }
+
+    fn always_finite(&self) -> bool {
+        true
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {

@@ -41,6 +41,10 @@ impl Kernel for ValueNoise {
         Reads::SEED
     }
 
+    fn always_finite(&self) -> bool {
+        true
+    }
+
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let Self { period, octaves, lacunarity, gain, ref slice, fade, style, contrast, seed } = *self;
         let recipe = Recipe {

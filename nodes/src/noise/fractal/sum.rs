@@ -11,7 +11,7 @@ use super::layer::{Layer, Lines, Row, Shares, Span};
 use super::shape::write_shaped;
 use super::{Basis, Fractal, Gain};
 use crate::noise::lanes::{self, LANES, Ruler};
-use crate::noise::prefetch;
+use crate::simd::prefetch;
 use crate::{Grid, Rect, ViewMut};
 
 /// How many rows of the output are fetched ahead of need, at a time.

@@ -12,7 +12,7 @@ use super::measure::{Feature, Metric, Nearest};
 use super::shortlist::{Rectangle, Shortlist};
 use super::{Sites, Worley};
 use crate::noise::lanes::{LANES, Ruler};
-use crate::noise::prefetch;
+use crate::simd::prefetch;
 use crate::{Grid, Rect, ViewMut};
 
 /// The widest square, in pixels.
