@@ -5,7 +5,7 @@
 
 use super::lanes::Lanes;
 use super::vector::{Vector, vector};
-use super::world::{Profile, World};
+use super::world::World;
 use fearless_simd::Simd;
 
 /// How far below the middle of the picture the target lies, as a share of its height.
@@ -25,7 +25,7 @@ pub(super) struct View {
 #[derive(Clone, Copy)]
 pub(super) enum Stand {
     /// Somewhere about the target.
-    Orbit { heading: f32, pitch: f32, distance: Option<f32> },
+    Orbit { heading: Option<f32>, pitch: f32, distance: Option<f32> },
     /// Its z is the height above the ground.
     At(Vector),
 }
@@ -104,6 +104,11 @@ impl Camera {
         }
     }
 
+    /// The compass direction in which it looks.
+    pub fn heading(&self) -> f32 {
+        libm::atan2f(self.forward.x, -self.forward.y).to_degrees()
+    }
+
     /// The distance to the target.
     pub fn range(&self) -> f32 {
         (self.target - self.position).length().max(NEAREST)
@@ -142,7 +147,8 @@ impl Stand {
                 // A camera that the user placed need only be out of the ground; otherwise it also
                 // rises over the hills just before it.
                 let (reach, clearance) = if distance.is_some() { (0.0, 0.01) } else { (0.3, 0.05) };
-                let (forward, distance) = (Vector::bearing(heading), distance.unwrap_or(fitted).max(NEAREST));
+                let distance = distance.unwrap_or(fitted).max(NEAREST);
+                let forward = heading.map_or_else(|| open_view(world, target, distance), Vector::bearing);
                 let (sin, cos) = libm::sincosf(pitch.to_radians());
                 let mut position = target + (vector(0.0, 0.0, sin) - forward * cos) * distance;
                 for step in 0..=16 {
@@ -155,14 +161,28 @@ impl Stand {
     }
 }
 
+/// The direction in which the target is seen over the lowest ground, with the highest behind it.
+fn open_view(world: &World, target: Vector, distance: f32) -> Vector {
+    let steps: Vec<f32> = (0..32).map(|step| distance * (step as f32 / 32.0 - 0.7)).collect();
+    let merit = |forward: Vector| {
+        let across = vector(-forward.y, forward.x, 0.0) * (0.08 * distance);
+        let lines = (-2..=2).map(|line| world.profile(target + across * line as f32, forward, &steps));
+        lines
+            .map(|line| line.tops().zip(&steps).map(|(top, step)| top * (step + 0.215 * distance)).sum::<f32>())
+            .sum::<f32>()
+    };
+    let views = (0..24).map(|turn| Vector::bearing(15.0 * turn as f32 + 7.0)).map(|forward| (merit(forward), forward));
+    views.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Vector::bearing(0.0), |(_, forward)| forward)
+}
+
 /// The middle of what is worth seeing, and the width that the picture should show around it.
 fn subject(world: &World) -> (Vector, f32) {
     const SURVEY: usize = 48;
     let (width, depth) = (world.map.width, world.map.depth);
     let shares: Vec<f32> = (0..SURVEY).map(|i| (i as f32 + 0.5) / SURVEY as f32).collect();
-    let (mut all, mut land, mut profile) = (Vec::new(), Vec::new(), Profile::default());
+    let (mut all, mut land) = (Vec::new(), Vec::new());
     for y in shares.iter().map(|share| share * depth) {
-        world.profile(vector(0.0, y, 0.0), vector(width, 0.0, 0.0), &shares, &mut profile);
+        let profile = world.profile(vector(0.0, y, 0.0), vector(width, 0.0, 0.0), &shares);
         for ((share, &ground), &water) in shares.iter().zip(&profile.ground).zip(&profile.water) {
             let point = vector(share * width, y, ground.max(water));
             all.push(point);

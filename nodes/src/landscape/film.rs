@@ -2,13 +2,13 @@
 
 use super::rays::{Kind, Rays, Weighted};
 use super::scene::Scene;
-use super::slice::{Hit, Slice, distances};
+use super::slice::{Hit, MOST_POINTS, Slice, distances};
 use crate::color::srgb;
 use crate::simd::dispatch;
 use crate::{Context, Result, random};
 
 /// Slices that are shaded before they are added to the picture.
-pub(super) const BATCH: usize = 512;
+const BATCH: usize = 512;
 /// Neighbouring slices that one thread takes together, as they read the same cells.
 const RUN: usize = 16;
 /// The radius in pixels of the tent filter along rows.
@@ -33,6 +33,12 @@ impl<'a> Film<'a> {
         let half_width = (0.5 * camera.width as f32 + FILTER) * camera.pixel / top.min(bottom);
         let slices = 2 * ((half_width / spacing) as usize + 1);
         Self { scene, samples, exposure, spacing, slices, distances: distances(camera, &scene.world) }
+    }
+
+    /// The most bytes that slices and their rays take, for a picture `height` rows high.
+    pub fn scratch(height: u64, samples: u64) -> u64 {
+        let threads = rayon::current_num_threads().min(BATCH / RUN) as u64;
+        16 * BATCH as u64 * height + threads * (13 * (RUN * MOST_POINTS) as u64 + 96 * height * samples)
     }
 
     /// The picture in sRGB: red, green and blue in turn, each row by row.
@@ -73,21 +79,22 @@ impl<'a> Film<'a> {
     /// Fills a line of one value for each row, for each slice from `first` on.
     fn shade(&self, first: usize, lines: &mut [Weighted]) {
         let Scene { camera, world, .. } = self.scene;
-        let mut slice = Slice::new(camera, world, &self.distances);
+        let mut slices: Vec<_> =
+            lines.chunks(camera.height).map(|_| Slice::new(camera, world, &self.distances)).collect();
+        Slice::survey(&mut slices, first, |number| self.aside(number));
         let mut rays = [(); 3].map(|()| Rays::new(camera.height * self.samples));
         lines.fill(Weighted::default());
-        for (number, line) in (first..).zip(lines.chunks_mut(camera.height)) {
-            slice.survey(number, self.aside(number));
-            self.cast(number, &slice, &mut rays);
+        for (slice, line) in slices.iter().zip(lines.chunks_mut(camera.height)) {
+            self.cast(slice, &mut rays);
             for kind in [Kind::Land, Kind::Water, Kind::Sky] {
-                rays[kind as usize].shade(kind, self.scene, &slice, self.exposure, line);
+                rays[kind as usize].shade(kind, self.scene, slice, self.exposure, line);
             }
         }
     }
 
     /// Traces a slice's rays, bottom to top, and sorts them by what they meet.
-    fn cast(&self, number: usize, slice: &Slice, rays: &mut [Rays; 3]) {
-        let camera = &self.scene.camera;
+    fn cast(&self, slice: &Slice, rays: &mut [Rays; 3]) {
+        let (camera, number) = (&self.scene.camera, slice.number);
         // Neighbouring slices sample between each other's rays.
         let phase = ((number % self.samples) as f32 + 0.5) / self.samples as f32;
         let shown = |&row: &usize| self.crossing(number, row).abs() < 0.5 * camera.width as f32 + FILTER;

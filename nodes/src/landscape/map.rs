@@ -14,7 +14,7 @@ use fearless_simd::Simd;
 /// No ground stands taller than this many map widths, which keeps all later sums finite.
 const TALLEST: f32 = 16.0;
 /// The level of the water where there is none.
-pub(super) const DRY: f32 = -1.0;
+const DRY: f32 = -1.0;
 
 /// The node's inputs on its own grid.
 pub(super) struct Planes<'a> {
@@ -31,6 +31,11 @@ pub(super) struct Surface<S: Simd> {
     pub open: Lanes<S>,
 }
 
+enum Water {
+    Level(f32),
+    Varying(Texture<1>),
+}
+
 pub(super) struct Map {
     /// Cells per unit of length.
     pub cells: f32,
@@ -38,7 +43,7 @@ pub(super) struct Map {
     pub depth: f32,
     pub highest: f32,
     ground: Texture<1>,
-    water: Option<Texture<1>>,
+    water: Water,
     /// The square root of the albedo, which spends eight bits where the eye needs them, and `open`.
     colors: Texture<4>,
     normals: Texture<2>,
@@ -89,17 +94,21 @@ impl Map {
                 *texel = [r, g, b, open].map(|channel| 2.0 * channel - 1.0);
             }
         })?;
-        let water_levels = |water: &View| {
-            let (ground, water): (Vec<_>, Vec<_>) = planes.ground.rows().zip(water.rows()).unzip();
-            Texture::new(cx, size, |x, y| [level(water_level(&ground, &water, x, y))])
+        let (water, flood) = match water.map(|water| (water, water.range())) {
+            None => (Water::Level(DRY), lowest),
+            Some((_, [low, high])) if low == high => (Water::Level(level(high)), high),
+            Some((water, [_, high])) => {
+                let (ground, water): (Vec<_>, Vec<_>) = planes.ground.rows().zip(water.rows()).unzip();
+                (Water::Varying(Texture::new(cx, size, |x, y| [level(water_level(&ground, &water, x, y))])?), high)
+            }
         };
         Ok(Self {
             cells,
             width: columns as f32 / cells,
             depth: rows as f32 / cells,
-            highest: level(water.map_or(summit, |water| water.range()[1].max(summit))),
+            highest: level(summit.max(flood)),
             ground: Texture::new(cx, size, |x, y| [padded[index(x, y)]])?,
-            water: water.map(water_levels).transpose()?,
+            water,
             colors,
             normals: Texture::new(cx, size, |x, y| {
                 let normal = normal(x, y);
@@ -118,8 +127,8 @@ impl Map {
     pub fn levels<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
         let (x, y) = (x * self.cells - 0.5, y * self.cells - 0.5);
         let water = match &self.water {
-            Some(water) => water.at(x, y)[0],
-            None => x.splat(DRY),
+            Water::Varying(water) => water.at(x, y)[0],
+            Water::Level(level) => x.splat(*level),
         };
         (self.ground.at(x, y)[0], water)
     }

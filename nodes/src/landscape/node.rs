@@ -1,5 +1,5 @@
 use super::camera::{Camera, Stand, View};
-use super::film::{self, Film};
+use super::film::Film;
 use super::map::{Map, Planes};
 use super::scene::Scene;
 use super::shadow::Shadows;
@@ -32,10 +32,11 @@ node! {
         water: Option<Field> = None;
         /// The picture's width and height in pixels.
         size: (u32, u32) = (1920, 1080), range(1, 16_384);
-        /// The compass direction in which the camera looks: 0 is north and 90 east.
-        heading: f32 = 30.0, range(-720, 720), unit("degrees");
+        /// The compass direction in which the camera looks: 0 is north and 90 east. Left out, it looks
+        /// over the low ground towards the high, and so may turn when the land changes.
+        heading: Option<f32> = None, range(-720, 720), unit("degrees");
         /// How steeply the camera looks down on its target.
-        pitch: f32 = 13.0, range(0, 70), unit("degrees");
+        pitch: f32 = 11.0, range(0, 70), unit("degrees");
         /// From the camera to its target. Left out, the map fills the picture.
         distance: Option<f64> = None, range(1e-3, 1e9), unit("m");
         /// The world (x, y) of the ground to look at. Left out, the middle of the land.
@@ -44,10 +45,10 @@ node! {
         camera: Option<(f64, f64, f64)> = None, range(-1e12, 1e12), unit("m");
         /// The angle of view across the picture's longer side.
         fov: f32 = 52.0, range(5, 120), unit("degrees");
-        /// The compass direction of the sun. Light from the side shows relief best.
-        azimuth: f32 = 285.0, range(-720, 720), unit("degrees");
+        /// The compass direction of the sun. Left out, it is on the camera's left, which shows relief well.
+        azimuth: Option<f32> = None, range(-720, 720), unit("degrees");
         /// The sun's angle above the horizon. Below about 12 it is evening.
-        altitude: f32 = 22.0, range(0, 90), unit("degrees");
+        altitude: f32 = 20.0, range(0, 90), unit("degrees");
         /// How much cloud there is, from none to overcast.
         clouds: f32 = 0.4, range(0, 1);
         /// How quickly distant land fades into the sky.
@@ -121,14 +122,15 @@ impl Landscape {
         };
         let world = World::new(cx, Map::new(cx, &planes, cx.height() / unit(cx))?, self.beyond, seed(0))?;
         let camera = Camera::new(&self.view(cx), &world);
+        let azimuth = self.azimuth.unwrap_or(camera.heading() - 100.0);
         let [red, green, blue] = self.water_color.0.map(srgb::to_linear);
         Ok(Scene {
-            sky: Sky::new(cx, self.azimuth, self.altitude, self.clouds, camera.dip, seed(1))?,
-            shadows: Shadows::new(cx, &world, &camera, self.azimuth, self.shadow_side())?,
+            sky: Sky::new(cx, azimuth, self.altitude, self.clouds, camera.dip, seed(1))?,
+            shadows: Shadows::new(cx, &world, &camera, azimuth, self.shadow_side())?,
             grain: Fractal { cells: 8, octaves: 5, gain: 0.75, folded: true }.bumps(cx, seed(2))?,
             detail: self.detail,
-            haze: 0.28 * self.haze,
-            mist: 0.22 * self.mist,
+            haze: 0.27 * self.haze,
+            mist: 0.18 * self.mist,
             water_color: vector(red, green, blue),
             clarity: self.clarity.map_or(0.008, |metres| (metres / unit(cx)).clamp(1e-6, 1e3) as f32),
             waves: self.waves,
@@ -161,6 +163,12 @@ impl Staged for Landscape {
     }
 
     fn check(&self, _: &Context) -> Result {
+        const MOST_RAYS: u64 = 1 << 31;
+        if u64::from(self.size.0) * u64::from(self.size.1) * u64::from(self.samples).pow(2) > MOST_RAYS {
+            return Err(Error::new(format!("the picture needs more than {MOST_RAYS} rays"))
+                .hint("lower `samples` or `size`")
+                .field("samples"));
+        }
         match self.camera {
             Some((.., up)) if up < 0.0 => Err(Error::new("the camera is under the ground")
                 .hint("its third value is a height above the ground; make it 0 or more")
@@ -170,13 +178,14 @@ impl Staged for Landscape {
     }
 
     fn memory(&self, cx: &Context) -> Memory {
-        const TILES_AND_SLICES: u64 = 32 << 20;
+        const TILES: u64 = 4 << 20;
         let [width, height] = self.pixels().map(|side| side as u64);
         let rect = cx.grid().rect;
         let map = rect.grown(Map::sky_radius(rect)).area().saturating_mul(32);
+        let slices = Film::scratch(self.size.1.into(), self.samples.into());
         let shadows = 4 * (self.shadow_side() as u64 + 17).pow(2);
-        let picture = 28 * width * height + 16 * film::BATCH as u64 * height;
-        Memory { peak: map.saturating_add(shadows + picture + TILES_AND_SLICES), solution: 12 * width * height }
+        let picture = 28 * width * height;
+        Memory { peak: map.saturating_add(shadows + picture + slices + TILES), solution: 12 * width * height }
     }
 
     fn solve(&self, cx: &Context) -> Result<Vec<f32>> {

@@ -4,10 +4,11 @@ use super::lanes::{Lanes, WIDEST};
 use super::scene::{Hits, Scene};
 use super::slice::{Hit, Slice};
 use super::vector::{Vector, Vectors, vector};
+use crate::random;
 use fearless_simd::{Simd, dispatch};
 
 /// The level slices that a cloud is built up from.
-const CLOUD_LAYERS: usize = 12;
+const CLOUD_LAYERS: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -56,7 +57,7 @@ impl Rays {
     fn add_to<S: Simd>(&self, simd: S, kind: Kind, scene: &Scene, slice: &Slice, exposure: f32, line: &mut [Weighted]) {
         for (chunk, rows) in self.rows[..self.count].chunks(Lanes::<S>::LEN).enumerate() {
             let light = self.light(simd, kind, scene, slice, chunk * Lanes::<S>::LEN) * exposure;
-            let (red, green, blue) = (tone(light.x), tone(light.y), tone(light.z));
+            let Vector { x: red, y: green, z: blue } = tone(light);
             for (lane, &row) in rows.iter().enumerate() {
                 let [r, g, b, weight] = line[row];
                 line[row] = [r + red.0[lane], g + green.0[lane], b + blue.0[lane], weight + 1.0];
@@ -74,10 +75,10 @@ impl Rays {
             Hits { distance: Lanes::load(simd, &self.distances, at), height: Lanes::load(simd, &self.heights, at) };
         let color = match kind {
             Kind::Sky => {
-                // Steps of irrational length spread the phases evenly over any patch of pixels.
-                let mut phase = climb.splat(slice.phase);
-                for (lane, &row) in self.rows[at..].iter().take(Lanes::<S>::LEN).enumerate() {
-                    phase.0[lane] += row as f32 * 0.754_877_7;
+                // Random phases leave no pattern, and each pair of slices takes opposite ones.
+                let mut phase = climb.splat(0.5 * (slice.number % 2) as f32);
+                for (lane, &row) in self.rows[at..][..Lanes::<S>::LEN].iter().enumerate() {
+                    phase.0[lane] += random::unit(random::mix(slice.number as u64 / 2, row as u64)) as f32;
                 }
                 return scene.sky.radiance(direction, CLOUD_LAYERS, phase - phase.floor());
             }
@@ -90,9 +91,19 @@ impl Rays {
     }
 }
 
+/// Brings light into the range of a screen. Toning each channel alone would turn bright orange to
+/// yellow and make shade garish, so until it nears white a colour mostly keeps its own hue.
+#[inline(always)]
+fn tone<S: Simd>(light: Vectors<S>) -> Vectors<S> {
+    let brightest = light.x.max(light.y).max(light.z).at_least(1e-6);
+    let apart = vector(response(light.x), response(light.y), response(light.z));
+    let together = light * (response(brightest) / brightest);
+    brightest.ramp(0.4, 2.5).mix(0.5, 1.0).mix(together, apart)
+}
+
 /// A film's response: a slight toe, a straight middle and a long shoulder.
 #[inline(always)]
-fn tone<S: Simd>(light: Lanes<S>) -> Lanes<S> {
+fn response<S: Simd>(light: Lanes<S>) -> Lanes<S> {
     let x = light.clamp(0.0, 1e4);
     (x * (x * 1.42 + 0.07) / (x * (x * 1.2 + 0.8) + 0.1)).clamp(0.0, 1.0)
 }

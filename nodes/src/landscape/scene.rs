@@ -2,6 +2,7 @@
 
 use super::camera::Camera;
 use super::lanes::{Lanes, WIDEST};
+use super::map::Surface;
 use super::shadow::Shadows;
 use super::sky::Sky;
 use super::slice::Slice;
@@ -80,39 +81,60 @@ impl Scene {
         )
     }
 
+    /// The ground at a point, with the grain that stands in for detail finer than the map.
     #[inline(always)]
-    fn light_land<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Vectors<S> {
-        let Self { sky, world, .. } = self;
+    fn grained<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Surface<S> {
         // Grain fades before it is finer than the rays can resolve.
-        let detail = (distance * (self.camera.pixel * GRAIN * 256.0)).ramp(9.0, 1.5) * self.detail;
+        let texels_per_pixel = distance * (self.camera.pixel * GRAIN * 256.0);
+        let (detail, near) = (texels_per_pixel.ramp(9.0, 1.5) * self.detail, texels_per_pixel.ramp(2.4, 0.5));
         let Vector { x: u, y: v, z: w } = point * GRAIN;
-        let [top_x, top_y, top_height, top_tint] = self.grain.tiled(u * 1.6 + v * 0.5, v * 1.6 - u * 0.5);
+        let mut top = self.grain.tiled(u * 1.6 + v * 0.5, v * 1.6 - u * 0.5);
+        if near.any_positive() {
+            let fine = self.grain.tiled(u * 5.3 - v * 2.1 + w * 2.0, v * 5.3 + u * 2.1 + w * 3.0);
+            for (top, fine) in top.iter_mut().zip(fine) {
+                *top = near.choose(*top * (1.0 - 0.3 * near) + fine * near, *top);
+            }
+        }
+        let [top_x, top_y, top_height, top_tint] = top;
         // Looking the map up a little to one side frays the blur between its cells.
-        let fray = detail * (1.6 / world.map.cells.max(700.0));
-        let surface = world.surface(point.x + fray * top_height, point.y + fray * top_tint);
-        let smooth = surface.normal;
+        let fray = detail * (1.8 / self.world.map.cells.max(700.0));
+        let Surface { albedo, normal, open } =
+            self.world.surface(point.x + fray * top_height, point.y + fray * top_tint);
 
         // Steep ground is rock, whose grain is laid on from the side that it faces.
-        let steep = smooth.z.ramp(0.88, 0.68);
+        let steep = normal.z.ramp(0.88, 0.68);
         let [east_y, east_z, east_height, east_tint] = self.grain.tiled(v * 0.9 + w * 0.2, w * 0.9 + 0.3);
         let [south_x, south_z, south_height, south_tint] = self.grain.tiled(u * 0.9 - w * 0.2, w * 0.9);
-        let (east, south) = (smooth.x.squared().squared(), smooth.y.squared().squared());
+        let (east, south) = (normal.x.squared().squared(), normal.y.squared().squared());
         let south = south / (east + south + 1e-12);
         let crag = vector(south * south_x, (1.0 - south) * east_y, south.mix(east_z, south_z));
         let crag_tint = south.mix(east_tint + east_height, south_tint + south_height);
-        // Snow and sand are bright, and smoother than plants and rock.
-        let rough = detail * surface.albedo.y.ramp(0.2, 0.55).mix(1.0, 0.25);
-        let bump = steep.mix(vector(top_x, top_y, top_x.splat(0.0)) * 0.28, crag * 0.85) * rough;
-        let normal = (smooth - bump).unit();
-        let albedo = surface.albedo * (1.0 + rough * steep.mix(0.4 * top_tint, 0.5 * crag_tint)).at_least(0.1);
 
+        // The darkest ground is forest, which is rough; snow and sand are bright, and smooth.
+        let brightness = albedo.x + albedo.y;
+        let (canopy, smooth) = (brightness.ramp(0.13, 0.07), brightness.ramp(0.45, 1.1));
+        let bump = vector(top_x, top_y, top_x.splat(0.0)) * (0.3 + 0.45 * canopy) + crag * (0.75 * steep);
+        let tint = top_tint * (0.35 + 0.5 * canopy) + crag_tint * (0.4 * steep);
+        Surface {
+            albedo: albedo * (1.0 + detail * (1.0 - 0.9 * smooth) * tint).at_least(0.1),
+            normal: (normal - bump * (detail * (1.0 - 0.6 * smooth))).unit(),
+            open,
+        }
+    }
+
+    #[inline(always)]
+    fn light_land<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Vectors<S> {
+        let sky = &self.sky;
+        let Surface { albedo, normal, open } = self.grained(point, distance);
+        // As a printer would, hold back the brightest ground, or sunlit snow would lose its shape.
+        let albedo = albedo * (1.0 / (0.95 + 0.75 * albedo.y));
         let direct = normal.dot(sky.sun).at_least(0.0) * self.sunshine(point);
         // The sky is brightest on the sun's side, which keeps the shape of ground in the shade.
         let sunward = normal.x * sky.sun.x + normal.y * sky.sun.y;
-        let ambient = surface.open * (0.55 + 0.45 * normal.z);
+        let ambient = open * (0.55 + 0.45 * normal.z);
         // What hides the sky is other land, and that is sunlit where it faces the sun.
         let backlit = 0.6 - 0.4 * sunward;
-        let bounce = (albedo * 0.6 + grey(0.06)) * ((1.0 - ambient) * backlit * (0.12 + 0.5 * sky.sun.z));
+        let bounce = (albedo * 0.45 + grey(0.04)) * ((1.0 - ambient) * backlit * (0.12 + 0.5 * sky.sun.z));
         albedo * (sky.sunlight * (grey(direct) + bounce) + sky.skylight * (ambient * (1.0 + 0.55 * sunward)))
     }
 
@@ -144,8 +166,9 @@ impl Scene {
         // Light spreads under water, which softens the shadows on it.
         let light = sky.sunlight * ((0.25 + 0.75 * sunshine) * sky.sun.z) + sky.skylight;
         let depth = depth * (1.0 / self.clarity);
-        let through = (ABSORPTION * depth).decay();
-        let body = (depth * 0.8).decay().mix(self.water_color, self.water_color * vector(1.5, 3.4, 2.0));
+        // Even a film of water darkens and tints what is under it.
+        let through = (ABSORPTION * (depth + 0.06)).decay() * 0.7;
+        let body = (depth * 0.8).decay().mix(self.water_color, self.water_color * vector(1.6, 2.7, 1.7));
         let below = self.world.surface(x, y).albedo * through + body * (grey(1.0) - through);
         let roughness = self.waves.min(1.0);
         let foam = (depth + 0.1 * crest).ramp(0.05, 0.0) * (0.7 * roughness * roughness);
@@ -177,8 +200,10 @@ impl Scene {
             }
         }
         // The faces of waves that a low eye sees lean towards it, and mirror higher sky.
-        let raised = direction + vector(0.0, 0.0, 0.16 * self.waves.min(1.0));
-        let sky = self.sky.radiance(raised.unit(), 1, climb.splat(0.4));
+        let raised = (direction + vector(0.0, 0.0, 0.16 * self.waves.min(1.0))).unit();
+        // They also blur the clouds away.
+        let blur = climb.splat((1.7 * self.waves).min(0.9));
+        let sky = blur.mix(self.sky.radiance(raised, 1, climb.splat(0.4)), self.sky.clear(raised));
         let met = Lanes::load(simd, &met, 0);
         if !met.any_positive() {
             return sky;

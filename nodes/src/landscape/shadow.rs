@@ -7,7 +7,7 @@ use super::camera::Camera;
 use super::lanes::{Lanes, WIDEST};
 use super::texture::Texture;
 use super::vector::{Vector, Vectors, vector};
-use super::world::{Profile, World};
+use super::world::World;
 use crate::{Context, Result};
 use fearless_simd::Simd;
 
@@ -33,10 +33,8 @@ impl Shadows {
             .map(|squeezed| focus * squeezed / (1.0 - squeezed.abs()))
             .collect();
         let horizons = Texture::by_rows(cx, [side; 2], |row, horizons| {
-            let mut profile = Profile::default();
-            world.profile(centre + across * offsets[row], along, &offsets, &mut profile);
-            let tops = profile.ground.iter().zip(&profile.water).map(|(ground, &water)| ground.max(water));
-            sweep(offsets.iter().copied().zip(tops), horizons.as_flattened_mut());
+            let profile = world.profile(centre + across * offsets[row], along, &offsets);
+            sweep(offsets.iter().copied().zip(profile.tops()), horizons.as_flattened_mut());
         })?;
         Ok(Self { horizons, side: side as f32, centre, along, across, focus })
     }

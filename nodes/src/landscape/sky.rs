@@ -8,7 +8,7 @@ use crate::{Context, Result};
 use fearless_simd::Simd;
 
 /// How much of each colour the air scatters, relative to green.
-const SCATTER: Vector = vector(0.62, 1.0, 1.7);
+const SCATTER: Vector = vector(0.74, 1.0, 1.42);
 
 pub(super) struct Sky {
     /// The direction of the sun.
@@ -39,9 +39,9 @@ impl Sky {
         Ok(Self {
             sun: Vector::bearing(azimuth) * cos + vector(0.0, 0.0, sin),
             sunlight: tint * (3.4 * exposure),
-            skylight: vector(0.33, 0.4, 0.62).mix(vector(0.3, 0.44, 0.7), day),
-            zenith: vector(0.02, 0.09, 0.22).mix(vector(0.025, 0.135, 0.44), day),
-            horizon: vector(0.56, 0.44, 0.36).mix(vector(0.58, 0.72, 0.9), day),
+            skylight: vector(0.3, 0.39, 0.66).mix(vector(0.28, 0.44, 0.78), day),
+            zenith: vector(0.02, 0.09, 0.22).mix(vector(0.025, 0.16, 0.46), day),
+            horizon: vector(0.56, 0.44, 0.36).mix(vector(0.72, 0.85, 1.0), day),
             glow: tint * vector(1.0, 0.85, 0.6) * (1.6 - day),
             dip,
             cover,
@@ -52,7 +52,7 @@ impl Sky {
 
     /// The cloudless sky. Directions have length one.
     #[inline(always)]
-    fn clear<S: Simd>(&self, direction: Vectors<S>) -> Vectors<S> {
+    pub fn clear<S: Simd>(&self, direction: Vectors<S>) -> Vectors<S> {
         let rise = direction.z + self.dip;
         let low = (rise * 13.0).decay() * 0.55 + (rise * 3.5).decay() * 0.45;
         // Haze throws light forwards, so the sky brightens around the sun.
@@ -76,8 +76,8 @@ impl Sky {
         let [billow_x, billow_y, billow, wisp] = self.billows.tiled(dome.x, dome.y);
         let relief = billow * 0.5 - (billow_x * self.sun.x + billow_y * self.sun.y) * 0.35;
         let base = direction * (0.27 / (rise * (1.0 - 0.035 * wisp) + 0.06));
-        let shade = self.horizon * 0.36 + self.zenith * 0.45;
-        let sunlit = self.sunlight * (0.5 + 0.7 * (away * 5.0).decay());
+        let shade = self.horizon * 0.34 + self.zenith * 0.4;
+        let sunlit = self.sunlight * (0.56 + 0.7 * (away * 5.0).decay());
         let (step, bias) = (1.0 / layers as f32, (self.cover - 0.58) * 0.7);
         let (mut light, mut through) = (rise.splat(0.0), rise.splat(1.0));
         for layer in 0..layers {
@@ -115,7 +115,7 @@ impl Sky {
     pub fn veil<S: Simd>(&self, color: Vectors<S>, direction: Vectors<S>, depth: Lanes<S>) -> Vectors<S> {
         let through = (SCATTER * depth).decay();
         // Thin air is blue; only a great depth of it takes on the pale colour of the horizon.
-        let air = self.clear(direction) * through.y.mix(grey(1.0), vector(0.5, 0.58, 0.68));
+        let air = self.clear(direction) * through.y.mix(grey(1.0), vector(0.4, 0.5, 0.62));
         color * through + air * (grey(1.0) - through)
     }
 }

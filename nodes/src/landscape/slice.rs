@@ -8,6 +8,11 @@ use fearless_simd::{Simd, SimdBase, dispatch};
 
 /// Profile points that a ray may pass over at once.
 const BLOCK: usize = WIDEST;
+/// Profile points whose cells fit in the fastest cache.
+const STAGE: usize = 8 * BLOCK;
+
+/// The camera's limits keep a profile shorter than this.
+pub(super) const MOST_POINTS: usize = 64_000;
 
 /// The forward distances at which every slice samples the world: about a pixel apart.
 pub(super) fn distances(camera: &Camera, world: &World) -> Vec<f32> {
@@ -44,8 +49,8 @@ pub(super) struct Slice<'a> {
     distances: &'a [f32],
     /// The level step that takes the slice one unit forward.
     pub along: Vector,
-    /// A number from 0 to 1 that is far from those of the slices beside this one.
-    pub phase: f32,
+    /// Its place in the picture, counted from the left.
+    pub number: usize,
     profile: Profile,
     /// The top of the ground or water, on the curved world.
     tops: Vec<f32>,
@@ -56,15 +61,33 @@ pub(super) struct Slice<'a> {
 impl<'a> Slice<'a> {
     pub fn new(camera: &'a Camera, world: &'a World, distances: &'a [f32]) -> Self {
         let (tops, peaks) = (vec![0.0; distances.len()], vec![(0.0, 0.0); distances.len() / BLOCK]);
-        Self { camera, world, distances, along: camera.forward, phase: 0.0, profile: Profile::default(), tops, peaks }
+        Self {
+            camera,
+            world,
+            distances,
+            along: camera.forward,
+            number: 0,
+            profile: Profile::new(distances.len()),
+            tops,
+            peaks,
+        }
     }
 
-    /// Becomes the slice that goes `aside` to the right for each unit forward.
-    pub fn survey(&mut self, number: usize, aside: f32) {
-        self.phase = (number as f64 * 0.569_840_291).fract() as f32;
-        self.along = self.camera.forward + self.camera.right * aside;
-        self.world.profile(self.camera.position, self.along, self.distances, &mut self.profile);
-        dispatch!(self.world.level, simd => self.find_tops(simd));
+    /// Makes `slices` those numbered from `first` on; `aside` is how far right each goes for each unit forward.
+    pub fn survey(slices: &mut [Self], first: usize, aside: impl Fn(usize) -> f32) {
+        for (number, slice) in (first..).zip(&mut *slices) {
+            (slice.number, slice.along) = (number, slice.camera.forward + slice.camera.right * aside(number));
+        }
+        // Neighbours cross the same cells, so they advance together while those are in the cache.
+        let points = slices.first().map_or(0, |slice| slice.distances.len());
+        for start in (0..points).step_by(STAGE) {
+            for Self { camera, world, distances, along, profile, .. } in &mut *slices {
+                world.survey(camera.position, *along, distances, start..points.min(start + STAGE), profile);
+            }
+        }
+        for slice in slices {
+            dispatch!(slice.world.level, simd => slice.find_tops(simd));
+        }
     }
 
     #[inline(always)]

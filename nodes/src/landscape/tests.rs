@@ -40,7 +40,7 @@ fn land_fills_the_picture_below_the_skyline_from_any_side() {
     let mut rig = Rig::new(64, 64);
     let node = clear(peak(&mut rig));
     for (heading, beyond) in [(0.0, Beyond::Plain), (45.0, Beyond::Mirror), (200.0, Beyond::Mirror)] {
-        let picture = rig.solve(&Landscape { heading, beyond, ..node.clone() }).unwrap();
+        let picture = rig.solve(&Landscape { heading: Some(heading), beyond, ..node.clone() }).unwrap();
         for x in 0..64 {
             // The land is pure red, so any blue in it is sky showing through.
             let blues: Vec<_> = (0..36).map(|y| pixel(&picture, x, y)[2]).collect();
@@ -53,9 +53,10 @@ fn land_fills_the_picture_below_the_skyline_from_any_side() {
 #[test]
 fn a_peak_casts_its_shadow_away_from_the_sun() {
     let mut rig = Rig::new(64, 64);
-    let node = Landscape { heading: 0.0, pitch: 60.0, altitude: 12.0, distance: Some(64.0), ..clear(peak(&mut rig)) };
+    let node =
+        Landscape { heading: Some(0.0), pitch: 60.0, altitude: 12.0, distance: Some(64.0), ..clear(peak(&mut rig)) };
     for (azimuth, lit, shaded) in [(270.0, 11, 52), (90.0, 52, 11)] {
-        let picture = rig.solve(&Landscape { azimuth, ..node.clone() }).unwrap();
+        let picture = rig.solve(&Landscape { azimuth: Some(azimuth), ..node.clone() }).unwrap();
         assert!(pixel(&picture, shaded, 22)[0] < 0.75 * pixel(&picture, lit, 22)[0]);
     }
 }
@@ -75,10 +76,19 @@ fn still_water_mirrors_the_land() {
 fn a_placed_camera_sees_what_an_orbiting_one_there_does() {
     let mut rig = Rig::new(64, 64);
     let node = Landscape { target: Some((32.0, 4.0)), ..clear(peak(&mut rig)) };
-    let orbit = Landscape { heading: 90.0, pitch: 30.0, distance: Some(20.0), ..node.clone() };
+    let orbit = Landscape { heading: Some(90.0), pitch: 30.0, distance: Some(20.0), ..node.clone() };
     let placed = Landscape { camera: Some((32.0 - 300.0_f64.sqrt(), 4.0, 10.0)), ..node };
     let (orbit, placed) = (rig.solve(&orbit).unwrap(), rig.solve(&placed).unwrap());
     assert!(orbit.iter().zip(placed).all(|(a, b)| (a - b).abs() < 0.02));
+}
+
+#[test]
+fn a_bare_camera_looks_uphill() {
+    let mut rig = Rig::new(64, 64);
+    let (east, south) = (libm::sin(97.0_f64.to_radians()), -libm::cos(97.0_f64.to_radians()));
+    let input = rig.field(move |x, y| 0.2 * libm::tanh(((x - 32.0) * east + (y - 32.0) * south) / 16.0) as f32);
+    let node = clear(Landscape { input, size: SIZE, distance: Some(40.0), ..Landscape::default() });
+    assert!(rig.solve(&node).unwrap() == rig.solve(&Landscape { heading: Some(97.0), ..node }).unwrap());
 }
 
 #[test]
@@ -118,4 +128,11 @@ fn extreme_maps_and_settings_give_a_picture() {
         let picture = rig.solve(&node).unwrap();
         assert!(picture.iter().all(|value| (0.0..=1.0).contains(value)), "{node:?}");
     }
+}
+
+#[test]
+fn a_buried_camera_and_too_many_rays_are_refused() {
+    let blamed = |node: Landscape| Rig::new(1, 1).solve(&node).unwrap_err().field.unwrap();
+    assert_eq!(blamed(Landscape { camera: Some((0.0, 0.0, -1.0)), ..Landscape::default() }), "camera");
+    assert_eq!(blamed(Landscape { size: (16_384, 16_384), samples: 3, ..Landscape::default() }), "samples");
 }

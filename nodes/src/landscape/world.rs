@@ -8,6 +8,7 @@ use super::tile::Fractal;
 use super::vector::{Vector, vector};
 use crate::{Context, Result};
 use fearless_simd::{Level, Simd, dispatch};
+use std::ops::Range;
 
 /// How far into the map the line that it is mirrored about may wander, as a share of its side.
 const WANDER: f32 = 0.03;
@@ -27,10 +28,19 @@ pub(super) struct World {
 }
 
 /// The heights of ground and water at points along a line.
-#[derive(Default)]
 pub(super) struct Profile {
     pub ground: Vec<f32>,
     pub water: Vec<f32>,
+}
+
+impl Profile {
+    pub fn new(points: usize) -> Self {
+        Self { ground: vec![0.0; points], water: vec![0.0; points] }
+    }
+
+    pub fn tops(&self) -> impl Iterator<Item = f32> {
+        self.ground.iter().zip(&self.water).map(|(ground, &water)| ground.max(water))
+    }
 }
 
 /// The point of the map that a point of the world shows.
@@ -70,15 +80,28 @@ impl World {
     }
 
     /// Samples the line through `start` at `steps` times `along`; they are padded to `WIDEST`.
-    pub fn profile(&self, start: Vector, along: Vector, steps: &[f32], profile: &mut Profile) {
-        profile.ground.resize(steps.len(), 0.0);
-        profile.water.resize(steps.len(), 0.0);
-        dispatch!(self.level, simd => self.fill_profile(simd, start, along, steps, profile));
+    pub fn profile(&self, start: Vector, along: Vector, steps: &[f32]) -> Profile {
+        let mut profile = Profile::new(steps.len());
+        self.survey(start, along, steps, 0..steps.len(), &mut profile);
+        profile
+    }
+
+    /// Fills one part of such a profile.
+    pub fn survey(&self, start: Vector, along: Vector, steps: &[f32], part: Range<usize>, profile: &mut Profile) {
+        dispatch!(self.level, simd => self.fill_profile(simd, start, along, steps, part, profile));
     }
 
     #[inline(always)]
-    fn fill_profile<S: Simd>(&self, simd: S, start: Vector, along: Vector, steps: &[f32], profile: &mut Profile) {
-        for at in (0..steps.len()).step_by(Lanes::<S>::LEN) {
+    fn fill_profile<S: Simd>(
+        &self,
+        simd: S,
+        start: Vector,
+        along: Vector,
+        steps: &[f32],
+        part: Range<usize>,
+        profile: &mut Profile,
+    ) {
+        for at in part.step_by(Lanes::<S>::LEN) {
             let point = start + along * Lanes::load(simd, steps, at);
             let source = self.source(point.x, point.y);
             let (ground, water) = self.map.levels(source.x, source.y);
@@ -90,8 +113,7 @@ impl World {
 
     /// The height of the ground or of the water on it.
     pub fn top(&self, point: Vector) -> f32 {
-        let mut profile = Profile::default();
-        self.profile(point, point, &[0.0; WIDEST], &mut profile);
+        let profile = self.profile(point, point, &[0.0; WIDEST]);
         profile.ground[0].max(profile.water[0])
     }
 
@@ -119,11 +141,14 @@ impl World {
         let relief = if self.endless {
             // Bending and scaling the copies keeps the eye from finding their symmetry.
             let [first, second] = self.swell.tiled(x * 0.09, y * 0.09);
-            let bend = 0.3 * outside.ramp(WANDER, 1.0);
-            (bent_x, bent_y) = (x + bend * first, y + bend * second);
+            let bend = 0.22 * outside.ramp(WANDER, 1.0);
+            // Far copies are enlarged, so that the skyline is of mountains and not of spikes.
+            let shrink = 1.0 - 0.45 * outside.ramp(WANDER, 1.0) * outside / (outside + 1.5);
+            bent_x = 0.5 * width + (x - 0.5 * width) * shrink + bend * first;
+            bent_y = 0.5 * depth + (y - 0.5 * depth) * shrink + bend * second;
             let waver = self.swell.tiled(x * 1.1, y * 1.1)[0] * outside.ramp(0.5, 0.1);
             wander = WANDER * (0.5 + waver).clamp(0.0, 1.0);
-            let size = (0.8 + 0.6 * (first - second)).clamp(0.45, 1.0);
+            let size = (0.8 + 0.8 * (first - second)).clamp(0.4, 1.0);
             1.0 - (1.0 - size) * outside.ramp(WANDER, 0.5)
         } else {
             1.0 - outside.ramp(0.0, SETTLE)
