@@ -24,8 +24,10 @@ node! {
         /// The number of faults. Raising it keeps the earlier ones.
         count: u32 = 20_000, range(0, 1_000_000);
         /// `Equirectangular` stretches longitude and latitude over the map, which is best twice as
-        /// wide as high. `Globe` shows one hemisphere from space, as large as fits, with 0 around it.
+        /// wide as high. `Globe` shows one hemisphere from space, with 0 around it.
         projection: Projection = Projection::Equirectangular, after_solve();
+        /// The radius of the `Globe`. Left out, it is as large as fits.
+        radius: Option<f64> = None, range(1e-3, 1e9), unit("m"), after_solve();
         /// The longitude at the middle of the map. Animate it to spin the planet.
         longitude: f64 = 0.0, range(-1e6, 1e6), unit("degrees");
         /// The latitude at the middle of the map.
@@ -157,7 +159,8 @@ impl Planet {
 
     /// Fills `rect`, a few rows that do not cross the date line.
     #[inline(always)]
-    fn fill_rows<S: Simd>(&self, simd: S, caps: &[Cap], map: Rect, rect: Rect, out: &mut ViewMut) {
+    fn fill_rows<S: Simd>(&self, simd: S, caps: &[Cap], cx: &Context, rect: Rect, out: &mut ViewMut) {
+        let map = cx.map();
         let (width, height, scale) = (map.width as f64, map.height as f64, Scale::new(self.count));
         let north = f64x8::from_fn(simd, |row| height / 2.0 - ((rect.y + row as i64) as f64 + 0.5));
         let whole = |sums: f64x8<S>| sums.to_array().map(|sum| sum as i64 as i32);
@@ -168,7 +171,8 @@ impl Planet {
             let left = tally_round(simd, &mut tally, caps, Parallels { sin, cos }, width);
             return tally.drain(whole(left), scale, rect, out);
         }
-        let (mut tally, radius) = (Tally::new(rect.x, rect.width), width.min(height) / 2.0);
+        let mut tally = Tally::new(rect.x, rect.width);
+        let radius = self.radius.map_or(width.min(height) / 2.0, |metres| metres / cx.grid().cell);
         let sin = north / radius;
         let cos = (1.0 - sin * sin).max(0.0).sqrt();
         let left = tally_globe(simd, &mut tally, caps, Parallels { sin, cos }, width / 2.0, radius);
@@ -215,7 +219,7 @@ impl Staged for Planet {
             parts.into_iter().flat_map(|columns| Rect::spanning(columns, window.rows()).pieces(usize::MAX, ROWS))
         {
             cx.checkpoint()?;
-            dispatch!(cx.simd(), simd => self.fill_rows(simd, caps, map, rect, out));
+            dispatch!(cx.simd(), simd => self.fill_rows(simd, caps, cx, rect, out));
         }
         Ok(())
     }

@@ -32,11 +32,13 @@ fn the_map_is_the_sphere_across_the_date_line_and_over_the_poles() {
 #[test]
 fn the_globe_is_the_sphere_seen_from_space() {
     let rig = Rig::new(70, 50);
-    let node = Planet { count: 150, projection: Projection::Globe, latitude: 30.0, ..Planet::default() };
-    assert_matches_planes(&rig, &node, rig.map.rect.grown(3), |x, y| {
-        let (x, y) = ((x - 35.0) / 25.0, (25.0 - y) / 25.0);
-        (x * x + y * y < 1.0).then(|| [x, y, (1.0 - x * x - y * y).sqrt()])
-    });
+    for (radius, pixels) in [(None, 25.0), (Some(31.0), 31.0)] {
+        let node = Planet { count: 150, projection: Projection::Globe, radius, latitude: 30.0, ..Planet::default() };
+        assert_matches_planes(&rig, &node, rig.map.rect.grown(3), |x, y| {
+            let (x, y) = ((x - 35.0) / pixels, (25.0 - y) / pixels);
+            (x * x + y * y < 1.0).then(|| [x, y, (1.0 - x * x - y * y).sqrt()])
+        });
+    }
 }
 
 #[test]
