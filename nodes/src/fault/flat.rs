@@ -53,6 +53,9 @@ node! {
     "#
 }
 
+/// The most faults that each pixel may have to be tested against.
+const MOST_NEAR: f64 = 50_000.0;
+
 /// The faults, in the form that their kernel reads.
 #[derive(Serialize, Deserialize)]
 pub struct Faults(Form);
@@ -127,7 +130,14 @@ impl Staged for Fault {
         if self.span.is_some() { Reads::SEED } else { Reads::SEED | Reads::BOUNDS }
     }
 
-    fn check(&self, _: &Context) -> Result {
+    fn check(&self, cx: &Context) -> Result {
+        let band = self.fuzz + if self.outline { 2.0 * self.width } else { 0.0 };
+        let near = f64::from(self.count) * (band / self.scatter(cx).radius).min(1.0);
+        if near > MOST_NEAR {
+            return Err(Error::new(format!("{near:.0} edges pass near every pixel, and the limit is {MOST_NEAR}"))
+                .hint("lower `count`, `fuzz` or `width`")
+                .field("count"));
+        }
         match self.shape_radius {
             Some((smallest, largest)) if smallest > largest => Err(Error::new("`shape_radius` runs backwards")
                 .hint(format!("write the smaller radius first: ({largest}, {smallest})"))

@@ -60,6 +60,11 @@ impl<const D: usize> Attractors<D> {
         self.visit(0, 0, self.all.len(), shoot);
     }
 
+    /// How many no branch has come within `attract` of.
+    pub fn untouched(&self, attract: f64) -> usize {
+        self.all.iter().filter(|attractor| attractor.claim == attract).count()
+    }
+
     fn visit(&mut self, index: usize, start: usize, end: usize, shoot: &Shoot<D>) {
         let cell = &self.cells[index];
         let gap = shoot.to.gap_squared(cell.low, cell.high);

@@ -1,6 +1,6 @@
 use super::drawing::Drawing;
 use super::places::Places;
-use super::tree::{self, MOST_POINTS, Point, Rules};
+use super::tree::{self, Grown, MOST_POINTS, Point, Rules};
 use super::vector::Vector;
 use crate::kernel::Memory;
 use crate::random::{Stream, mix};
@@ -124,7 +124,16 @@ impl SpaceColonization {
         let roots = self.roots.resolve(Vector::ZERO, anywhere, |at| Vector::padded(at) - Vector::padded(&middle));
         let rules =
             Rules { step: self.step, attract: self.attract, reach: self.reach, bias: Vector::padded(&self.bias) };
-        let points = tree::grow(&rules, &roots, &self.scatter(cx)?, || cx.checkpoint())?;
+        let attractors = self.scatter(cx)?;
+        let Grown { points, untouched } = tree::grow(&rules, &roots, &attractors, || cx.checkpoint())?;
+        // A bias is meant to leave some behind.
+        if untouched > attractors.len() / 2 && rules.bias.length() < 0.5 {
+            cx.warn(
+                Error::new(format!("growth ended with {untouched} of {} attractors out of range", attractors.len()))
+                    .hint("raise `attract` or `attractors`, so that branches can cross the gaps")
+                    .field("attract"),
+            );
+        }
         Ok(self.strokes(&points, middle))
     }
 
@@ -263,6 +272,13 @@ mod tests {
         let segments = branches(&rig, &node);
         assert!(segments.len() > 300 && segments.iter().all(|segment| segment.to[0] > 98.0));
         assert!(rig.remarks.lock().unwrap().is_empty());
+    }
+
+    #[test]
+    fn growth_that_cannot_cross_the_gaps_says_so() {
+        let rig = Rig::new(8, 8);
+        branches(&rig, &SpaceColonization { dims: 6, attract: 20.0, ..shrub() });
+        assert!(format!("{:?}", rig.remarks).contains("attractors out of range"));
     }
 
     #[test]

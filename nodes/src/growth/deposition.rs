@@ -56,6 +56,8 @@ const LOOKS: usize = 5;
 const TURNS: usize = 64;
 /// The times it looks round before it rests. With fewer, lumps would hold it on slopes too steep.
 const TRIES: usize = 3;
+/// Steps that all the particles may need to cross the map: about a minute's work.
+const MOST_STEPS: f64 = 4e9;
 const PARTICLES_PER_CHECKPOINT: u32 = 64;
 
 /// The ground and what has come to rest on it. Places are in cells.
@@ -164,6 +166,12 @@ impl Staged for Deposition {
             return Err(Error::new("the particles would pile up higher than a field can hold")
                 .hint("lower `volume`, or raise the graph's `extent` and `height`")
                 .field("volume"));
+        }
+        let cells = cx.grid().rect.width.max(cx.grid().rect.height) as f64;
+        if f64::from(self.particles) * cells / self.brush(cx).radius > MOST_STEPS {
+            return Err(Error::new("too many particles roll in too small steps")
+                .hint("lower `particles` and raise `volume`, or raise `radius`")
+                .field("particles"));
         }
         self.sources.check("sources", 2)?;
         self.brush(cx).check(cx.grid(), 2.0 * f64::from(self.particles), "`particles`")

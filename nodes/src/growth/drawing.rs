@@ -1,6 +1,7 @@
 //! Anti-aliased strokes.
 
-use crate::{Context, Grid, Lines, Rect, Result, Segment, ViewMut};
+use super::vector::Vector;
+use crate::{Context, Grid, Lines, Result, Segment, ViewMut};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -37,6 +38,13 @@ impl Drawing {
         for (bundle, [across, down]) in self.segments.chunks(BUNDLE).zip(&self.boxes) {
             if across[0] <= right && across[1] >= left && down[0] <= bottom && down[1] >= top {
                 cx.checkpoint()?;
+                if bundle
+                    .iter()
+                    .any(|segment| hides(segment, [[left, top], [right, top], [left, bottom], [right, bottom]]))
+                {
+                    out.rows().for_each(|row| row.fill(1.0));
+                    break;
+                }
                 bundle.iter().for_each(|segment| stroke(segment, grid, out));
             }
         }
@@ -44,8 +52,14 @@ impl Drawing {
     }
 }
 
+/// Whether a stroke covers all that lies between some corners, so that no other need be drawn.
+fn hides(segment: &Segment, corners: [[f64; 2]; 4]) -> bool {
+    let (from, to, half) = (Vector(segment.from), Vector(segment.to), f64::from(segment.width) / 2.0);
+    corners.into_iter().all(|corner| Vector(corner).distance_to_segment(from, to) < half)
+}
+
 fn stroke(segment: &Segment, grid: &Grid, out: &mut ViewMut) {
-    let rect: Rect = grid.rect;
+    let rect = grid.rect;
     let (from, to) = (grid.locate(segment.from), grid.locate(segment.to));
     let reach = (f64::from(segment.width) / grid.cell).max(1.0) / 2.0 + 0.5;
     let pixels = |a: f64, b: f64, within: Range<i64>| {
@@ -74,7 +88,7 @@ fn stroke(segment: &Segment, grid: &Grid, out: &mut ViewMut) {
 mod tests {
     use super::*;
     use crate::kernel::World;
-    use crate::{View, random::Stream};
+    use crate::{Rect, View, random::Stream};
 
     fn draw(segments: &[Segment], rect: Rect) -> Vec<f32> {
         let (world, mut values) = (World::default(), vec![f32::NAN; rect.width * rect.height]);
@@ -100,7 +114,7 @@ mod tests {
         let (map, window) = (Rect::new(0, 0, 60, 60), Rect::new(17, 23, 20, 15));
         for _ in 0..200 {
             let [from, to] = [(); 2].map(|()| [random.between(-9.0, 69.0), random.between(-9.0, 69.0)]);
-            let segment = [Segment { from, to, width: random.between(0.0, 6.0) as f32 }];
+            let segment = [Segment { from, to, width: (random.unit().powi(4) * 80.0) as f32 }];
             assert_eq!(draw(&segment, window), View::new(map, 1, &draw(&segment, map)).crop(window).to_vec());
         }
     }

@@ -34,6 +34,13 @@ pub(super) struct Point<const D: usize> {
     retired: bool,
 }
 
+/// The end of growth.
+pub(super) struct Grown<const D: usize> {
+    pub points: Vec<Point<D>>,
+    /// The attractors that never pulled, since no branch came near enough.
+    pub untouched: usize,
+}
+
 /// What one round's attractors ask of one point.
 struct Pull<const D: usize> {
     point: u32,
@@ -54,7 +61,7 @@ pub(super) fn grow<const D: usize>(
     roots: &[Vector<D>],
     attractors: &[Vector<D>],
     carry_on: impl Fn() -> Result,
-) -> Result<Vec<Point<D>>> {
+) -> Result<Grown<D>> {
     let mut tree = Tree { rules, points: Vec::new(), attractors: Attractors::new(attractors, rules.attract) };
     for &root in roots {
         carry_on()?;
@@ -64,7 +71,7 @@ pub(super) fn grow<const D: usize>(
         carry_on()?;
         let pulls = tree.gather_pulls();
         if pulls.is_empty() {
-            return Ok(tree.points);
+            return Ok(Grown { points: tree.points, untouched: tree.attractors.untouched(rules.attract) });
         }
         for pull in &pulls {
             tree.answer(pull)?;
@@ -88,11 +95,17 @@ impl<const D: usize> Tree<'_, D> {
     /// Adds a root, with a straight trunk if no attractor would otherwise notice it.
     fn plant(&mut self, root: Vector<D>, attractors: &[Vector<D>]) -> Result {
         let mut tip = self.add(None, root)?;
+        self.attractors.work += attractors.len() as u64;
         let offsets = attractors.iter().map(|&attractor| attractor - root);
         if let Some(offset) = offsets.min_by(|a, b| a.dot(*a).total_cmp(&b.dot(*b)))
             && let Some(direction) = offset.direction()
         {
             let steps = ((offset.length() - self.rules.attract) / self.rules.step).floor() + 1.0;
+            if steps > MOST_POINTS as f64 {
+                return Err(Error::new(format!("a root lies {steps:.1e} steps from the nearest attractor"))
+                    .hint("move it nearer the map's middle, or raise `step`")
+                    .field("roots"));
+            }
             for _ in 0..steps as usize {
                 tip = self.extend(tip, direction)?;
             }
@@ -189,7 +202,7 @@ mod tests {
     }
 
     fn grown<const D: usize>(rules: &Rules<D>, attractors: &[Vector<D>]) -> Vec<Point<D>> {
-        let points = grow(rules, &[Vector::ZERO], attractors, || Ok(())).unwrap();
+        let points = grow(rules, &[Vector::ZERO], attractors, || Ok(())).unwrap().points;
         for (index, point) in points.iter().enumerate().skip(1) {
             let parent = point.parent.unwrap() as usize;
             assert!(parent < index && ((point.position - points[parent].position).length() - rules.step).abs() < 1e-9);

@@ -138,3 +138,9 @@ fn a_span_keeps_the_terrain_when_the_map_grows_and_moves() {
 fn no_faults_leave_level_ground() {
     assert_eq!(Rig::new(2, 1).staged(&fault(0, &[Line], 0.0)), [0.5; 2]);
 }
+
+#[test]
+fn fuzz_that_would_test_a_million_faults_at_every_pixel_is_refused() {
+    let refusal = Rig::new(64, 64).solve(&fault(1_000_000, &[Line], 100.0)).err();
+    assert!(refusal.is_some_and(|error| error.message.contains("near every pixel")));
+}
