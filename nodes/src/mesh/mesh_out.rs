@@ -1,5 +1,6 @@
+use super::refine::{MOST_TRIANGLES, Refiner};
 use super::surface::{Ground, Surface};
-use super::{glb, obj, refine, stl};
+use super::{glb, obj, stl};
 use crate::declare::Slot;
 use crate::kernel::{Feed, FileName, Job, Layout, Target, Writer};
 use crate::{Color, Context, Error, Field, Needs, OutputPath, Reads, Rect, Result, Sink, export, node};
@@ -18,7 +19,7 @@ node! {
         path: OutputPath;
         /// A colour map: embedded in a `.glb`, or written beside an `.obj` as a `.png` and an `.mtl`.
         color: Option<Color> = None;
-        /// The furthest that any sample may lie above or below the mesh. Left out, 0.2% of `height`.
+        /// The furthest that any sample may lie above or below the mesh. Left out, 0.5% of `height`.
         error: Option<f64> = None, range(0, 1e9), unit("m");
         /// Writes this many files, `name_lod0` and on, each with twice the error of the last.
         lods: Option<u32> = None, range(1, 16);
@@ -36,10 +37,14 @@ node! {
 
 /// So that vertices and triangles can be counted in 32 bits.
 const MOST_SAMPLES: u64 = 1 << 30;
+/// So that a sample's column and row fit 16 bits each, with room for a neighbouring tile's edge.
+const LONGEST_SIDE: usize = 65_535;
 /// Further than this from the map's corner, neighbouring vertices would merge in f32.
 const MOST_CELLS: usize = 1 << 22;
-/// A height, a vertex's number and sample, and two triangles, at full detail.
-const BYTES_PER_SAMPLE: u64 = 37;
+/// A height, a vertex's number, and the texture.
+const BYTES_PER_SAMPLE: u64 = 12;
+/// Corners, twins, misfit, places in the queue, and the finished copy.
+const BYTES_PER_TRIANGLE: u64 = 56;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -95,7 +100,10 @@ impl Sink for MeshOut {
                 .field("path"));
         }
         let (rect, map) = (job.cx.grid().rect, job.cx.map());
-        if rect.area() > MOST_SAMPLES || map.width.max(map.height) > MOST_CELLS {
+        if rect.area() > MOST_SAMPLES
+            || rect.width.max(rect.height) > LONGEST_SIDE
+            || map.width.max(map.height) > MOST_CELLS
+        {
             return Err(Error::new(format!("{} x {} samples are too many for one mesh", rect.width, rect.height))
                 .hint("lower `--size`, or cut it with `--tile-size`"));
         }
@@ -107,7 +115,9 @@ impl Sink for MeshOut {
             files.push(FileName { suffix: String::new(), extension: Some("mtl") });
             files.push(FileName { suffix: "_color".into(), extension: Some("png") });
         }
-        Ok(Layout { files, feed: Feed::Whole, memory: rect.grown(2).area() * BYTES_PER_SAMPLE })
+        let samples = rect.grown(2).area();
+        let memory = samples * BYTES_PER_SAMPLE + (2 * samples).min(MOST_TRIANGLES as u64) * BYTES_PER_TRIANGLE;
+        Ok(Layout { files, feed: Feed::Whole, memory })
     }
 
     /// One sample to reach the neighbouring tile, and one more for the normals there.
@@ -172,10 +182,11 @@ impl Writer for Meshing {
             material.write_all(obj::material(&format!("{}_color.png", self.stem)).as_bytes())?;
             picture.write_all(texture)?;
         }
-        let full_border = meshes.len() > 1 || self.overlap.is_some();
-        let mut error = node.error.unwrap_or(0.002 * cx.height());
-        for target in meshes {
-            let surface = Surface::new(&ground, refine::triangulate(ground.heights(), error, full_border, cx)?);
+        let mut refiner = Refiner::new(ground.heights(), meshes.len() > 1 || self.overlap.is_some());
+        let error = node.error.unwrap_or(0.005 * cx.height());
+        // Each level is a refinement of the coarser one.
+        for (level, target) in meshes.iter_mut().enumerate().rev() {
+            let surface = Surface::new(&ground, refiner.refine(error * f64::from(1 << level), cx)?);
             let mut out = BufWriter::with_capacity(1 << 18, target);
             match node.format()? {
                 Format::Glb => glb::write(&surface, &self.stem, texture.as_deref(), &mut out)?,
@@ -183,7 +194,6 @@ impl Writer for Meshing {
                 Format::Stl => stl::write(&surface, floor, scale, &mut out)?,
             }
             out.flush()?;
-            error *= 2.0;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Writing meshes.
 
+mod delaunay;
 mod glb;
 mod mesh_out;
 mod obj;

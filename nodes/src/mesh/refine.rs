@@ -1,12 +1,20 @@
-//! Chooses the triangles: a right-triangle hierarchy, split until it is close enough to the field.
+//! Chooses the triangles: the sample furthest from the mesh becomes a vertex, until none is too far.
 //!
-//! The hierarchy covers the least power-of-two square that holds the samples. A triangle is split
-//! at the middle of its hypotenuse, always together with the one across it, so no vertex ever lies
-//! on another triangle's edge. Triangles that reach past the samples are split until none does.
+//! This is Garland and Heckbert's greedy insertion. Its edges follow ridges and valleys, so on
+//! eroded ground it takes about half the triangles of a right-triangle hierarchy.
 
-use crate::{Context, Result};
+use super::delaunay::{Point, Triangulation, offset, twice_area};
+use crate::{Context, Error, Result};
 
-type Point = [i32; 2];
+/// More would not open in most programs, and the limit bounds the memory needed.
+pub(super) const MOST_TRIANGLES: usize = 1 << 25;
+/// Errors are ranked by the top bits of their f32: eight ranks for each doubling.
+const RANK_SHIFT: u32 = 20;
+/// Makes up for rounding an error to f32.
+const ROUNDING: f32 = 1.0 + 4.0 * f32::EPSILON;
+const SCRAMBLE: u32 = 0x9e37_79b9;
+const UNSCRAMBLE: u32 = 0x144c_bc89;
+const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
 
 /// Heights in metres, row by row, at least two samples each way.
 #[derive(Clone, Copy)]
@@ -18,189 +26,135 @@ pub(super) struct Heights<'a> {
     pub stride: usize,
 }
 
-impl Heights<'_> {
-    fn at(&self, [x, y]: Point) -> f64 {
-        self.values[y as usize * self.stride + x as usize].into()
+/// The sample that a triangle fits worst.
+#[derive(Clone, Copy, Default)]
+struct Misfit {
+    point: Point,
+    /// Never less than the true error.
+    error: f32,
+}
+
+impl Misfit {
+    fn rank(self) -> usize {
+        (self.error.to_bits() >> RANK_SHIFT) as usize
     }
 }
 
-/// Seen from above with north up, `left`, `right` and `apex` run anticlockwise.
-#[derive(Clone, Copy)]
-struct Triangle {
-    left: Point,
-    right: Point,
-    /// The right angle.
-    apex: Point,
-}
-
-impl Triangle {
-    fn corners(self) -> [Point; 3] {
-        [self.left, self.right, self.apex]
-    }
-
-    /// The middle of the hypotenuse, unless this is half a cell.
-    fn middle(self) -> Option<Point> {
-        let sum = [self.left[0] + self.right[0], self.left[1] + self.right[1]];
-        (sum[0] % 2 == 0).then_some([sum[0] / 2, sum[1] / 2])
-    }
-
-    fn halves(self, middle: Point) -> [Self; 2] {
-        [
-            Self { left: self.apex, right: self.left, apex: middle },
-            Self { left: self.right, right: self.apex, apex: middle },
-        ]
-    }
-
-    /// The two triangles whose hypotenuses have their middle at this point.
-    fn pair_at([x, y]: Point) -> [Self; 2] {
-        let step = 1 << (x | y).trailing_zeros();
-        let [dx, dy] = match (x & step != 0, y & step != 0) {
-            (true, false) => [step, 0],
-            (false, _) => [0, step],
-            // The centre of a square, whose diagonals alternate like a chessboard.
-            (true, true) if (x ^ y) & (2 * step) == 0 => [step, step],
-            (true, true) => [step, -step],
-        };
-        [[dx, dy], [-dx, -dy]].map(|[dx, dy]| Self {
-            left: [x - dx, y - dy],
-            right: [x + dx, y + dy],
-            apex: [x + dy, y - dx],
-        })
-    }
-}
-
-struct Hierarchy<'a> {
+pub(super) struct Refiner<'a> {
     heights: Heights<'a>,
-    /// The last sample.
-    last: Point,
-    side: i32,
-    is_vertex: Vec<bool>,
-    unchecked: Vec<Triangle>,
+    /// Whether every sample on the border must be a vertex.
+    full_border: bool,
+    mesh: Triangulation,
+    misfits: Vec<Misfit>,
 }
 
-/// Triangles within `error` of every sample, as indices `y * width + x`, anticlockwise from above.
-/// With `full_border`, every sample on the border is a vertex.
-pub(super) fn triangulate(heights: Heights, error: f64, full_border: bool, cx: &Context) -> Result<Vec<[u32; 3]>> {
-    let side = (heights.width.max(heights.height) - 1).next_power_of_two() as i32;
-    let roots = [
-        Triangle { left: [0, 0], right: [side, side], apex: [side, 0] },
-        Triangle { left: [side, side], right: [0, 0], apex: [0, side] },
-    ];
-    let last = [heights.width as i32 - 1, heights.height as i32 - 1];
-    let is_vertex = vec![false; heights.width * heights.height];
-    let mut hierarchy = Hierarchy { heights, last, side, is_vertex, unchecked: roots.to_vec() };
-    if full_border {
-        let rows = (0..=last[0]).flat_map(|x| [[x, 0], [x, last[1]]]);
-        let columns = (0..=last[1]).flat_map(|y| [[0, y], [last[0], y]]);
-        rows.chain(columns).for_each(|point| hierarchy.add_vertex(point));
-    }
-    let mut checked = 0u32;
-    while let Some(triangle) = hierarchy.unchecked.pop() {
-        hierarchy.check(triangle, error);
-        checked = checked.wrapping_add(1);
-        if checked.is_multiple_of(1 << 14) {
-            cx.checkpoint()?;
-        }
-    }
-    let mut triangles = Vec::new();
-    roots.into_iter().for_each(|root| hierarchy.collect(root, &mut triangles));
-    Ok(triangles)
-}
-
-impl Hierarchy<'_> {
-    fn holds(&self, [x, y]: Point) -> bool {
-        (0..=self.last[0]).contains(&x) && (0..=self.last[1]).contains(&y)
+impl<'a> Refiner<'a> {
+    pub fn new(heights: Heights<'a>, full_border: bool) -> Self {
+        let mesh = Triangulation::new(heights.width, heights.height);
+        let mut refiner = Self { heights, full_border, mesh, misfits: Vec::new() };
+        refiner.misfits = (0..refiner.mesh.corners.len()).map(|triangle| refiner.misfit(triangle)).collect();
+        refiner
     }
 
-    fn index(&self, [x, y]: Point) -> usize {
-        y as usize * self.heights.width + x as usize
-    }
-
-    fn is_inside(&self, triangle: Triangle) -> bool {
-        triangle.corners().into_iter().all(|corner| self.holds(corner))
-    }
-
-    fn is_outside(&self, triangle: Triangle) -> bool {
-        let corners = triangle.corners();
-        (0..2).any(|axis| {
-            corners.iter().all(|corner| corner[axis] >= self.last[axis])
-                || corners.iter().all(|corner| corner[axis] <= 0)
-        })
-    }
-
-    fn check(&mut self, triangle: Triangle, error: f64) {
-        let Some(middle) = triangle.middle() else { return };
-        if self.is_outside(triangle) {
-            return;
-        }
-        if !self.holds(middle) {
-            self.unchecked.extend(triangle.halves(middle));
-        } else if !self.is_vertex[self.index(middle)]
-            && (!self.is_inside(triangle) || strays(self.heights, triangle, middle, error))
-        {
-            self.add_vertex(middle);
-        }
-    }
-
-    /// Splits the two triangles at `point`, and first whatever must be split for them to exist.
-    fn add_vertex(&mut self, point: Point) {
-        let is_root_corner = (point[0] | point[1]) & (self.side - 1) == 0;
-        if is_root_corner || !self.holds(point) || self.is_vertex[self.index(point)] {
-            return;
-        }
-        let index = self.index(point);
-        self.is_vertex[index] = true;
-        for triangle in Triangle::pair_at(point) {
-            if !self.is_outside(triangle) {
-                self.add_vertex(triangle.apex);
-                self.unchecked.extend(triangle.halves(point));
+    /// Triangles within `error` of every sample, as indices `y * width + x`, anticlockwise from above.
+    /// A later call with a smaller error goes on from here.
+    pub fn refine(&mut self, error: f64, cx: &Context) -> Result<Vec<[u32; 3]>> {
+        // A stack for each rank is as good as a heap here, and much quicker.
+        let mut waiting = vec![Vec::new(); 1 << (31 - RANK_SHIFT)];
+        let mut changed: Vec<u32> = (0..self.misfits.len() as u32).collect();
+        let mut rank = 0;
+        for step in 0u64.. {
+            for triangle in changed.drain(..) {
+                let misfit = self.misfits[triangle as usize];
+                if f64::from(misfit.error) > error {
+                    waiting[misfit.rank()].push(triangle);
+                    rank = rank.max(misfit.rank());
+                }
+            }
+            match waiting[rank].pop() {
+                Some(triangle) => {
+                    // The triangle may have been replaced while it waited.
+                    let misfit = self.misfits[triangle as usize];
+                    if misfit.rank() == rank && f64::from(misfit.error) > error {
+                        self.add_vertex(misfit.point, triangle as usize, &mut changed)?;
+                    }
+                }
+                None if rank == 0 => break,
+                None => {
+                    waiting[rank] = Vec::new();
+                    rank -= 1;
+                }
+            }
+            if step.is_multiple_of(1 << 12) {
+                cx.checkpoint()?;
             }
         }
+        let index = |[x, y]: Point| u32::from(y) * self.heights.width as u32 + u32::from(x);
+        let mut triangles: Vec<_> = self.mesh.corners.iter().map(|corners| corners.map(index)).collect();
+        // Neighbours that come together draw faster.
+        triangles.sort_unstable();
+        Ok(triangles)
     }
 
-    fn collect(&self, triangle: Triangle, out: &mut Vec<[u32; 3]>) {
-        if self.is_outside(triangle) {
-            return;
+    fn add_vertex(&mut self, point: Point, triangle: usize, made: &mut Vec<u32>) -> Result {
+        self.mesh.insert(point, triangle, made);
+        if self.mesh.corners.len() > MOST_TRIANGLES {
+            return Err(Error::new(format!("the mesh would have more than {MOST_TRIANGLES} triangles"))
+                .hint("raise `error`, or cut it with `--tile-size`"));
         }
-        match triangle.middle() {
-            Some(middle) if !self.holds(middle) || self.is_vertex[self.index(middle)] => {
-                triangle.halves(middle).into_iter().for_each(|half| self.collect(half, out));
+        self.misfits.resize(self.mesh.corners.len(), Misfit::default());
+        made.iter().for_each(|&triangle| self.misfits[triangle as usize] = self.misfit(triangle as usize));
+        Ok(())
+    }
+
+    fn misfit(&self, triangle: usize) -> Misfit {
+        if self.full_border {
+            for (from, to) in self.mesh.border_edges(triangle) {
+                let point = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
+                if point != from && point != to {
+                    return Misfit { point, error: f32::MAX };
+                }
             }
-            _ => out.push(triangle.corners().map(|corner| self.index(corner) as u32)),
         }
+        worst_sample(self.heights, self.mesh.corners[triangle])
     }
 }
 
-/// Whether any sample in or on the triangle is further than `error` from its plane.
-///
-/// Looking only at the middle of the hypotenuse, as is usual, lets errors add up past the bound.
-fn strays(heights: Heights, triangle: Triangle, middle: Point, error: f64) -> bool {
-    let Triangle { left, right, apex } = triangle;
-    let base = heights.at(apex);
-    let (left_rise, right_rise) = (heights.at(left) - base, heights.at(right) - base);
-    if (base + (left_rise + right_rise) / 2.0 - heights.at(middle)).abs() > error {
-        return true;
+/// Looks at every sample in or on the triangle.
+fn worst_sample(heights: Heights, [a, b, c]: [Point; 3]) -> Misfit {
+    let area = twice_area(a, b, c);
+    // By Pick's theorem, such a triangle holds no samples but its corners.
+    if area == 1 {
+        return Misfit::default();
     }
-    // The legs are at right angles and equally long, so the gradient is a sum along them.
-    let leg = |end: Point, axis: usize| f64::from(end[axis] - apex[axis]);
-    let leg_squared = leg(left, 0) * leg(left, 0) + leg(left, 1) * leg(left, 1);
-    let [east, south] = [0, 1].map(|axis| (left_rise * leg(left, axis) + right_rise * leg(right, axis)) / leg_squared);
+    let row = |y: u16| &heights.values[usize::from(y) * heights.stride..];
+    let levels = [a, b, c].map(|[x, y]| f64::from(row(y)[usize::from(x)]));
+    let [least, most] = [u16::min, u16::max].map(|pick| [0, 1].map(|axis| pick(pick(a[axis], b[axis]), c[axis])));
 
-    let edges = [(left, right), (right, apex), (apex, left)];
-    let (top, bottom) = (left[1].min(right[1]).min(apex[1]), left[1].max(right[1]).max(apex[1]));
-    (top..=bottom).any(|y| {
-        // Edges run along an axis or a diagonal, so they cross every row on a sample.
-        let (mut first, mut last) = (i32::MAX, i32::MIN);
-        for (from, to) in edges {
-            if (from[1].min(to[1])..=from[1].max(to[1])).contains(&y) {
-                let x = from[0] + (to[0] - from[0]).signum() * (y - from[1]).abs();
-                (first, last) = (first.min(x), last.max(x));
+    // A corner's weight is the area opposite it. Weights are whole numbers, so corners fit exactly.
+    let edges = [(b, c), (c, a), (a, b)];
+    let mut weights = edges.map(|(from, to)| twice_area(from, to, least));
+    let steps = edges.map(|(from, to)| offset(from, to));
+    let mut worst = 0u64;
+    for y in least[1]..=most[1] {
+        let (mut first, mut last) = (0, i32::from(most[0] - least[0]));
+        for (weight, [_, rise]) in weights.into_iter().zip(steps) {
+            if rise < 0 {
+                last = last.min(weight.div_euclid(-rise));
+            } else if rise > 0 && weight < 0 {
+                first = first.max((rise - 1 - weight) / rise);
             }
         }
-        let level = base + south * f64::from(y - apex[1]);
-        let row = &heights.values[y as usize * heights.stride..][first as usize..=last as usize];
-        row.iter().zip(first - apex[0]..).fold(false, |strays, (&sample, dx)| {
-            strays | ((level + east * f64::from(dx) - f64::from(sample)).abs() > error)
-        })
-    })
+        let samples = &row(y)[usize::from(least[0])..];
+        for dx in first..last + 1 {
+            let share = |corner: usize| f64::from(weights[corner] + dx * steps[corner][1]) * levels[corner];
+            let miss = (share(0) + share(1) + share(2) - f64::from(area) * f64::from(samples[dx as usize])).abs();
+            // The place rides in the low bits, scrambled so that ties do not all fall to one end.
+            let place = (u32::from(y) << 16 | (u32::from(least[0]) + dx as u32)).wrapping_mul(SCRAMBLE);
+            worst = worst.max(u64::from((miss as f32).to_bits()) << 32 | u64::from(place));
+        }
+        weights = [0, 1, 2].map(|corner| weights[corner] - steps[corner][0]);
+    }
+    let (miss, place) = (f32::from_bits((worst >> 32) as u32), (worst as u32).wrapping_mul(UNSCRAMBLE));
+    Misfit { point: [place as u16, (place >> 16) as u16], error: miss / area as f32 * ROUNDING }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 type Triangle = [[f32; 3]; 3];
 
-/// Hills with a level half and scattered spikes, which a test of edge midpoints alone would miss.
+/// Hills with a level half and scattered spikes, which only a look at every sample finds.
 fn land(x: f64, y: f64) -> f32 {
     let spike = random::mix(x as u64, y as u64).is_multiple_of(701);
     (libm::sin(x / 19.0) * libm::cos(y / 13.0)).max(0.0) as f32 - 0.2 + f32::from(spike) * 0.3
@@ -95,6 +95,17 @@ fn any_size_gives_one_sheet_within_the_error_at_every_sample() {
         assert_one_sheet(&mesh.triangles, size);
         assert!(worst_error(&mesh.triangles) <= 0.25 + 1e-9, "{size:?}");
     }
+}
+
+#[test]
+fn no_error_at_all_is_possible_even_on_a_chessboard() {
+    let mut rig = Rig::new(70, 67);
+    let node = MeshOut { error: Some(0.0), ..node(&mut rig, "a.glb") };
+    let mesh = read_glb(&rig.write(&node, rig.map.rect, 1, 1).unwrap()[0]);
+    assert!(worst_error(&mesh.triangles) < 1e-12);
+
+    let node = MeshOut { input: rig.field(|x, y| ((x + y) % 2.0) as f32), ..node };
+    assert_one_sheet(&read_glb(&rig.write(&node, rig.map.rect, 1, 1).unwrap()[0]).triangles, [70, 67]);
 }
 
 #[test]
