@@ -33,15 +33,27 @@ impl Gif {
         (GROUP_BYTES / frame).clamp(1, self.shape.frames as u64) * frame
     }
 
+    fn start(&self, palette: &[u8]) -> Result<gif::Encoder<Vec<u8>>, gif::EncodingError> {
+        let mut encoder = gif::Encoder::new(Vec::new(), self.shape.width as u16, self.shape.height as u16, palette)?;
+        if self.shape.frames > 1 {
+            encoder.set_repeat(gif::Repeat::Infinite)?;
+        }
+        Ok(encoder)
+    }
+
     fn write_group(&mut self, out: &mut dyn Target) -> io::Result<()> {
-        let Some(encoder) = &mut self.encoder else { return Ok(()) };
         let palette = Palette::choose(&self.gathered, self.shape.channels);
+        // The first palette is the file's own. Pillow misreads greys in any other.
+        let (mut encoder, own_colors) = match self.encoder.take() {
+            Some(encoder) => (encoder, (self.shape.channels > 1).then(|| palette.colors())),
+            None => (self.start(&palette.colors()).map_err(io::Error::other)?, None),
+        };
         let frames = self.gathered.par_chunks(self.shape.frame_bytes() as usize).map(|pixels| {
             let mut frame = gif::Frame {
                 width: self.shape.width as u16,
                 height: self.shape.height as u16,
                 delay: self.delay,
-                palette: Some(palette.colors()),
+                palette: own_colors.clone(),
                 buffer: palette.indices(pixels).into(),
                 ..gif::Frame::default()
             };
@@ -53,6 +65,7 @@ impl Gif {
             out.write_all(&std::mem::take(encoder.get_mut()))?;
         }
         self.gathered.clear();
+        self.encoder = Some(encoder);
         Ok(())
     }
 }
@@ -71,12 +84,6 @@ impl Encoder for Gif {
     }
 
     fn begin(&mut self, _out: &mut dyn Target) -> io::Result<()> {
-        let (width, height) = (self.shape.width as u16, self.shape.height as u16);
-        let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[]).map_err(io::Error::other)?;
-        if self.shape.frames > 1 {
-            encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
-        }
-        self.encoder = Some(encoder);
         self.gathered.reserve_exact(self.group_bytes() as usize);
         Ok(())
     }

@@ -169,7 +169,7 @@ fn gif_keeps_few_colours_exactly_and_many_closely() {
         let bytes = rig.write(&node, rig.map.rect, 3, 16).unwrap().remove(0);
         let frames: Vec<_> = gif::Decoder::new(&bytes[..]).unwrap().into_iter().map(Result::unwrap).collect();
         assert_eq!((frames.len(), frames[2].delay), (3, 10));
-        let palette = frames[2].palette.as_ref().unwrap();
+        let palette = gif::Decoder::new(&bytes[..]).unwrap().global_palette().unwrap().to_vec();
         let errors = frames[2].buffer.iter().enumerate().map(|(pixel, &index)| {
             let truth = color((pixel % 90) as f64 + 0.5, (pixel / 90) as f64 + 0.5);
             (0..3)

@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::patch::{Area, Patch};
+use super::patch::{Area, Patch, pieces};
 
 const RELAXATIONS: usize = 6;
+const SQUARE: usize = 256;
 
 /// A whole file, halved `levels` times, with its holes filled.
 #[derive(Debug, Serialize, Deserialize)]
@@ -41,8 +42,25 @@ impl Overview {
         Ok(Self { levels, size, filled: fill_whole(small) })
     }
 
-    /// The samples of `area`, holes filled.
-    pub fn fill<E>(&self, area: &Area, read: impl FnOnce(&Area) -> Result<Patch, E>) -> Result<Patch, E> {
+    /// The samples of `area`, holes filled. The work is done in squares, and only in those with holes.
+    pub fn fill<E>(&self, area: &Area, mut read: impl FnMut(&Area) -> Result<Patch, E>) -> Result<Patch, E> {
+        let mut patch = read(area)?;
+        if !patch.has_holes() {
+            return Ok(patch);
+        }
+        for (_, rows) in pieces(&area.rows, SQUARE) {
+            for (_, columns) in pieces(&area.columns, SQUARE) {
+                let square = Area { columns, rows: rows.clone() };
+                let within = square.within(area);
+                if patch.crop(&within).has_holes() {
+                    patch.paste(&within, &self.fill_square(&square, &mut read)?);
+                }
+            }
+        }
+        Ok(patch)
+    }
+
+    fn fill_square<E>(&self, area: &Area, read: impl FnOnce(&Area) -> Result<Patch, E>) -> Result<Patch, E> {
         // The false edge of a window reaches one cell further with each enlarging and relaxing.
         let block = 1 << self.levels;
         let blocks = |range: &Range<usize>, size: usize| {
@@ -55,8 +73,7 @@ impl Overview {
         let wide = Area { columns: samples(&coarse.columns, width), rows: samples(&coarse.rows, height) };
 
         let filled = fill_from(read(&wide)?, self.levels, self.filled.crop(&coarse));
-        let within = |inner: &Range<usize>, outer: &Range<usize>| inner.start - outer.start..inner.end - outer.start;
-        Ok(filled.crop(&Area { columns: within(&area.columns, &wide.columns), rows: within(&area.rows, &wide.rows) }))
+        Ok(filled.crop(&area.within(&wide)))
     }
 }
 

@@ -107,12 +107,9 @@ impl ImageIn {
             }
             ("color", _) if raster.bands >= 3 => (0..3).try_for_each(|band| window.band(&mut reader, band, band, out)),
             _ => {
-                let read = |area: &Area| {
-                    let patch = reader.heights(area)?;
-                    match overview {
-                        Some(overview) if patch.has_holes() => overview.fill(area, |wider| reader.heights(wider)),
-                        _ => Ok(patch),
-                    }
+                let read = |area: &Area| match overview {
+                    Some(overview) => overview.fill(area, |area| reader.heights(area)),
+                    None => reader.heights(area),
                 };
                 let span = if high == low { 1.0 } else { high - low };
                 // Clamping cuts off the overshoot of bicubic enlargement.

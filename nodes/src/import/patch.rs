@@ -13,6 +13,20 @@ pub(super) struct Area {
     pub rows: Range<usize>,
 }
 
+impl Area {
+    /// The same samples, counted from the corner of `outer`.
+    pub fn within(&self, outer: &Self) -> Self {
+        let shift = |inner: &Range<usize>, start: usize| inner.start - start..inner.end - start;
+        Self { columns: shift(&self.columns, outer.columns.start), rows: shift(&self.rows, outer.rows.start) }
+    }
+}
+
+/// Cuts a range at the multiples of `size`, numbering each piece by the multiple before it.
+pub(super) fn pieces(range: &Range<usize>, size: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let numbers = range.start / size..range.end.div_ceil(size);
+    numbers.map(move |number| (number, range.start.max(number * size)..range.end.min((number + 1) * size)))
+}
+
 /// Samples row by row. NaN stands for no data.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Patch {
@@ -45,6 +59,12 @@ impl Patch {
 
     pub fn has_holes(&self) -> bool {
         self.values.iter().fold(false, |found, value| found | value.is_nan())
+    }
+
+    pub fn paste(&mut self, area: &Area, source: &Self) {
+        for (row, values) in self.rows_mut().skip(area.rows.start).zip(source.values.chunks(source.width)) {
+            row[area.columns.clone()].copy_from_slice(values);
+        }
     }
 
     pub fn crop(&self, area: &Area) -> Self {

@@ -121,7 +121,7 @@ impl Survey {
 
     fn report(&self, node: &ImageIn, units: Units, holes: u64, cx: &Context) -> Result {
         let (name, [lowest, highest]) = (&node.path.name, self.extremes);
-        let Raster { width, height, sample, .. } = self.raster;
+        let Raster { width, height, bands, sample, .. } = self.raster;
         match units {
             Units::Metres | Units::MetresOrFractions => {
                 let span = (self.ends.1 - self.ends.0).abs() as f32;
@@ -131,7 +131,7 @@ impl Survey {
             Units::FullScale if sample.bytes == 1 && self.is_grey(node)? => cx.note(format!(
                 "`{name}` has 8 bits a sample, so as a heightmap it will show terraces; use 16 bits, or pass it through Smooth"
             )),
-            Units::FullScale if node.range.is_none() && f64::from(highest) < sample.full_scale() / 7.0 && sample.bytes > 1 => cx.note(format!(
+            Units::FullScale if node.range.is_none() && f64::from(highest) < sample.full_scale() / 7.0 && sample.bytes > 1 && bands < 3 => cx.note(format!(
                 "`{name}` holds only {lowest} to {highest} of a possible {}; if those are metres, set `range: Auto`",
                 sample.full_scale()
             )),

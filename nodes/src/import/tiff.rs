@@ -1,15 +1,14 @@
 //! TIFF and GeoTIFF, read one strip or tile at a time.
 
 use std::collections::{HashMap, VecDeque};
-use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use serde::{Deserialize, Serialize};
-use tiff::decoder::{ChunkType, Decoder, Limits};
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 use tiff::{ColorType, TiffError, TiffResult};
 
-use super::patch::{Area, Patch};
+use super::patch::{Area, Patch, pieces};
 use super::raster::{Raster, Storage, Units, check_plausible, check_room, checked_size, damaged, truncated};
 use super::sample::{Layout, Number, Sample};
 use crate::declare::ReadSeek;
@@ -67,6 +66,7 @@ struct Tags {
     samples: usize,
     number: Number,
     planar: bool,
+    predicted: bool,
     /// Whether the stored bytes are the samples themselves.
     plain: bool,
     offsets: Vec<u64>,
@@ -86,7 +86,8 @@ impl Tags {
         };
         let (samples, planar) = (first(Tag::SamplesPerPixel)?.into(), first(Tag::PlanarConfiguration)? == 2);
         let white_is_zero = first(Tag::PhotometricInterpretation)? == 0;
-        let plain = first(Tag::Compression)? == 1 && first(Tag::Predictor)? == 1 && !white_is_zero;
+        let predicted = first(Tag::Predictor)? != 1;
+        let plain = first(Tag::Compression)? == 1 && !predicted && !white_is_zero;
         let (offsets, lengths) = match tiff.get_chunk_type() {
             ChunkType::Strip => (Tag::StripOffsets, Tag::StripByteCounts),
             ChunkType::Tile => (Tag::TileOffsets, Tag::TileByteCounts),
@@ -97,6 +98,7 @@ impl Tags {
             samples,
             number,
             planar,
+            predicted,
             plain,
             offsets: tiff.get_tag_u64_vec(offsets)?,
             lengths: tiff.get_tag_u64_vec(lengths)?,
@@ -109,6 +111,7 @@ impl Tags {
         match self.color {
             ColorType::Gray(_) => Some((1, 1)),
             ColorType::RGB(_) => Some((3, 3)),
+            ColorType::YCbCr(8) if !self.plain && !self.planar => Some((3, 3)),
             ColorType::RGBA(_) => Some((4, 4)),
             // GDAL marks only 8-bit pictures as RGB.
             ColorType::Multiband { .. } if self.number == Number::Unsigned && matches!(self.samples, 3 | 4) => {
@@ -131,6 +134,12 @@ pub(super) fn open(file: &mut dyn ReadSeek, length: u64) -> Result<Raster> {
         return Err(Error::new(format!("its pixels are {:?}, which is not supported", tags.color))
             .hint("save it as grey or RGB with 8, 16, 32 or 64 bits a sample"));
     };
+
+    // The decoder drops the further bands before it undoes the predictor, and so garbles the rest.
+    if tags.predicted && !tags.planar && yielded != tags.samples {
+        return Err(Error::new("it has bands beyond red, green, blue and alpha, and a predictor")
+            .hint("keep the first three: `gdal_translate -b 1 -b 2 -b 3`"));
+    }
 
     let ends = tags.offsets.iter().zip(&tags.lengths).map(|(offset, length)| offset.saturating_add(*length));
     let needed = ends.max().unwrap_or(0);
@@ -236,16 +245,28 @@ impl Chunks {
     }
 
     fn unpack(&self, tiff: &mut Tiff, raster: &Raster, index: usize, stored: u64) -> Result<Chunk> {
-        let layout = tiff.image_chunk_buffer_layout(index as u32).map_err(failed)?;
-        let mut bytes = vec![0; check_room((raster.width, raster.height), layout.len as u64, stored)?];
-        tiff.read_chunk_bytes(index as u32, &mut bytes).map_err(failed)?;
-        let (width, _) = tiff.chunk_data_dimensions(index as u32);
-        Ok(Chunk { bytes, layout: Layout::interleaved(0, width as usize, self.interleaved, raster.sample) })
+        let layout = Layout::interleaved(0, self.width, self.interleaved, raster.sample);
+        let (columns, rows) = tiff.chunk_data_dimensions(index as u32);
+        let length = check_room((raster.width, raster.height), layout.row * u64::from(rows), stored)?;
+        let mut bytes;
+        if columns as usize == self.width {
+            bytes = vec![0; length];
+            tiff.read_chunk_bytes(index as u32, &mut bytes).map_err(failed)?;
+        } else {
+            // The tile's padding is kept. To drop it the decoder reads row by row, which fails on some valid LZW.
+            let mut padded = DecodingResult::U8(Vec::new());
+            tiff.read_chunk_to_buffer(&mut padded, index as u32, layout.row as usize).map_err(failed)?;
+            bytes = padded.as_buffer(0).as_bytes().to_vec();
+        }
+        if let Ok(ColorType::YCbCr(_)) = tiff.colortype() {
+            bytes.as_chunks_mut().0.iter_mut().for_each(|pixel| *pixel = to_rgb(*pixel));
+        }
+        Ok(Chunk { bytes, layout })
     }
 }
 
-/// Cuts a range at the multiples of `size`, numbering each piece by the chunk it lies in.
-fn pieces(range: &Range<usize>, size: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
-    let chunks = range.start / size..range.end.div_ceil(size);
-    chunks.map(move |chunk| (chunk, range.start.max(chunk * size)..range.end.min((chunk + 1) * size)))
+/// JPEG's full-range conversion, which the decoder leaves undone.
+fn to_rgb(ycbcr: [u8; 3]) -> [u8; 3] {
+    let [luma, blue, red] = [f32::from(ycbcr[0]), f32::from(ycbcr[1]) - 128.0, f32::from(ycbcr[2]) - 128.0];
+    [1.402 * red, -0.344_136 * blue - 0.714_136 * red, 1.772 * blue].map(|shift| (luma + shift + 0.5) as u8)
 }
