@@ -4,6 +4,7 @@ mod batch;
 mod cache;
 mod commands;
 mod edits;
+mod files;
 mod frames;
 mod memory;
 mod project;
