@@ -4,7 +4,7 @@
 //! indices answer only the opposite question, so this k-d tree keeps, for every subtree, the
 //! longest distance at which any attractor in it would still change its mind.
 
-use super::vector::Vector;
+use super::vector::{Vector, larger};
 
 const LEAF_SIZE: usize = 12;
 
@@ -44,6 +44,15 @@ pub(super) struct Shoot<const D: usize> {
     pub step: f64,
 }
 
+impl<const D: usize> Shoot<D> {
+    /// Whether it could remove or win an attractor with this claim, at this squared distance from its tip.
+    #[inline]
+    fn concerns(&self, claim: f64, square: f64) -> bool {
+        let range = larger(claim, self.reach + self.step);
+        (claim >= 0.0) & (square <= range * range)
+    }
+}
+
 impl<const D: usize> Attractors<D> {
     pub fn new(positions: &[Vector<D>], attract: f64) -> Self {
         let attractor = |&position| Attractor { position, owner: None, claim: attract };
@@ -67,31 +76,33 @@ impl<const D: usize> Attractors<D> {
 
     fn visit(&mut self, index: usize, start: usize, end: usize, shoot: &Shoot<D>) {
         let cell = &self.cells[index];
-        let gap = shoot.to.gap_squared(cell.low, cell.high);
-        let removal = shoot.reach + shoot.step;
-        let range = cell.longest_claim.max(removal);
-        if cell.longest_claim < 0.0 || gap > range * range {
+        if !shoot.concerns(cell.longest_claim, shoot.to.gap_squared(cell.low, cell.high)) {
             return;
         }
         let (left, right) = (2 * index + 1, 2 * index + 2);
-        self.cells[index].longest_claim = if right < self.cells.len() {
+        if right < self.cells.len() {
             let middle = start + (end - start) / 2;
             self.visit(left, start, middle, shoot);
             self.visit(right, middle, end, shoot);
-            self.cells[left].longest_claim.max(self.cells[right].longest_claim)
-        } else {
-            self.work += (end - start) as u64;
-            (start..end).map(|attractor| self.offer(attractor, shoot)).fold(-1.0, f64::max)
-        };
+            self.cells[index].longest_claim = larger(self.cells[left].longest_claim, self.cells[right].longest_claim);
+            return;
+        }
+        self.work += (end - start) as u64;
+        let mut longest_claim = -1.0;
+        for attractor in start..end {
+            let offset = self.all[attractor].position - shoot.to;
+            if shoot.concerns(self.all[attractor].claim, offset.dot(offset)) {
+                self.offer(attractor, offset.length(), shoot);
+            }
+            longest_claim = larger(longest_claim, self.all[attractor].claim);
+        }
+        self.cells[index].longest_claim = longest_claim;
     }
 
-    /// Shows one attractor a shoot, and returns its claim afterwards.
-    fn offer(&mut self, index: usize, shoot: &Shoot<D>) -> f64 {
+    /// Shows one attractor a shoot whose tip is `distance` away.
+    #[inline]
+    fn offer(&mut self, index: usize, distance: f64, shoot: &Shoot<D>) {
         let attractor = &mut self.all[index];
-        if attractor.claim < 0.0 {
-            return attractor.claim;
-        }
-        let distance = (attractor.position - shoot.to).length();
         if distance <= shoot.reach + shoot.step
             && attractor.position.distance_to_segment(shoot.from, shoot.to) <= shoot.reach
         {
@@ -103,7 +114,6 @@ impl<const D: usize> Attractors<D> {
             // The next owner must be nearer by a margin, so there are only finitely many.
             attractor.claim = (distance - shoot.step / 1000.0).max(0.0);
         }
-        attractor.claim
     }
 }
 

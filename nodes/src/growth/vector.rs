@@ -3,6 +3,12 @@
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
+/// `f64::max` without its care for NaN, which makes it one instruction.
+#[inline]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Vector<const D: usize>(pub [f64; D]);
 
@@ -40,7 +46,7 @@ impl<const D: usize> Vector<D> {
 
     /// The squared distance to the box between two corners.
     pub fn gap_squared(self, low: Self, high: Self) -> f64 {
-        let gap = (low - self).zip(self - high, |below, above| below.max(above).max(0.0));
+        let gap = (low - self).zip(self - high, |below, above| larger(larger(below, above), 0.0));
         gap.dot(gap)
     }
 }
