@@ -13,7 +13,7 @@ from render import Array, load, render
 
 WIDTH, HEIGHT = 75, 53
 # Whole numbers that every sample type holds exactly.
-HILLS: Array = np.random.default_rng(1).integers(3, 120, (HEIGHT, WIDTH)) * 1.0
+HILLS: Array = np.random.default_rng(1).integers(3, 120, (HEIGHT, WIDTH)).astype(float)
 STRETCHED = (HILLS - HILLS.min()) / np.ptp(HILLS)
 
 LAYOUTS: list[dict[str, object]] = [
