@@ -54,7 +54,11 @@ impl<'a> Decoder<'a> {
         let decoded = match written.filter(|entry| !entry.value.is_none()) {
             Some(entry) => T::decode(&entry.value, self).map_err(|error| error.at(entry.value.span)),
             None => default.ok_or_else(|| {
-                let example = if name == "path" { "file name" } else { "name of a node" };
+                let example = match name {
+                    "path" => "file name",
+                    "value" => "formula",
+                    _ => "name of a node",
+                };
                 Error::new(format!("missing field `{name}` in {}", self.owner))
                     .hint(format!("add `{name}: \"{example}\"`"))
                     .at(self.span)

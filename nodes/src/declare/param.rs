@@ -52,7 +52,9 @@ fn whole<const MOST: u64>(value: &Value, decoder: &mut Decoder) -> Result<u64> {
     let number = decoder.number(value)?;
     decoder.within(number, (0.0, MOST as f64))?;
     match value.data {
-        Data::Whole(exact) => u64::try_from(exact).map_err(|_| value.mismatch("a whole number below 2^64")),
+        Data::Whole(exact) => u64::try_from(exact).map_err(|_| {
+            Error::new(format!("`{}` is out of range: {exact}", decoder.info().name)).hint("use a value below 2^64")
+        }),
         // A formula such as "0.1 * 30" misses its whole number by a rounding error.
         _ if (number - number.round()).abs() < 1e-9 => Ok(number.round() as u64),
         _ => Err(Error::new(format!("`{}` must be a whole number, not {number}", decoder.info().name))
@@ -122,9 +124,8 @@ impl<T: Param> Param for Vec<T> {
         };
         let (name, (fewest, most)) = (decoder.info().name, decoder.info().length);
         if !(fewest..=most).contains(&items.len()) {
-            return Err(
-                Error::new(format!("`{name}` has {} items", items.len())).hint(format!("give it {fewest} to {most}"))
-            );
+            return Err(Error::new(format!("`{name}` has the wrong number of items: {}", items.len()))
+                .hint(format!("give it {fewest} to {most}")));
         }
         items.iter().map(|item| T::decode(item, decoder).map_err(|error| error.at(item.span))).collect()
     }

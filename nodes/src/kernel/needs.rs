@@ -10,11 +10,20 @@ use crate::declare::Slot;
 pub struct Needs<'a> {
     cx: &'a Context<'a>,
     windows: &'a mut [Option<Rect>],
+    /// The widest window asked of an input that is a constant.
+    constant_width: usize,
 }
 
 impl<'a> Needs<'a> {
     pub(super) fn new(cx: &'a Context<'a>, windows: &'a mut [Option<Rect>]) -> Self {
-        Self { cx, windows }
+        Self { cx, windows, constant_width: 0 }
+    }
+
+    /// The bytes of the rows that stand in for constant inputs, which a wide margin makes long.
+    pub(super) fn constant_memory(cx: &Context, ask: impl FnOnce(&mut Needs)) -> u64 {
+        let mut needs = Needs::new(cx, &mut []);
+        ask(&mut needs);
+        (needs.constant_width.saturating_sub(cx.grid.rect.width) as u64).saturating_mul(size_of::<[f32; 3]>() as u64)
     }
 
     /// The output's window and the graph's settings. It has no inputs yet.
@@ -43,8 +52,9 @@ impl<'a> Needs<'a> {
     }
 
     fn set(&mut self, input: Slot, window: Option<Rect>) {
-        if let Slot::Link(index) = input {
-            self.windows[index] = window;
+        match input {
+            Slot::Link(index) => self.windows.get_mut(index).into_iter().for_each(|known| *known = window),
+            _ => self.constant_width = self.constant_width.max(window.map_or(0, |window| window.width)),
         }
     }
 }

@@ -44,7 +44,7 @@ role! { Kernel, needs_by_default: true,
     }
 
     fn fill_memory(&self, cx: &Context) -> u64 {
-        self.0.fill_memory(cx)
+        self.0.fill_memory(cx).saturating_add(Needs::constant_memory(cx, |needs| self.0.needs(needs)))
     }
 
     fn always_finite(&self) -> bool {
@@ -62,7 +62,7 @@ role! { Staged, needs_by_default: false,
     }
 
     fn fill_memory(&self, cx: &Context) -> u64 {
-        self.0.fill_memory(cx)
+        self.0.fill_memory(cx).saturating_add(Needs::constant_memory(cx, |needs| self.0.needs(needs)))
     }
 
     fn fill(&self, solution: Option<&dyn Solution>, cx: &Context, out: &mut ViewMut) -> Result {

@@ -46,7 +46,7 @@ impl Kernel for Curve {
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let first = self.points[0].1;
-        remap(cx, self.input, out, |_| first);
+        remap(cx, self.input, out, move |_| first);
         let input = cx.view(self.input);
         let [lowest, highest] = input.range();
         for (pair, slopes) in self.points.windows(2).zip(self.slopes().windows(2)) {
@@ -56,9 +56,11 @@ impl Kernel for Curve {
                 continue;
             }
             let bend = |slope: f64| (slope * f64::from(right - left)) as f32 - (to - from);
-            let (leaving, arriving) = (bend(slopes[0]), bend(slopes[1]));
+            let span = [left, from, right, to, bend(slopes[0]), bend(slopes[1])];
             // Each span overwrites everything from its left end on, which vectorises where a search would not.
             crate::simd::dispatch!(cx.simd(), _ => {
+                // Copies, which stay in registers.
+                let [left, from, right, to, leaving, arriving] = span;
                 for (row, out) in out.rows().enumerate() {
                     for (out, &value) in out.iter_mut().zip(input.row(row)) {
                         let t = math::saturate((value - left) / (right - left));

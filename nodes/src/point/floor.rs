@@ -43,8 +43,8 @@ impl Kernel for Floor {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let threshold = self.threshold.unwrap_or(0.5);
         match self.levels.map(|levels| levels as f32) {
-            Some(levels) => remap(cx, self.input, out, |value| step_below(value, levels) / levels),
-            None => remap(cx, self.input, out, |value| f32::from(value < threshold)),
+            Some(levels) => remap(cx, self.input, out, move |value| step_below(value, levels) / levels),
+            None => remap(cx, self.input, out, move |value| f32::from(value < threshold)),
         }
         Ok(())
     }

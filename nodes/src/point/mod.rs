@@ -21,12 +21,14 @@ pub const KINDS: &[Kind] = &[
 
 /// Sets each pixel to a function of its input, vectorised.
 #[inline(always)]
-fn remap(cx: &Context, input: Field, out: &mut ViewMut, function: impl Fn(f32) -> f32) {
+fn remap(cx: &Context, input: Field, out: &mut ViewMut, function: impl Fn(f32) -> f32 + Copy) {
     let input = cx.view(input);
     dispatch!(cx.simd(), _ => {
+        // A copy, so that the numbers it holds stay in registers.
+        let own = function;
         for (row, out) in out.rows().enumerate() {
             for (out, &value) in out.iter_mut().zip(input.row(row)) {
-                *out = function(value);
+                *out = own(value);
             }
         }
     });

@@ -48,7 +48,7 @@ impl Staged for Normalize {
         let (from, to) = self.to;
         // Halving first keeps the span finite whatever the values.
         let (low, span) = (low * 0.5, high * 0.5 - low * 0.5);
-        remap(cx, self.input, out, |value| {
+        remap(cx, self.input, out, move |value| {
             let share = if span > 0.0 { math::saturate((value * 0.5 - low) / span) } else { 0.5 };
             math::clamp(math::mix(from, to, share), math::min(from, to), math::max(from, to))
         });

@@ -27,7 +27,7 @@ impl Kernel for Ridge {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let (median, reach) = (self.median, self.median.max(1.0 - self.median));
         let (base, sign) = if self.invert { (1.0, -1.0) } else { (0.0, 1.0) };
-        remap(cx, self.input, out, |value| base + sign * ((value - median).abs() / reach));
+        remap(cx, self.input, out, move |value| base + sign * ((value - median).abs() / reach));
         Ok(())
     }
 }

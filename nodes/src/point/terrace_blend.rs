@@ -31,8 +31,8 @@ node! {
 impl Kernel for TerraceBlend {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let (input, mask) = (cx.view(self.input), cx.view(self.mask));
-        let (levels, tread) = (self.levels as f32, 1.0 - self.softness);
         dispatch!(cx.simd(), _ => {
+            let (levels, tread) = (self.levels as f32, 1.0 - self.softness);
             for (row, out) in out.rows().enumerate() {
                 for ((out, &value), &mask) in out.iter_mut().zip(input.row(row)).zip(mask.row(row)) {
                     let step = step_below(value, levels);
