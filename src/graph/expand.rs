@@ -68,7 +68,7 @@ impl Expansion {
                     Err(error) => errors.push(error.at(node.kind_span)),
                 }
                 expansion.errors.extend(errors.into_iter().map(|error| (inclusion, error)));
-                if expansion.full || expansion.errors.len() > limits::ERRORS {
+                if expansion.full || top.terms.get() > limits::TERMS || expansion.errors.len() > limits::ERRORS {
                     return expansion;
                 }
             }

@@ -23,6 +23,8 @@ struct Known {
     /// By real path, so that a file is the same document under any name.
     documents: HashMap<PathBuf, Result<Arc<Document>>>,
     inputs: HashMap<PathBuf, Result<InputFile>>,
+    /// The bytes of those inputs that are in memory.
+    held: u64,
     paths: std::collections::BTreeSet<PathBuf>,
 }
 
@@ -109,10 +111,10 @@ impl Files {
             return Ok(InputFile::from_bytes(name, builtin::find(builtin::PARTS, "built-in file", builtin)?));
         }
         let path = beside(from, name);
-        let Known { inputs, paths, .. } = &mut *self.known();
+        let Known { inputs, held, paths, .. } = &mut *self.known();
         let file = inputs.entry(path.clone()).or_insert_with(|| {
             paths.insert(path.clone());
-            let mut file = input::open(&path, name)?;
+            let mut file = input::open(&path, name, held)?;
             if InputFile::RAW.contains(&file.extension().as_str()) {
                 let sidecar = path.with_extension("json");
                 paths.insert(sidecar.clone());

@@ -12,6 +12,8 @@ use std::time::{Duration, SystemTime};
 
 /// Files up to this size are held in memory, and larger ones read as needed.
 const HELD: u64 = 1 << 20;
+/// Nor is more than this held for one graph, which may read a file in each of thousands of frames.
+const HELD_IN_ALL: u64 = 64 << 20;
 /// A file changed this recently could change again without its time showing it.
 const SETTLED: Duration = Duration::from_secs(2);
 
@@ -95,10 +97,12 @@ pub fn sidecar(path: &Path) -> Result<Option<Arc<[u8]>>> {
     Ok(Some(read(path, stamp.len).map_err(|error| unreadable(&path.to_string_lossy(), &error))?.into()))
 }
 
-pub fn open(path: &Path, name: &str) -> Result<InputFile> {
+/// `held` counts the bytes in memory.
+pub fn open(path: &Path, name: &str, held: &mut u64) -> Result<InputFile> {
     let stamp = within(path, limits::INPUT_BYTES)?;
     let failed = |error| unreadable(&path.to_string_lossy(), &error);
-    if stamp.len <= HELD {
+    if stamp.len <= HELD.min(HELD_IN_ALL - *held) {
+        *held += stamp.len;
         return Ok(InputFile::from_bytes(name, read(path, stamp.len).map_err(failed)?));
     }
     let source = OnDisk { path: path.into(), stamp };

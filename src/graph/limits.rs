@@ -8,12 +8,16 @@ pub const EXPANDED_BYTES: u64 = 64 << 20;
 pub const INPUT_BYTES: u64 = 64 << 30;
 /// Bytes in the sidecar of a raw file.
 pub const SIDECAR_BYTES: u64 = 1 << 20;
+/// Values of any kind in a graph file.
+pub const VALUES: usize = 4_000_000;
 /// Brackets within brackets in a graph file.
 pub const NESTING: usize = 32;
 /// Parentheses and operators within each other in a formula.
 pub const FORMULA_NESTING: usize = 200;
 /// Numbers, names, operators and calls in a formula.
 pub const FORMULA_TERMS: usize = 250_000;
+/// The same in all formulas, those inside parts included.
+pub const TERMS: usize = 4_000_000;
 /// Nodes, those inside parts included.
 pub const NODES: usize = 250_000;
 /// Fields of a node, entries of a `with`, and `outputs` of a graph.

@@ -102,11 +102,11 @@ fn bind(entry: &Entry, part: &Document, names: &Names, decoder: &mut Decoder) ->
     };
     Ok(match &entry.value.data {
         Data::Bool(on) => Ok(Binding::Number(f64::from(*on))),
+        Data::Word(choice) if matches!(param.value.data, Data::Text(_)) => Ok(Binding::Text(choice.clone())),
         Data::Text(text) if is_text(text) => Ok(Binding::Text(decoder.text(&entry.value)?)),
         _ => match decoder.slot(&entry.value, Wants::Anything)? {
             Slot::Link(link) => Err(link),
-            Slot::Number(number) => Ok(Binding::Number(number)),
-            Slot::Rgb(color) => Ok(Binding::Text(color.spell())),
+            _ => Ok(Binding::Number(decoder.number(&entry.value)?)),
         },
     })
 }

@@ -42,6 +42,7 @@ impl Recipe {
             frame,
             timed,
             patience: &patience,
+            terms: &Cell::new(0),
         };
         let mut errors = Vec::new();
         let mut map = Map::decode(document, &names, overrides.size, &mut errors);

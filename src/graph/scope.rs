@@ -1,6 +1,6 @@
 //! What the names in one file stand for.
 
-use super::document::Document;
+use super::document::{Document, too_many};
 use super::files::Files;
 use super::formula::{self, Name, Operand, Term};
 use super::map::Map;
@@ -75,6 +75,8 @@ pub struct Names<'a> {
     pub timed: &'a Cell<bool>,
     /// How many more names may be compared in search of a near match, which keeps many mistakes in a large graph quick.
     pub patience: &'a Cell<usize>,
+    /// The terms of all formulas so far.
+    pub terms: &'a Cell<usize>,
 }
 
 impl Names<'_> {
@@ -175,6 +177,10 @@ impl<'a> NodeScope<'a> {
 
     /// Compiles a formula, and reports every wrong name in it.
     fn compile(&mut self, terms: &[Term], span: Span) -> Result<(InlineFormula, Option<f64>)> {
+        self.names.terms.update(|count| count + terms.len());
+        if self.names.terms.get() > limits::TERMS {
+            return Err(too_many("terms in all formulas together", limits::TERMS).at(span));
+        }
         let (mut references, mut numbers, mut errors) = (Vec::new(), HashMap::new(), Vec::new());
         let compiled = formula::compile(terms, |name| match self.resolve(name) {
             Ok(Ok(target)) => Ok(Operand::Input(*numbers.entry(target.clone()).or_insert_with(|| {

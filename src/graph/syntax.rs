@@ -12,7 +12,7 @@ use std::collections::HashSet;
 
 /// Reads a whole source. Mistakes that do not stop the reading go to `errors`.
 pub fn parse(source: &Source, file: usize, errors: &mut Vec<Error>) -> Result<Value> {
-    let mut reader = Reader { source, file, errors };
+    let mut reader = Reader { source, file, errors, values: 0 };
     let text = source.text.as_str();
     if let Some(at) = slips::too_deep(text) {
         return Err(Error::new(format!("brackets are nested more than {} deep", limits::NESTING))
@@ -34,6 +34,8 @@ struct Reader<'a> {
     source: &'a Source,
     file: usize,
     errors: &'a mut Vec<Error>,
+    /// How many have been read.
+    values: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -46,6 +48,10 @@ impl<'a> Reader<'a> {
     fn value(&mut self, raw: &'a str) -> Result<Value> {
         let text = slips::trim(raw);
         let span = self.span(text);
+        self.values += 1;
+        if self.values > limits::VALUES {
+            return Err(too_many("values in one file", limits::VALUES).at(span));
+        }
         let invalid = |error: ron::error::SpannedError| Error::new(error.code.to_string().to_lowercase()).at(span);
         let name = &text[..text.find(|c: char| !unicode_ident::is_xid_continue(c)).unwrap_or(text.len())];
         let rest = slips::skip_space(&text[name.len()..]);

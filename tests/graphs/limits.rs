@@ -70,7 +70,17 @@ fn lengths_and_counts() {
 }
 
 fn render(folder: &Path) -> Outcome {
-    run(landloom(folder).args(["render", "0.ron", "--no-cache", "--quiet", "--node", "a", "--to", "a.npy"]))
+    run(landloom(folder).args([
+        "render",
+        "0.ron",
+        "--no-cache",
+        "--quiet",
+        "--memory=1G",
+        "--node",
+        "a",
+        "--to",
+        "a.npy",
+    ]))
 }
 
 #[track_caller]
@@ -114,6 +124,14 @@ fn a_file_that_is_too_large_is_refused() {
     let folder = folder_with(&[("0.ron", "")]);
     std::fs::File::create(folder.path().join("0.ron")).unwrap().set_len((32 << 20) + 1).unwrap();
     assert_refused(folder.path(), "larger than 32 MiB");
+}
+
+#[test]
+fn a_margin_too_wide_for_memory_is_refused_whatever_the_input() {
+    for input in ["0", "\"u\""] {
+        let text = format!(r#"(extent: 1e-3, size: (2, 2), nodes: {{ "a": Occlusion(input: {input}, radius: 1e6) }})"#);
+        assert_refused(folder_with(&[("0.ron", text)]).path(), "of memory");
+    }
 }
 
 /// Files `0.ron` to `{depth}.ron`, each the sum of `copies` of the next. The last is 1, and holds `padding`.

@@ -38,7 +38,7 @@ fn a_part_equals_its_nodes_written_out() {
         &library(),
         r##""plain": Subgraph(path: "parts/hills.ron"),
         "bound": Subgraph(path: "parts/hills.ron", with: { "input": "ramp", "octaves": "1 + 2", "style": "look", "tint": "#00ff00" }),
-        "painted": Subgraph(path: "parts/hills.ron", with: { "tint": "map" }),
+        "painted": Subgraph(path: "parts/hills.ron", with: { "tint": "map", "style": Ridged }),
         "nested": Subgraph(path: "parts/outer.ron", with: { "input": "ramp" }),
         "ramp": "u",
         "map": Colorize(input: "ramp"),
