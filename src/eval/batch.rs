@@ -81,7 +81,7 @@ impl Batch {
         Render { shard: self.render.tiling.and(self.render.shard).map(turned), ..self.render.clone() }
     }
 
-    fn survey(&self, engine: &Engine) -> Survey {
+    fn survey(&self, engine: &Engine) -> Result<Survey, Error> {
         let (mut survey, mut places, control) =
             (Survey { side_by_side: true, ..Survey::default() }, Places::default(), Control::default());
         let share = engine.budget / 2 / engine.pool.current_num_threads() as u64;
@@ -110,13 +110,18 @@ impl Batch {
             }
         }
         survey.uses.retain(|_, uses| *uses > 1);
-        survey
+        if let Some(sheet) = self.sheet.as_ref().filter(|sheet| places.is_taken(sheet)) {
+            let error =
+                landloom_nodes::Error::new(format!("`{}` is a file that a render reads or writes", sheet.display()));
+            return Err(error.hint("give the sheet another name").into());
+        }
+        Ok(survey)
     }
 
     /// Runs every render, whatever becomes of the others. It fails as a whole only if the contact sheet does.
     pub fn run(&self, engine: &Engine, control: &Control, tell: &(dyn Fn(Event) + Sync)) -> Result<(), Error> {
         let Survey { uses, clashes, side_by_side } =
-            if self.len() > 1 { self.survey(engine) } else { Survey::default() };
+            if self.len() > 1 || self.sheet.is_some() { self.survey(engine)? } else { Survey::default() };
         let mine: Vec<_> = (0..self.len()).filter(|&number| self.is_mine(number)).collect();
         tell(Event::Planned(mine.len()));
         let failed =

@@ -104,20 +104,33 @@ impl Evaluation<'_> {
         let working = held + if side_by_side { demand.total } else { demand.peak };
         let _reserved = engine.memory.reserve(working);
 
-        // Results that only their own chain reads get a buffer if a cache wants them, the most downstream first.
-        let mut room = (budget - working).min(engine.memory.limit());
-        for &task in groups.groups.iter().rev().flat_map(|group| group.members.iter().rev().skip(1)) {
-            let (bytes, for_disk) =
-                (self.bytes(&plan.tasks[task]), side_by_side && self.goes_to_disk(&plan.tasks[task]));
-            if bytes <= room
-                && (self.goes_to_memory(&plan.tasks[task])
-                    || (for_disk && room - bytes > budget.min(engine.memory.limit()) / 8 * 7))
-            {
-                room -= bytes;
-                groups.placements[task].kept = true;
+        let kept =
+            self.keep_for_caches(&plan, &mut groups, (budget - working).min(engine.memory.limit()), side_by_side);
+        // Older results must give way before the new ones are made, not after.
+        drop(engine.memory.reserve(kept));
+        schedule::run(self, plan, &groups, side_by_side)
+    }
+
+    /// Gives a buffer to results that only their own chain reads, if a cache wants them, the most downstream first.
+    /// Returns their bytes.
+    fn keep_for_caches(self, plan: &Plan, groups: &mut Groups, room: u64, roomy: bool) -> u64 {
+        let mut kept = 0;
+        for &number in groups.groups.iter().rev().flat_map(|group| group.members.iter().rev().skip(1)) {
+            let task = &plan.tasks[number];
+            // Whether a result pays on disk is known only afterwards, so little is staked on that.
+            let most = if self.goes_to_memory(task) {
+                room
+            } else if roomy && self.goes_to_disk(task) {
+                room / 8
+            } else {
+                0
+            };
+            if kept + self.bytes(task) <= most {
+                kept += self.bytes(task);
+                groups.placements[number].kept = true;
             }
         }
-        schedule::run(self, plan, &groups, side_by_side)
+        kept
     }
 
     pub(super) fn solve_memory(&self, task: &Task) -> Option<Memory> {

@@ -60,6 +60,12 @@ impl Places {
         }
     }
 
+    /// Whether a render reads or writes this file.
+    pub fn is_taken(&mut self, path: &Path) -> bool {
+        let entry = comparable(self.entry(path));
+        self.inputs.contains(&entry) || self.outputs.contains_key(&entry)
+    }
+
     /// `run` numbers the render within its batch.
     pub fn add_outputs(&mut self, graph: &Graph, render: &Render, work: &Work, run: usize) -> Result<(), Clash> {
         let (scene, out) = (graph.first(), real_folder(&render.folder));
