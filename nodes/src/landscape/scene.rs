@@ -61,7 +61,8 @@ impl Scene {
         // Growing faster than the distance keeps the subject crisp while the far country fades.
         let far = length * (4.0 / self.camera.horizon);
         let depth = far * far / (0.5 * far + 2.2) * (self.haze + self.mist * lowness);
-        self.sky.veil(color, direction, depth)
+        // A steep ray passes through little of the thick air near the ground.
+        self.sky.veil(color, direction, depth * (1.0 - 0.85 * direction.z.squared()))
     }
 
     /// The share of the sun that shines on a point of the ground.
