@@ -119,6 +119,10 @@ pub trait Staged: Declared {
         0
     }
 
+    fn always_finite(&self) -> bool {
+        false
+    }
+
     /// Sets every pixel of `out` for the output [`Context::port`].
     fn sample(&self, solution: &Self::Solution, cx: &Context, out: &mut ViewMut) -> Result;
 

@@ -57,6 +57,10 @@ role! { Kernel, needs_by_default: true,
 }
 
 role! { Staged, needs_by_default: false,
+    fn always_finite(&self) -> bool {
+        self.0.always_finite()
+    }
+
     fn piece(&self, cx: &Context) -> Piece {
         self.0.piece(cx)
     }

@@ -116,6 +116,11 @@ impl Staged for Worley {
         Ok(Sites::Scatter(Scatter::new(&mut Stream::new(seed), self.metric, count, &volume)))
     }
 
+    /// Scattered points can be too many periods away for an `f32`.
+    fn always_finite(&self) -> bool {
+        self.points.is_none()
+    }
+
     fn sample(&self, sites: &Sites, cx: &Context, out: &mut ViewMut) -> Result {
         let grid = cx.grid();
         match sites {
