@@ -29,6 +29,7 @@
 pub mod cli;
 mod eval;
 mod graph;
+mod preview;
 mod watch;
 
 pub use eval::{Engine, EngineBuilder, NodeReport, Render, Report, Status};

@@ -12,7 +12,7 @@ const FIRST_PICTURE: &str = "\
 A first picture:
   landloom new hills.ron       write a graph to start from
   landloom render hills.ron    its pictures appear in out/
-  landloom watch hills.ron     render again on every save";
+  landloom watch hills.ron     render again on every save; --serve shows it in the browser";
 
 /// Procedural terrain from node graphs written in RON.
 #[derive(Parser)]
@@ -39,6 +39,12 @@ pub enum Command {
         /// Look for changes ten times a second, for mounts that send no file events
         #[arg(long)]
         poll: bool,
+        /// Also show a live preview in the browser, at the address that is printed
+        #[arg(long)]
+        serve: bool,
+        /// The preview's port; 0 takes any free one
+        #[arg(long, value_name = "N", requires = "serve", default_value_t = crate::preview::USUAL_PORT)]
+        port: u16,
         #[command(flatten)]
         options: RenderArgs,
     },

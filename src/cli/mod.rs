@@ -43,7 +43,9 @@ pub fn main() -> ExitCode {
 fn run(command: Option<Command>) -> Result<(), Failure> {
     let text = match command {
         Some(Command::Render { graphs, options }) => return render::render(&graphs, &options),
-        Some(Command::Watch { graph, poll, options }) => return render::watch(&graph, poll, &options),
+        Some(Command::Watch { graph, poll, serve, port, options }) => {
+            return render::watch(&graph, poll, serve.then_some(port), &options);
+        }
         Some(Command::Check { graphs, overrides, messages }) => return render::check(&graphs, &overrides, &messages),
         Some(Command::New { file, from }) => return new::write(&file, &from),
         Some(Command::Nodes { markdown: true, .. }) => nodes::markdown(),

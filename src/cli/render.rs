@@ -6,6 +6,7 @@ use super::{Failure, inputs, progress};
 use crate::eval::batch::{Batch, Event, MOST_RENDERS};
 use crate::eval::lock;
 use crate::graph::Text;
+use crate::preview::Preview;
 use crate::{Engine, Render, Report, watch};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -72,22 +73,35 @@ pub fn render(graphs: &[PathBuf], options: &RenderArgs) -> Result<(), Failure> {
     if failed.is_empty() { Ok(()) } else { Err(Failure::Reported) }
 }
 
-pub fn watch(path: &Path, poll: bool, options: &RenderArgs) -> Result<(), Failure> {
+pub fn watch(path: &Path, poll: bool, port: Option<u16>, options: &RenderArgs) -> Result<(), Failure> {
     if path == "-" || path.is_dir() {
         return Err(Failure::Usage("`watch` takes one graph file".into()));
     }
     let (engine, batch) = prepare(vec![Text::read(path)], options, true)?;
-    let quiet = options.messages.quiet;
+    let (engine, quiet) = (Arc::new(engine), options.messages.quiet);
+    let preview = port.map(|port| Preview::start(engine.clone(), batch.loader.clone(), port)).transpose()?;
     if !quiet {
         console::say(&format!("watching {}; Ctrl-C stops", path.display()));
     }
+    if let Some(preview) = &preview {
+        console::say(&format!("preview at http://{}/", preview.address));
+    }
     let teller = Mutex::new(Teller::new(&options.messages, options.seeds.is_some()));
-    watch::run(&engine, path, &batch, poll, &|event| match event {
-        watch::Event::Loaded(..) => {}
-        watch::Event::Started(control) if !quiet => progress::follow(control),
-        watch::Event::Started(_) => {}
-        watch::Event::Finished(report) => lock(&teller).render(report),
-        watch::Event::Problem(diagnostics) => console::diagnostics(diagnostics),
+    let excused =
+        |report: &Report| !options.messages.json && preview.as_ref().is_some_and(|preview| preview.excuses(report));
+    watch::run(&engine, path, &batch, poll, &|event| {
+        preview.iter().for_each(|preview| preview.hear(&event));
+        match event {
+            watch::Event::Loaded(..) => {}
+            watch::Event::Started(control) if !quiet => progress::follow(control),
+            watch::Event::Started(_) => {}
+            watch::Event::Finished(report) if excused(report) && quiet => {}
+            watch::Event::Finished(report) if excused(report) => {
+                console::say(&format!("{}: previewed only, since it has no output node", report.graph));
+            }
+            watch::Event::Finished(report) => lock(&teller).render(report),
+            watch::Event::Problem(diagnostics) => console::diagnostics(diagnostics),
+        }
     })
 }
 

@@ -10,6 +10,7 @@ mod control;
 mod engine;
 mod evaluation;
 mod group;
+pub(crate) mod look;
 mod output;
 mod pending;
 mod plan;

@@ -4,15 +4,15 @@ mod follower;
 
 use crate::eval::batch::{self, Batch};
 use crate::eval::{Control, Engine, Report, lock};
-use crate::graph::{Diagnostic, Error, Graph, Text};
+use crate::graph::{Diagnostic, Graph, Text};
 use follower::Follower;
 use std::path::Path;
 use std::sync::{Arc, Mutex, Weak, mpsc};
 
 /// What watching has to tell.
 pub enum Event<'a> {
-    /// The files were read again.
-    Loaded(&'a Text, &'a Result<Graph, Error>),
+    /// A save loaded. The control lives for as long as its render is queued or running.
+    Loaded(&'a Graph, &'a Arc<Control>),
     Started(&'a Arc<Control>),
     /// A render ended, or a save was broken. One that a later save overtook is not told.
     Finished(&'a Report),
@@ -61,11 +61,11 @@ pub fn run(engine: &Engine, path: &Path, batch: &Batch, poll: bool, tell: &(dyn 
                 // A broken save is soon mended, so what is running may finish for the cache.
                 control.stop(graph.as_ref().ok().map(|graph| graph.first().keys().collect()));
             }
-            tell(Event::Loaded(&text, &graph));
             match graph {
-                Ok(_) => {
+                Ok(graph) => {
                     let control = Arc::default();
                     renders.push(Arc::downgrade(&control));
+                    tell(Event::Loaded(&graph, &control));
                     let _ = sender.send((text, control));
                 }
                 Err(error) => tell(Event::Finished(&Report::failed(&text.name, batch.loader.overrides.seed, error))),

@@ -1,0 +1,143 @@
+//! The page's temporary overrides: checking them, applying them, and spelling them to be copied.
+
+use super::dials::{self, Dial, SEED, Takes};
+use crate::graph::{Error, Loader, Scene};
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+/// A new value for one dial.
+#[derive(Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Edit {
+    value: String,
+    /// What the file said when the edit was made. Once the file says otherwise, the file wins.
+    written: String,
+}
+
+/// By the dial's id.
+pub type Edits = BTreeMap<String, Edit>;
+
+/// The edits that still apply to a graph, as `--seed` and `--set` would give them.
+#[derive(Default)]
+pub struct Overrides {
+    pub kept: Vec<String>,
+    seed: Option<u64>,
+    params: BTreeMap<String, String>,
+    /// By node, then by field.
+    fields: BTreeMap<String, BTreeMap<String, String>>,
+}
+
+fn accepts(dial: &Dial, value: &str) -> bool {
+    match dial.takes {
+        Takes::Number | Takes::Whole => value.parse::<f64>().is_ok_and(f64::is_finite),
+        Takes::Seed => value.parse::<u64>().is_ok(),
+        Takes::Switch => value.parse::<bool>().is_ok(),
+        Takes::Choice => dial.choices.contains(&value),
+    }
+}
+
+/// As one word of a POSIX shell's command.
+fn quoted(word: &str) -> String {
+    let plain = word.chars().all(|c| c.is_alphanumeric() || "._=+-".contains(c));
+    if plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+/// The whole of a tuple or a `with` map, some of whose items are edited.
+fn composite(scene: &Scene, label: usize, items: &[(&str, &Dial, Option<&str>)], is_map: bool) -> String {
+    if !is_map {
+        let values: Vec<_> = items.iter().map(|(_, dial, edit)| edit.unwrap_or(&dial.value)).collect();
+        return format!("({})", values.join(", "));
+    }
+    let given = dials::arguments(scene, label).iter();
+    let mut entries: Vec<_> = given.map(|entry| (entry.name.as_str(), dials::spell(&entry.value.data))).collect();
+    for (name, value) in items.iter().filter_map(|(name, _, edit)| Some((*name, edit.as_ref()?.to_string()))) {
+        match entries.iter_mut().find(|(known, _)| *known == name) {
+            Some(entry) => entry.1 = value,
+            None => entries.push((name, value)),
+        }
+    }
+    dials::spell_map(entries.into_iter())
+}
+
+impl Overrides {
+    /// `scene` is the graph as it was saved. An edit of something that it no longer has is dropped.
+    pub fn new(scene: &Scene, edits: &Edits) -> Result<Self, Error> {
+        let (mut overrides, index) = (Self::default(), &scene.outline.inclusions[0].document.index);
+        for dial in dials::of_graph(scene) {
+            match overrides.take(&dial, edits)? {
+                Some(value) if dial.id == SEED => overrides.seed = value.parse().ok(),
+                value => overrides.params.extend(value.map(|value| (dial.id, value.into()))),
+            }
+        }
+        let mut nodes: Vec<_> = edits.keys().filter_map(|id| index.get_key_value(id.split_once('.')?.0)).collect();
+        nodes.dedup();
+        for (node, &label) in nodes {
+            let dials = dials::of_node(scene, label);
+            let mut fields = BTreeMap::<_, Vec<_>>::new();
+            for dial in &dials {
+                let path = &dial.id[node.len() + 1..];
+                let (field, item) = path.split_once('.').unwrap_or((path, ""));
+                fields.entry(field).or_default().push((item, dial, overrides.take(dial, edits)?));
+            }
+            for (field, items) in fields.into_iter().filter(|(_, items)| items.iter().any(|item| item.2.is_some())) {
+                let value = match items[..] {
+                    [("", _, Some(value))] => value.into(),
+                    _ => composite(scene, label, &items, field == "with"),
+                };
+                overrides.fields.entry(node.clone()).or_default().insert(field.into(), value);
+            }
+        }
+        Ok(overrides)
+    }
+
+    /// The value that a dial is set to, if it is.
+    fn take<'a>(&mut self, dial: &Dial, edits: &'a Edits) -> Result<Option<&'a str>, Error> {
+        let Some(edit) = edits.get(&dial.id).filter(|edit| edit.written == dial.written) else { return Ok(None) };
+        if !accepts(dial, &edit.value) {
+            let name = dial.id.trim_start_matches('-');
+            let error = landloom_nodes::Error::new(format!("`{name}` cannot be `{}`", edit.value));
+            return Err(error.hint("give it another value, or reset it").into());
+        }
+        self.kept.push(dial.id.clone());
+        Ok(Some(&edit.value))
+    }
+
+    fn assignments(&self) -> impl Iterator<Item = (String, &String)> {
+        let fields = (self.fields.iter())
+            .flat_map(|(node, fields)| fields.iter().map(move |(field, value)| (format!("{node}.{field}"), value)));
+        self.params.iter().map(|(name, value)| (name.clone(), value)).chain(fields)
+    }
+
+    pub fn apply(&self, loader: &Loader) -> Loader {
+        let loader = self.seed.into_iter().fold(loader.clone(), Loader::seed);
+        self.assignments().fold(loader, |loader, (name, value)| loader.set(&name, value))
+    }
+
+    pub fn flags(&self) -> String {
+        let sets = self.assignments().map(|(name, value)| format!("--set {}", quoted(&format!("{name}={value}"))));
+        self.seed.map(|seed| format!("--seed {seed}")).into_iter().chain(sets).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The lines to put in place of the file's own.
+    pub fn ron(&self, scene: &Scene) -> String {
+        let (document, mut ron) = (&scene.outline.inclusions[0].document, String::new());
+        if let Some(seed) = self.seed {
+            let _ = writeln!(ron, "seed: {seed},");
+        }
+        for (name, value) in &self.params {
+            let _ = writeln!(ron, "{name:?}: {value},");
+        }
+        for (name, edited) in &self.fields {
+            let node = &document.nodes[document.index[name]];
+            let kept = node.entries.iter().map(|entry| {
+                (&entry.name, edited.get(&entry.name).cloned().unwrap_or_else(|| dials::spell(&entry.value.data)))
+            });
+            let added = edited.iter().filter(|(field, _)| node.entry(field).is_none());
+            let fields = kept.chain(added.map(|(field, value)| (field, value.clone())));
+            let fields: Vec<_> = fields.map(|(field, value)| format!("{field}: {value}")).collect();
+            let _ = writeln!(ron, "{name:?}: {}({}),", node.kind, fields.join(", "));
+        }
+        ron.trim_end().into()
+    }
+}

@@ -1,0 +1,145 @@
+//! The graph as the page draws it.
+
+use super::dials::{self, Dial};
+use super::edits::Edits;
+use super::events::Problem;
+use super::studio::Studio;
+use crate::graph::{Error, Key, Link, Scene};
+use landloom_nodes::Shape;
+use landloom_nodes::declare::doc_text;
+use serde::{Deserialize, Serialize};
+
+/// Nodes after this many are rendered but not drawn.
+pub const MOST_NODES: usize = 1000;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Request {
+    #[serde(default)]
+    edits: Edits,
+    #[serde(default)]
+    frame: u32,
+    /// The node whose dials are wanted.
+    #[serde(default)]
+    node: String,
+}
+
+#[derive(Serialize)]
+pub struct Outline {
+    revision: u64,
+    name: String,
+    size: [usize; 2],
+    extent: f64,
+    frames: u32,
+    nodes: Vec<Node>,
+    /// How many nodes are left out.
+    more: usize,
+    /// From a node, by one of its ports, to a node.
+    edges: Vec<[usize; 3]>,
+    params: Vec<Dial>,
+    fields: Vec<Dial>,
+    doc: String,
+    /// The ids of the edits that still apply. Absent if the edits have problems.
+    kept: Option<Vec<String>>,
+    flags: String,
+    ron: String,
+    problems: Vec<Problem>,
+}
+
+#[derive(Serialize)]
+struct Node {
+    name: String,
+    kind: &'static str,
+    /// Whether edits make it differ from what the file's render computes.
+    edited: bool,
+    ports: Vec<Port>,
+}
+
+#[derive(Serialize)]
+struct Port {
+    /// Empty for what a node that writes a file is given.
+    name: String,
+    shape: &'static str,
+    key: String,
+}
+
+/// What can be seen of a node: its outputs, or the input that it writes to a file.
+pub fn ports(scene: &Scene, label: usize) -> Vec<(String, Link)> {
+    let writer = scene.outputs.iter().map(|output| &scene.steps[output.step]).find(|step| step.label == label);
+    match writer {
+        Some(step) => step.links.first().map(|&link| (String::new(), link)).into_iter().collect(),
+        None => scene.outline.labels[label].ports.clone(),
+    }
+}
+
+pub fn shape(scene: &Scene, link: Link) -> &'static str {
+    match scene.shape(link) {
+        Shape::Lines => "lines",
+        _ if scene.steps[link.step].canvas.is_some() => "picture",
+        Shape::Color | Shape::Rgba => "color",
+        _ => "field",
+    }
+}
+
+/// Changes whenever an output's picture may.
+pub fn key(scene: &Scene, link: Link) -> String {
+    format!("{:?}", Key::of(&(scene.steps[link.step].key, link.port, scene.grid(link.step), scene.map.height)))
+}
+
+fn node(scene: &Scene, saved: &Scene, label: usize) -> Node {
+    let keys = |scene: &Scene| -> Vec<_> {
+        ports(scene, label).into_iter().map(|(_, link)| (scene.steps[link.step].key, scene.grid(link.step))).collect()
+    };
+    Node {
+        name: scene.outline.name(label),
+        kind: scene.outline.labels[label].kind,
+        edited: keys(scene) != keys(saved),
+        ports: ports(scene, label)
+            .into_iter()
+            .map(|(name, link)| Port { name, shape: shape(scene, link), key: key(scene, link) })
+            .collect(),
+    }
+}
+
+/// The dials of the saved graph, with the values that they have in the edited one.
+fn turned(mut dials: Vec<Dial>, edited: &[Dial]) -> Vec<Dial> {
+    for dial in &mut dials {
+        if let Some(edited) = edited.iter().find(|edited| edited.id == dial.id) {
+            dial.value.clone_from(&edited.value);
+        }
+    }
+    dials
+}
+
+pub fn answer(studio: &Studio, request: Request) -> Result<Outline, Error> {
+    let version = studio.version(request.edits, request.frame)?;
+    let saved = &*version.saved;
+    let scene = version.edited.as_ref().map_or(saved, |(_, scene)| scene);
+    let document = &saved.outline.inclusions[0].document;
+    let (count, selected) = (document.nodes.len().min(MOST_NODES), document.index.get(&request.node).copied());
+
+    let edges = scene.edges().into_iter().filter(|&(from, _, to)| from.max(to) < count).map(|(from, port, to)| {
+        let ports = &scene.outline.labels[from].ports;
+        [from, ports.iter().position(|(name, _)| Some(name.as_str()) == port).unwrap_or(0), to]
+    });
+    let step = selected.and_then(|label| scene.steps.iter().find(|step| step.label == label && step.inline.is_none()));
+    let fields = |scene| selected.map_or(Vec::new(), |label| dials::of_node(scene, label));
+    let params = |scene| dials::of_graph(scene).into_iter().take(MOST_NODES).collect::<Vec<_>>();
+    Ok(Outline {
+        revision: version.revision,
+        name: version.name.clone(),
+        size: scene.map.pixels,
+        extent: scene.map.extent,
+        frames: scene.map.frames,
+        nodes: (0..count).map(|label| node(scene, saved, label)).collect(),
+        more: document.nodes.len() - count,
+        edges: edges.collect(),
+        params: turned(params(saved), &params(scene)),
+        fields: turned(fields(saved), &fields(scene)),
+        doc: step.map_or(String::new(), |step| doc_text(step.kind.doc).lines().take(1).collect()),
+        kept: version.edited.is_ok().then(|| version.overrides.kept.clone()),
+        flags: version.overrides.flags(),
+        ron: version.overrides.ron(saved),
+        problems: version.edited.as_ref().err().map_or(Vec::new(), |error| Problem::list(error.diagnostics())),
+    })
+}

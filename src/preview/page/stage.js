@@ -1,0 +1,232 @@
+// What is on view: the selected output in 2-D, or a ground and a texture in 3-D.
+
+import { figure, find, make } from "./dom.js";
+import { Feed } from "./feed.js";
+import { FlatView } from "./flat.js";
+import { histogram, paint, scale, spread } from "./paint.js";
+import { TerrainView } from "./terrain.js";
+
+/** @import { Outline, Output, Picture, Port, Version } from "./api.js" */
+/** @import { Style } from "./paint.js" */
+/** @typedef {Output & Port & {kind: string}} Offer An output that the graph has. */
+
+/** Colour that is lit already, or is not colour at all, makes a poor texture. */
+const UNFIT_TEXTURES = ["Hillshade", "NormalMap", "Channels"];
+/** Textures that come from the ground itself. No output can have these names. */
+const TINT = "(height tint)";
+const PLAIN = "(plain)";
+
+/** @type {(output: Output) => string} */
+const nameOf = ({ node, port }) => `${node}.${port}`;
+
+/**
+ * What best shows a graph in this shape: what it writes to a file, or else its last node.
+ * @param {Offer[]} offers
+ * @param {string} shape
+ */
+function best(offers, shape) {
+  const fitting = offers.filter((offer) => offer.shape === shape);
+  const last = fitting.at(-1)?.node;
+  return fitting.find((offer) => offer.port === "") ?? fitting.find((offer) => offer.node === last);
+}
+
+export class Stage {
+  /** @type {Offer | undefined} */
+  selected;
+  /** @type {Offer[]} */
+  #offers = [];
+  /** @type {Version} */
+  #version = { edits: {}, frame: 0 };
+  /** The names of the outputs that the user chose. They are kept while the graph lacks them. */
+  #chosen = { selected: "", ground: "", texture: "" };
+  /** @type {Style} */
+  #style = "relief";
+  #solid = false;
+  #flat = new FlatView(find("flat", HTMLCanvasElement), find("readout"));
+  /** @type {TerrainView | null | undefined} It is made when first asked for; null if it cannot be. */
+  #terrain;
+  #stretch = find("stretch", HTMLInputElement);
+  #textures = find("texture", HTMLSelectElement);
+  #modes = [...find("modes").querySelectorAll("button")];
+  /** @type {{from: Picture, as: string, canvas: HTMLCanvasElement} | null} */
+  #colors = null;
+  /** @type {{picture: Picture, stretch: boolean} | null} */
+  #measured = null;
+  /** The selected output, and in 3-D whichever of the ground and the texture is not that. */
+  #feeds;
+  #changed;
+
+  /** @param {(picture?: Picture) => void} changed */
+  constructor(changed) {
+    this.#changed = changed;
+    /** @param {Picture} [picture] */
+    const arrived = (picture) => {
+      if (picture) this.#draw();
+      changed(picture);
+    };
+    this.#feeds = { selected: new Feed(arrived), ground: new Feed(arrived), texture: new Feed(arrived) };
+    for (const button of this.#modes) button.onclick = () => this.#switchTo(button.value);
+    this.#stretch.onchange = () => this.#draw();
+    this.#textures.onchange = () => {
+      this.#chosen.texture = this.#textures.value;
+      this.#request();
+    };
+    find("fit").onclick = () => (this.#isSolid() ? this.#terrain : this.#flat)?.reset();
+    addEventListener("keydown", (event) => {
+      const typing = event.target instanceof Element && event.target.matches("select, [type=text]");
+      if (typing || event.ctrlKey || event.metaKey || event.altKey || !/^\d$/.test(event.key)) return;
+      [find("fit"), ...this.#modes][Number(event.key)]?.click();
+    });
+  }
+
+  get busy() {
+    return Object.values(this.#feeds).some((feed) => feed.busy);
+  }
+
+  get problems() {
+    return Object.values(this.#feeds).flatMap((feed) => feed.problems);
+  }
+
+  /**
+   * @param {Outline} outline
+   * @param {Version} version
+   */
+  show(outline, version) {
+    this.#version = version;
+    this.#offers = outline.nodes.flatMap(({ name, kind, ports }) =>
+      ports.map((port) => ({ ...port, node: name, port: port.name, kind })),
+    );
+    const colors = this.#offers.filter((offer) => offer.shape === "color");
+    const options = [new Option("Height tint", TINT), new Option("Plain", PLAIN)];
+    for (const offer of colors) {
+      const alone = colors.filter((other) => other.node === offer.node).length === 1;
+      options.push(new Option(alone ? offer.node : nameOf(offer), nameOf(offer)));
+    }
+    const values = (/** @type {Iterable<HTMLOptionElement>} */ list) => [...list].map((option) => option.value).join();
+    if (values(options) !== values(this.#textures.options)) this.#textures.replaceChildren(...options);
+    this.#request();
+  }
+
+  /**
+   * Whether a picture is of the graph as it now is.
+   * @param {Picture} picture
+   */
+  shows(picture) {
+    return this.#offers.some((offer) => offer.key === picture.key);
+  }
+
+  /**
+   * A field that is picked also becomes the ground, and a colour the texture.
+   * @param {Output} output
+   */
+  pick(output) {
+    const offer = this.#offered(nameOf(output));
+    if (!offer) return;
+    this.#chosen.selected = nameOf(offer);
+    if (offer.shape === "field") this.#chosen.ground = nameOf(offer);
+    if (offer.shape === "color") this.#chosen.texture = nameOf(offer);
+    this.#request();
+  }
+
+  /** @type {(name: string, shape?: string) => Offer | undefined} */
+  #offered(name, shape) {
+    return this.#offers.find((offer) => nameOf(offer) === name && offer.shape === (shape ?? offer.shape));
+  }
+
+  #ground() {
+    return this.#offered(this.#chosen.ground, "field") ?? best(this.#offers, "field");
+  }
+
+  #texture() {
+    if ([TINT, PLAIN].includes(this.#chosen.texture)) return undefined;
+    const fit = this.#offers.filter((offer) => offer.port !== "" && !UNFIT_TEXTURES.includes(offer.kind));
+    return this.#offered(this.#chosen.texture, "color") ?? best(fit, "color");
+  }
+
+  /** Lines and finished pictures are flat, whatever the mode. */
+  #isSolid() {
+    return this.#solid && this.#ground() !== undefined && ["field", "color"].includes(this.selected?.shape ?? "");
+  }
+
+  /** @param {string} mode */
+  #switchTo(mode) {
+    if (mode === "solid" && this.#terrain === undefined)
+      this.#terrain = TerrainView.open(find("solid", HTMLCanvasElement));
+    if (mode !== "solid") this.#style = /** @type {Style} */ (mode);
+    this.#solid = mode === "solid" && Boolean(this.#terrain);
+    this.#request();
+  }
+
+  /**
+   * An output is fetched only once, even if it is both selected and the ground or the texture.
+   * @param {"ground" | "texture"} role
+   */
+  #feed(role) {
+    const offer = role === "ground" ? this.#ground() : this.#texture();
+    return offer && this.#feeds[offer.key === this.selected?.key ? "selected" : role];
+  }
+
+  #request() {
+    const fallback = () => best(this.#offers, "color") ?? best(this.#offers, "field") ?? this.#offers.at(-1);
+    this.selected = this.#offered(this.#chosen.selected) ?? fallback();
+    this.#chosen.selected ||= this.selected ? nameOf(this.selected) : "";
+    /** @type {(feed: Feed, offer: Offer | false | undefined) => void} */
+    const want = (feed, offer) =>
+      offer ? feed.want({ ...this.#version, node: offer.node, port: offer.port }, offer.key) : feed.rest();
+    const { selected, ground, texture } = this.#feeds;
+    want(selected, this.selected);
+    want(ground, this.#isSolid() && this.#feed("ground") === ground && this.#ground());
+    want(texture, this.#isSolid() && this.#feed("texture") === texture && this.#texture());
+    this.#draw();
+    this.#changed();
+  }
+
+  #draw() {
+    const solid = this.#isSolid();
+    const isField = this.selected?.shape === "field";
+    const mode = solid ? "solid" : isField ? this.#style : "color";
+    for (const button of this.#modes) {
+      button.ariaPressed = String(button.value === mode);
+      if (button.value !== "solid") button.disabled = !isField && button.value !== "color";
+      else if (this.#terrain === null) Object.assign(button, { disabled: true, title: "This browser has no WebGL2" });
+    }
+    find("flat").hidden = solid;
+    find("solid").hidden = !solid;
+    find("texturing").hidden = !solid;
+    find("stretching").hidden = solid || !isField;
+    const { picture } = this.#feeds.selected;
+    if (!picture) return;
+    if (solid) this.#drawSolid();
+    else this.#flat.show(picture, this.#style, this.#stretch.checked);
+    find("quality").textContent = `${picture.draft ? "draft · " : ""}${picture.width} × ${picture.height}`;
+    this.#measure(picture);
+  }
+
+  #drawSolid() {
+    const [offer, ground, texture] = [this.#texture(), this.#feed("ground")?.picture, this.#feed("texture")?.picture];
+    const as = (this.#textures.value = offer ? nameOf(offer) : this.#chosen.texture === PLAIN ? PLAIN : TINT);
+    find("readout").textContent = `ground: ${this.#ground()?.node}`;
+    // Until a newly picked output arrives, its feed holds the one before.
+    if (ground?.shape !== "field" || (texture && texture.shape !== "color")) return;
+    const from = texture ?? ground;
+    if (this.#colors?.from !== from || this.#colors.as !== as) {
+      this.#colors = { from, as, canvas: paint(from, as === PLAIN ? "relief" : "color", true, make("canvas"), false) };
+    }
+    this.#terrain?.show(ground, this.#colors.canvas);
+  }
+
+  /** @param {Picture} picture */
+  #measure(picture) {
+    const stretch = this.#stretch.checked;
+    if (this.#measured?.picture === picture && this.#measured.stretch === stretch) return;
+    this.#measured = { picture, stretch };
+    const canvas = find("histogram", HTMLCanvasElement);
+    canvas.hidden = picture.channels === 0;
+    histogram(picture, scale(picture, stretch), canvas);
+    const { low, mean, high } = spread(picture);
+    const figures = canvas.hidden
+      ? [`${picture.values.length / 5} strokes`]
+      : [`min ${figure(low, 3)}`, `mean ${figure(mean, 3)}`, `max ${figure(high, 3)}`];
+    find("spread").replaceChildren(...figures.map((text) => make("span", {}, text)));
+  }
+}

@@ -1,0 +1,218 @@
+// The preview page in a real browser, against the real binary.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Watch, launch } from "./rig.js";
+
+/** @import { Page } from "playwright-core" */
+
+const LAND = `Graph(
+    size: (128, 128),
+    params: { "roughness": 0.5 },
+    nodes: {
+        "hills": PerlinNd(period: 400, octaves: 4, gain: "roughness"),
+        "ramp": "u",
+        "lakes": FillLakes(input: "hills + 0.1 * ramp"),
+        "colors": Colorize(input: "lakes"),
+        "picture": ImageOut(input: "colors", path: "land.png"),
+    },
+)`;
+const PATIENCE = 60_000;
+
+const browser = await launch();
+after(() => browser.close());
+
+/**
+ * A test on a page that shows `graph`. It fails if the page throws, or asks anything of another address.
+ * @param {string} name
+ * @param {string} graph
+ * @param {(page: Page, watch: Watch) => Promise<void>} body
+ */
+function scenario(name, graph, body) {
+  test(name, async (context) => {
+    const [watch, page] = [new Watch(), await browser.newPage({ viewport: { width: 720, height: 800 } })];
+    context.after(() => page.close().then(() => watch.close()));
+    /** @type {string[]} */
+    const faults = [];
+    page.setDefaultTimeout(PATIENCE);
+    page.on("pageerror", (error) => faults.push(String(error)));
+    page.on("request", (request) => request.url().startsWith(watch.address) || faults.push(request.url()));
+    watch.save(graph);
+    await watch.start();
+    await page.goto(watch.address);
+    await body(page, watch);
+    assert.deepEqual(faults, []);
+  });
+}
+
+/**
+ * The pixels of the view, once the page is at rest and they are as `wanted`.
+ * @param {Page} page
+ * @param {(pixels: string) => boolean} wanted
+ */
+async function view(page, wanted = () => true) {
+  for (const start = Date.now(); Date.now() - start < PATIENCE; await sleep(50)) {
+    const pixels = await page.evaluate(async () => {
+      await new Promise(requestAnimationFrame);
+      const canvas = /** @type {HTMLCanvasElement} */ (document.querySelector("#stage canvas:not([hidden])"));
+      const resting = document.querySelector("#status:is([data-state=live], [data-state=error])");
+      return resting && document.querySelector("#quality:not(:empty)") ? canvas.toDataURL() : "";
+    });
+    if (pixels && wanted(pixels)) return pixels;
+  }
+  assert.fail("the view did not become what was wanted");
+}
+
+/** @type {(page: Page, before: string) => Promise<string>} */
+const changed = (page, before) => view(page, (pixels) => pixels !== before);
+/** @type {(page: Page, before: string) => Promise<string>} */
+const restored = (page, before) => view(page, (pixels) => pixels === before);
+/** @type {(page: Page, node: string) => Promise<void>} */
+const pick = (page, node) => page.locator(`[data-node="${node}"] > button`).click();
+/** @type {(page: Page, selector: string, hasText: string | RegExp) => Promise<void>} */
+const says = (page, selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
+
+scenario("a save changes the picture; a mistake shows over it until it is mended", LAND, async (page, watch) => {
+  const first = await view(page);
+  await says(page, "[data-node=hills] .time", /^ran · [\d.]+ ms/);
+  const edited = LAND.replace('"lakes")', '"lakes", banded: true)');
+  watch.save(edited);
+  const second = await changed(page, first);
+  await says(page, "[data-node=colors] .time", "ran");
+  await says(page, "[data-node=hills] .time", "cached");
+
+  watch.save(edited.replace("period: 400", 'perod: "<img src=x>"'));
+  await says(page, "#problems summary", "unknown field `perod`");
+  await says(page, "#problems pre", /5 \|.*PerlinNd\(perod: "<img src=x>"/);
+  await says(page, "#problems p", "land.ron:5:");
+  await says(page, "#problems p", "did you mean `period`");
+  assert.equal(await page.locator("#problems img").count(), 0);
+  assert.equal(await view(page), second);
+
+  watch.save(LAND);
+  await restored(page, first);
+  await page.locator("#problems details").waitFor({ state: "detached" });
+});
+
+scenario("a slider overrides a value without writing, until the file says otherwise", LAND, async (page, watch) => {
+  const first = await view(page);
+  await says(page, "[data-node=picture] .time", "ran");
+  const files = () => ["land.ron", "out/land.png"].map((name) => readFileSync(join(watch.folder, name)));
+  const before = files();
+  await page.locator("[data-dial=roughness] [type=range]").fill("0.8");
+  const rough = await changed(page, first);
+  await says(page, "#flags", "--set roughness=0.8");
+  await says(page, "#ron", '"roughness": 0.8,');
+  await page.getByRole("button", { name: "Next seed" }).click();
+  await changed(page, rough);
+  await says(page, "#flags", "--seed 1 --set roughness=0.8");
+  assert.deepEqual(files(), before);
+  await page.getByRole("button", { name: "Reset seed" }).click();
+  await restored(page, rough);
+
+  watch.save(LAND.replace("0.5", "0.8"));
+  await page.locator("#overrides").waitFor({ state: "hidden" });
+  await restored(page, rough);
+
+  await pick(page, "hills");
+  const octaves = page.locator('[data-dial="hills.octaves"] [type=text]');
+  await octaves.fill("99");
+  await octaves.press("Enter");
+  await says(page, "#problems summary", "octaves");
+  await page.getByRole("button", { name: "Reset all" }).click();
+  await page.locator("#problems details").waitFor({ state: "detached" });
+  assert.equal(await octaves.inputValue(), "4");
+});
+
+scenario("nodes and their other outputs can be picked, with the mouse or keys", LAND, async (page) => {
+  let pixels = await view(page);
+  const lefts = await page.locator(".card").evaluateAll((cards) => cards.map((card) => card.getBoundingClientRect().x));
+  assert.ok(lefts[0] === lefts[1] && lefts[1] < lefts[2] && lefts[2] < lefts[3] && lefts[3] < lefts[4]);
+  await page.locator('[data-node=lakes] canvas[width="96"]').waitFor();
+  await page.getByRole("button", { name: "depth" }).click();
+  pixels = await changed(page, pixels);
+  await says(page, "#spread", /^min 0mean/);
+
+  await pick(page, "hills");
+  pixels = await changed(page, pixels);
+  await page.keyboard.press("ArrowDown");
+  await says(page, "#node-name", "ramp");
+  pixels = await changed(page, pixels);
+  for (const key of ["1", "3"]) {
+    await page.keyboard.press(key);
+    pixels = await changed(page, pixels);
+  }
+  await page.locator("#flat").hover();
+  await says(page, "#readout", /^0\.(49609|50391) \(12\d m\)\s+at 5\d\d, 5\d\d m/);
+  await page.mouse.wheel(0, -300);
+  await changed(page, pixels);
+});
+
+scenario("the selection and both cameras survive a render and a restart", LAND, async (page, watch) => {
+  await pick(page, "lakes");
+  await says(page, "#node-name", "lakes");
+  const fitted = await view(page);
+  await page.locator("#flat").hover();
+  await page.mouse.wheel(0, -300);
+  const zoomed = await changed(page, fitted);
+
+  await page.getByRole("button", { name: "3-D" }).click();
+  const home = await changed(page, zoomed);
+  await page.locator("#solid").press("ArrowLeft");
+  const turned = await changed(page, home);
+  await page.locator("#texture").selectOption("Plain");
+  const plain = await changed(page, turned);
+
+  watch.save(LAND.replace("400", "200"));
+  await changed(page, plain);
+  await watch.stop();
+  await says(page, "#status", "reconnecting");
+  watch.save(LAND);
+  await watch.start();
+  await restored(page, plain);
+  await page.getByRole("button", { name: "Relief" }).click();
+  await restored(page, zoomed);
+});
+
+const MOVING = 'Graph(size: (64, 64), frames: 5, nodes: { "waves": "0.5 + 0.5 * sin(9 * u + frame)" })';
+
+scenario("an animation has a frame slider, and needs no output node", MOVING, async (page) => {
+  const first = await view(page);
+  await page.getByLabel("Frame").fill("3");
+  await changed(page, first);
+  await page.getByRole("button", { name: "Play" }).click();
+  await says(page, "#frame-number", "1 / 4");
+  assert.equal(await page.locator("#problems details").count(), 0);
+});
+
+scenario("a graph that is broken from the start shows why", "Graph(nodes: {", async (page, watch) => {
+  await says(page, "#problems summary", "error");
+  watch.save(LAND);
+  await says(page, "#quality", "128 × 128");
+});
+
+scenario("the 2-D view works without WebGL", LAND, async (page) => {
+  await page.addInitScript(`
+    const getContext = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = function (kind) { return kind === "2d" ? getContext.call(this, kind) : null; };`);
+  await page.reload();
+  const first = await view(page);
+  await page.getByRole("button", { name: "3-D" }).click();
+  assert.ok(await page.getByRole("button", { name: "3-D" }).isDisabled());
+  await pick(page, "hills");
+  await changed(page, first);
+});
+
+const ERODED = `Graph(size: (2048, 2048), nodes: {
+    "hills": PerlinNd(period: 400, octaves: 6),
+    "worn": HydraulicErosion(input: "hills", resolution: 1024),
+    "file": BmpOut(input: "worn", path: "land.bmp"),
+})`;
+
+scenario("long work shows a draft and its progress, and then the full picture", ERODED, async (page) => {
+  await Promise.all([says(page, "#quality", "draft · 256 × 256"), says(page, "#status", /worn \d+%/)]);
+  await says(page, "#quality", /^2048 × 2048/);
+});

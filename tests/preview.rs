@@ -1,0 +1,316 @@
+//! The preview server, through the real binary. `tests/browser` tests the page.
+
+use serde_json::{Value, json};
+use std::fs;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::time::Duration;
+use tempfile::TempDir;
+
+const HILLS: &str = r#"Graph(
+    size: (96, 64),
+    params: { "roughness": 0.5, "name": "a" },
+    nodes: {
+        "hills": PerlinNd(period: 300, octaves: 3, gain: "roughness"),
+        "land": Normalize(input: "hills"),
+        "paint": Subgraph(path: "builtin:texture", with: { "input": "land" }),
+        "crest": Midpoint(iterations: 3),
+        "file": ImageOut(input: "land", path: "{name}.png"),
+    },
+)"#;
+
+/// `watch --serve` on a graph in a folder of its own.
+struct Served {
+    folder: TempDir,
+    process: Child,
+    reports: BufReader<ChildStdout>,
+    host: String,
+}
+
+impl Drop for Served {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+fn command(folder: &TempDir, port: u16) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_landloom"));
+    command.current_dir(folder).args(["watch", "a.ron", "--no-cache", "--json", "--threads", "2", "--serve", "--port"]);
+    command.arg(port.to_string()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+/// A picture's head and values.
+type Picture = (Value, Vec<f32>);
+
+impl Served {
+    fn new(graph: &str) -> Self {
+        let folder = TempDir::new().unwrap();
+        fs::write(folder.path().join("a.ron"), graph).unwrap();
+        let mut process = command(&folder, 0).spawn().unwrap();
+        let mut messages = BufReader::new(process.stderr.take().unwrap()).lines().map(Result::unwrap);
+        let host = messages.find_map(|line| Some(line.strip_prefix("preview at http://")?.replace('/', ""))).unwrap();
+        std::thread::spawn(|| messages.for_each(drop));
+        Self { reports: BufReader::new(process.stdout.take().unwrap()), folder, process, host }
+    }
+
+    /// Once its first render has ended.
+    fn rendered(graph: &str) -> Self {
+        let mut served = Self::new(graph);
+        served.report();
+        served
+    }
+
+    fn report(&mut self) -> Value {
+        let mut line = String::new();
+        self.reports.read_line(&mut line).unwrap();
+        serde_json::from_str(&line).unwrap()
+    }
+
+    fn save(&mut self, graph: &str) -> Value {
+        fs::write(self.folder.path().join("new"), graph).unwrap();
+        fs::rename(self.folder.path().join("new"), self.folder.path().join("a.ron")).unwrap();
+        self.report()
+    }
+
+    /// `rest` is further header lines, an empty line and the body.
+    fn open(&self, start: &str, host: &str, rest: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(&self.host).unwrap();
+        stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
+        // A request that is too large is refused before all of it is sent.
+        let _ = stream.write_all(format!("{start} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n{rest}").as_bytes());
+        stream
+    }
+
+    fn status(&self, start: &str, rest: &str) -> u16 {
+        answer(self.open(start, &self.host, rest)).0
+    }
+
+    fn send(&self, path: &str, request: &Value) -> TcpStream {
+        self.open(&format!("POST {path}"), &self.host, &with_json(&request.to_string()))
+    }
+
+    fn outline(&self, request: Value) -> Value {
+        let (status, _, body) = answer(self.send("/outline", &request));
+        assert_eq!(status, 200);
+        serde_json::from_slice(&body).unwrap()
+    }
+
+    fn picture(&self, request: Value) -> Picture {
+        let (status, _, body) = answer(self.send("/picture", &request));
+        assert_eq!(status, 200, "{}", String::from_utf8_lossy(&body));
+        let (head, values) = body[4..].split_at(u32::from_le_bytes(body[..4].try_into().unwrap()) as usize);
+        (serde_json::from_slice(head).unwrap(), bytemuck::pod_collect_to_vec(values))
+    }
+
+    /// Each piece of news, as it is pushed.
+    fn news(&self) -> impl Iterator<Item = Value> + use<> {
+        let lines = BufReader::new(self.open("GET /events", &self.host, "\r\n")).lines().map(Result::unwrap);
+        lines.filter_map(|line| serde_json::from_str(line.strip_prefix("data: ")?).ok().filter(Value::is_object))
+    }
+}
+
+fn with_json(body: &str) -> String {
+    format!("Content-Type: application/json\r\nContent-Length: {}\r\n\r\n{body}", body.len())
+}
+
+/// The status, head and body.
+fn answer(mut stream: TcpStream) -> (u16, String, Vec<u8>) {
+    let mut bytes = Vec::new();
+    // A refusal may be followed by a reset.
+    let _ = stream.read_to_end(&mut bytes);
+    let body = bytes.split_off(bytes.windows(4).position(|end| end == b"\r\n\r\n").unwrap() + 4);
+    let head = String::from_utf8(bytes).unwrap();
+    (head[9..12].parse().unwrap(), head, body)
+}
+
+fn edit(value: &str, written: &str) -> Value {
+    json!({ "value": value, "written": written })
+}
+
+fn rendered(loader: landloom::Loader, graph: &str, node: &str) -> Vec<f32> {
+    let engine = landloom::Engine::builder().threads(2).build().unwrap();
+    engine.buffer(&loader.parse(graph).unwrap(), node).unwrap().values().to_vec()
+}
+
+fn computed(report: &Value, name: &str) -> bool {
+    report["nodes"].as_array().unwrap().iter().any(|node| node["name"] == name && node["status"] == "computed")
+}
+
+#[test]
+fn the_page_and_its_modules_are_served_and_no_file_is() {
+    let served = Served::rendered(HILLS);
+    assert!(served.host.starts_with("127.0.0.1:"));
+    let (status, head, page) = answer(served.open("GET /", &served.host, "\r\n"));
+    assert_eq!((status, &page[..]), (200, &include_bytes!("../src/preview/page/index.html")[..]));
+    assert!(head.contains("default-src 'self'") && head.contains("nosniff"), "{head}");
+    for file in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/preview/page")).unwrap() {
+        assert_eq!(served.status(&format!("GET /{}", file.unwrap().file_name().display()), "\r\n"), 200);
+    }
+    for path in ["/a.ron", "/out/a.png", "/../a.ron", "/%2e%2e/a.ron", "//a.ron", "/page/main.js"] {
+        assert_eq!(served.status(&format!("GET {path}"), "\r\n"), 404, "{path}");
+    }
+    assert_eq!(served.status("PUT /a.ron", &with_json("{}")), 405);
+}
+
+#[test]
+fn other_hosts_and_origins_are_refused() {
+    let served = Served::rendered(HILLS);
+    for (host, status) in [("localhost:9", 200), ("site.test", 403), ("localhost.site.test:80", 403), ("", 403)] {
+        assert_eq!(answer(served.open("GET /", host, "\r\n")).0, status, "{host}");
+    }
+    let own = format!("http://{}", served.host);
+    for (origin, status) in [(&*own, 200), ("http://site.test", 403), ("http://127.0.0.1:9", 403), ("null", 403)] {
+        assert_eq!(served.status("POST /outline", &format!("Origin: {origin}\r\n{}", with_json("{}"))), status);
+    }
+    assert_eq!(served.status("GET /events", "Origin: http://site.test\r\n\r\n"), 403);
+    assert_eq!(served.status("POST /outline", "Content-Type: text/plain\r\nContent-Length: 2\r\n\r\n{}"), 415);
+}
+
+#[test]
+fn large_and_malformed_requests_are_refused() {
+    let (served, filler) = (Served::rendered(HILLS), " ".repeat(70_000));
+    let json = "Content-Type: application/json\r\n";
+    assert_eq!(served.status("POST /outline", &format!("{json}Content-Length: 99999999999\r\n\r\n")), 413);
+    let chunked = format!("{json}Transfer-Encoding: chunked\r\n\r\n{:x}\r\n{filler}\r\n0\r\n\r\n", filler.len());
+    assert_eq!(served.status("POST /outline", &chunked), 413);
+    assert_eq!(served.status("GET /", &format!("Filler: {}\r\n\r\n", "x".repeat(200_000))), 431);
+    for body in ["", "[", r#"{"node": "land", "frame": -1}"#, r#"{"node": "land", "path": "a.ron"}"#] {
+        assert_eq!(served.status("POST /picture", &with_json(body)), 400, "{body}");
+    }
+    assert_eq!(served.status("POST /picture", &with_json(r#"{"node": "nothing"}"#)), 422);
+    assert_eq!(served.picture(json!({ "node": "land", "draft": 0, "frame": 9 })).1.len(), 1);
+}
+
+#[test]
+fn a_busy_port_is_named_with_a_way_out() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = taken.local_addr().unwrap().port();
+    let output = command(&TempDir::new().unwrap(), port).output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(1));
+    assert!(message.contains(&format!("port {port} is in use")) && message.contains("--port"), "{message}");
+}
+
+#[test]
+fn pictures_are_what_a_render_gives() {
+    let served = Served::rendered(HILLS);
+    let land = rendered(landloom::Loader::new(), HILLS, "land");
+    assert_eq!(served.picture(json!({ "node": "land" })).1, land);
+    assert_eq!(served.picture(json!({ "node": "file" })).1, land);
+    let rock = served.picture(json!({ "node": "paint", "port": "rock" })).1;
+    assert_eq!(rock, rendered(landloom::Loader::new(), HILLS, "paint.rock"));
+    let (head, strokes) = served.picture(json!({ "node": "crest", "port": "line" }));
+    assert_eq!((head["shape"].as_str(), strokes.len()), (Some("lines"), 8 * 5));
+    assert_eq!(served.outline(json!({}))["edges"], json!([[0, 0, 1], [1, 0, 2], [1, 0, 4]]));
+}
+
+#[test]
+fn edits_equal_their_flags_and_write_nothing() {
+    let served = Served::rendered(HILLS);
+    let file = || fs::read(served.folder.path().join("out/a.png")).unwrap();
+    let before = file();
+    let edits = json!({
+        "--seed": edit("18446744073709551615", "0"),
+        "roughness": edit("0.7", "0.5"),
+        "hills.style": edit("Ridged", ""),
+        "land.to.1": edit("0.5", ""),
+    });
+    let outline = served.outline(json!({ "edits": edits, "node": "hills" }));
+    let flags = "--seed 18446744073709551615 --set roughness=0.7 --set hills.style=Ridged --set 'land.to=(0, 0.5)'";
+    assert_eq!(outline["flags"], flags);
+    let line = r#""hills": PerlinNd(period: 300, octaves: 3, gain: "roughness", style: Ridged),"#;
+    assert!(outline["ron"].as_str().unwrap().contains(line), "{}", outline["ron"]);
+    let gain = outline["fields"].as_array().unwrap().iter().find(|dial| dial["id"] == "hills.gain").unwrap();
+    assert_eq!(gain["value"], "0.7");
+
+    let loader = landloom::Loader::new().seed(u64::MAX).set("roughness", 0.7).set("hills.style", "Ridged");
+    let expected = rendered(loader.set("land.to", "(0, 0.5)"), HILLS, "land");
+    assert_eq!(served.picture(json!({ "node": "file", "edits": edits })).1, expected);
+    assert_eq!(file(), before);
+    assert_eq!(fs::read_to_string(served.folder.path().join("a.ron")).unwrap(), HILLS);
+}
+
+#[test]
+fn a_parts_params_are_edited_beside_those_given() {
+    let served = Served::rendered(HILLS);
+    let fields = served.outline(json!({ "node": "paint" }))["fields"].clone();
+    let snow = fields.as_array().unwrap().iter().find(|dial| dial["id"] == "paint.with.snow").unwrap();
+    let edits = json!({ "paint.with.snow": edit("0.25", snow["written"].as_str().unwrap()) });
+    let flags = r#"--set 'paint.with={ "input": "land", "snow": 0.25 }'"#;
+    assert_eq!(served.outline(json!({ "edits": edits }))["flags"], flags);
+}
+
+#[test]
+fn edits_cannot_set_text_and_yield_to_the_file() {
+    let mut served = Served::rendered(HILLS);
+    let paths = json!({ "name": edit("b", "\"a\""), "paint.path": edit("a.ron", "\"builtin:texture\"") });
+    assert_eq!(served.outline(json!({ "edits": paths }))["kept"], json!([]));
+    for (value, problem) in [("\"x\"", "cannot be"), ("NaN", "cannot be"), ("99", "octaves")] {
+        let outline = served.outline(json!({ "edits": { "hills.octaves": edit(value, "3") } }));
+        assert!(outline["problems"][0]["text"].as_str().unwrap().contains(problem), "{outline}");
+    }
+    let edits = json!({ "roughness": edit("0.7", "0.5"), "hills.period": edit("100", "300") });
+    served.save(&HILLS.replace("period: 300", "period: 200"));
+    assert_eq!(served.outline(json!({ "edits": edits }))["kept"], json!(["roughness"]));
+}
+
+#[test]
+fn saves_are_pushed_and_a_broken_one_leaves_the_last_good_graph() {
+    let mut served = Served::rendered(HILLS);
+    let (mut news, land) = (served.news(), served.picture(json!({ "node": "land" })).1);
+    assert_eq!(news.next().unwrap()["revision"], 1);
+    served.save(&HILLS.replace("period: 300", "perod: 300"));
+    let broken = news.find(|news| news["problems"][0]["warning"] == false).unwrap();
+    assert!(broken["problems"][0]["text"].as_str().unwrap().contains("PerlinNd(perod: 300"), "{broken}");
+    assert_eq!(served.picture(json!({ "node": "land" })).1, land);
+    served.save(&HILLS.replace("period: 300", "period: 100"));
+    assert!(computed(&news.find(|news| news["revision"] == 2 && news["nodes"] != json!([])).unwrap(), "hills"));
+    assert_ne!(served.picture(json!({ "node": "land" })).1, land);
+}
+
+#[test]
+fn a_draft_solves_on_a_small_grid_until_the_real_solution_is_at_hand() {
+    let graph = r#"Graph(size: (600, 300), nodes: { "n": PerlinNd(octaves: 5), "lakes": FillLakes(input: "n") })"#;
+    let served = Served::rendered(graph);
+    assert_eq!(served.news().next().unwrap()["problems"], json!([]), "writing no files is no error here");
+    let draft = json!({ "node": "lakes", "draft": 100 });
+    let (head, rough) = served.picture(draft.clone());
+    assert_eq!([&head["exact"], &head["width"], &head["height"]], [&json!(false), &json!(100), &json!(50)]);
+    assert_eq!(served.picture(json!({ "node": "lakes" })).1, rendered(landloom::Loader::new(), graph, "lakes"));
+    let (head, exact) = served.picture(draft);
+    assert_eq!((&head["exact"], &exact), (&json!(true), &rendered(landloom::Loader::new().width(100), graph, "lakes")));
+    let apart = rough.iter().zip(&exact).map(|(a, b)| (a - b).abs()).sum::<f32>() / exact.len() as f32;
+    assert!(apart < 0.01, "{apart}");
+}
+
+#[test]
+fn a_page_does_not_solve_what_the_render_is_solving() {
+    let graph = r#"Graph(size: (384, 384), nodes: {
+        "n": PerlinNd(octaves: 5), "worn": HydraulicErosion(input: "n"), "file": BmpOut(input: "worn", path: "a.bmp"),
+    })"#;
+    let mut served = Served::new(graph);
+    served.news().find(|news| news["revision"] == 1).unwrap();
+    let time = |report: &Value| report["nodes"][1]["ms"].as_f64().unwrap();
+    let (head, _) = served.picture(json!({ "node": "worn", "port": "flow" }));
+    // Sampling takes a sliver of the time that solving does.
+    assert!(time(&head) < time(&served.report()) / 2.0, "{head}");
+}
+
+#[test]
+fn pages_that_do_not_read_hold_up_no_render() {
+    let graph = |period: u32| HILLS.replace("(96, 64)", "(1500, 1500)").replace("300", &period.to_string());
+    let mut served = Served::rendered(&graph(300));
+    let request = json!({ "node": "hills" });
+    let _stalled = [
+        served.open("GET /events", &served.host, "\r\n"),
+        served.open("POST /picture", &served.host, "Content-Type: application/json\r\nContent-Length: 9\r\n\r\n{"),
+        served.send("/picture", &request),
+        served.send("/picture", &request),
+    ];
+    drop(served.send("/picture", &request));
+    assert!(computed(&served.save(&graph(200)), "land"));
+    assert_eq!(served.picture(request).1.len(), 1500 * 1500);
+}
