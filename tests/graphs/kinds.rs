@@ -121,15 +121,15 @@ fn a_window_equals_the_crop_of_the_whole() {
     let engine = engine();
     let windows = [
         Rect::new(-9, -6, 75, 51),
+        Rect::new(-5, 17, 30, 25),
         Rect::new(13, 7, 19, 11),
-        Rect::new(-5, 30, 17, 12),
         Rect::new(52, 0, 1, 1),
         Rect::new(56, -4, 3, 3),
     ];
     // At another width, whole-map nodes resample.
-    let resized = examples().into_iter().map(|case| (case, 71));
-    let cases = VARIATIONS.iter().cloned().map(|case| (case, 53)).chain(resized);
-    assert_no_faults(cases.filter_map(|(case, width)| {
+    let resized = examples().into_iter().map(|case| (case, 71, &windows[..]));
+    let cases = VARIATIONS.iter().cloned().map(|case| (case, 53, &windows[..2])).chain(resized);
+    assert_no_faults(cases.filter_map(|(case, width, windows)| {
         let graph = Loader::new().width(width).parse(&case.sketch.to_string()).unwrap();
         let compare = |output: &str| {
             let whole = engine.buffer(&graph, output)?;

@@ -56,7 +56,9 @@ pub fn files(folder: &Path) -> Files {
     for entry in fs::read_dir(folder).into_iter().flatten().map(Result::unwrap) {
         let name = PathBuf::from(entry.file_name());
         if name.to_string_lossy().starts_with('.') {
-        } else if entry.path().is_dir() {
+            continue;
+        }
+        if entry.path().is_dir() {
             found.extend(files(&entry.path()).into_iter().map(|(path, bytes)| (name.join(path), bytes)));
         } else {
             found.insert(name, fs::read(entry.path()).unwrap());
