@@ -211,6 +211,17 @@ impl Staged for Planet {
 
     fn sample(&self, caps: &Vec<Cap>, cx: &Context, out: &mut ViewMut) -> Result {
         let (map, window) = (cx.map(), cx.grid().rect);
+        if self.projection == Projection::Equirectangular && window.width > map.width {
+            // Each turn round the planet costs every fault again, so one is tallied and repeated.
+            let turn = Rect::spanning(map.columns(), window.rows());
+            let mut values = vec![0.0; turn.width * turn.height];
+            self.sample(caps, &Context { grid: cx.grid().window(turn), ..*cx }, &mut ViewMut::new(turn, &mut values))?;
+            for (row, once) in out.rows().zip(values.chunks(map.width)) {
+                let repeated = once.iter().cycle().skip(window.x.rem_euclid(map.width as i64) as usize);
+                row.iter_mut().zip(repeated).for_each(|(value, once)| *value = *once);
+            }
+            return Ok(());
+        }
         let parts = match self.projection {
             Projection::Equirectangular => repeats(window.columns(), map.width).map(|part| part.0).collect(),
             Projection::Globe => vec![window.columns()],
