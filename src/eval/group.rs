@@ -147,7 +147,11 @@ impl Group {
             self.scratch = self.scratch.max(live);
             live -= freed[member];
         }
-        let rect = plan.tasks[self.root()].rect;
+        let (rect, step) = (plan.tasks[self.root()].rect, &evaluation.scene.steps[plan.tasks[self.root()].step]);
+        // Pixels that nothing reads back need not fit the cache, and larger pieces spread a kernel's set-up.
+        if self.members.len() == 1 && self.piece == Piece::CACHED && step.node.always_finite() {
+            self.piece = Piece { width: 2 * self.piece.width, height: 2 * self.piece.height };
+        }
         // Near the size asked for, but with no sliver left over at the edge.
         let even = |length: usize, asked: usize| {
             length.div_ceil((length as f64 / asked.max(1) as f64).round().max(1.0) as usize)

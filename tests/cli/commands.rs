@@ -73,6 +73,15 @@ fn a_failure_is_reported_in_json_too() {
 }
 
 #[test]
+fn a_blur_that_overflows_fails_the_render() {
+    let project = Project::with(
+        (64, 64),
+        r#""soft": Smooth(input: "if(u < 0.5, 3e38, -3e38)"), "file": ImageOut(input: "soft", path: "a.npy")"#,
+    );
+    project.fails("render g.ron --set soft.radius=30", "non-finite pixels");
+}
+
+#[test]
 fn quiet_prints_nothing_on_success() {
     let finished = Project::with((4, 4), RAMP).ok("render g.ron --quiet");
     assert_eq!(finished.stdout + &finished.stderr, "");

@@ -16,9 +16,9 @@ const STRIP: usize = 256;
 /// How many rows ahead memory is fetched.
 const LEAD: usize = 2;
 
-/// `weights` are those at distances 1, 2 and so on. The centre takes the rest.
+/// `weights` are those at distances 1, 2 and so on. The centre takes the rest. Says whether every result is finite.
 #[inline(always)]
-pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut ViewMut) {
+pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut ViewMut) -> bool {
     let radius = weights.len();
     let taps = 2 * radius + 1;
     let window = out.rect();
@@ -27,6 +27,8 @@ pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut
     // For each run of columns, the last `taps` rows blurred along x.
     let mut ring = vec![[zero; GROUP]; STRIP / RUN * taps];
     let mut spare = vec![0.0; STRIP + 2 * radius];
+    // Stays zero unless a sum overflowed.
+    let mut overflow = zero;
 
     for left in (0..width).step_by(STRIP) {
         let strip = STRIP.min(width - left);
@@ -61,6 +63,7 @@ pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut
                     sum.add(ring[above], ring[below], weight);
                 }
                 let [first, second] = sum.total();
+                overflow += first * 0.0 + second * 0.0;
                 let total = [first.to_array(), second.to_array()];
                 match <&mut [f32; RUN]>::try_from(&mut *out) {
                     Ok(whole) => whole.copy_from_slice(total.as_flattened()),
@@ -69,6 +72,7 @@ pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut
             }
         }
     }
+    overflow.to_array() == [0.0; LANES]
 }
 
 #[inline(always)]

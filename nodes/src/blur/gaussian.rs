@@ -114,14 +114,18 @@ impl Gaussian {
         pictures.saturating_add(96 * (width + height))
     }
 
-    /// Fills every channel of `out` from `input`, which is what [`Self::needs`] names.
-    pub fn blur(&self, level: Level, input: &View, map: Rect, out: &mut ViewMut) {
+    /// Fills every channel of `out` from `input`, which is what [`Self::needs`] names. Says whether every result is finite.
+    pub fn blur(&self, level: Level, input: &View, map: Rect, out: &mut ViewMut) -> bool {
+        let mut surely_finite = matches!(self, Self::Direct(_));
         for channel in 0..out.channels() {
             let source = &Source { view: input, channel, map };
             match self {
-                Self::Direct(weights) => dispatch!(level, simd => direct::blur(simd, weights, source, out)),
+                Self::Direct(weights) => {
+                    surely_finite &= dispatch!(level, simd => direct::blur(simd, weights, source, out))
+                }
                 Self::Coarse(scales) => dispatch!(level, simd => coarse::blur(simd, scales, source, out)),
             }
         }
+        surely_finite || out.view().first_non_finite(level).is_none()
     }
 }

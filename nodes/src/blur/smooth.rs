@@ -1,6 +1,6 @@
 use super::gaussian::Gaussian;
 use crate::simd::dispatch;
-use crate::{Context, Field, Image, Kernel, Needs, Piece, Reads, Result, ViewMut, math, node};
+use crate::{Context, Error, Field, Image, Kernel, Needs, Piece, Reads, Result, ViewMut, math, node};
 
 node! {
     /// Blurs a field or a colour image with a Gaussian.
@@ -58,9 +58,18 @@ impl Kernel for Smooth {
         self.gaussian(cx).memory(cx.grid().rect, cx.map())
     }
 
+    /// `fill` checks as it goes, which is much cheaper than reading a large map's rows again.
+    fn always_finite(&self) -> bool {
+        true
+    }
+
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let (gaussian, window) = (self.gaussian(cx), out.rect());
-        gaussian.blur(cx.simd(), &cx.window(self.input, gaussian.needs(window, cx.map())), cx.map(), out);
+        if !gaussian.blur(cx.simd(), &cx.window(self.input, gaussian.needs(window, cx.map())), cx.map(), out) {
+            return Err(
+                Error::new("its input is so large that the blur yields non-finite pixels").hint("scale the input down")
+            );
+        }
         if self.is_masked() {
             let (input, mask) = (cx.view(self.input), cx.view(self.mask));
             dispatch!(cx.simd(), _ => {

@@ -5,23 +5,26 @@ use std::ops::Range;
 use fearless_simd::{f32x16, prelude::*};
 
 use super::axis::VECTORS;
-use super::layer::{Lines, Row, Shares};
+use super::layer::{Lines, Shares};
 use super::{Basis, Fractal, MAX_GAIN, Style};
 use crate::View;
 use crate::noise::lanes::{self, LANES};
 
+/// A row and one spare vector. Rows 4 KiB apart would make each load wait for an unrelated store.
+pub(super) type Sums<S> = [f32x16<S>; VECTORS + 1];
+
 /// [`LANES`] rows of a strip.
 pub(super) struct Band<S: Simd> {
-    pub sums: [Row<S>; LANES],
+    pub sums: [Sums<S>; LANES],
     /// The gain at each pixel, if it varies.
-    gains: Option<Box<[Row<S>; LANES]>>,
+    gains: Option<Box<[Sums<S>; LANES]>>,
     pub vectors: usize,
 }
 
 impl<S: Simd> Band<S> {
     #[inline(always)]
     pub fn new(start: f32x16<S>) -> Self {
-        Self { sums: [[start; VECTORS]; LANES], gains: None, vectors: 0 }
+        Self { sums: [[start; VECTORS + 1]; LANES], gains: None, vectors: 0 }
     }
 
     /// Takes the gains from some rows and columns of a field.

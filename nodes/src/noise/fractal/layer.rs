@@ -12,7 +12,7 @@ use super::lattice::{Points, direction, row_hash};
 use super::octave::Octave;
 
 /// One row of a strip.
-pub(super) type Row<S> = [f32x16<S>; VECTORS];
+type Row<S> = [f32x16<S>; VECTORS];
 
 /// The noise along one lattice row, for each column of pixels.
 struct Line<S: Simd> {

@@ -5,9 +5,9 @@ use std::ops::Range;
 use fearless_simd::{f32x16, prelude::*};
 
 use super::axis::{Places, STRIP, VECTORS};
-use super::band::Band;
+use super::band::{Band, Sums};
 use super::lattice::Points;
-use super::layer::{Layer, Lines, Row, Shares, Span};
+use super::layer::{Layer, Lines, Shares, Span};
 use super::shape::write_shaped;
 use super::{Basis, Fractal, Gain};
 use crate::noise::lanes::{self, LANES, Ruler};
@@ -116,7 +116,7 @@ impl Strip<'_, '_> {
 
 /// Writes a row of plain noise: the last octave, on top of the sum of the others.
 #[inline(always)]
-fn write<S: Simd>(basis: Basis, lines: Lines<S>, shares: Span<S>, sums: &Row<S>, out: &mut [f32]) {
+fn write<S: Simd>(basis: Basis, lines: Lines<S>, shares: Span<S>, sums: &Sums<S>, out: &mut [f32]) {
     let (whole, rest) = out.as_chunks_mut::<LANES>();
     for (run, vector) in whole.iter_mut().zip(0..VECTORS) {
         let sum = sums[vector] + lines.span(vector).blend(basis, shares);
