@@ -1,7 +1,7 @@
 //! The progress bar, shown for long work and only on a terminal.
 
 use crate::eval::{Control, lock};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
 use std::sync::{Arc, Mutex, Once, Weak};
 use std::time::{Duration, Instant};
@@ -60,22 +60,28 @@ fn state(followed: &Followed) -> Option<(String, f64)> {
 }
 
 fn draw() {
-    let style = ProgressStyle::with_template("{msg:24!} [{bar:30}] {percent:>3}%, {eta} left")
+    let style = ProgressStyle::with_template("{msg:24!} [{bar:30}] {percent:>3}%{prefix}")
         .map(|style| style.progress_chars("=> "));
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    // When the present measure was first seen, and where it stood.
+    let mut first = (Instant::now(), f64::INFINITY);
     loop {
         let followed = lock(&FOLLOWED);
         let state = followed.as_ref().and_then(|followed| Some((state(followed)?, followed.since.elapsed() > DELAY)));
         let mut shown = lock(&BAR);
         if let Some(((name, fraction), true)) = &state {
             let bar = shown.get_or_insert_with(|| ProgressBar::new(STEPS as u64).with_style(style.clone()));
-            if ((fraction * STEPS) as u64) < bar.position() {
-                bar.reset();
+            if *fraction < first.1 || ((fraction * STEPS) as u64) < bar.position() {
+                first = (Instant::now(), *fraction);
             }
+            let left =
+                Duration::try_from_secs_f64(first.0.elapsed().as_secs_f64() * (1.0 - fraction) / (fraction - first.1));
+            bar.set_prefix(left.map_or(String::new(), |left| format!(", {:#} left", HumanDuration(left))));
             bar.set_message(name.replace(char::is_control, ""));
             bar.set_position((fraction * STEPS) as u64);
         } else if let Some(bar) = shown.take() {
             bar.finish_and_clear();
+            first.1 = f64::INFINITY;
         }
         drop((shown, followed));
         // With nothing to follow it sleeps until there is, so that an idle watch uses no processor time.
