@@ -1,10 +1,9 @@
 //! Random edits to random graphs: the cached result equals a fresh one, and only what is downstream runs.
 
+use crate::counted::{Counted, pixels_filled};
 use crate::project::{Project, graph};
-use landloom::kernel::{Context, Kernel, Result, ViewMut};
-use landloom::{Engine, Graph, Loader, Render, Status, node};
+use landloom::{Engine, Graph, Loader, Render, Status};
 use landloom_nodes::random::Stream;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const NODES: usize = 9;
 
@@ -98,37 +97,15 @@ fn the_cached_result_is_the_fresh_one_and_only_downstream_nodes_run() {
     assert!(spared > 30);
 }
 
-static PIXELS_FILLED: AtomicU64 = AtomicU64::new(0);
-
-node! {
-    /// Counts the pixels that it fills.
-    struct Counted: Kernel {}
-    outputs {
-        /// Its column.
-        value: Field;
-    }
-    example ""
-}
-
-impl Kernel for Counted {
-    fn fill(&self, _: &Context, out: &mut ViewMut) -> Result {
-        let rect = out.rect();
-        PIXELS_FILLED.fetch_add(rect.area(), Relaxed);
-        out.rows()
-            .for_each(|row| row.iter_mut().zip(rect.columns()).for_each(|(value, column)| *value = column as f32));
-        Ok(())
-    }
-}
-
 #[test]
 fn a_wider_margin_computes_only_the_rim() {
     let graph = Loader::new()
         .register(Counted::KIND)
-        .parse(&graph((100, 50), r#""source": Counted(), "slope": Slope(input: "source")"#))
+        .parse(&graph((100, 50), r#""source": Counted(counter: 0), "slope": Slope(input: "source")"#))
         .unwrap();
     let engine = Engine::new().unwrap();
     engine.buffer(&graph, "source").unwrap();
     let slope = engine.buffer(&graph, "slope").unwrap();
-    assert_eq!(PIXELS_FILLED.load(Relaxed), 102 * 52);
+    assert_eq!(pixels_filled(0), 102 * 52);
     assert!(slope.values().iter().all(|&value| value == slope.values()[0]));
 }

@@ -1,9 +1,8 @@
 //! Animation.
 
+use crate::counted::{Counted, pixels_filled};
 use crate::project::{Project, npy};
-use landloom::kernel::{Context, Kernel, Result, ViewMut};
-use landloom::{Engine, Loader, Render, node};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use landloom::{Engine, Loader, Render};
 
 fn animated(frames: u32, nodes: &str) -> Project {
     let project = Project::new();
@@ -47,29 +46,10 @@ fn a_slice_on_a_circle_loops_without_a_jump() {
     assert!(step(15) > 0.0 && step(15) < 1.5 * (0..15).map(step).fold(0.0, f32::max));
 }
 
-static PIXELS_FILLED: AtomicU64 = AtomicU64::new(0);
-
-node! {
-    /// Counts the pixels that it fills.
-    struct Counted: Kernel {}
-    outputs {
-        /// Zero.
-        value: Field;
-    }
-    example ""
-}
-
-impl Kernel for Counted {
-    fn fill(&self, _: &Context, out: &mut ViewMut) -> Result {
-        PIXELS_FILLED.fetch_add(out.rect().area(), Relaxed);
-        out.rows().for_each(|row| row.fill(0.0));
-        Ok(())
-    }
-}
-
 #[test]
 fn nodes_that_do_not_depend_on_time_run_once() {
-    let project = animated(5, r#""still": Counted(), "all": ImageOut(input: "still + t", path: "a.npy", range: Auto)"#);
+    let project =
+        animated(5, r#""still": Counted(counter: 1), "all": ImageOut(input: "still + t", path: "a.npy", range: Auto)"#);
     let graph = Loader::new().register(Counted::KIND).load(project.path("g.ron")).unwrap();
     Engine::builder()
         .cache(false)
@@ -78,5 +58,5 @@ fn nodes_that_do_not_depend_on_time_run_once() {
         .render(&graph, &Render::to_folder(project.path("out")))
         .into_result()
         .unwrap();
-    assert_eq!(PIXELS_FILLED.load(Relaxed), 24 * 16);
+    assert_eq!(pixels_filled(1), 24 * 16);
 }

@@ -3,9 +3,11 @@
 mod batch;
 mod cache;
 mod commands;
+mod counted;
 mod edits;
 mod files;
 mod frames;
+mod gallery;
 mod memory;
 mod project;
 mod safety;

@@ -8,9 +8,9 @@ use landloom::{Engine, Render, Report, Status};
 use tempfile::TempDir;
 
 /// An engine that remembers, and the folder that it writes to.
-struct Session(Engine, TempDir);
+struct Renderer(Engine, TempDir);
 
-impl Session {
+impl Renderer {
     fn new() -> Self {
         Self(Engine::builder().threads(1).build().unwrap(), tempfile::tempdir().unwrap())
     }
@@ -34,10 +34,10 @@ fn each_field_changes_the_key() {
     for case in examples() {
         let case = case.edited(|sketch| with_tint(sketch).setting("size", "(9, 7)"));
         for field in case.fields {
-            let session = Session::new();
+            let renderer = Renderer::new();
             for edited in ordinary(field).iter().filter_map(|value| case.with(field.name, value)) {
                 // A render that fails has not been answered from the cache either.
-                let report = session.render(&edited.tapped("a"));
+                let report = renderer.render(&edited.tapped("a"));
                 if report.ok && !computed(&report).contains(&case.subject.as_str()) {
                     faults.push(edited.fault("it was taken for another value"));
                 }
@@ -51,11 +51,11 @@ fn each_field_changes_the_key() {
 fn nothing_runs_again_for_names_order_or_an_edit_downstream() {
     let mut faults = Vec::new();
     for case in examples() {
-        let (session, sketch) = (Session::new(), case.tapped("a"));
-        assert!(computed(&session.render(&sketch)).contains(&case.subject.as_str()), "{sketch}");
-        let before = session.files();
-        let report = session.render(&sketch.disguised());
-        if !computed(&report).is_empty() || session.files() != before {
+        let (renderer, sketch) = (Renderer::new(), case.tapped("a"));
+        assert!(computed(&renderer.render(&sketch)).contains(&case.subject.as_str()), "{sketch}");
+        let before = renderer.files();
+        let report = renderer.render(&sketch.disguised());
+        if !computed(&report).is_empty() || renderer.files() != before {
             faults.push(case.fault(format!("renaming ran {:?}", computed(&report))));
         }
         for output in case.pixels() {
@@ -64,7 +64,7 @@ fn nothing_runs_again_for_names_order_or_an_edit_downstream() {
             );
             let longer = sketch.clone().with(&entries);
             for sketch in [longer.clone(), longer.set("later", "mask", "0.6")] {
-                let report = session.render(&sketch);
+                let report = renderer.render(&sketch);
                 if computed(&report) != ["later", "file"] {
                     faults.push(case.fault(format!("an edit after {output} ran {:?}", computed(&report))));
                 }
@@ -90,7 +90,7 @@ fn a_setting_runs_a_node_again_only_if_it_changes_the_result() {
     let mut faults = Vec::new();
     for case in examples().iter().map(isolated) {
         for (setting, value) in [("seed", "6"), ("height", "700"), ("origin", "(300, -70)"), ("extent", "1500")] {
-            let (warm, cold) = (Session::new(), Session::new());
+            let (warm, cold) = (Renderer::new(), Renderer::new());
             let changed = case.tapped("a").setting("height", 256).setting(setting, value);
             assert!(warm.render(&case.tapped("a")).ok && cold.render(&changed).ok, "{changed}");
             let (before, report) = (warm.files(), warm.render(&changed));

@@ -31,7 +31,7 @@ struct Generator {
 
 impl Generator {
     fn below(&mut self, count: usize) -> usize {
-        self.random.below(count as _) as usize
+        self.random.below(count)
     }
 
     fn pick<T: Clone>(&mut self, items: &[T]) -> T {
