@@ -17,5 +17,5 @@ export default [
       ],
     },
   },
-  { files: ["tests/browser/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["tests/browser/*.js", "tests/readers/*.cjs"], languageOptions: { globals: globals.node } },
 ];
