@@ -10,9 +10,9 @@ import sys
 import time
 from collections.abc import Callable
 
-import fastscapelib  # type: ignore[import-untyped]
+import fastscapelib  # type: ignore[import-not-found]
 import numpy as np
-import richdem  # type: ignore[import-untyped]
+import richdem  # type: ignore[import-not-found]
 from numpy.typing import NDArray
 
 Heights = NDArray[np.float32]

@@ -25,6 +25,7 @@ node! {
         "hills": PerlinNd(period: 500, octaves: 6),
         "patches": PerlinNd(period: 400, octaves: 2, seed: 1),
         "terraced": TerraceBlend(input: "hills", mask: "smoothstep(0.4, 0.6, patches)", levels: 24, softness: 0.4),
+        "relief": Hillshade(input: "terraced"),
     "#
 }
 
