@@ -212,7 +212,19 @@ const ERODED = `Graph(size: (2048, 2048), nodes: {
     "file": BmpOut(input: "worn", path: "land.bmp"),
 })`;
 
-scenario("long work shows a draft and its progress, and then the full picture", ERODED, async (page) => {
-  await Promise.all([says(page, "#quality", "draft · 256 × 256"), says(page, "#status", /worn \d+%/)]);
+scenario("long work shows a draft and its progress, and then the full picture", LAND, async (page, watch) => {
+  await view(page);
+  // Recorded as they happen, since polling could miss one.
+  const said = await page.evaluateHandle(() => {
+    /** @type {string[]} */
+    const said = [];
+    const record = () => document.querySelectorAll("#quality, #status").forEach((part) => said.push(part.textContent));
+    new MutationObserver(record).observe(document.body, { childList: true, subtree: true });
+    return said;
+  });
+  watch.save(ERODED);
   await says(page, "#quality", /^2048 × 2048/);
+  const history = (await said.jsonValue()).join("\n");
+  assert.match(history, /^draft · 256 × 256$[^]*^2048 × 2048$/m);
+  assert.match(history, /^worn \d+%$/m);
 });
