@@ -19,7 +19,7 @@ node! {
     }
     outputs {
         /// The ground with its crater.
-        height: Field;
+        value: Field;
     }
     example r#""hit": Crater(input: 0.5)"#
 }

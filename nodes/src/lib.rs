@@ -16,6 +16,7 @@ pub mod raster;
 #[cfg(test)]
 mod rig;
 pub mod simd;
+pub mod sync;
 pub mod text;
 
 mod blur;

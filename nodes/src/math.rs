@@ -19,6 +19,12 @@ pub fn max(a: f32, b: f32) -> f32 {
     if b > a { b } else { a }
 }
 
+/// [`max`] in double precision: one instruction, where `f64::max` takes several to mind NaN.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 #[inline(always)]
 pub fn clamp(value: f32, low: f32, high: f32) -> f32 {
     min(max(value, low), high)

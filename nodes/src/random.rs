@@ -1,7 +1,9 @@
 //! Random numbers that are the same on every machine and in every release.
 
+use fearless_simd::{Simd, u32x16};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use std::ops::{BitXor, Shr};
 
 /// Scrambles a value into a seed: for sub-streams, octaves and lattice coordinates.
 #[inline(always)]
@@ -18,6 +20,44 @@ pub fn mix(seed: u64, value: u64) -> u64 {
 #[inline(always)]
 pub fn unit(bits: u64) -> f64 {
     (bits >> 11) as f64 / (1u64 << 53) as f64
+}
+
+/// The bits of one hash, or of a vector of them.
+pub(crate) trait Bits: Copy + BitXor<Output = Self> + Shr<u32, Output = Self> {
+    fn times(self, factor: u32) -> Self;
+}
+
+impl Bits for u32 {
+    #[inline(always)]
+    fn times(self, factor: u32) -> Self {
+        self.wrapping_mul(factor)
+    }
+}
+
+impl<S: Simd> Bits for u32x16<S> {
+    #[inline(always)]
+    fn times(self, factor: u32) -> Self {
+        self * factor
+    }
+}
+
+/// Makes every bit depend on every other, cheaply enough to do for every pixel.
+#[inline(always)]
+pub(crate) fn scramble<T: Bits>(bits: T) -> T {
+    let bits = stir((bits ^ (bits >> 16)).times(0x7FEB_352D));
+    bits ^ (bits >> 16)
+}
+
+/// Half of [`scramble`]: enough for the high bits.
+#[inline(always)]
+pub(crate) fn stir<T: Bits>(bits: T) -> T {
+    (bits ^ (bits >> 15)).times(0x846C_A68B)
+}
+
+/// White noise in -1..1, for a column of the row that `row_seed` stands for.
+#[inline(always)]
+pub(crate) fn white_noise(row_seed: u32, column: u32) -> f32 {
+    (scramble(row_seed.wrapping_add(column)) as i32) as f32 * (1.0 / 2_147_483_648.0)
 }
 
 /// A random stream. It converts raw bits itself, since `rand`'s distributions change between versions.

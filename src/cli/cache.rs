@@ -2,15 +2,14 @@
 
 use super::args::{CacheAction, CacheArgs};
 use crate::eval::cache::DiskCache;
-use crate::graph::reason;
+use crate::graph::{reason, unreadable};
 use landloom_nodes::{Error, Result, text::bytes};
 use std::io::ErrorKind;
 
 pub fn run(action: CacheAction, cache: &CacheArgs) -> Result<String> {
     let folder =
         cache.folder().ok_or_else(|| Error::new("this system has no cache folder").hint("give `--cache-dir`"))?;
-    let files = DiskCache::list(&folder)
-        .map_err(|error| Error::new(format!("cannot read `{}`: {}", folder.display(), reason(&error))))?;
+    let files = DiskCache::list(&folder).map_err(|error| unreadable(&folder.to_string_lossy(), &error))?;
     let (entries, size) =
         (files.iter().filter(|file| file.is_entry).count(), bytes(files.iter().map(|file| file.bytes).sum()));
     if let CacheAction::Info = action {

@@ -1,6 +1,6 @@
 //! The graphs that the command line names.
 
-use crate::graph::{Text, read_text, reason};
+use crate::graph::{Text, read_text, unreadable};
 use std::path::{Path, PathBuf};
 
 /// A file, or standard input for `-`.
@@ -9,9 +9,8 @@ pub fn read(path: &Path) -> Text {
 }
 
 fn folder(path: &Path, with_parts: bool) -> landloom_nodes::Result<Vec<Text>> {
-    let unreadable =
-        |error| landloom_nodes::Error::new(format!("cannot read `{}`: {}", path.display(), reason(&error)));
-    let mut paths: Vec<_> = path.read_dir().map_err(unreadable)?.flatten().map(|entry| entry.path()).collect();
+    let entries = path.read_dir().map_err(|error| unreadable(&path.to_string_lossy(), &error))?;
+    let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     // Hidden files are editors' locks and backups.
     let hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
     paths.retain(|path| {

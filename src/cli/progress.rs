@@ -1,7 +1,8 @@
 //! The progress bar, shown for long work and only on a terminal.
 
-use crate::eval::{Control, lock};
+use crate::eval::Control;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use landloom_nodes::sync::lock;
 use std::io::IsTerminal;
 use std::sync::{Arc, Mutex, Once, Weak};
 use std::time::{Duration, Instant};

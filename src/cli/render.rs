@@ -4,10 +4,10 @@ use super::args::{MessageArgs, OverrideArgs, RenderArgs};
 use super::console::{self, Teller, count};
 use super::{Failure, inputs, progress};
 use crate::eval::batch::{Batch, Event, MOST_RENDERS};
-use crate::eval::lock;
 use crate::graph::Text;
 use crate::preview::Preview;
 use crate::{Engine, Render, Report, watch};
+use landloom_nodes::sync::lock;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 

@@ -3,8 +3,9 @@
 use super::evaluation::Run;
 use super::output::{self, Places, Render, Shard};
 use super::sheet::Sheet;
-use super::{Control, Engine, Report, lock};
+use super::{Control, Engine, Report};
 use crate::graph::{Error, Graph, Key, Loader, Text};
+use landloom_nodes::sync::lock;
 use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;

@@ -163,7 +163,7 @@ impl Chain<'_> {
             cx.checkpoint()?;
             let node = &self.evaluation.scene.steps[task.step].node;
             node.fill(solution, cx, out)?;
-            let fault = if node.always_finite() { None } else { out.view().first_non_finite(cx.simd()) };
+            let fault = if node.always_finite() { None } else { out.first_non_finite(cx.simd()) };
             let Some(([column, row], value)) = fault else { return Ok(()) };
             let (x, y) = (cx.grid().x(column), cx.grid().y(row));
             Err(landloom_nodes::Error::new(format!("it yields non-finite pixels, such as {value} at x = {x}, y = {y}"))

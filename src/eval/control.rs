@@ -1,7 +1,7 @@
 //! Stopping a render from another thread, and seeing how far it is.
 
-use super::lock;
 use crate::graph::Key;
+use landloom_nodes::sync::lock;
 use std::collections::HashSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};

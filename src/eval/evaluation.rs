@@ -7,6 +7,7 @@ use super::report::Tally;
 use super::{Control, Engine, schedule};
 use crate::graph::{Error, Graph, Key, Scene};
 use landloom_nodes::kernel::Memory;
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Buffer, text};
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
@@ -51,7 +52,7 @@ impl<'a> Run<'a> {
     /// Lets go of the solutions that belong to one frame.
     pub(super) fn next_frame(&self) {
         if self.graph.frames() > 1 {
-            super::lock(&self.pinned).retain(|key, _| self.graph.steady.contains(key));
+            lock(&self.pinned).retain(|key, _| self.graph.steady.contains(key));
         }
     }
 
@@ -92,9 +93,8 @@ impl Evaluation<'_> {
     /// Computes the goals, while the caller holds `held` bytes of the budget. A buffer may cover more than was wanted.
     pub(super) fn evaluate(self, goals: &[Goal], held: u64) -> Result<Vec<Value>, Error> {
         let Run { engine, budget, .. } = *self.run;
-        let solved = !super::lock(&self.run.pinned).is_empty();
-        let (_, rough) = self.estimate(goals, if solved { Assume::Solutions } else { Assume::Nothing });
-        let plan = Plan::new(self, goals, Assume::Cached { room: rough.total.saturating_add(held) <= budget / 2 });
+        let room = engine.disk.is_some() && self.is_roomy(goals, held);
+        let plan = Plan::new(self, goals, Assume::Cached { room });
         let mut groups = Groups::new(self, &plan);
         let demand = groups.demand(self, &plan);
         if demand.peak.saturating_add(held) > budget {
@@ -109,6 +109,13 @@ impl Evaluation<'_> {
         // Older results must give way before the new ones are made, not after.
         drop(engine.memory.reserve(kept));
         schedule::run(self, plan, &groups, side_by_side)
+    }
+
+    /// Whether every result behind some goals could be in memory at once, as those read from disk are.
+    fn is_roomy(self, goals: &[Goal], held: u64) -> bool {
+        let solved = !lock(&self.run.pinned).is_empty();
+        let (_, rough) = self.estimate(goals, if solved { Assume::Solutions } else { Assume::Nothing });
+        rough.total.saturating_add(held) <= self.run.budget / 2
     }
 
     /// Gives a buffer to results that only their own chain reads, if a cache wants them, the most downstream first.

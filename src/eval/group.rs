@@ -67,13 +67,9 @@ impl Groups {
             let chains = chains(task);
             let root = roots[number].filter(|_| chains && !task.wanted).unwrap_or(number);
             roots[number] = Some(root);
-            for (link, &(source, rect)) in
-                task.inputs.iter().enumerate().filter_map(|(link, input)| Some((link, input.as_ref()?)))
-            {
-                let fuses = chains
-                    && rect == task.rect
-                    && roots[source].is_none_or(|other| other == root)
-                    && is_point(evaluation, task, link);
+            for (input, is_point) in task.inputs.iter().zip(point_links(evaluation, task)) {
+                let Some((source, rect)) = *input else { continue };
+                let fuses = chains && is_point && rect == task.rect && roots[source].is_none_or(|other| other == root);
                 roots[source] = Some(if fuses { root } else { source });
             }
         }
@@ -185,17 +181,16 @@ impl Group {
     }
 }
 
-/// Whether a task needs only the same pixels of an input for every piece. One that clips its
-/// margin to the map needs no more for the whole map, but does for a pixel in the middle.
-fn is_point(evaluation: Evaluation, task: &Task, link: usize) -> bool {
+/// For each input, whether a task needs only the same pixels of it for every piece. One that clips
+/// its margin to the map needs no more for the whole map, but does for a pixel in the middle.
+fn point_links(evaluation: Evaluation, task: &Task) -> impl Iterator<Item = bool> {
     let step = &evaluation.scene.steps[task.step];
-    if step.kind.name == "Formula" {
-        return true;
-    }
     let pixel = Rect::new(task.rect.x + task.rect.width as i64 / 2, task.rect.y + task.rect.height as i64 / 2, 1, 1);
     let mut windows = vec![None; step.links.len()];
-    step.node.needs(&evaluation.context(task, pixel), &mut windows);
-    windows[link] == Some(pixel)
+    if task.port.is_some() {
+        step.node.needs(&evaluation.context(task, pixel), &mut windows);
+    }
+    windows.into_iter().map(move |window| window == Some(pixel))
 }
 
 /// The tasks to be done, each after those that it reads and as soon after them as can be.

@@ -6,9 +6,10 @@
 use super::cache::{Solved, Value};
 use super::evaluation::{Evaluation, Run};
 use super::plan::{Assume, Goal, Plan, Want};
-use super::{Control, Engine, NodeReport, Report, lock};
+use super::{Control, Engine, NodeReport, Report};
 use crate::graph::{Error, Graph, Key, Link, Scene, needed};
 use landloom_nodes::kernel::Input;
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Buffer, Grid, Lines, Rect};
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, Weak};

@@ -24,10 +24,3 @@ pub use output::Render;
 pub(crate) use output::{Shard, Tiling};
 pub(crate) use pending::{abandon_all, write_whole};
 pub use report::{NodeReport, Report, Status};
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// Locks even after a panic elsewhere: a kernel's panic becomes an error, and watch mode carries on.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}

@@ -1,13 +1,14 @@
 //! Runs groups as their inputs come ready, and frees each result after its last reader.
 
 use super::cache::{Solved, Value};
+use super::chain;
 use super::evaluation::Evaluation;
 use super::group::Groups;
 use super::plan::{Plan, Task};
 use super::report::Status;
-use super::{chain, lock};
 use crate::graph::{Error, Key, Remarks};
 use landloom_nodes::kernel::{Input, Monitor, Remark};
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Context, Rect};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};

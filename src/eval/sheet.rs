@@ -3,11 +3,12 @@
 use super::evaluation::{Evaluation, Run};
 use super::output::unwritable;
 use super::plan::Want;
-use super::{lock, write_whole};
+use super::write_whole;
 use crate::graph::{Error, Scene};
 use font8x8::UnicodeFonts;
 use image::{Rgb, RgbImage, imageops};
 use landloom_nodes::declare::Slot;
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Buffer, Shape};
 use std::path::Path;
 use std::sync::Mutex;

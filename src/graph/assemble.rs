@@ -6,8 +6,9 @@ use super::link::Wiring;
 use super::map::Map;
 use super::scene::{Link, Solve, Step};
 use landloom_nodes::kernel::{Monitor, Remark};
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Context, Error, Grid, Reads, Rect};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Collects what a node says while it is asked something.
 #[derive(Default)]
@@ -15,13 +16,13 @@ pub struct Remarks(Mutex<Vec<Remark>>);
 
 impl Remarks {
     pub fn into_vec(self) -> Vec<Remark> {
-        self.0.into_inner().unwrap_or_else(PoisonError::into_inner)
+        std::mem::take(&mut lock(&self.0))
     }
 }
 
 impl Monitor for Remarks {
     fn remark(&self, remark: Remark) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(remark);
+        lock(&self.0).push(remark);
     }
 }
 

@@ -5,11 +5,12 @@ use super::document::Document;
 use super::source::Source;
 use super::{builtin, input, limits, syntax};
 use landloom_nodes::declare::{Span, Value};
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Error, InputFile, Result, text};
 use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 const BUILTIN: &str = "builtin:";
 
@@ -43,7 +44,7 @@ pub fn read_text(name: &str, reader: std::io::Result<impl Read>) -> Result<Strin
 
 impl Files {
     fn known(&self) -> MutexGuard<'_, Known> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 
     /// Every path that was read, or looked for in vain.

@@ -2,12 +2,13 @@
 
 use super::limits;
 use landloom_nodes::declare::{ReadSeek, Source};
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Error, InputFile, Result, text};
 use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
 /// Files up to this size are held in memory, and larger ones read as needed.
@@ -133,7 +134,7 @@ struct OnDisk {
 
 impl OnDisk {
     fn hash(&self) -> io::Result<u128> {
-        let mut hashes = HASHES.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut hashes = lock(&HASHES);
         if let Some(&(_, hash)) = hashes.get(&self.path).filter(|(stamp, _)| *stamp == self.stamp) {
             return Ok(hash);
         }

@@ -32,7 +32,7 @@ mod syntax;
 pub(crate) use assemble::Remarks;
 pub use diagnostic::{Diagnostic, Error};
 pub(crate) use files::read_text;
-pub(crate) use input::{Stamp, content_hash, reason};
+pub(crate) use input::{Stamp, content_hash, reason, unreadable};
 pub(crate) use key::Key;
 pub(crate) use lint::needed;
 pub use loader::Loader;

@@ -175,12 +175,18 @@ impl<'a> NodeScope<'a> {
         .map_err(|error| error.at(span))
     }
 
-    /// Compiles a formula, and reports every wrong name in it.
-    fn compile(&mut self, terms: &[Term], span: Span) -> Result<(InlineFormula, Option<f64>)> {
+    /// Parses a formula, and counts it towards the limit on them all.
+    fn parse<'f>(&self, formula: &'f str, span: Span) -> Result<Vec<Term<'f>>> {
+        let terms = formula::parse(formula, span)?;
         self.names.terms.update(|count| count + terms.len());
         if self.names.terms.get() > limits::TERMS {
             return Err(too_many("terms in all formulas together", limits::TERMS).at(span));
         }
+        Ok(terms)
+    }
+
+    /// Compiles a formula, and reports every wrong name in it.
+    fn compile(&mut self, terms: &[Term], span: Span) -> Result<(InlineFormula, Option<f64>)> {
         let (mut references, mut numbers, mut errors) = (Vec::new(), HashMap::new(), Vec::new());
         let compiled = formula::compile(terms, |name| match self.resolve(name) {
             Ok(Ok(target)) => Ok(Operand::Input(*numbers.entry(target.clone()).or_insert_with(|| {
@@ -206,7 +212,7 @@ impl<'a> NodeScope<'a> {
 
 impl Scope for NodeScope<'_> {
     fn number(&mut self, formula: &str, span: Span) -> Result<f64> {
-        let terms = formula::parse(formula, span)?;
+        let terms = self.parse(formula, span)?;
         let compiled = formula::compile(&terms, |name| match self.resolve(name)? {
             Err(number @ Operand::Number(_)) => Ok(number),
             _ => Err(Error::new(format!("`{}` varies across the map, and this field takes one number", name.name))
@@ -217,7 +223,7 @@ impl Scope for NodeScope<'_> {
     }
 
     fn slot(&mut self, formula: &str, span: Span, wants: Wants) -> Result<Slot> {
-        let terms = formula::parse(formula, span)?;
+        let terms = self.parse(formula, span)?;
         let reference = if let [Term::Name(name)] = terms[..]
             && let Ok(target) = self.resolve(name)?
         {
@@ -237,7 +243,7 @@ impl Scope for NodeScope<'_> {
     }
 
     fn program(&mut self, formula: &str, span: Span) -> Result<Program> {
-        let (formula, _) = self.compile(&formula::parse(formula, span)?, span)?;
+        let (formula, _) = self.compile(&self.parse(formula, span)?, span)?;
         self.references = formula.references;
         Ok(formula.program)
     }

@@ -3,8 +3,9 @@
 use super::edits::{Edits, Overrides};
 use super::events::{News, Problem};
 use crate::eval::look::Looker;
-use crate::eval::{Control, Engine, Report, lock};
+use crate::eval::{Control, Engine, Report};
 use crate::graph::{Error, Graph, Key, Loader, Scene};
+use landloom_nodes::sync::lock;
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, Weak};
 use tokio::sync::watch;

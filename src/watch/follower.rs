@@ -3,8 +3,8 @@
 //! Saving by rename ends a watch on a file, so folders are watched. An event is only a reason to
 //! look: a change is a difference in what the files hold.
 
-use crate::eval::lock;
 use crate::graph::{Diagnostic, Stamp, content_hash};
+use landloom_nodes::sync::lock;
 use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};

@@ -3,9 +3,10 @@
 mod follower;
 
 use crate::eval::batch::{self, Batch};
-use crate::eval::{Control, Engine, Report, lock};
+use crate::eval::{Control, Engine, Report};
 use crate::graph::{Diagnostic, Graph, Text};
 use follower::Follower;
+use landloom_nodes::sync::lock;
 use std::path::Path;
 use std::sync::{Arc, Mutex, Weak, mpsc};
 

@@ -1,8 +1,8 @@
-//! Each limit in `docs/limits.md`, from both sides.
+//! Each limit in `docs/limits.md`, from both sides. Those that take long to reach are in `largest`.
 
 use crate::folder_with;
 use crate::program::{Outcome, landloom, npy_values, run};
-use landloom::Graph;
+use landloom::{Engine, Graph, Rect};
 use std::path::Path;
 
 #[track_caller]
@@ -12,12 +12,16 @@ fn assert_limit(limit: usize, expected: &str, text: impl Fn(usize) -> String) {
     assert!(error.diagnostics()[0].message().contains(expected), "{error}");
 }
 
-fn many(count: usize, item: impl Fn(usize) -> String) -> String {
+pub fn many(count: usize, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(", ")
 }
 
+fn node(text: String) -> String {
+    format!(r#"(nodes: {{ "a": {text} }})"#)
+}
+
 fn formula(text: String) -> String {
-    format!(r#"(nodes: {{ "a": "{text}" }})"#)
+    node(format!("\"{text}\""))
 }
 
 #[test]
@@ -27,6 +31,9 @@ fn the_map() {
     assert_limit(1_000_000_000, "out of range", |metres| format!("(extent: {metres}, nodes: {{}})"));
     assert_limit(1_000_000_000, "out of range", |metres| format!("(height: {metres}, nodes: {{}})"));
     assert_limit(10_000_000_000, "out of range", |metres| format!("(origin: (0, -{metres}), nodes: {{}})"));
+    assert_limit(1000, "out of range", |parts| format!(r#"(extent: "1 / {parts}", nodes: {{}})"#));
+    assert_limit(10_000, "out of range", |parts| format!(r#"(height: "1 / {parts}", nodes: {{}})"#));
+    assert_limit(32_768, "out of range", |cells| node(format!("Flow(input: 0, resolution: {cells})")));
 }
 
 #[test]
@@ -57,7 +64,12 @@ fn nesting() {
 
 #[test]
 fn lengths_and_counts() {
-    assert_limit(125_000, "250000 terms", |count| formula("1".to_string() + &"+1".repeat(count)));
+    assert_limit(124_999, "250000 terms", |count| formula("abs(1)".to_string() + &"+1".repeat(count)));
+    assert_limit(124_999, "250000 terms", |count| formula("1".to_string() + &"+1".repeat(count)));
+    assert_limit(4096, "too long", |length| node(format!(r#"BmpOut(input: 0, path: "{}")"#, "a".repeat(length))));
+    assert_limit(10_000, "number of items", |count| {
+        node(format!("Deposition(input: 0, sources: [{}])", many(count, |_| "(1, 2)".into())))
+    });
     assert_limit(255, "longer than 255", |length| format!(r#"(nodes: {{ "{}": 1 }})"#, "a".repeat(length)));
     assert_limit(4096, "longer than 4096", |length| {
         format!(r#"(params: {{ "a": "{}" }}, nodes: {{}})"#, "a".repeat(length))
@@ -67,6 +79,84 @@ fn lengths_and_counts() {
     });
     let mistakes = format!("(nodes: {{ {} }})", many(3000, |n| format!(r#""n{n}": "typo""#)));
     assert_eq!(Graph::parse(&mistakes).unwrap_err().diagnostics().len(), 1001);
+}
+
+#[test]
+fn work_in_one_node() {
+    let assert_node = |limit, expected, text: &str| {
+        assert_limit(limit, expected, |count| node(text.replace('#', &count.to_string())));
+    };
+    assert_node(5_000_000, "limit is 20000000", "RandomWalk(input: 0, walkers: 4, steps: #, radius: 1)");
+    assert_node(100_000, "would paint", "RandomWalk(input: 0, walkers: 1, steps: #, radius: 500)");
+    assert_node(50_000, "would paint", "Deposition(input: 0, particles: #, radius: 500)");
+    assert_node(7_812_500, "too small steps", "Deposition(input: 0, particles: #, radius: 2)");
+    assert_node(10_000, "out of range", "Deposition(input: 0, sources: #)");
+    assert_node(10_000, "out of range", "SpaceColonization(roots: #)");
+    assert_node(50_000, "too much work", "DensityErosion(input: 0, iterations: #, resolution: 2000)");
+    assert_node(20_000, "too much work", "BucketFill(input: 0, count: #, resolution: 1000)");
+    assert_node(50_000, "limit is 50000", "Fault(count: #, fuzz: 1e6)");
+    assert_node(8192, "rays", "Landscape(input: 0, size: (16384, #), samples: 4)");
+}
+
+#[test]
+fn entries_of_a_with() {
+    let params = |count| many(count, |n| format!(r#""p{n}": 1"#));
+    let part = format!(r#"(params: {{ {} }}, outputs: {{ "a": "a" }}, nodes: {{ "a": "p999" }})"#, params(1001));
+    let folder = folder_with(&[("part.ron", part)]);
+    let path = folder.path().join("part.ron");
+    assert_limit(1000, "more than 1000", |count| {
+        node(format!("Subgraph(path: {path:?}, with: {{ {} }})", params(count)))
+    });
+}
+
+#[test]
+fn a_sidecar() {
+    let folder = folder_with(&[("a.raw", [0, 0])]);
+    assert_limit(1 << 20, "too large", |length| {
+        std::fs::write(folder.path().join("a.json"), " ".repeat(length - 2) + "{}").unwrap();
+        node(format!("ImageIn(path: {:?})", folder.path().join("a.raw")))
+    });
+}
+
+#[test]
+fn a_picture_that_is_unpacked_whole() {
+    let folder = folder_with(&[("a.png", "")]);
+    let path = folder.path().join("a.png");
+    assert_limit(32_768, "2 GiB", |height| {
+        // Only the header is read while loading, so a real one is all that the file needs.
+        let mut encoder = png::Encoder::new(std::fs::File::create(&path).unwrap(), 65_536, height as u32);
+        encoder.set_color(png::ColorType::Grayscale);
+        encoder.write_header().unwrap().write_chunk(png::chunk::IDAT, &[0; 1 << 20]).unwrap();
+        node(format!("ImageIn(path: {path:?})"))
+    });
+}
+
+#[test]
+fn a_window() {
+    let (engine, graph) = (Engine::new().unwrap(), Graph::parse(&node("PerlinNd()".into())).unwrap());
+    let window = |x| engine.window(&graph, "a", Rect::new(x, -(1 << 40), 2, 2));
+    assert!(window(1 << 40).unwrap().values().iter().all(|value| (0.0..=1.0).contains(value)));
+    assert!(window((1 << 40) + 1).unwrap_err().to_string().contains("out of range"));
+}
+
+#[test]
+fn formats_with_limits_of_their_own() {
+    let verdict = |kind: &str, path: &str, size: [usize; 2]| {
+        let text = format!(r#"(size: {size:?}, nodes: {{ "a": {kind}(input: "u", path: "{path}") }})"#);
+        run(landloom(folder_with(&[("0.ron", text)]).path()).args(["check", "0.ron"])).stderr
+    };
+    for (kind, path, [width, height], refusal) in [
+        ("ImageOut", "a.gif", [65_535, 1], "too large"),
+        ("ImageOut", "a.jpg", [65_500, 1], "too large"),
+        ("BmpOut", "a.bmp", [32_768, 43_690], "4 GiB"),
+        ("MeshOut", "a.glb", [65_535, 2], "too many"),
+        ("MeshOut", "a.glb", [32_768, 32_768], "too many"),
+    ] {
+        // The largest mesh may still be refused for the memory that it takes.
+        let within = verdict(kind, path, [width, height]);
+        assert!(within.contains("0.ron: ok") || within.contains("of memory"), "{within}");
+        assert!(verdict(kind, path, [width + 1, height]).contains(refusal), "{path}");
+    }
 }
 
 fn render(folder: &Path) -> Outcome {

@@ -5,6 +5,7 @@ mod encodings;
 mod keys;
 mod kinds;
 mod language;
+mod largest;
 mod limits;
 mod manual;
 mod mistakes;

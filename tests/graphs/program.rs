@@ -15,6 +15,9 @@ pub struct Outcome {
     pub code: Option<i32>,
     pub stdout: String,
     pub stderr: String,
+    pub time: Duration,
+    /// The most bytes that it was seen to hold.
+    pub peak: u64,
 }
 
 /// The binary, to be run in a folder.
@@ -24,28 +27,33 @@ pub fn landloom(folder: &Path) -> Command {
     command
 }
 
-/// The bytes that a process holds, where the system tells.
+/// The most bytes that a process has held, where the system tells.
 fn resident(process: u32) -> Option<u64> {
     let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    Some(status.split_once("VmRSS:")?.1.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+    Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
 }
 
 pub fn run(command: &mut Command) -> Outcome {
+    run_within(command, MOST_TIME, MOST_MEMORY)
+}
+
+pub fn run_within(command: &mut Command, time: Duration, memory: u64) -> Outcome {
     let [stdout, stderr] = [(); 2].map(|()| tempfile::NamedTempFile::new().unwrap());
     let mut child = command.stdout(stdout.reopen().unwrap()).stderr(stderr.reopen().unwrap()).spawn().unwrap();
-    let (start, mut verdict) = (Instant::now(), "");
+    let (start, mut peak, mut verdict) = (Instant::now(), 0, "");
     while child.try_wait().unwrap().is_none() && verdict.is_empty() {
         std::thread::sleep((start.elapsed() / 8).clamp(Duration::from_millis(1), Duration::from_millis(50)));
-        if start.elapsed() > MOST_TIME {
+        peak = resident(child.id()).unwrap_or(0).max(peak);
+        if start.elapsed() > time {
             verdict = "killed: too slow";
-        } else if resident(child.id()) > Some(MOST_MEMORY) {
+        } else if peak > memory {
             verdict = "killed: too much memory";
         }
     }
     child.kill().unwrap();
     let code = child.wait().unwrap().code();
     let [stdout, stderr] = [stdout, stderr].map(|file| fs::read_to_string(file).unwrap());
-    Outcome { code, stdout, stderr: stderr + verdict }
+    Outcome { code, stdout, stderr: stderr + verdict, time: start.elapsed(), peak }
 }
 
 pub type Files = BTreeMap<PathBuf, Vec<u8>>;

@@ -1,6 +1,6 @@
 use super::gaussian::Gaussian;
-use crate::simd::dispatch;
-use crate::{Context, Error, Field, Image, Kernel, Needs, Piece, Reads, Result, ViewMut, math, node};
+use crate::raster::mask;
+use crate::{Context, Error, Field, Image, Kernel, Needs, Piece, Reads, Result, ViewMut, node};
 
 node! {
     /// Blurs a field or a colour image with a Gaussian.
@@ -17,7 +17,7 @@ node! {
     }
     outputs {
         /// The blurred field or image.
-        height: AsInput;
+        value: AsInput;
     }
     example r#"
         "hills": PerlinNd(period: 300, octaves: 8, gain: 0.6),
@@ -28,10 +28,6 @@ node! {
 impl Smooth {
     fn gaussian(&self, cx: &Context) -> Gaussian {
         Gaussian::new(self.radius / cx.grid().cell, cx.map())
-    }
-
-    fn is_masked(&self) -> bool {
-        self.mask.as_constant().is_none_or(|mask| mask < 1.0)
     }
 }
 
@@ -44,7 +40,7 @@ impl Kernel for Smooth {
         let cx = needs.cx();
         let window = cx.grid().rect;
         let source = self.gaussian(cx).needs(window, cx.map());
-        needs.window(self.input, if self.is_masked() { source.union(window) } else { source });
+        needs.window(self.input, if mask::holds_back(self.mask) { source.union(window) } else { source });
     }
 
     /// Large enough that reading the margin is a small part of the work.
@@ -70,16 +66,7 @@ impl Kernel for Smooth {
                 Error::new("its input is so large that the blur yields non-finite pixels").hint("scale the input down")
             );
         }
-        if self.is_masked() {
-            let (input, mask) = (cx.view(self.input), cx.view(self.mask));
-            dispatch!(cx.simd(), _ => {
-                for (index, (out, input)) in out.rows().zip(input.rows()).enumerate() {
-                    for ((out, &input), &mask) in out.iter_mut().zip(input).zip(mask.row(index % window.height)) {
-                        *out = if *out == input { input } else { math::mix(input, *out, math::saturate(mask)) };
-                    }
-                }
-            });
-        }
+        mask::apply(cx, self.input, self.mask, out);
         Ok(())
     }
 }

@@ -20,7 +20,7 @@ node! {
     }
     outputs {
         /// All four channels.
-        rgba: Rgba;
+        color: Rgba;
         /// Red, green and blue alone.
         rgb: Color;
     }

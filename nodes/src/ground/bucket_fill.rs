@@ -29,7 +29,7 @@ node! {
     }
     outputs {
         /// The ground with its plateaus.
-        height: Field;
+        value: Field;
         /// A mask that is 1 on the plateaus and 0 elsewhere.
         region: Field;
     }

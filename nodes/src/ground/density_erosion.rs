@@ -1,7 +1,6 @@
 use crate::kernel::Memory;
 use crate::noise::{Fractal, Gain, Recipe};
-use crate::raster::{Resampler, Reshaped};
-use crate::water::sheet::Sheet;
+use crate::raster::{Resampler, Reshaped, Sheet};
 use crate::{Context, Error, Field, Needs, Plane, Reads, Resolution, Result, Staged, ViewMut, math, node};
 
 node! {
@@ -31,7 +30,7 @@ node! {
     }
     outputs {
         /// The eroded ground.
-        height: Field;
+        value: Field;
         /// The eroded ground less the input: negative on scars, positive on scree.
         change: Field;
     }

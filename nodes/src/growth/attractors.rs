@@ -4,7 +4,8 @@
 //! indices answer only the opposite question, so this k-d tree keeps, for every subtree, the
 //! longest distance at which any attractor in it would still change its mind.
 
-use super::vector::{Vector, larger};
+use super::vector::Vector;
+use crate::math::larger;
 
 const LEAF_SIZE: usize = 12;
 

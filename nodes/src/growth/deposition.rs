@@ -32,10 +32,10 @@ node! {
         /// How much the angle of rest varies. 0 builds a straight cone; more sends some particles
         /// far out, for the concave flanks of a stratovolcano.
         runout: f64 = 0.8, range(0, 1);
-        /// How much of the change is kept, from 0 to 1.
-        mask: Field = Field::constant(1.0), after_solve();
         /// Picks other particles.
         seed: u64 = 0;
+        /// How much of the change is kept, from 0 to 1.
+        mask: Field = Field::constant(1.0), after_solve();
         /// Cells on the longer side of the grid they roll on. Left out, the graph's `size`, up to 2048.
         resolution: Resolution = Resolution::AUTO, range(1, 32_768);
     }

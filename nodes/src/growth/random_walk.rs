@@ -34,10 +34,10 @@ node! {
         /// Where walkers start, taking turns: a list of points, or a count (1 is the middle of the
         /// map, more are random). Left out, each starts at a random place of its own.
         sources: Option<Places> = None, range(-1e12, 1e12), unit("m"), length(1, 10_000);
-        /// How much of the change is kept, from 0 to 1.
-        mask: Field = Field::constant(1.0), after_solve();
         /// Picks other walks.
         seed: u64 = 0;
+        /// How much of the change is kept, from 0 to 1.
+        mask: Field = Field::constant(1.0), after_solve();
         /// Cells on the longer side of the grid it paints on. Left out, the graph's `size`, up to 2048.
         resolution: Resolution = Resolution::AUTO, range(1, 32_768);
     }

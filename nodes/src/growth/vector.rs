@@ -1,13 +1,8 @@
 //! Points and directions in any number of dimensions.
 
+use crate::math::larger;
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
-
-/// `f64::max` without its care for NaN, which makes it one instruction.
-#[inline]
-pub(super) fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Vector<const D: usize>(pub [f64; D]);

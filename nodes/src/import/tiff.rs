@@ -1,7 +1,7 @@
 //! TIFF and GeoTIFF, read one strip or tile at a time.
 
 use std::collections::{HashMap, VecDeque};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use serde::{Deserialize, Serialize};
 use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
@@ -12,6 +12,7 @@ use super::patch::{Area, Patch, pieces};
 use super::raster::{Raster, Storage, Units, check_plausible, check_room, checked_size, damaged, truncated};
 use super::sample::{Layout, Number, Sample};
 use crate::declare::ReadSeek;
+use crate::sync::lock;
 use crate::{Error, Result};
 
 /// Unpacked chunks are kept up to this size, which is a row of 256-pixel f32 tiles 32768 wide.
@@ -232,7 +233,7 @@ impl Chunks {
     /// Threads that want the same chunk share one slot, so only the first unpacks it.
     fn slot(&self, index: usize, sample: Sample) -> SharedChunk {
         let capacity = (self.memory(sample) / self.chunk_bytes(sample)) as usize;
-        let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut recent = lock(&self.recent);
         if !recent.chunks.contains_key(&index) {
             recent.oldest_first.push_back(index);
             if recent.oldest_first.len() > capacity

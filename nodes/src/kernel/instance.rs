@@ -46,6 +46,10 @@ pub trait Instance: Send + Sync {
         false
     }
 
+    fn only_remaps(&self) -> bool {
+        self.reads() == Reads::NOTHING
+    }
+
     /// `solution` is there for a node that has a [`Stage`]. A node that writes files has nothing to fill.
     fn fill(&self, _solution: Option<&dyn Solution>, _cx: &Context, _out: &mut ViewMut) -> Result {
         Ok(())

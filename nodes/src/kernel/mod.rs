@@ -70,6 +70,12 @@ pub trait Kernel: Declared {
         false
     }
 
+    /// Whether it only remaps its inputs, so that reading it back from disk would never pay.
+    #[doc(hidden)]
+    fn only_remaps(&self) -> bool {
+        self.reads() == Reads::NOTHING
+    }
+
     /// Sets every pixel of `out`.
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result;
 }

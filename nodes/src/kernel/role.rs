@@ -51,6 +51,10 @@ role! { Kernel, needs_by_default: true,
         self.0.always_finite()
     }
 
+    fn only_remaps(&self) -> bool {
+        self.0.only_remaps()
+    }
+
     fn fill(&self, _: Option<&dyn Solution>, cx: &Context, out: &mut ViewMut) -> Result {
         self.0.fill(cx, out)
     }

@@ -5,9 +5,10 @@
 
 use super::lanes::Lanes;
 use super::texture::Texture;
-use super::vector::{Vector, Vectors, ramp, vector};
+use super::vector::{Vector, Vectors, vector};
 use crate::color::srgb;
 use crate::masks::Horizons;
+use crate::math::smoothstep;
 use crate::{Context, Rect, Result, View};
 use fearless_simd::Simd;
 
@@ -164,8 +165,8 @@ fn water_level(ground: &[&[f32]], water: &[&[f32]], x: usize, y: usize) -> f32 {
 
 /// Grass, rock and snow, for a landscape that was given no colour.
 fn natural_albedo(height: f32, flatness: f32, open: f32) -> Vector {
-    let meadow = vector(0.055, 0.095, 0.025).mix(vector(0.17, 0.16, 0.06), ramp(height, 0.15, 0.7));
-    let bare = ramp(flatness - 0.2 * ramp(height, 0.45, 0.85), 0.82, 0.68);
-    let snow = ramp(height + 0.7 * (flatness - open), 0.76, 0.8);
+    let meadow = vector(0.055, 0.095, 0.025).mix(vector(0.17, 0.16, 0.06), smoothstep(0.15, 0.7, height));
+    let bare = smoothstep(0.82, 0.68, flatness - 0.2 * smoothstep(0.45, 0.85, height));
+    let snow = smoothstep(0.76, 0.8, height + 0.7 * (flatness - open));
     meadow.mix(vector(0.17, 0.15, 0.125), bare).mix(vector(0.8, 0.82, 0.86), snow)
 }

@@ -78,7 +78,7 @@ node! {
     }
     outputs {
         /// The picture.
-        picture: Color;
+        color: Color;
     }
     example r#"
         "hills": PerlinNd(period: 380, octaves: 8, gain: 0.45),

@@ -3,7 +3,8 @@
 use super::lanes::Lanes;
 use super::texture::Texture;
 use super::tile::Fractal;
-use super::vector::{Vector, Vectors, grey, ramp, vector};
+use super::vector::{Vector, Vectors, grey, vector};
+use crate::math::smoothstep;
 use crate::{Context, Result};
 use fearless_simd::Simd;
 
@@ -33,7 +34,7 @@ impl Sky {
         // A low sun shines through more air, which takes the blue out of it.
         let through = |depth: f32| libm::expf(-depth / (sin + 0.06));
         let tint = vector(through(0.01), through(0.095), through(0.23));
-        let day = ramp(sin, -0.05, 0.36);
+        let day = smoothstep(-0.05, 0.36, sin);
         // As a photographer would, open up as the light on level ground fails.
         let exposure = 1.0 / (0.22 + 1.4 * sin).sqrt();
         Ok(Self {

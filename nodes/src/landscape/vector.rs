@@ -91,9 +91,3 @@ impl<S: Simd> Vectors<S> {
         vector(self.x.decay(), self.y.decay(), self.z.decay())
     }
 }
-
-/// 0 at `from` and 1 at `to`, easing between them.
-pub(super) fn ramp(value: f32, from: f32, to: f32) -> f32 {
-    let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
-}

@@ -17,7 +17,7 @@ node! {
         /// How far away land can hide the sky. It is at least one pixel.
         radius: f64 = 48.0, range(0, 1e6), unit("m");
         /// Multiplies the heights, which deepens the shade.
-        strength: f64 = 1.0, range(0, 1000);
+        exaggeration: f64 = 1.0, range(0, 1000);
     }
     outputs {
         /// How open the sky is.
@@ -32,7 +32,7 @@ node! {
 impl Occlusion {
     fn horizons(&self, cx: &Context) -> Horizons {
         let grid = cx.grid();
-        Horizons::new(self.radius / grid.cell, cx.height() * self.strength / grid.cell)
+        Horizons::new(self.radius / grid.cell, cx.height() * self.exaggeration / grid.cell)
     }
 }
 
@@ -125,7 +125,7 @@ mod tests {
     fn a_wall_shades_only_within_the_radius() {
         let mut rig = Rig::new(30, 1);
         let input = rig.field(|x, _| f32::from(x < 0.0));
-        let open = rig.fill(&Occlusion { input, radius: 20.0, strength: 1.0 });
+        let open = rig.fill(&Occlusion { input, radius: 20.0, exaggeration: 1.0 });
         assert!(open.is_sorted() && open[0] < 0.7 && open[15] < 1.0 && open[20] == 1.0, "{open:?}");
     }
 }

@@ -1,4 +1,5 @@
 use crate::noise::{Fractal, Gain, Recipe};
+use crate::raster::mask;
 use crate::simd::dispatch;
 use crate::{Context, Field, Image, Kernel, Needs, Reads, Result, View, ViewMut, math, node, random};
 
@@ -70,8 +71,7 @@ impl Kernel for Warp {
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let (rect, margin) = (out.rect(), self.margin(cx));
-        let (input, mask) = (cx.window(self.input, rect.grown(margin)), cx.view(self.mask));
-        let (unmoved, reach) = (input.crop(rect), self.strength / cx.grid().cell);
+        let (input, reach) = (cx.window(self.input, rect.grown(margin)), self.strength / cx.grid().cell);
         let movements = [self.movement(cx, self.dx, 0), self.movement(cx, self.dy, 1)];
         let mut taps = [(); 2].map(|()| vec![Tap::default(); rect.width]);
         let sources: Vec<_> = (0..out.channels()).map(|channel| rows_of(&input, channel)).collect();
@@ -87,12 +87,10 @@ impl Kernel for Warp {
                     for (column, ((out, across), down)) in out.iter_mut().zip(&taps[0]).zip(&taps[1]).enumerate() {
                         *out = bicubic(&source[row + down.first..][..4], column + across.first, across, down);
                     }
-                    for ((out, &input), &mask) in out.iter_mut().zip(unmoved.channel_row(channel, row)).zip(mask.row(row)) {
-                        *out = math::mix(input, *out, math::saturate(mask));
-                    }
                 }
             }
         });
+        mask::apply(cx, self.input, self.mask, out);
         Ok(())
     }
 }

@@ -31,7 +31,7 @@ node! {
     }
     outputs {
         /// The noise.
-        height: Field;
+        value: Field;
     }
     example r#"
         "hills": PerlinNd(period: 400, octaves: 8),

@@ -29,7 +29,7 @@ node! {
     }
     outputs {
         /// The noise.
-        height: Field;
+        value: Field;
     }
     example r#"
         "hills": ValueNoise(period: 200, octaves: 8),

@@ -23,13 +23,14 @@ pub const KINDS: &[Kind] = &[
 #[inline(always)]
 fn remap(cx: &Context, input: Field, out: &mut ViewMut, function: impl Fn(f32) -> f32 + Copy) {
     let input = cx.view(input);
-    dispatch!(cx.simd(), _ => {
+    dispatch!(cx.simd(), simd => {
         // A copy, so that the numbers it holds stay in registers.
         let own = function;
-        for (row, out) in out.rows().enumerate() {
+        out.fill_rows(simd, #[inline(always)] |row, out| {
+            input.fetch_ahead(simd, row);
             for (out, &value) in out.iter_mut().zip(input.row(row)) {
                 *out = own(value);
             }
-        }
+        });
     });
 }

@@ -19,7 +19,7 @@ node! {
     }
     outputs {
         /// The terraced ground.
-        height: Field;
+        value: Field;
     }
     example r#"
         "hills": PerlinNd(period: 500, octaves: 6),
@@ -32,15 +32,16 @@ node! {
 impl Kernel for TerraceBlend {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let (input, mask) = (cx.view(self.input), cx.view(self.mask));
-        dispatch!(cx.simd(), _ => {
+        dispatch!(cx.simd(), simd => {
             let (levels, tread) = (self.levels as f32, 1.0 - self.softness);
-            for (row, out) in out.rows().enumerate() {
+            out.fill_rows(simd, #[inline(always)] |row, out| {
+                input.fetch_ahead(simd, row);
                 for ((out, &value), &mask) in out.iter_mut().zip(input.row(row)).zip(mask.row(row)) {
                     let step = step_below(value, levels);
                     let riser = if tread < 1.0 { math::smoothstep(tread, 1.0, value * levels - step) } else { 0.0 };
                     *out = math::mix(value, (step + riser) / levels, math::saturate(mask));
                 }
-            }
+            });
         });
         Ok(())
     }

@@ -1,14 +1,18 @@
 //! Where pixels lie and what holds them.
 
 mod buffer;
+mod finite;
 mod grid;
+pub(crate) mod mask;
 mod plane;
 pub mod pool;
 mod resample;
+mod sheet;
 mod view;
 
 pub use buffer::Buffer;
 pub use grid::{Grid, Rect};
 pub use plane::{Plane, Reshaped};
 pub use resample::Resampler;
+pub(crate) use sheet::Sheet;
 pub use view::{View, ViewMut};

@@ -1,6 +1,6 @@
 //! Whole-map results, and the rules for seeing them on other grids.
 
-use super::{Grid, Resampler, View, ViewMut};
+use super::{Grid, Resampler, View, ViewMut, mask};
 use crate::{Context, Field, math};
 use serde::{Deserialize, Serialize};
 
@@ -44,10 +44,10 @@ impl Reshaped {
     ///
     /// Exact on the node's own grid. On any other, ground that it left alone keeps all its detail.
     pub fn sample(&self, cx: &Context, input: Field, mask: Field, out: &mut ViewMut) {
-        let (input, mask) = (cx.view(input), cx.view(mask));
         let resampler = Resampler::between(&self.after.grid, cx.grid());
         resampler.fill(&self.after.view(), out);
         if cx.grid().cell != self.after.grid.cell {
+            let input = cx.view(input);
             let before = resampler.to_vec(&self.before.view());
             let change = self.change(&resampler, |before, after| (after - before).abs());
             let width = out.rect().width;
@@ -60,11 +60,7 @@ impl Reshaped {
                 }
             }
         }
-        for row in 0..out.rect().height {
-            for ((out, &input), &mask) in out.row(row).iter_mut().zip(input.row(row)).zip(mask.row(row)) {
-                *out = if *out == input { input } else { math::mix(input, *out, math::saturate(mask)) };
-            }
-        }
+        mask::apply(cx, input, mask, out);
     }
 
     /// Some measure of the change from `before` to `after`, as packed rows of the resampler's window.

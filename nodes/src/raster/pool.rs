@@ -1,8 +1,9 @@
 //! Memory for buffers, reused because touching fresh pages costs as much as filling them with noise.
 
+use crate::sync::lock;
 use memmap2::MmapMut;
 use std::io;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 /// Smaller blocks come from the heap, which reuses them well enough.
 const SMALLEST_MAPPED: usize = 64 << 10;
@@ -12,13 +13,9 @@ const HUGE_PAGE: usize = 2 << 20;
 /// the pool never holds more than was once in use at the same time.
 static IDLE: Mutex<Vec<Mapped>> = Mutex::new(Vec::new());
 
-fn idle() -> MutexGuard<'static, Vec<Mapped>> {
-    IDLE.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Gives idle memory back to the system, the longest idle first, until at most `bytes` is left.
 pub fn trim(bytes: u64) {
-    let mut idle = idle();
+    let mut idle = lock(&IDLE);
     let mut left: u64 = idle.iter().map(|block| block.bytes as u64).sum();
     idle.retain(|block| {
         let keep = left <= bytes;
@@ -47,7 +44,7 @@ impl Mapped {
     }
 
     fn take(bytes: usize) -> io::Result<Self> {
-        let mut idle = idle();
+        let mut idle = lock(&IDLE);
         if let Some(index) = idle.iter().rposition(|block| (bytes..=bytes + bytes / 8).contains(&block.bytes)) {
             return Ok(idle.remove(index));
         }
@@ -99,7 +96,7 @@ impl Block {
 impl Drop for Block {
     fn drop(&mut self) {
         if let Some(block) = self.mapped.take() {
-            idle().push(block);
+            lock(&IDLE).push(block);
         }
     }
 }

@@ -1,7 +1,13 @@
 //! Borrowed windows of buffers. Rows are numbered from the top of the view.
 
 use super::Rect;
+use super::finite::Finite;
 use crate::math;
+use crate::simd::{Level, dispatch, prefetch};
+use fearless_simd::Simd;
+
+/// How many rows ahead of need memory is fetched.
+const LEAD: usize = 2;
 
 #[derive(Clone)]
 enum Rows<'a> {
@@ -98,25 +104,27 @@ impl<'a> View<'a> {
         values
     }
 
+    /// Starts bringing a row that will soon be read into the cache, unless the processor will see it coming.
+    #[inline(always)]
+    pub(crate) fn fetch_ahead<S: Simd>(&self, simd: S, row: usize) {
+        if self.stored.width > self.rect.width && row + LEAD < self.rect.height {
+            prefetch(simd, self.row(row + LEAD));
+        }
+    }
+
     /// The global index and value of the first pixel that is infinite or not a number.
     #[doc(hidden)]
-    pub fn first_non_finite(&self, simd: crate::simd::Level) -> Option<([i64; 2], f32)> {
-        let mut highest = [0; 32];
-        crate::simd::dispatch!(simd, _ => for channel in 0..self.channels {
-            for row in 0..self.rect.height {
-                // Without its sign, a float's bits sort as it does, with infinity and NaN last.
-                let (blocks, rest) = self.channel_row(channel, row).as_chunks::<32>();
-                for block in blocks {
-                    for (highest, value) in highest.iter_mut().zip(block) {
-                        *highest = value.abs().to_bits().cast_signed().max(*highest);
-                    }
-                }
-                if !rest.iter().all(|value| value.is_finite()) {
-                    highest = [i32::MAX; 32];
+    pub fn first_non_finite(&self, level: Level) -> Option<([i64; 2], f32)> {
+        let is_finite = dispatch!(level, simd => {
+            let mut finite = Finite::new(simd);
+            for channel in 0..self.channels {
+                for row in 0..self.rect.height {
+                    finite.see(self.channel_row(channel, row));
                 }
             }
+            finite.holds()
         });
-        if highest.iter().all(|&bits| bits < f32::INFINITY.to_bits().cast_signed()) {
+        if is_finite {
             return None;
         }
         self.rows().zip(self.rect.rows().cycle()).find_map(|(values, row)| {
@@ -151,13 +159,17 @@ pub struct ViewMut<'a> {
     rect: Rect,
     /// Each channel's rows in turn. Holding them apart lets threads share a buffer side by side.
     rows: Vec<&'a mut [f32]>,
+    /// Whether its rows lie apart, in a wider buffer.
+    is_scattered: bool,
+    /// Whether every pixel was seen to be finite as it was written.
+    is_finite: bool,
 }
 
 impl<'a> ViewMut<'a> {
     /// Over packed values: one channel after another, each row by row.
     #[doc(hidden)]
     pub fn new(rect: Rect, values: &'a mut [f32]) -> Self {
-        Self { rect, rows: values.chunks_exact_mut(rect.width).collect() }
+        Self { rect, rows: values.chunks_exact_mut(rect.width).collect(), is_scattered: false, is_finite: false }
     }
 
     /// The window it covers.
@@ -174,27 +186,55 @@ impl<'a> ViewMut<'a> {
     /// A row of one channel.
     #[inline(always)]
     pub fn channel_row(&mut self, channel: usize, row: usize) -> &mut [f32] {
-        self.rows[channel * self.rect.height + row]
+        let index = channel * self.rect.height + row;
+        self.open()[index]
     }
 
     /// A row of a field.
     #[inline(always)]
     pub fn row(&mut self, row: usize) -> &mut [f32] {
-        self.rows[row]
+        self.open()[row]
     }
 
     /// A colour row's red, green and blue.
     #[inline(always)]
     pub fn rgb_row(&mut self, row: usize) -> [&mut [f32]; 3] {
-        let (red, rest) = self.rows.split_at_mut(self.rect.height);
-        let (green, blue) = rest.split_at_mut(self.rect.height);
+        let height = self.rect.height;
+        let (red, rest) = self.open().split_at_mut(height);
+        let (green, blue) = rest.split_at_mut(height);
         [red[row], green[row], blue[row]]
     }
 
     /// Every row of every channel.
     #[inline(always)]
     pub fn rows(&mut self) -> impl Iterator<Item = &mut [f32]> {
-        self.rows.iter_mut().map(|row| &mut **row)
+        self.open().iter_mut().map(|row| &mut **row)
+    }
+
+    #[inline(always)]
+    fn open(&mut self) -> &mut [&'a mut [f32]] {
+        self.is_finite = false;
+        &mut self.rows
+    }
+
+    /// Has `fill` write each row of a field, which is checked while it is still in the nearest cache.
+    #[inline(always)]
+    pub(crate) fn fill_rows<S: Simd>(&mut self, simd: S, mut fill: impl FnMut(usize, &mut [f32])) {
+        let mut finite = Finite::new(simd);
+        for row in 0..self.rows.len() {
+            if let Some(ahead) = self.rows.get(row + LEAD).filter(|_| self.is_scattered) {
+                prefetch(simd, ahead);
+            }
+            fill(row, self.rows[row]);
+            finite.see(self.rows[row]);
+        }
+        self.is_finite = finite.holds();
+    }
+
+    /// As [`View::first_non_finite`].
+    #[doc(hidden)]
+    pub fn first_non_finite(&self, level: Level) -> Option<([i64; 2], f32)> {
+        if self.is_finite { None } else { self.view().first_non_finite(level) }
     }
 
     /// Copies the pixels that it shares with `source`.
@@ -233,7 +273,7 @@ impl<'a> ViewMut<'a> {
                     rows.push(piece);
                 }
             }
-            Self { rect, rows }
+            Self { rect, rows, is_scattered: rect.width < whole.width, is_finite: false }
         };
         pieces.iter().map(|&rect| cut(rect)).collect()
     }

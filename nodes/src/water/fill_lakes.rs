@@ -18,7 +18,7 @@ node! {
     }
     outputs {
         /// The ground, or the lake's surface where there is one.
-        height: Field;
+        value: Field;
         /// The depth of the water in the input's units, and 0 on dry land.
         depth: Field;
     }

@@ -15,7 +15,7 @@ node! {
     }
     outputs {
         /// The drainage area on a log scale: 0 for one cell, 1 for the whole map. Rivers are above about 0.6.
-        flow: Field;
+        value: Field;
         /// The drainage area in square metres.
         area: Field;
     }

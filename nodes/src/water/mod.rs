@@ -5,7 +5,6 @@ mod fill_lakes;
 mod flow;
 mod gullies;
 mod hydraulic;
-pub(crate) mod sheet;
 
 use crate::Kind;
 

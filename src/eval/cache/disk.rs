@@ -1,9 +1,9 @@
 //! Results on disk, shared between processes. Each entry is one file that appears whole, so no index is needed.
 
 use super::{Value, entry};
-use crate::eval::lock;
 use crate::eval::pending::{self, Pending};
 use crate::graph::{Diagnostic, Key, reason};
+use landloom_nodes::sync::lock;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};

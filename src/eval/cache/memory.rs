@@ -1,9 +1,9 @@
 //! Results in memory. The least recently used give way to new ones, and to working buffers.
 
 use super::Value;
-use crate::eval::lock;
 use crate::graph::Key;
 use landloom_nodes::raster::pool;
+use landloom_nodes::sync::lock;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Mutex;
 

@@ -2,10 +2,10 @@
 
 use super::{Solved, Value, entry};
 use crate::eval::evaluation::Evaluation;
-use crate::eval::lock;
 use crate::eval::plan::Task;
 use crate::graph::Key;
 use landloom_nodes::Buffer;
+use landloom_nodes::sync::lock;
 use std::sync::Arc;
 
 /// What reading a result back costs, taken high enough to pay for writing it too.
@@ -33,9 +33,7 @@ impl Evaluation<'_> {
 
     /// Whether pixels may be on disk. A node that only remaps its inputs never pays by itself, but a goal stands for all before it.
     pub(in crate::eval) fn goes_to_disk(&self, task: &Task) -> bool {
-        let step = &self.scene.steps[task.step];
-        let remaps = step.kind.name == "Formula"
-            || (step.world.seed.is_none() && step.world.height.is_none() && step.world.bounds.is_none());
+        let remaps = self.scene.steps[task.step].node.only_remaps();
         let bytes = task.map.rect.area().saturating_mul(4 * self.channels(task) as u64);
         let full_rows = task.rect.intersection(task.map.rect).width == task.map.rect.width;
         self.run.engine.disk.is_some() && (task.wanted || !remaps) && full_rows && bytes <= LARGEST_ON_DISK

@@ -1,9 +1,10 @@
 //! Knowing that a job's files are already right.
 
 use super::jobs::Job;
-use crate::eval::{lock, write_whole};
+use crate::eval::write_whole;
 use crate::graph::{Key, Stamp, content_hash};
 use landloom_nodes::kernel::Remark;
+use landloom_nodes::sync::lock;
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::PathBuf;

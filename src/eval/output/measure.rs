@@ -4,10 +4,10 @@ use super::strategy::Reader;
 use super::stream;
 use crate::eval::cache::Value;
 use crate::eval::evaluation::{Evaluation, Run};
-use crate::eval::lock;
 use crate::graph::{Error, Key, Link, Scene};
 use landloom_nodes::declare::Slot;
 use landloom_nodes::kernel::{Feed, Input};
+use landloom_nodes::sync::lock;
 use landloom_nodes::{Buffer, Rect};
 use std::sync::{Arc, Mutex};
 

@@ -2,7 +2,7 @@
 
 use super::{Name, Term};
 use landloom_nodes::Result;
-use landloom_nodes::formula::{Axis, Function, Op, Program};
+use landloom_nodes::formula::{Axis, Function, Op, Position, Program};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +33,7 @@ pub fn compile(terms: &[Term], mut resolve: impl FnMut(Name) -> Result<Operand>)
             Term::Name(name) => {
                 ops.push(match resolve(name)? {
                     Operand::Number(value) => number(value),
-                    Operand::Axis(axis) => (Op::Position { axis, scale: 1.0, offset: 0.0 }, None),
+                    Operand::Axis(axis) => (Op::Position(Position { axis, scale: 1.0, offset: 0.0 }), None),
                     Operand::Input(index) => (Op::Input(index), None),
                 });
                 continue;
@@ -72,7 +72,7 @@ fn affine(function: Function, arguments: &[(Op, Option<f64>)]) -> Option<Op> {
         [(_, Some(number)), (position, None)] => (position, number, true),
         _ => return None,
     };
-    let Op::Position { axis, scale, offset } = position else { return None };
+    let Op::Position(Position { axis, scale, offset }) = position else { return None };
     let (scale, offset) = match (function, number_first) {
         (Function::Add, _) => (scale, offset + number),
         (Function::Subtract, false) => (scale, offset - number),
@@ -81,7 +81,7 @@ fn affine(function: Function, arguments: &[(Op, Option<f64>)]) -> Option<Op> {
         (Function::Divide, false) => (scale / number, offset / number),
         _ => return None,
     };
-    (scale.is_finite() && offset.is_finite()).then_some(Op::Position { axis, scale, offset })
+    (scale.is_finite() && offset.is_finite()).then_some(Op::Position(Position { axis, scale, offset }))
 }
 
 #[cfg(test)]

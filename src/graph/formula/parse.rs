@@ -48,6 +48,7 @@ fn functions() -> impl Iterator<Item = Function> {
 pub fn parse(formula: &str, span: Span) -> Result<Vec<Term<'_>>> {
     let mut parser = Parser { formula, span, at: 0, terms: Vec::new() };
     parser.expression(0, 0)?;
+    parser.check_size(0)?;
     if parser.rest().is_empty() { Ok(parser.terms) } else { Err(parser.unexpected("an operator")) }
 }
 
@@ -117,13 +118,18 @@ impl<'a> Parser<'a> {
         error.at(self.place(self.at, self.at + found.map_or(1, char::len_utf8)))
     }
 
-    /// Reads operands and operators for as long as those bind at least as tightly as `tightness`.
-    fn expression(&mut self, tightness: u8, depth: usize) -> Result {
-        if depth > limits::FORMULA_NESTING || self.terms.len() > limits::FORMULA_TERMS {
-            let (nesting, terms) = (limits::FORMULA_NESTING, limits::FORMULA_TERMS);
+    fn check_size(&self, depth: usize) -> Result {
+        let (nesting, terms) = (limits::FORMULA_NESTING, limits::FORMULA_TERMS);
+        if depth > nesting || self.terms.len() > terms {
             let message = format!("the formula nests more than {nesting} deep, or has more than {terms} terms");
             return Err(Error::new(message).hint("split it into several nodes").at(self.span));
         }
+        Ok(())
+    }
+
+    /// Reads operands and operators for as long as those bind at least as tightly as `tightness`.
+    fn expression(&mut self, tightness: u8, depth: usize) -> Result {
+        self.check_size(depth)?;
         self.operand(depth)?;
         loop {
             let rest = self.rest();

@@ -1,13 +1,10 @@
 //! One random point in each cell of an endless lattice.
 
-use std::ops::{BitXor, Shr};
-
-use fearless_simd::{Simd, u32x16};
 use serde::{Deserialize, Serialize};
 
 use super::measure::Metric;
 use super::shortlist::{Rectangle, Shortlist, Site};
-use crate::random::mix;
+use crate::random::{mix, scramble, stir};
 
 /// What a column's index is multiplied by on its way into a cell's hash.
 pub(super) const COLUMN_STRIDE: u32 = 0x9E37_79B1;
@@ -133,36 +130,4 @@ pub(super) fn ring(radius: i32) -> impl Iterator<Item = [i32; 2]> {
             _ => [along, -radius],
         }
     })
-}
-
-/// The bits of one hash, or of a vector of them.
-pub(super) trait Bits: Copy + BitXor<Output = Self> + Shr<u32, Output = Self> {
-    fn times(self, factor: u32) -> Self;
-}
-
-impl Bits for u32 {
-    #[inline(always)]
-    fn times(self, factor: u32) -> Self {
-        self.wrapping_mul(factor)
-    }
-}
-
-impl<S: Simd> Bits for u32x16<S> {
-    #[inline(always)]
-    fn times(self, factor: u32) -> Self {
-        self * factor
-    }
-}
-
-/// Makes every bit depend on every other.
-#[inline(always)]
-pub(super) fn scramble<T: Bits>(bits: T) -> T {
-    let bits = stir((bits ^ (bits >> 16)).times(0x7FEB_352D));
-    bits ^ (bits >> 16)
-}
-
-/// Half of [`scramble`]: enough for the high bits.
-#[inline(always)]
-pub(super) fn stir<T: Bits>(bits: T) -> T {
-    (bits ^ (bits >> 15)).times(0x846C_A68B)
 }

@@ -3,6 +3,7 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use crate::choice;
+use crate::math::larger;
 
 choice! {
     /// How distance is measured.
@@ -55,12 +56,6 @@ impl Metric {
     fn distances<S: Simd>(self, measures: f32x16<S>) -> f32x16<S> {
         if self == Self::Euclidean { measures.sqrt() } else { measures }
     }
-}
-
-/// One instruction, where `f64::max` takes several to mind NaN.
-#[inline(always)]
-pub(super) fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }
 
 impl Feature {

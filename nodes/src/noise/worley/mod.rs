@@ -48,7 +48,7 @@ node! {
     }
     outputs {
         /// The chosen feature.
-        height: Field;
+        value: Field;
     }
     example r#"
         "cells": Worley(period: 160),

@@ -46,7 +46,7 @@ fn assert_exact(rig: &Rig, node: &Worley, window: Rect, stride: usize) {
     for metric in METRICS {
         let sites = rig.solve(&Worley { metric, ..node.clone() }).unwrap();
         let [f1, f2, gap, cell] =
-            FEATURES.map(|feature| rig.sample(&Worley { metric, feature, ..node.clone() }, &sites, "height", window));
+            FEATURES.map(|feature| rig.sample(&Worley { metric, feature, ..node.clone() }, &sites, "value", window));
         for index in (0..f1.len()).step_by(stride) {
             let at = [
                 rig.map.x(window.x + (index % window.width) as i64),
@@ -170,7 +170,7 @@ fn any_window_at_any_level_is_a_crop_of_the_whole() {
             rig.simd = level;
             let (left, top) = (stream.below(230), stream.below(50));
             let window = Rect::new(left as i64, top as i64, 1 + stream.below(70), 1 + stream.below(40));
-            for (y, row) in rig.sample(&node, &sites, "height", window).chunks(window.width).enumerate() {
+            for (y, row) in rig.sample(&node, &sites, "value", window).chunks(window.width).enumerate() {
                 assert_eq!(row, &whole[(top + y) * 300 + left..][..window.width], "{window:?} of {node:?}");
             }
         }

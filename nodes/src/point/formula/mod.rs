@@ -1,10 +1,13 @@
 //! Arithmetic on fields. The graph loader parses formulas; this runs them.
 
 mod function;
+mod machine;
 mod program;
 
 pub use function::Function;
-pub use program::{Axis, Op, Program};
+pub use program::{Axis, Op, Position, Program};
+
+use machine::Machine;
 
 use crate::declare::{Data, Decoder, Param, Type, Value};
 use crate::{Context, Kernel, Reads, Result, ViewMut, node};
@@ -47,8 +50,12 @@ impl Kernel for Formula {
         if self.value.is_relative() || self.value.is_partial() { Reads::BOUNDS } else { Reads::NOTHING }
     }
 
+    fn only_remaps(&self) -> bool {
+        true
+    }
+
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
-        self.value.run(cx, out)?;
+        Machine::new(&self.value, cx).run(cx, out)?;
         // `sqrt(u)` is sound on the map, and must not fail because a blur looked past the border.
         let rect = out.rect();
         if self.value.is_partial() && !cx.map().contains(rect) {

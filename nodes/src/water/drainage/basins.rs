@@ -4,7 +4,7 @@
 //! basins (Cordonnier, Bovy and Braun 2019). Only passes are sorted, never cells.
 
 use super::{Drainage, Route, STRIDE};
-use crate::water::sheet::Sheet;
+use crate::raster::Sheet;
 use crate::{Context, Result, math};
 use rayon::prelude::*;
 use std::hint::select_unpredictable;

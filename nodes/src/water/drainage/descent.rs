@@ -1,7 +1,8 @@
 //! The steepest way down from each cell.
 
 use super::Route;
-use crate::water::sheet::{Sheet, scramble};
+use crate::random::scramble;
+use crate::raster::Sheet;
 use crate::{Context, Result, math};
 use std::f32::consts::FRAC_1_SQRT_2;
 

@@ -5,7 +5,7 @@ mod descent;
 #[cfg(test)]
 pub mod tests;
 
-use super::sheet::Sheet;
+use crate::raster::Sheet;
 use crate::{Context, Result};
 use basins::Basins;
 

@@ -32,7 +32,7 @@ node! {
     }
     outputs {
         /// The carved ground.
-        height: Field;
+        value: Field;
         /// The depth removed, in the input's units.
         wear: Field;
     }

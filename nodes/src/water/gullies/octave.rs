@@ -1,8 +1,7 @@
 //! The furrows themselves.
 
 use super::{Gullies, Line};
-use crate::random::{mix, unit};
-use crate::water::sheet::white_noise;
+use crate::random::{mix, unit, white_noise};
 use crate::{Context, math};
 
 /// The slope of a gully's walls, over that of the hillside.

@@ -3,8 +3,7 @@
 use super::HydraulicErosion;
 use super::level::Level;
 use super::survey::Survey;
-use crate::random::mix;
-use crate::water::sheet::white_noise;
+use crate::random::{mix, white_noise};
 use crate::{Context, Field, Result, math};
 
 /// The lowest that dry land can be.

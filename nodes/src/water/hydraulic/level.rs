@@ -1,7 +1,6 @@
 //! The ladder of ever finer grids that erosion is solved on.
 
-use crate::raster::Resampler;
-use crate::water::sheet::Sheet;
+use crate::raster::{Resampler, Sheet};
 use crate::{Context, Field, Rect, Result};
 
 /// The map at one resolution, with a margin in which rivers find their way out unseen.

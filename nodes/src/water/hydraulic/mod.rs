@@ -54,7 +54,7 @@ node! {
     }
     outputs {
         /// The eroded ground: the input, less `wear`, plus `deposit`.
-        height: Field;
+        value: Field;
         /// The water that passes, on Flow's log scale from 0 to 1. Rivers are above about 0.6.
         flow: Field;
         /// The depth of rock removed, in the input's units.

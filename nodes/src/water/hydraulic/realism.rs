@@ -1,7 +1,7 @@
 //! How river-shaped a map is, by figures that real terrain is known to meet. `docs/erosion.md` defines them.
 
+use crate::raster::Sheet;
 use crate::water::drainage::tests::flood;
-use crate::water::sheet::Sheet;
 
 #[derive(Debug)]
 pub struct Realism {

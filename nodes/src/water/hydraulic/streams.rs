@@ -1,8 +1,8 @@
 //! The last pass: winding stream beds, cut into rock and sediment alike, by which every cell drains.
 
 use super::land::{Land, Noise, SHORE};
+use crate::random::white_noise;
 use crate::water::drainage::{Drainage, STRIDE};
-use crate::water::sheet::white_noise;
 use crate::{Context, Result, math};
 
 /// The depth of a rill, over the ground's rise in one cell.

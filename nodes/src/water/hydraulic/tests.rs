@@ -55,7 +55,7 @@ fn every_cell_drains_and_the_outputs_add_up() {
     let (rig, node, input) = eroding(150, 110);
     let solution = rig.solve(&node).unwrap();
     let [height, wear, deposit, flow, alluvium] =
-        ["height", "wear", "deposit", "flow", "alluvium"].map(|port| rig.sample(&node, &solution, port, rig.map.rect));
+        ["value", "wear", "deposit", "flow", "alluvium"].map(|port| rig.sample(&node, &solution, port, rig.map.rect));
     assert_eq!(flood(rig.map.rect.into(), &height).surface, height);
     for cell in 0..input.len() {
         assert!((input[cell] - wear[cell] + deposit[cell] - height[cell]).abs() < 1e-6);

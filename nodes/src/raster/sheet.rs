@@ -103,17 +103,3 @@ impl Sheet {
         )
     }
 }
-
-/// Scrambles 32 bits, cheaply enough to do for every cell in SIMD lanes.
-#[inline(always)]
-pub fn scramble(bits: u32) -> u32 {
-    let bits = (bits ^ (bits >> 16)).wrapping_mul(0x7feb_352d);
-    let bits = (bits ^ (bits >> 15)).wrapping_mul(0x846c_a68b);
-    bits ^ (bits >> 16)
-}
-
-/// White noise in -1..1, for a column of the row that `row_seed` stands for.
-#[inline(always)]
-pub fn white_noise(row_seed: u32, column: u32) -> f32 {
-    (scramble(row_seed.wrapping_add(column)) as i32) as f32 * (1.0 / 2_147_483_648.0)
-}
