@@ -6,8 +6,17 @@
 //! can keep a loop scalar: copy it inside the body, or pass it to a function by value.
 
 use crate::{Error, Result};
-use fearless_simd::Simd;
 pub use fearless_simd::{Level, dispatch};
+use fearless_simd::{f32x16, prelude::*};
+
+/// Pixels in a vector: one register under AVX-512, and a few independent ones elsewhere.
+pub(crate) const LANES: usize = 16;
+/// Vectors that are summed side by side, so that none waits for its own last addition.
+pub(crate) const GROUP: usize = 4;
+/// Pixels in a [`Run`].
+pub(crate) const RUN: usize = GROUP * LANES;
+
+pub(crate) type Run<S> = [f32x16<S>; GROUP];
 
 const NAMES: [&str; 5] = ["scalar", "sse4", "avx2", "avx512", "neon"];
 
@@ -37,7 +46,15 @@ pub fn capped(name: &str) -> Result<Level> {
     Ok(allowed.map_or(Level::fallback(), |(_, level)| level))
 }
 
-/// Starts bringing `values` into the cache. It never changes a result.
+/// Runs an `#[inline(always)]` closure as a function of its own, compiled for the same level.
+///
+/// Inside one large function, a hot loop loses registers to whatever is around it.
+#[inline(never)]
+pub(crate) fn apart<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
+    simd.vectorize(work)
+}
+
+/// Starts bringing `values`, but for any last part of a cache line, into the cache. It never changes a result.
 ///
 /// A window's rows are short and far apart in a large buffer, so the processor cannot see the next
 /// one coming, and a fast kernel would spend a third of its time waiting for it.
@@ -48,7 +65,7 @@ pub(crate) fn prefetch<S: Simd>(simd: S, values: &[f32]) {
         #[inline(always)]
         fn hint(_sse2: Sse2, values: &[f32]) {
             use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            for line in values.chunks(64 / size_of::<f32>()) {
+            for line in values.as_chunks::<{ 64 / size_of::<f32>() }>().0 {
                 _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast());
             }
         }
@@ -62,3 +79,14 @@ pub(crate) fn prefetch<S: Simd>(simd: S, values: &[f32]) {
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
 pub(crate) fn prefetch<S: Simd>(_: S, _: &[f32]) {}
+
+/// Writes as much of a run as `out` holds.
+#[inline(always)]
+pub(crate) fn store_run<S: Simd>([a, b, c, d]: Run<S>, out: &mut [f32]) {
+    match out.as_chunks_mut::<LANES>().0 {
+        [first, second, third, fourth] => {
+            (*first, *second, *third, *fourth) = (a.to_array(), b.to_array(), c.to_array(), d.to_array());
+        }
+        _ => out.copy_from_slice(&[a.to_array(), b.to_array(), c.to_array(), d.to_array()].as_flattened()[..out.len()]),
+    }
+}

@@ -60,7 +60,9 @@ fn a_graph_file() {
         graph(&format!(r#""a": 1, {curves}, {}"#, many(count - 1331 * 3003 - 6, |n| format!(r#""n{n}": 1"#))))
     });
     let sum = "abs(u)".to_string() + &"+v".repeat(124_999);
-    for (what, last) in [("in formulas", r#""b": "u""#), ("with a number slot", r#""b": PerlinNd(gain: 1, period: "9")"#)] {
+    for (what, last) in
+        [("in formulas", r#""b": "u""#), ("with a number slot", r#""b": PerlinNd(gain: 1, period: "9")"#)]
+    {
         assert_limit(&format!("4 million terms, {what}"), 0, "terms in all formulas", |extra| {
             let sums = many(15, |n| format!(r#""n{n}": "{sum}""#));
             graph(&format!(r#""a": "{sum}", {sums}, {}"#, many(extra, |_| last.into())))

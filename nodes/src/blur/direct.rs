@@ -1,108 +1,158 @@
 //! A narrow Gaussian, tap by tap: along each row as it is read, then down a ring of such rows.
+//!
+//! A pixel is moved by a weighted sum of the steps between its neighbours. That costs no more than
+//! weighing the neighbours themselves, and leaves level ground exactly level.
 
 use fearless_simd::{f32x16, prelude::*};
 
 use super::gaussian::Source;
 use super::mirror::reflect;
-use crate::simd::prefetch;
+use crate::raster::Finite;
+use crate::simd::{GROUP, LANES, RUN, Run, prefetch, store_run};
 use crate::{Rect, ViewMut};
 
-const LANES: usize = 16;
-/// Vectors summed side by side, so that none waits for its own last addition.
-const GROUP: usize = 2;
-const RUN: usize = GROUP * LANES;
 /// Pixels across a strip, whose ring of rows stays in the first-level cache.
 const STRIP: usize = 256;
+const RUNS: usize = STRIP / RUN;
 /// How many rows ahead memory is fetched.
 const LEAD: usize = 2;
 
-/// `weights` are those at distances 1, 2 and so on. The centre takes the rest. Says whether every result is finite.
+/// The most taps on each side.
+const REACH: usize = 24;
+
+/// The step from each pixel of a strip's row, and of its margins, to the next.
+#[repr(align(64))]
+struct Steps([f32; STRIP + 2 * REACH]);
+
+/// `tails` are the weights at distance 1 and beyond, 2 and beyond, and so on. Says whether every result is finite.
 #[inline(always)]
-pub(super) fn blur<S: Simd>(simd: S, weights: &[f32], source: &Source, out: &mut ViewMut) -> bool {
-    let radius = weights.len();
-    let taps = 2 * radius + 1;
-    let window = out.rect();
-    let Rect { width, height, .. } = window;
-    let zero = f32x16::splat(simd, 0.0);
-    // For each run of columns, the last `taps` rows blurred along x.
-    let mut ring = vec![[zero; GROUP]; STRIP / RUN * taps];
-    let mut spare = vec![0.0; STRIP + 2 * radius];
-    // Stays zero unless a sum overflowed.
-    let mut overflow = zero;
+pub(super) fn blur<S: Simd>(simd: S, tails: &[f32], source: &Source, out: &mut ViewMut) -> bool {
+    assert!(tails.len() <= REACH);
+    let radius = tails.len();
+    let window @ Rect { width, height, .. } = out.rect();
+    let (mut spare, mut steps) = ([0.0; STRIP + 2 * REACH + 1], Steps([0.0; _]));
+    // The latest rows, blurred along x, and the step down to each.
+    let (mut rows, mut down) = (Ring::new(simd, radius + 1), Ring::new(simd, 2 * radius + 1));
+    let mut finite = Finite::new(simd);
 
     for left in (0..width).step_by(STRIP) {
         let strip = STRIP.min(width - left);
-        let runs = strip.div_ceil(RUN);
+        let (first, runs) = (window.x + left as i64 - radius as i64, strip.div_ceil(RUN).min(RUNS));
+        let padded = runs * RUN + (2 * radius).next_multiple_of(LANES) + 1;
         for read in 0..height + 2 * radius {
             let y = reflect(window.y + read as i64 - radius as i64, source.map.height);
-            let first = window.x + left as i64 - radius as i64;
-            source.fetch(simd, y + LEAD, first, strip + 2 * radius);
-            let spare = &mut spare[..runs * RUN + 2 * radius];
-            let line = source.line(y, first, strip + 2 * radius, spare);
-            let newest = read % taps;
-            for (run, ring) in ring.chunks_exact_mut(taps).take(runs).enumerate() {
-                let line = &line[run * RUN..][..RUN + 2 * radius];
-                let mut sum = Sum::new(load(simd, &line[radius..]));
-                let (before, after) = (&line[..RUN + radius - 1], &line[radius + 1..]);
-                for ((before, after), &weight) in before.windows(RUN).rev().zip(after.windows(RUN)).zip(weights) {
-                    sum.add(load(simd, before), load(simd, after), weight);
+            let line = source.line(y, first, strip + 2 * radius, &mut spare[..padded]);
+            let pairs = line.as_chunks().0.iter().zip(line[1..].as_chunks().0);
+            for (step, (here, next)) in steps.0.as_chunks_mut::<LANES>().0.iter_mut().zip(pairs) {
+                (f32x16::load_array_ref(simd, next) - f32x16::load_array_ref(simd, here)).store_array(step);
+            }
+
+            let coming = source.within(y + LEAD, first - LANES as i64 + 1, strip + 2 * (radius + LANES));
+            let (previous, row, step) = (rows.place(0), rows.advance(), down.advance());
+            for run in 0..runs {
+                fetch(simd, coming, run, RUN + LANES);
+                let mut change = [f32x16::splat(simd, 0.0); GROUP];
+                let steps = &steps.0[run * RUN..][..RUN + 2 * REACH];
+                for gap in 0..radius {
+                    let (before, after) = (&steps[radius - gap - 1..], &steps[radius + gap..]);
+                    add(&mut change, &load(simd, before), &load(simd, after), tails[gap]);
                 }
-                ring[newest] = sum.total();
+                let blurred = plus(&load(simd, &line[run * RUN + radius..]), &change);
+                down.rows[step].0[run] = minus(&blurred, &rows.rows[previous].0[run]);
+                rows.rows[row].0[run] = blurred;
             }
 
             let Some(y) = read.checked_sub(2 * radius) else { continue };
-            let middle = (read - radius) % taps;
-            prefetch(simd, &out.channel_row(source.channel, (y + LEAD).min(height - 1))[left..left + strip]);
-            let out = &mut out.channel_row(source.channel, y)[left..left + strip];
-            for (ring, out) in ring.chunks_exact(taps).zip(out.chunks_mut(RUN)) {
-                let mut sum = Sum::new(ring[middle]);
-                let (mut above, mut below) = (middle, middle);
-                for &weight in weights {
-                    above = if above == 0 { taps - 1 } else { above - 1 };
-                    below = if below == taps - 1 { 0 } else { below + 1 };
-                    sum.add(ring[above], ring[below], weight);
+            let (out, coming) = out.row_and_later(source.channel, y, LEAD);
+            let mut taps = [(&down.rows[0], &down.rows[0]); REACH];
+            for (gap, tap) in taps[..radius].iter_mut().enumerate() {
+                *tap = (down.back(radius + gap), down.back(radius - gap - 1));
+            }
+            let middle = rows.back(radius);
+            for (run, out) in (0..runs).zip(out[left..left + strip].chunks_mut(RUN)) {
+                fetch(simd, coming.get(left..).unwrap_or_default(), run, RUN);
+                let mut change = [f32x16::splat(simd, 0.0); GROUP];
+                for ((before, after), &tail) in taps.iter().zip(tails) {
+                    add(&mut change, &before.0[run], &after.0[run], tail);
                 }
-                let [first, second] = sum.total();
-                overflow += first * 0.0 + second * 0.0;
-                let total = [first.to_array(), second.to_array()];
-                match <&mut [f32; RUN]>::try_from(&mut *out) {
-                    Ok(whole) => whole.copy_from_slice(total.as_flattened()),
-                    Err(_) => out.copy_from_slice(&total.as_flattened()[..out.len()]),
+                let result = plus(&middle.0[run], &change);
+                for vector in result {
+                    finite.see_vector(vector);
                 }
+                store_run(result, out);
             }
         }
     }
-    overflow.to_array() == [0.0; LANES]
+    finite.holds()
+}
+
+/// Starts bringing one of the equal parts of a row into the cache.
+#[inline(always)]
+fn fetch<S: Simd>(simd: S, row: &[f32], part: usize, length: usize) {
+    match row.get(part * length..(part + 1) * length) {
+        Some(whole) => prefetch(simd, whole),
+        None => prefetch(simd, row.get(part * length..).unwrap_or_default()),
+    }
+}
+
+/// A row of a strip.
+#[derive(Clone)]
+struct Row<S: Simd>([Run<S>; RUNS]);
+
+/// The latest few rows.
+struct Ring<S: Simd> {
+    rows: Vec<Row<S>>,
+    newest: usize,
+}
+
+impl<S: Simd> Ring<S> {
+    #[inline(always)]
+    fn new(simd: S, length: usize) -> Self {
+        Self { rows: vec![Row([[f32x16::splat(simd, 0.0); GROUP]; RUNS]); length], newest: 0 }
+    }
+
+    /// Gives the oldest row's place to a new one.
+    #[inline(always)]
+    fn advance(&mut self) -> usize {
+        self.newest = self.place(self.rows.len() - 1);
+        self.newest
+    }
+
+    #[inline(always)]
+    fn place(&self, age: usize) -> usize {
+        self.newest + if age > self.newest { self.rows.len() } else { 0 } - age
+    }
+
+    #[inline(always)]
+    fn back(&self, age: usize) -> &Row<S> {
+        &self.rows[self.place(age)]
+    }
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, values: &[f32]) -> [f32x16<S>; GROUP] {
-    let values = &values[..RUN];
-    [f32x16::from_slice(simd, &values[..LANES]), f32x16::from_slice(simd, &values[LANES..])]
+fn load<S: Simd>(simd: S, values: &[f32]) -> Run<S> {
+    let values = values[..RUN].as_chunks::<LANES>().0;
+    [
+        f32x16::load_array_ref(simd, &values[0]),
+        f32x16::load_array_ref(simd, &values[1]),
+        f32x16::load_array_ref(simd, &values[2]),
+        f32x16::load_array_ref(simd, &values[3]),
+    ]
 }
 
-/// A weighted mean, summed as differences from the centre so that level ground stays exactly level.
-struct Sum<S: Simd> {
-    centre: [f32x16<S>; GROUP],
-    change: [f32x16<S>; GROUP],
+#[inline(always)]
+fn add<S: Simd>(change: &mut Run<S>, before: &Run<S>, after: &Run<S>, tail: f32) {
+    for index in 0..GROUP {
+        change[index] += (after[index] - before[index]) * tail;
+    }
 }
 
-impl<S: Simd> Sum<S> {
-    #[inline(always)]
-    fn new(centre: [f32x16<S>; GROUP]) -> Self {
-        Self { centre, change: [f32x16::splat(centre[0].simd, 0.0); GROUP] }
-    }
+#[inline(always)]
+fn plus<S: Simd>(a: &Run<S>, b: &Run<S>) -> Run<S> {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
+}
 
-    #[inline(always)]
-    fn add(&mut self, before: [f32x16<S>; GROUP], after: [f32x16<S>; GROUP], weight: f32) {
-        for index in 0..GROUP {
-            let twice = self.centre[index] * 2.0;
-            self.change[index] += (before[index] + after[index] - twice) * weight;
-        }
-    }
-
-    #[inline(always)]
-    fn total(self) -> [f32x16<S>; GROUP] {
-        [self.centre[0] + self.change[0], self.centre[1] + self.change[1]]
-    }
+#[inline(always)]
+fn minus<S: Simd>(a: &Run<S>, b: &Run<S>) -> Run<S> {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]]
 }

@@ -5,12 +5,10 @@
 
 use std::ops::Range;
 
-use fearless_simd::Simd;
-
 use super::coarse::{self, Scale};
 use super::direct;
 use super::mirror::{cover_with_margin, reflect};
-use crate::simd::{Level, dispatch, prefetch};
+use crate::simd::{Level, dispatch};
 use crate::{Rect, View, ViewMut};
 
 /// The widest sigma, in pixels, at which summing every tap beats working on a smaller picture.
@@ -32,13 +30,11 @@ impl Source<'_> {
         &self.view.channel_row(self.channel, y - top as usize)[columns.start - left as usize..][..columns.len()]
     }
 
-    /// Starts bringing what there is of `length` pixels of row `y`, from column `first` on, into the cache.
+    /// What there is of `length` pixels of row `y`, from column `first` on.
     #[inline(always)]
-    pub fn fetch<S: Simd>(&self, simd: S, y: usize, first: i64, length: usize) {
+    pub fn within(&self, y: usize, first: i64, length: usize) -> &[f32] {
         let part = Rect::new(first, y as i64, length, 1).intersection(self.view.rect());
-        if part.area() > 0 {
-            prefetch(simd, self.row(y, part.x as usize..part.x as usize + part.width));
-        }
+        if part.area() > 0 { self.row(y, part.x as usize..part.x as usize + part.width) } else { &[] }
     }
 
     /// `length` pixels of row `y` from column `first` on, mirrored at the border and followed by
@@ -65,7 +61,7 @@ impl Source<'_> {
 }
 
 pub(super) enum Gaussian {
-    /// The weights at distances 1, 2 and so on.
+    /// The weights at distance 1 and beyond, 2 and beyond, and so on.
     Direct(Vec<f32>),
     Coarse([Scale; 2]),
 }
@@ -85,13 +81,13 @@ impl Gaussian {
             spare -= last;
         }
         let total = total(&bell);
-        Self::Direct(bell.iter().map(|weight| (weight / total) as f32).collect())
+        Self::Direct((0..bell.len()).map(|gap| (bell[gap..].iter().sum::<f64>() / total) as f32).collect())
     }
 
     /// How many pixels away, along x and along y, an input can affect an output.
     pub fn reach(&self) -> [usize; 2] {
         match self {
-            Self::Direct(weights) => [weights.len(); 2],
+            Self::Direct(tails) => [tails.len(); 2],
             Self::Coarse(scales) => scales.each_ref().map(Scale::reach),
         }
     }
@@ -120,8 +116,8 @@ impl Gaussian {
         for channel in 0..out.channels() {
             let source = &Source { view: input, channel, map };
             match self {
-                Self::Direct(weights) => {
-                    surely_finite &= dispatch!(level, simd => direct::blur(simd, weights, source, out))
+                Self::Direct(tails) => {
+                    surely_finite &= dispatch!(level, simd => direct::blur(simd, tails, source, out))
                 }
                 Self::Coarse(scales) => dispatch!(level, simd => coarse::blur(simd, scales, source, out)),
             }

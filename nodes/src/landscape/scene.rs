@@ -9,6 +9,7 @@ use super::slice::Slice;
 use super::texture::Texture;
 use super::vector::{Vector, Vectors, grey, vector};
 use super::world::World;
+use crate::simd::apart;
 use fearless_simd::Simd;
 
 /// How fast water swallows each colour, per `Scene::clarity` of depth.
@@ -74,9 +75,10 @@ impl Scene {
     }
 
     /// Compiled once, as a call: both the camera's rays and reflected ones come here.
-    #[inline(never)]
+    #[inline(always)]
     pub fn land<S: Simd>(&self, simd: S, slice: &Slice, hits: Hits<S>) -> Vectors<S> {
-        simd.vectorize(
+        apart(
+            simd,
             #[inline(always)]
             || self.light_land(self.point(slice, hits), hits.distance),
         )

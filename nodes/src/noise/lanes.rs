@@ -3,9 +3,7 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use crate::Grid;
-
-/// Pixels in a vector: one register under AVX-512, and a few independent ones elsewhere.
-pub(super) const LANES: usize = 16;
+pub(super) use crate::simd::LANES;
 
 /// One axis of a grid, from some pixel on.
 #[derive(Clone, Copy)]

@@ -11,6 +11,7 @@ mod sheet;
 mod view;
 
 pub use buffer::Buffer;
+pub(crate) use finite::Finite;
 pub use grid::{Grid, Rect};
 pub use plane::{Plane, Reshaped};
 pub use resample::Resampler;

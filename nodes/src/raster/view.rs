@@ -196,6 +196,14 @@ impl<'a> ViewMut<'a> {
         self.open()[row]
     }
 
+    /// A row of one channel, and one `lead` rows later to be fetched, which is empty past the end.
+    #[inline(always)]
+    pub(crate) fn row_and_later(&mut self, channel: usize, row: usize, lead: usize) -> (&mut [f32], &[f32]) {
+        let index = channel * self.rect.height + row;
+        let (done, later) = self.open().split_at_mut(index + 1);
+        (done[index], later.get(lead - 1).map_or(&[], |row| row))
+    }
+
     /// A colour row's red, green and blue.
     #[inline(always)]
     pub fn rgb_row(&mut self, row: usize) -> [&mut [f32]; 3] {

@@ -20,9 +20,9 @@ pub(super) struct Places<S: Simd> {
     /// distance from the origin overflows.
     pub cells: [f64; LANES],
     /// How far past that line the pixel is, 0 to 1.
-    pub offsets: f32x16<S>,
+    offsets: f32x16<S>,
     /// The share of the next line, 0 to 1.
-    pub weights: f32x16<S>,
+    weights: f32x16<S>,
 }
 
 impl<S: Simd> Places<S> {
@@ -39,12 +39,26 @@ impl<S: Simd> Places<S> {
         let weights = fade.weight(offsets);
         Self { cells, offsets, weights }
     }
+
+    /// How `whole` is shared between the lines before and after each pixel.
+    #[inline(always)]
+    pub fn shares(&self, whole: f32) -> [f32x16<S>; 2] {
+        [(-self.weights + 1.0) * whole, self.weights * whole]
+    }
+
+    /// Those shares, times the way from each line to the pixel.
+    #[inline(always)]
+    pub fn levers(&self, [before, after]: [f32x16<S>; 2]) -> [f32x16<S>; 2] {
+        [before * self.offsets, after * (self.offsets - 1.0)]
+    }
 }
 
 /// What one octave needs to know about the columns of a strip. Every row shares it.
 pub(super) struct Columns<S: Simd> {
-    pub offsets: [f32x16<S>; VECTORS],
-    pub weights: [f32x16<S>; VECTORS],
+    /// What the x slopes to the left and right of a pixel are multiplied by, to give a height.
+    pub levers: [[f32x16<S>; 2]; VECTORS],
+    /// What the heights and y slopes there are multiplied by.
+    pub weights: [[f32x16<S>; 2]; VECTORS],
     /// A hash of each lattice column in use.
     hashes: Table<u32>,
     /// How many of `hashes` are in use, rounded up to whole vectors.
@@ -53,6 +67,8 @@ pub(super) struct Columns<S: Simd> {
     /// than a pixel share nothing: the table then lists each pixel's left column, then each
     /// pixel's right one. The noise is the same either way.
     pub shared: bool,
+    /// Whether the four entries at a group's start also hold the right-hand column of each of its pixels.
+    pub close: bool,
     /// Where in a shared table each group of four pixels starts.
     starts: [[u8; 4]; VECTORS],
     /// The byte shuffle that hands each pixel its entry among the four at its group's start.
@@ -64,11 +80,12 @@ impl<S: Simd> Columns<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         Self {
-            offsets: [f32x16::splat(simd, 0.0); VECTORS],
-            weights: [f32x16::splat(simd, 0.0); VECTORS],
+            levers: [[f32x16::splat(simd, 0.0); 2]; VECTORS],
+            weights: [[f32x16::splat(simd, 0.0); 2]; VECTORS],
             hashes: [0; 2 * STRIP],
             used: 0,
             shared: false,
+            close: false,
             starts: [[0; 4]; VECTORS],
             shuffles: [u8x64::splat(simd, 0); VECTORS],
             vectors: 0,
@@ -80,12 +97,12 @@ impl<S: Simd> Columns<S> {
     pub fn locate(&mut self, simd: S, octave: &Octave, fade: Fade, ruler: Ruler, vectors: usize) {
         let mut cells = [[0.0; LANES]; VECTORS];
         self.vectors = vectors;
-        self.shared = true;
+        (self.shared, self.close) = (true, true);
         for vector in 0..vectors {
             let ruler = ruler.skip(vector * LANES);
             let places = Places::new(simd, ruler, octave.frequency, octave.shift[0], fade);
-            self.offsets[vector] = places.offsets;
-            self.weights[vector] = places.weights;
+            self.levers[vector] = places.levers(places.shares(octave.scales[0]));
+            self.weights[vector] = places.shares(octave.scales[1]);
             cells[vector] = places.cells;
             self.shared = self.shared && self.share(simd, vector, &places.cells, cells[0][0]);
         }
@@ -122,6 +139,7 @@ impl<S: Simd> Columns<S> {
         let steps = entries - entries.swizzle_dyn_within_blocks(pick(i32x16::splat(simd, 0)));
         self.starts[vector] = [0, 4, 8, 12].map(|lane| entries[lane] as u8);
         self.shuffles[vector] = pick(steps);
+        self.close &= steps.simd_lt(3).all_true();
         steps.simd_lt(4).all_true()
     }
 
@@ -140,7 +158,7 @@ impl<S: Simd> Columns<S> {
     #[inline(always)]
     pub fn sides(&self, simd: S, table: &Table<f32>, vector: usize) -> [f32x16<S>; 2] {
         if self.shared {
-            [self.gather(simd, table, vector, 0), self.gather(simd, table, vector, 1)]
+            self.gather(simd, table, vector, self.close)
         } else {
             let table = table.as_chunks::<LANES>().0;
             let (left, right) = (&table[vector], &table[self.vectors() + vector]);
@@ -148,14 +166,25 @@ impl<S: Simd> Columns<S> {
         }
     }
 
-    /// One side of [`Self::sides`], from a shared table.
+    /// [`Self::sides`] from a shared table, given [`Self::close`].
     #[inline(always)]
-    pub fn gather(&self, simd: S, table: &Table<f32>, vector: usize, side: usize) -> f32x16<S> {
+    pub fn gather(&self, simd: S, table: &Table<f32>, vector: usize, close: bool) -> [f32x16<S>; 2] {
+        let (fours, shuffle) = (self.fours(simd, table, vector, 0), self.shuffles[vector]);
+        let right = match close {
+            true => fours.swizzle_dyn_within_blocks(shuffle + size_of::<f32>() as u8),
+            false => self.fours(simd, table, vector, 1).swizzle_dyn_within_blocks(shuffle),
+        };
+        [fours.swizzle_dyn_within_blocks(shuffle), right]
+    }
+
+    /// For each group of four pixels, the four entries from `skip` past its start.
+    #[inline(always)]
+    fn fours(&self, simd: S, table: &Table<f32>, vector: usize, skip: usize) -> f32x16<S> {
         let [a, b, c, d] = self.starts[vector];
-        let four = |start: u8| &table[usize::from(start) + side..][..4];
+        let four = |start: u8| &table[usize::from(start) + skip..][..4];
         let low = f32x4::from_slice(simd, four(a)).combine(f32x4::from_slice(simd, four(b)));
         let high = f32x4::from_slice(simd, four(c)).combine(f32x4::from_slice(simd, four(d)));
-        low.combine(high).swizzle_dyn_within_blocks(self.shuffles[vector])
+        low.combine(high)
     }
 }
 

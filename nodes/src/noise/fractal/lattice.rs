@@ -37,7 +37,7 @@ impl Points {
         }
     }
 
-    /// Sets the slopes to unit vectors in the plane.
+    /// Sets the slopes to a [`direction`] at each point.
     #[inline(always)]
     pub fn directions<S: Simd>(&mut self, simd: S, corner: &Corner, columns: &[[u32; LANES]], row: f64) {
         let row = row_hash(corner, row);
@@ -76,15 +76,18 @@ impl Points {
     }
 }
 
-/// Unit vectors in the plane, for some lattice points of one row.
+/// What the x and y of a [`direction`] are to be multiplied by. That is done once for each column.
+pub(super) const DIRECTION_SCALES: [f32; 2] = [0.223_987_38, 0.071_860_18];
+
+/// Unit vectors in the plane, over [`DIRECTION_SCALES`], for some lattice points of one row.
 #[inline(always)]
 pub(super) fn direction<S: Simd>(simd: S, columns: &[u32; LANES], row: u32) -> [f32x16<S>; 2] {
     // An angle in a half turn, through minimax polynomials good to 6e-4. The top bit picks the half.
     let bits = point_hash(simd, columns, row);
     let turn = signed(bits + bits) * UNIT;
     let square = turn * turn;
-    let sine = turn * (square * (square * 0.071_860_18 - 0.642_112_5) + 1.570_32);
-    let cosine = square * (square * 0.223_987_38 - 1.222_794_6) + 0.999_403_1;
+    let cosine = (square - 1.000_769_2) * (square - 4.458_442_8);
+    let sine = turn * ((square - 4.467_790_8) * (square - 4.467_790_8) + 1.891_281_7);
     [f32x16::from_bits(cosine.to_bits() ^ (bits & SIGN)), sine]
 }
 

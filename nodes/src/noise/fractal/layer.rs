@@ -9,77 +9,99 @@ use fearless_simd::{f32x16, prelude::*};
 use super::Basis;
 use super::axis::{Columns, Places, VECTORS};
 use super::lattice::{Points, direction, row_hash};
-use super::octave::Octave;
+use super::octave::{Fade, Octave};
+use crate::noise::lanes::{LANES, Ruler};
+use crate::simd::apart;
 
-/// One row of a strip.
-type Row<S> = [f32x16<S>; VECTORS];
-
-/// The noise along one lattice row, for each column of pixels.
-struct Line<S: Simd> {
-    heights: Row<S>,
-    slopes: Row<S>,
+/// The noise along one lattice row, at one vector of columns.
+#[derive(Clone, Copy)]
+struct Tangent<S: Simd> {
+    height: f32x16<S>,
+    slope: f32x16<S>,
 }
 
-pub(super) struct Layer<S: Simd> {
-    pub columns: Columns<S>,
+type Line<S> = [Tangent<S>; VECTORS];
+
+/// Where a row of pixels lies in the lattice.
+struct Row {
+    /// The lattice row at or above it.
+    cell: f64,
+    /// What the heights of the upper and lower line are multiplied by, and then their slopes.
+    shares: [f32; 4],
+}
+
+pub(super) struct Layer<'a, S: Simd> {
+    octave: &'a Octave,
+    columns: Columns<S>,
+    rows: Vec<Row>,
     lines: [Line<S>; 2],
-    /// Which of `lines` is above the current row. They take turns.
-    upper: usize,
-    /// The lattice row that the upper line holds.
-    cell: Option<f64>,
+    /// Whether the first of `lines` is below the second. They take turns.
+    swapped: bool,
+    /// The lattice row that the upper line holds, or NaN.
+    cell: f64,
 }
 
-impl<S: Simd> Layer<S> {
+impl<'a, S: Simd> Layer<'a, S> {
+    /// For `height` rows from the start of `ruler`.
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        let zeros = [f32x16::splat(simd, 0.0); VECTORS];
-        let line = || Line { heights: zeros, slopes: zeros };
-        Self { columns: Columns::new(simd), lines: [line(), line()], upper: 0, cell: None }
-    }
-
-    /// Forgets the lines, whose columns are about to change.
-    pub fn restart(&mut self) {
-        self.cell = None;
-    }
-
-    /// Brings in the lattice rows `cell` and `cell + 1`, unless they are already here.
-    #[inline(always)]
-    pub fn seek(&mut self, simd: S, basis: Basis, octave: &Octave, cell: f64, points: &mut Points) {
-        if self.cell == Some(cell) {
-            return;
+    pub fn new(simd: S, octave: &'a Octave, fade: Fade, amplitude: f32, ruler: Ruler, height: usize) -> Self {
+        let mut rows = Vec::with_capacity(height + LANES);
+        for top in (0..height).step_by(LANES) {
+            let places = Places::new(simd, ruler.skip(top), octave.frequency, octave.shift[1], fade);
+            let ([a, b], [c, d]) = (places.shares(amplitude), places.levers(places.shares(amplitude)));
+            rows.extend((0..LANES).map(|y| Row { cell: places.cells[y], shares: [a[y], b[y], c[y], d[y]] }));
         }
-        let kept = u8::from(self.cell.is_some_and(|upper| upper + 1.0 == cell));
-        for row in kept..2 {
-            let row = cell + f64::from(row);
-            simd.vectorize(
+        let zero = f32x16::splat(simd, 0.0);
+        let lines = [[Tangent { height: zero, slope: zero }; VECTORS]; 2];
+        Self { octave, columns: Columns::new(simd), rows, lines, swapped: false, cell: f64::NAN }
+    }
+
+    /// Moves to `vectors` vectors of pixels, from the start of `ruler`.
+    #[inline(always)]
+    pub fn start_strip(&mut self, simd: S, fade: Fade, ruler: Ruler, vectors: usize) {
+        self.columns.locate(simd, self.octave, fade, ruler, vectors);
+        self.cell = f64::NAN;
+    }
+
+    /// Brings in the lattice rows above and below row `y`, unless they are already here.
+    #[inline(always)]
+    pub fn seek(&mut self, simd: S, basis: Basis, y: usize, points: &mut Points) {
+        let cell = self.rows[y].cell;
+        if self.cell != cell {
+            apart(
+                simd,
                 #[inline(always)]
-                || self.advance(simd, basis, octave, row, points),
+                || {
+                    for row in u8::from(self.cell + 1.0 == cell)..2 {
+                        self.advance(simd, basis, cell + f64::from(row), points);
+                    }
+                    self.cell = cell;
+                },
             );
         }
-        self.cell = Some(cell);
     }
 
     /// Makes the lower line the upper one, and lattice row `row` the lower.
     #[inline(always)]
-    fn advance(&mut self, simd: S, basis: Basis, octave: &Octave, row: f64, points: &mut Points) {
-        let columns = &self.columns;
-        let line = &mut self.lines[self.upper];
-        self.upper ^= 1;
+    fn advance(&mut self, simd: S, basis: Basis, row: f64, points: &mut Points) {
+        let Self { octave, ref columns, .. } = *self;
+        let line = &mut self.lines[usize::from(self.swapped)];
+        self.swapped = !self.swapped;
         match (basis, &octave.corners[..]) {
             (Basis::Value, corners) => {
                 points.values(simd, corners, columns.hashes(), row);
                 for vector in 0..columns.vectors() {
                     let heights = columns.sides(simd, &points.heights, vector);
-                    line.heights[vector] = mix(heights, columns.weights[vector]);
+                    line[vector].height = mix(heights, columns.weights[vector]);
                 }
             }
             (Basis::Gradient, [corner]) if columns.shared => {
                 points.directions(simd, corner, columns.hashes(), row);
-                let (xs, ys) = (&points.x_slopes, &points.y_slopes);
-                for vector in 0..columns.vectors() {
-                    let x_slopes = [columns.gather(simd, xs, vector, 0), columns.gather(simd, xs, vector, 1)];
-                    let y_slopes = [columns.gather(simd, ys, vector, 0), columns.gather(simd, ys, vector, 1)];
-                    line.tilt(columns, vector, x_slopes, y_slopes);
+                // A constant argument gives each case a loop of its own, free of branches.
+                if columns.close {
+                    spread(simd, columns, points, true, line);
+                } else {
+                    spread(simd, columns, points, false, line);
                 }
             }
             // Points that no two pixels share need no table.
@@ -88,99 +110,70 @@ impl<S: Simd> Layer<S> {
                 let (left, right) = columns.hashes().split_at(columns.vectors());
                 for ((left, right), vector) in left.iter().zip(right).zip(0..VECTORS) {
                     let (left, right) = (direction(simd, left, row), direction(simd, right, row));
-                    line.tilt(columns, vector, [left[0], right[0]], [left[1], right[1]]);
+                    line[vector] = Tangent::new(columns, vector, [left[0], right[0]], [left[1], right[1]]);
                 }
             }
             (Basis::Gradient, corners) => {
                 points.slice(simd, corners, columns.hashes(), row);
                 for vector in 0..columns.vectors() {
                     let x_slopes = columns.sides(simd, &points.x_slopes, vector);
-                    line.tilt(columns, vector, x_slopes, columns.sides(simd, &points.y_slopes, vector));
-                    line.heights[vector] += mix(columns.sides(simd, &points.heights, vector), columns.weights[vector]);
+                    line[vector] =
+                        Tangent::new(columns, vector, x_slopes, columns.sides(simd, &points.y_slopes, vector));
+                    line[vector].height += mix(columns.sides(simd, &points.heights, vector), columns.weights[vector]);
                 }
             }
         }
     }
 
+    /// Row `y`, to which it must have come.
     #[inline(always)]
-    pub fn lines(&self) -> Lines<'_, S> {
-        Lines { upper: &self.lines[self.upper], lower: &self.lines[self.upper ^ 1] }
-    }
-}
-
-/// The lines above and below some rows of pixels.
-#[derive(Clone, Copy)]
-pub(super) struct Lines<'a, S: Simd> {
-    upper: &'a Line<S>,
-    lower: &'a Line<S>,
-}
-
-impl<S: Simd> Lines<'_, S> {
-    /// Both lines at one vector of columns.
-    #[inline(always)]
-    pub fn span(self, vector: usize) -> Span<S> {
-        let Self { upper, lower } = self;
-        Span {
-            heights: [upper.heights[vector], lower.heights[vector]],
-            slopes: [upper.slopes[vector], lower.slopes[vector]],
+    pub fn between(&self, simd: S, y: usize) -> Between<'_, S> {
+        let [a, b, c, d] = self.rows[y].shares;
+        Between {
+            lines: [&self.lines[usize::from(self.swapped)], &self.lines[usize::from(!self.swapped)]],
+            heights: [f32x16::splat(simd, a), f32x16::splat(simd, b)],
+            slopes: [f32x16::splat(simd, c), f32x16::splat(simd, d)],
         }
     }
 }
 
-impl<S: Simd> Line<S> {
-    /// Sets one vector of the line from the slopes at the points to its left and right.
-    #[inline(always)]
-    fn tilt(&mut self, columns: &Columns<S>, vector: usize, x_slopes: [f32x16<S>; 2], y_slopes: [f32x16<S>; 2]) {
-        let (offset, weight) = (columns.offsets[vector], columns.weights[vector]);
-        self.heights[vector] = mix([x_slopes[0] * offset, x_slopes[1] * (offset - 1.0)], weight);
-        self.slopes[vector] = mix(y_slopes, weight);
+/// Makes a line from slopes at points that its pixels share.
+#[inline(always)]
+fn spread<S: Simd>(simd: S, columns: &Columns<S>, points: &Points, close: bool, line: &mut Line<S>) {
+    for (vector, tangent) in line[..columns.vectors()].iter_mut().enumerate() {
+        let x_slopes = columns.gather(simd, &points.x_slopes, vector, close);
+        *tangent = Tangent::new(columns, vector, x_slopes, columns.gather(simd, &points.y_slopes, vector, close));
     }
 }
 
-/// What the upper and lower lines are multiplied by, in each row of a band.
-pub(super) struct Shares<S: Simd> {
+impl<S: Simd> Tangent<S> {
+    /// From the slopes at the points to the left and right.
+    #[inline(always)]
+    fn new(columns: &Columns<S>, vector: usize, x_slopes: [f32x16<S>; 2], y_slopes: [f32x16<S>; 2]) -> Self {
+        Self { height: mix(x_slopes, columns.levers[vector]), slope: mix(y_slopes, columns.weights[vector]) }
+    }
+}
+
+/// The lines above and below a row of pixels, and what their heights and slopes are multiplied by.
+pub(super) struct Between<'a, S: Simd> {
+    lines: [&'a Line<S>; 2],
     heights: [f32x16<S>; 2],
     slopes: [f32x16<S>; 2],
 }
 
-impl<S: Simd> Shares<S> {
+impl<S: Simd> Between<'_, S> {
     #[inline(always)]
-    pub fn new(rows: &Places<S>, amplitude: f32) -> Self {
-        let heights = [(-rows.weights + 1.0) * amplitude, rows.weights * amplitude];
-        Self { heights, slopes: [heights[0] * rows.offsets, heights[1] * (rows.offsets - 1.0)] }
-    }
-
-    #[inline(always)]
-    pub fn row(&self, y: usize) -> Span<S> {
-        let simd = self.heights[0].simd;
-        let ([a, b], [c, d]) = (&self.heights, &self.slopes);
-        Span {
-            heights: [f32x16::splat(simd, a[y]), f32x16::splat(simd, b[y])],
-            slopes: [f32x16::splat(simd, c[y]), f32x16::splat(simd, d[y])],
-        }
-    }
-}
-
-/// A number for the heights and slopes of the upper and lower line: their values, or their shares.
-#[derive(Clone, Copy)]
-pub(super) struct Span<S: Simd> {
-    heights: [f32x16<S>; 2],
-    slopes: [f32x16<S>; 2],
-}
-
-impl<S: Simd> Span<S> {
-    /// The noise between the lines.
-    #[inline(always)]
-    pub fn blend(self, basis: Basis, shares: Self) -> f32x16<S> {
-        let level = self.heights[0] * shares.heights[0] + self.heights[1] * shares.heights[1];
+    pub fn noise(&self, basis: Basis, vector: usize) -> f32x16<S> {
+        let (upper, lower) = (&self.lines[0][vector], &self.lines[1][vector]);
+        let level = mix([upper.height, lower.height], self.heights);
         match basis {
             Basis::Value => level,
-            Basis::Gradient => level + (self.slopes[0] * shares.slopes[0] + self.slopes[1] * shares.slopes[1]),
+            Basis::Gradient => level + mix([upper.slope, lower.slope], self.slopes),
         }
     }
 }
 
 #[inline(always)]
-fn mix<S: Simd>([left, right]: [f32x16<S>; 2], weight: f32x16<S>) -> f32x16<S> {
-    left + (right - left) * weight
+fn mix<S: Simd>(values: [f32x16<S>; 2], weights: [f32x16<S>; 2]) -> f32x16<S> {
+    values[0] * weights[0] + values[1] * weights[1]
 }

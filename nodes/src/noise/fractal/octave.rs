@@ -3,6 +3,7 @@
 use std::ops::{Add, Mul};
 
 use super::Basis;
+use super::lattice::DIRECTION_SCALES;
 use crate::choice;
 use crate::random::{self, mix};
 
@@ -59,6 +60,8 @@ pub(super) struct Octave {
     pub column_key: u64,
     /// One corner in the plane, and twice as many for each further dimension.
     pub corners: Vec<Corner>,
+    /// What its lattice points are still to be multiplied by: their x slopes, and the rest.
+    pub scales: [f32; 2],
 }
 
 impl Octave {
@@ -92,7 +95,8 @@ impl Octave {
         for corner in &mut corners {
             corner.weight *= boost;
         }
-        Self { frequency, shift, column_key: mix(key, 3), corners }
+        let scales = if basis == Basis::Gradient && slice.is_empty() { DIRECTION_SCALES } else { [1.0; 2] };
+        Self { frequency, shift, column_key: mix(key, 3), corners, scales }
     }
 }
 

@@ -3,21 +3,18 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::{Fractal, Style};
-use crate::noise::lanes::{self, LANES};
 
 /// How far from the middle a slice's values start to be eased towards the end of their range.
 const KNEE: f32 = 0.7;
 
 /// Takes sums, within -1..1 in the plane, to the node's output.
 #[inline(always)]
-pub(super) fn write_shaped<S: Simd>(fractal: &Fractal, sums: &mut [f32x16<S>], out: &mut [f32]) {
+pub(super) fn shape<S: Simd>(fractal: &Fractal, mut sum: f32x16<S>) -> f32x16<S> {
     if fractal.sliced {
         // A slice is scaled to the relief of plane noise, so its rare extremes would overshoot.
-        for sum in &mut *sums {
-            let excess = (sum.abs() - KNEE).max(0.0);
-            let eased = excess * (1.0 - KNEE) / (excess + (1.0 - KNEE));
-            *sum = (sum.abs().min(KNEE) + eased).copysign(*sum);
-        }
+        let excess = (sum.abs() - KNEE).max(0.0);
+        let eased = excess * (1.0 - KNEE) / (excess + (1.0 - KNEE));
+        sum = (sum.abs().min(KNEE) + eased).copysign(sum);
     }
     let (mut scale, mut base) = match fractal.style {
         Style::Plain => (0.5, 0.5),
@@ -27,17 +24,9 @@ pub(super) fn write_shaped<S: Simd>(fractal: &Fractal, sums: &mut [f32x16<S>], o
     if fractal.contrast > 0.0 {
         // The sigmoid s / sqrt(1 + c²s²), stretched to keep both ends in place.
         let squared = fractal.contrast * fractal.contrast;
-        for sum in &mut *sums {
-            let signed = *sum * (2.0 * scale) + (2.0 * base - 1.0);
-            *sum = signed / (signed * signed * squared + 1.0).sqrt();
-        }
+        let signed = sum * (2.0 * scale) + (2.0 * base - 1.0);
+        sum = signed / (signed * signed * squared + 1.0).sqrt();
         (scale, base) = (0.5 * (1.0 + squared).sqrt(), 0.5);
     }
-    let (whole, rest) = out.as_chunks_mut::<LANES>();
-    for (run, &sum) in whole.iter_mut().zip(&*sums) {
-        (sum * scale + base).max(0.0).min(1.0).store_array(run);
-    }
-    if let Some(&sum) = sums.get(whole.len()) {
-        lanes::store((sum * scale + base).max(0.0).min(1.0), rest);
-    }
+    (sum * scale + base).max(0.0).min(1.0)
 }

@@ -1,129 +1,146 @@
-//! Adds the octaves up over a window: strip by strip, and down each strip band by band.
-
-use std::ops::Range;
+//! Adds the octaves up over a window: strip by strip, and down each strip row by row.
+//!
+//! The sums of a run of pixels stay in registers while every octave is added to them.
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::axis::{Places, STRIP, VECTORS};
-use super::band::{Band, Sums};
+use super::axis::{STRIP, VECTORS};
 use super::lattice::Points;
-use super::layer::{Layer, Lines, Shares, Span};
-use super::shape::write_shaped;
-use super::{Basis, Fractal, Gain};
+use super::layer::Layer;
+use super::shape::shape;
+use super::{Basis, Fractal, Gain, MAX_GAIN, Style};
 use crate::noise::lanes::{self, LANES, Ruler};
-use crate::simd::prefetch;
+use crate::simd::{GROUP, RUN, Run, apart, prefetch, store_run};
 use crate::{Grid, Rect, ViewMut};
 
-/// How many rows of the output are fetched ahead of need, at a time.
-const LEAD: usize = 3;
+/// With more octaves than this, strips are half as wide, so that their lines stay in the first-level cache.
+/// That does not pay once an octave is finer than the pixels, and draws new lines for every row.
+const FEW_OCTAVES: usize = 4;
+/// How many rows ahead the output is fetched.
+const LEAD: usize = 2;
 
 #[inline(always)]
 pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain, out: &mut ViewMut) {
-    let Fractal { basis, fade, .. } = *fractal;
     let Rect { width, height, .. } = grid.rect;
     let [across, down] = Ruler::of(grid);
+    // Where the sum needs no shaping, it is made in 0..1 from the start.
+    let unshaped = matches!(gain, Gain::Uniform(_)) && fractal.is_unshaped();
     let amplitudes = fractal.amplitudes(gain);
-    let octaves = &fractal.octaves[..amplitudes.len()];
-    let mut layers = Vec::with_capacity(octaves.len());
-    for _ in octaves {
-        layers.push(Layer::new(simd));
+    let mut layers = Vec::with_capacity(amplitudes.len());
+    // Finest first, so that a field of gains needs only `sum * gain + noise`.
+    for (octave, amplitude) in fractal.octaves.iter().zip(amplitudes).rev() {
+        let amplitude = if unshaped { amplitude * 0.5 } else { amplitude };
+        layers.push(Layer::new(simd, octave, fractal.fade, amplitude, down, height));
     }
     let mut points = Points::ZERO;
 
-    // Where the sum needs no shaping, it is made in 0..1 from the start, and the coarsest octave
-    // is added as the rows are written.
-    let unshaped = matches!(gain, Gain::Uniform(_)) && fractal.is_unshaped();
-    let summed = usize::from(unshaped)..octaves.len();
-    let (scale, start) = if unshaped { (0.5, 0.5) } else { (1.0, 0.0) };
-    let mut band = Band::new(f32x16::splat(simd, start));
-
-    for left in (0..width).step_by(STRIP) {
-        let mut strip = Strip { out, columns: left..width.min(left + STRIP), fetched: 0 };
-        band.vectors = strip.columns.len().div_ceil(LANES);
-        for (layer, octave) in layers.iter_mut().zip(octaves) {
-            layer.restart();
-            layer.columns.locate(simd, octave, fade, across.skip(left), band.vectors);
+    let is_narrow = layers.len() > FEW_OCTAVES && fractal.octaves[layers.len() - 1].frequency * grid.cell <= 1.0;
+    let strip = if is_narrow { STRIP / 2 } else { STRIP };
+    for left in (0..width).step_by(strip) {
+        let columns = left..width.min(left + strip);
+        for layer in &mut layers {
+            layer.start_strip(simd, fractal.fade, across.skip(left), columns.len().div_ceil(LANES));
         }
-
-        for top in (0..height).step_by(LANES) {
-            let count = LANES.min(height - top);
-            if !summed.is_empty() {
-                band.sums.as_flattened_mut().fill(f32x16::splat(simd, start));
+        for y in 0..height {
+            for layer in &mut layers {
+                layer.seek(simd, fractal.basis, y, &mut points);
             }
-            if let Gain::Field(field) = gain {
-                band.load_gains(simd, field, top..height, strip.columns.clone());
-            }
-
-            // Finest first, so that a field of gains needs only `sum * gain + noise`.
-            for (index, (layer, octave)) in layers.iter_mut().zip(octaves).enumerate().rev() {
-                strip.fetch(simd, (strip.fetched + LEAD).min(top + LANES));
-                let rows = Places::new(simd, down.skip(top), octave.frequency, octave.shift[1], fade);
-                let shares = Shares::new(&rows, amplitudes[index] * scale);
-                let mut run = 0..0;
-                for cells in rows.cells[..count].chunk_by(|a, b| a == b) {
-                    run = run.end..run.end + cells.len();
-                    layer.seek(simd, basis, octave, cells[0], &mut points);
-                    let lines = layer.lines();
-                    if summed.contains(&index) {
-                        simd.vectorize(
-                            #[inline(always)]
-                            || band.add(fractal, lines, &shares, run.clone()),
-                        );
-                        continue;
-                    }
-                    for y in run.clone() {
-                        let (shares, sums, out) = (shares.row(y), &band.sums[y], strip.row(simd, top + y));
-                        match basis {
-                            Basis::Value => write(Basis::Value, lines, shares, sums, out),
-                            Basis::Gradient => write(Basis::Gradient, lines, shares, sums, out),
-                        }
-                    }
-                }
-            }
-
-            if !unshaped {
-                for y in 0..count {
-                    write_shaped(fractal, band.totals(simd, y, octaves.len()), strip.row(simd, top + y));
+            let (out, later) = out.row_and_later(0, y, LEAD);
+            let (out, later) = (&mut out[columns.clone()], later.get(columns.clone()).unwrap_or_default());
+            let row = Row { simd, layers: &layers, y };
+            // Constant arguments give each case a loop of its own, free of branches.
+            match (fractal.basis, unshaped) {
+                (Basis::Gradient, true) => row.write_plain(Basis::Gradient, out, later),
+                (Basis::Value, true) => row.write_plain(Basis::Value, out, later),
+                (_, false) => {
+                    let gains = match gain {
+                        Gain::Field(field) => Some(&field.row(y)[columns.clone()]),
+                        Gain::Uniform(_) => None,
+                    };
+                    apart(
+                        simd,
+                        #[inline(always)]
+                        || row.write_shaped(fractal, gains, out, later),
+                    );
                 }
             }
         }
     }
 }
 
-/// Some columns of the output, written from the top down.
-struct Strip<'a, 'b> {
-    out: &'a mut ViewMut<'b>,
-    columns: Range<usize>,
-    /// How many rows have been fetched into the cache.
-    fetched: usize,
+/// One row of a strip, once every layer has come to it.
+struct Row<'a, S: Simd> {
+    simd: S,
+    layers: &'a [Layer<'a, S>],
+    y: usize,
 }
 
-impl Strip<'_, '_> {
+impl<S: Simd> Row<'_, S> {
     #[inline(always)]
-    fn fetch<S: Simd>(&mut self, simd: S, rows: usize) {
-        while self.fetched < rows.min(self.out.rect().height) {
-            prefetch(simd, &self.out.row(self.fetched)[self.columns.clone()]);
-            self.fetched += 1;
+    fn write_plain(&self, basis: Basis, out: &mut [f32], later: &[f32]) {
+        for (run, out) in (0..VECTORS / GROUP).zip(out.chunks_mut(RUN)) {
+            self.fetch(later, run);
+            store_run(self.sum(basis, false, None, run, 0.5), out);
         }
     }
 
     #[inline(always)]
-    fn row<S: Simd>(&mut self, simd: S, y: usize) -> &mut [f32] {
-        self.fetch(simd, y + LEAD);
-        &mut self.out.row(y)[self.columns.clone()]
+    fn write_shaped(&self, fractal: &Fractal, field: Option<&[f32]>, out: &mut [f32], later: &[f32]) {
+        let folded = fractal.style != Style::Plain;
+        for (run, out) in (0..VECTORS / GROUP).zip(out.chunks_mut(RUN)) {
+            self.fetch(later, run);
+            let mut sums = match (fractal.basis, field) {
+                (Basis::Gradient, None) if folded => self.sum(Basis::Gradient, true, None, run, 0.0),
+                (Basis::Gradient, None) => self.sum(Basis::Gradient, false, None, run, 0.0),
+                (Basis::Value, None) => self.sum(Basis::Value, folded, None, run, 0.0),
+                (Basis::Gradient, Some(field)) => self.multifractal(Basis::Gradient, folded, &field[run * RUN..], run),
+                (Basis::Value, Some(field)) => self.multifractal(Basis::Value, folded, &field[run * RUN..], run),
+            };
+            for sum in &mut sums {
+                *sum = shape(fractal, *sum);
+            }
+            store_run(sums, out);
+        }
     }
-}
 
-/// Writes a row of plain noise: the last octave, on top of the sum of the others.
-#[inline(always)]
-fn write<S: Simd>(basis: Basis, lines: Lines<S>, shares: Span<S>, sums: &Sums<S>, out: &mut [f32]) {
-    let (whole, rest) = out.as_chunks_mut::<LANES>();
-    for (run, vector) in whole.iter_mut().zip(0..VECTORS) {
-        let sum = sums[vector] + lines.span(vector).blend(basis, shares);
-        sum.store_array(run);
+    #[inline(always)]
+    fn fetch(&self, later: &[f32], run: usize) {
+        if let Some(later) = later.as_chunks::<RUN>().0.get(run) {
+            prefetch(self.simd, later);
+        }
     }
-    if !rest.is_empty() {
-        let sum = sums[whole.len()] + lines.span(whole.len()).blend(basis, shares);
-        lanes::store(sum, rest);
+
+    /// The sums of a run whose gain varies from pixel to pixel, within -1..1 in the plane.
+    #[inline(always)]
+    fn multifractal(&self, basis: Basis, folded: bool, field: &[f32], run: usize) -> Run<S> {
+        let mut gains = [f32x16::splat(self.simd, 0.0); GROUP];
+        for (gain, values) in gains.iter_mut().zip(field.chunks(LANES)) {
+            *gain = lanes::load(self.simd, values).max(0.0).min(MAX_GAIN);
+        }
+        let mut sums = self.sum(basis, folded, Some(&gains), run, 0.0);
+        for (sum, gain) in sums.iter_mut().zip(gains) {
+            let mut amplitudes = f32x16::splat(self.simd, 1.0);
+            for _ in 1..self.layers.len() {
+                amplitudes = amplitudes * gain + 1.0;
+            }
+            *sum /= amplitudes;
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn sum(&self, basis: Basis, folded: bool, gains: Option<&Run<S>>, run: usize, start: f32) -> Run<S> {
+        let mut sums = [f32x16::splat(self.simd, start); GROUP];
+        for layer in self.layers {
+            let between = layer.between(self.simd, self.y);
+            for (index, sum) in sums.iter_mut().enumerate() {
+                let noise = between.noise(basis, run * GROUP + index);
+                if let Some(gains) = gains {
+                    *sum *= gains[index];
+                }
+                *sum += if folded { noise.abs() } else { noise };
+            }
+        }
+        sums
     }
 }

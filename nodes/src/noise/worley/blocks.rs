@@ -12,7 +12,7 @@ use super::measure::{Feature, Metric, Nearest};
 use super::shortlist::{Rectangle, Shortlist};
 use super::{Sites, Worley};
 use crate::noise::lanes::{LANES, Ruler};
-use crate::simd::prefetch;
+use crate::simd::{apart, prefetch};
 use crate::{Grid, Rect, ViewMut};
 
 /// The widest square, in pixels.
@@ -104,7 +104,8 @@ pub(super) fn fill<S: Simd>(simd: S, node: &Worley, sites: &Sites, grid: &Grid, 
                     }
                     let block =
                         Block { candidates: &candidates, columns: &block_columns, rows: &block_rows, side: block };
-                    simd.vectorize(
+                    apart(
+                        simd,
                         #[inline(always)]
                         || block.fill(simd, metric, feature, out),
                     );
