@@ -5,7 +5,7 @@
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, LOG2_E, PI, TAU};
 
 /// Adding this rounds to a whole number, which is then the low bits of the sum.
-const ROUNDER: f32 = 12_582_912.0;
+pub(crate) const ROUNDER: f32 = 12_582_912.0;
 /// ln 2 in two parts; the first has few enough bits that its multiples are exact.
 const LN_2: (f32, f32) = (355.0 / 512.0, -2.121_944_4e-4);
 
@@ -30,6 +30,31 @@ pub fn clamp(value: f32, low: f32, high: f32) -> f32 {
     min(max(value, low), high)
 }
 
+/// The lowest and highest value in some rows.
+#[inline(always)]
+pub fn range<'a>(rows: impl IntoIterator<Item = &'a [f32]>) -> [f32; 2] {
+    let (mut low, mut high) = ([f32::INFINITY; 16], [f32::NEG_INFINITY; 16]);
+    for row in rows {
+        let (blocks, rest) = row.as_chunks::<16>();
+        for block in blocks {
+            for lane in 0..16 {
+                (low[lane], high[lane]) = (min(low[lane], block[lane]), max(high[lane], block[lane]));
+            }
+        }
+        for &value in rest {
+            (low[0], high[0]) = (min(low[0], value), max(high[0], value));
+        }
+    }
+    // Adding zero turns -0 into 0, whichever came first.
+    [low.into_iter().fold(f32::INFINITY, min) + 0.0, high.into_iter().fold(f32::NEG_INFINITY, max) + 0.0]
+}
+
+/// `a` or `b` with no branch, for a condition that cannot be foreseen in a loop that does not vectorise.
+#[inline(always)]
+pub fn choose(first: bool, a: f32, b: f32) -> f32 {
+    f32::from_bits(std::hint::select_unpredictable(first, a.to_bits(), b.to_bits()))
+}
+
 /// Clamps to 0..1.
 #[inline(always)]
 pub fn saturate(value: f32) -> f32 {
@@ -42,6 +67,12 @@ pub fn mix(a: f32, b: f32, t: f32) -> f32 {
     a * (1.0 - t) + b * t
 }
 
+/// Unlike [`mix`], it keeps level ground exactly level.
+#[inline(always)]
+pub fn lerp(a: f32, b: f32, t: f32) -> f32 {
+    a + (b - a) * t
+}
+
 /// A plain step when the two edges are equal.
 #[inline(always)]
 pub fn smoothstep(low: f32, high: f32, value: f32) -> f32 {
@@ -49,8 +80,9 @@ pub fn smoothstep(low: f32, high: f32, value: f32) -> f32 {
     if low == high { f32::from(value >= low) } else { t * t * (3.0 - 2.0 * t) }
 }
 
+/// A polynomial, from its constant term up.
 #[inline(always)]
-fn horner<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
+pub fn horner<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
     let mut sum = coefficients[N - 1];
     for i in (0..N - 1).rev() {
         sum = sum * x + coefficients[i];

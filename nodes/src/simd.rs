@@ -54,31 +54,36 @@ pub(crate) fn apart<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
     simd.vectorize(work)
 }
 
-/// Starts bringing `values`, but for any last part of a cache line, into the cache. It never changes a result.
+/// Starts bringing `values`, but for any last part of a cache line, into the cache.
 ///
 /// A window's rows are short and far apart in a large buffer, so the processor cannot see the next
 /// one coming, and a fast kernel would spend a third of its time waiting for it.
-#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(crate) fn prefetch<S: Simd>(simd: S, values: &[f32]) {
+    for line in values.as_chunks::<LANES>().0 {
+        prefetch_one(simd, line);
+    }
+}
+
+/// Starts bringing the cache line that `value` starts on into the cache. It never changes a result.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn prefetch_one<S: Simd, T>(simd: S, value: &T) {
     fearless_simd::kernel!(
         #[inline(always)]
-        fn hint(_sse2: Sse2, values: &[f32]) {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            for line in values.as_chunks::<{ 64 / size_of::<f32>() }>().0 {
-                _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast());
-            }
+        fn hint(_sse2: Sse2, address: *const i8) {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address);
         }
     );
     if let Some(sse2) = simd.level().as_sse2() {
-        hint(sse2, values);
+        hint(sse2, std::ptr::from_ref(value).cast());
     }
 }
 
 /// Stable Rust has no such hint for other processors.
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-pub(crate) fn prefetch<S: Simd>(_: S, _: &[f32]) {}
+pub(crate) fn prefetch_one<S: Simd, T>(_: S, _: &T) {}
 
 /// Writes as much of a run as `out` holds.
 #[inline(always)]

@@ -7,21 +7,18 @@ use super::plan::Plan;
 use super::schedule::{Made, Observer, Sources, missing};
 use crate::graph::Error;
 use landloom_nodes::kernel::{Input, Monitor};
+use landloom_nodes::raster::Scratch;
 use landloom_nodes::{Buffer, Context, Rect, View, ViewMut};
 use rayon::prelude::*;
 use std::cell::RefCell;
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Scratch buffers that a thread keeps between pieces, while they are warm in its cache.
 const SPARE_SCRATCH: usize = 8;
 
-/// Floats in a cache line.
-const LINE: usize = 16;
-
 thread_local! {
-    static SCRATCH: RefCell<Vec<Vec<f32>>> = const { RefCell::new(Vec::new()) };
+    static SCRATCH: RefCell<Vec<Scratch>> = const { RefCell::new(Vec::new()) };
 }
 
 /// One member's pixels for one piece.
@@ -29,7 +26,7 @@ enum Pixels<'a> {
     Absent,
     /// Part of its whole buffer.
     Placed(ViewMut<'a>),
-    Scratch(Vec<f32>),
+    Scratch(Scratch),
 }
 
 impl Drop for Pixels<'_> {
@@ -39,12 +36,6 @@ impl Drop for Pixels<'_> {
                 .with_borrow_mut(|spare| spare.extend((spare.len() < SPARE_SCRATCH).then(|| std::mem::take(values))));
         }
     }
-}
-
-/// The part of a scratch buffer to use. It starts on a cache line, so that no vector straddles two.
-fn aligned(scratch: &[f32], length: usize) -> Range<usize> {
-    let start = scratch.as_ptr().align_offset(LINE * size_of::<f32>()) % LINE;
-    start..start + length
 }
 
 struct Chain<'a> {
@@ -112,7 +103,6 @@ impl Chain<'_> {
     fn fill(&self, piece: Rect, placed: Vec<(usize, ViewMut)>) -> Result<(), Error> {
         let mut pixels: Vec<_> = self.group.members.iter().map(|_| Pixels::Absent).collect();
         placed.into_iter().for_each(|(member, view)| pixels[member] = Pixels::Placed(view));
-        let length = |task: usize| piece.width * piece.height * self.evaluation.channels(&self.plan.tasks[task]);
         for (member, &number) in self.group.members.iter().enumerate() {
             let task = &self.plan.tasks[number];
             let (earlier, own) = pixels.split_at_mut(member);
@@ -122,11 +112,9 @@ impl Chain<'_> {
             ) {
                 (Some(value), _) => value.input(rect),
                 (_, Some(Pixels::Placed(view))) => Input::Pixels(view.view()),
-                (_, Some(Pixels::Scratch(values))) => Input::Pixels(View::new(
-                    piece,
-                    self.evaluation.channels(&self.plan.tasks[source]),
-                    &values[aligned(values, length(source))],
-                )),
+                (_, Some(Pixels::Scratch(values))) => {
+                    Input::Pixels(View::new(piece, self.evaluation.channels(&self.plan.tasks[source]), values))
+                }
                 _ => Input::Absent,
             };
             let inputs: Vec<_> = task
@@ -139,12 +127,9 @@ impl Chain<'_> {
             if let Pixels::Placed(out) = &mut own[0] {
                 self.call(member, &cx, out)?;
             } else {
-                let mut values = SCRATCH.with_borrow_mut(Vec::pop).unwrap_or_default();
-                if values.len() < length(number) + LINE {
-                    values = vec![0.0; length(number) + LINE];
-                }
-                let place = aligned(&values, length(number));
-                self.call(member, &cx, &mut ViewMut::new(piece, &mut values[place]))?;
+                let length = piece.width * piece.height * self.evaluation.channels(task);
+                let mut values = SCRATCH.with_borrow_mut(Vec::pop).unwrap_or_default().reused(length);
+                self.call(member, &cx, &mut ViewMut::new(piece, &mut values))?;
                 own[0] = Pixels::Scratch(values);
             }
             for source in task.sources().filter(|source| !self.sources.contains_key(source)) {

@@ -47,22 +47,22 @@ impl Kernel for Colorize {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let stops = self.stops.clone().unwrap_or_else(|| self.palette.stops());
         let input = cx.view(self.input);
-        let place = |value: f32| (value - self.range.0) / (self.range.1 - self.range.0);
-        let [first, last] = input.range().map(place);
-        // Only the spans that this window's values fall in need be painted.
         let span_of = |value: f32| stops.partition_point(|stop| stop.0 <= value).saturating_sub(1);
-        let (first, last) = (span_of(first.min(last)), span_of(first.max(last)));
         let mut values = vec![0.0; out.rect().width];
         dispatch!(cx.simd(), _ => {
+            let (low, high) = self.range;
             for row in 0..out.rect().height {
                 for (value, &input) in values.iter_mut().zip(input.row(row)) {
-                    *value = place(input);
+                    *value = (input - low) / (high - low);
                 }
+                // Only the spans that this row's values fall in need be painted.
+                let [first, last] = math::range([&values[..]]).map(span_of);
                 for span in first..=last {
                     let from = stops[span];
                     let to = stops.get(span + 1).copied().filter(|to| !self.banded && to.0 > from.0);
                     let start = if span == first { f32::NEG_INFINITY } else { from.0 };
-                    paint_span(&values, start, from, to, out.rgb_row(row));
+                    let [red, green, blue] = out.rgb_row(row);
+                    paint_span(&values, start, from, to, red, green, blue);
                 }
             }
         });
@@ -72,13 +72,24 @@ impl Kernel for Colorize {
 
 /// Overwrites every pixel from the value `start` up, which vectorises where a search would not.
 #[inline(always)]
-fn paint_span(values: &[f32], start: f32, from: (f32, Rgb), to: Option<(f32, Rgb)>, out: [&mut [f32]; 3]) {
+fn paint_span(
+    values: &[f32],
+    start: f32,
+    from: (f32, Rgb),
+    to: Option<(f32, Rgb)>,
+    red: &mut [f32],
+    green: &mut [f32],
+    blue: &mut [f32],
+) {
     let scale = to.map_or(1.0, |to| math::min(1.0 / (to.0 - from.0), f32::MAX));
-    for (channel, out) in out.into_iter().enumerate() {
-        let (low, high) = (from.1.0[channel], to.unwrap_or(from).1.0[channel]);
-        for (out, &value) in out.iter_mut().zip(values) {
-            let color = low + (high - low) * math::saturate((value - from.0) * scale);
-            *out = if value >= start { color } else { *out };
+    let (Rgb(low), Rgb(high)) = (from.1, to.unwrap_or(from).1);
+    for (((red, green), blue), &value) in red.iter_mut().zip(green).zip(blue).zip(values) {
+        let share = math::saturate((value - from.0) * scale);
+        // Blending the bits keeps the compiler from masked stores, which are slow on some processors.
+        let kept = std::hint::select_unpredictable(value >= start, 0, u32::MAX);
+        for (channel, out) in [red, green, blue].into_iter().enumerate() {
+            let color = low[channel] + (high[channel] - low[channel]) * share;
+            *out = f32::from_bits(out.to_bits() & kept | color.to_bits() & !kept);
         }
     }
 }

@@ -1,6 +1,6 @@
 use crate::kernel::Memory;
 use crate::noise::{Fractal, Gain, Recipe};
-use crate::raster::{Resampler, Reshaped, Sheet};
+use crate::raster::{Around, Resampler, Reshaped, Sheet};
 use crate::{Context, Error, Field, Needs, Plane, Reads, Resolution, Result, Staged, ViewMut, math, node};
 
 node! {
@@ -91,7 +91,7 @@ impl Staged for DensityErosion {
             cx.progress(f64::from(iteration) / f64::from(self.iterations))?;
             mirror_border(sheet, &mut heights);
             loosen(cx, sheet, &heights, &limits, self.rate, &mut looseness)?;
-            if looseness.iter().all(|&loose| loose == 0.0) {
+            if looseness.chunks(sheet.width).all(|row| math::range([row])[1] == 0.0) {
                 break;
             }
             mirror_border(sheet, &mut looseness);
@@ -160,21 +160,24 @@ fn loosen(cx: &Context, sheet: Sheet, heights: &[f32], limits: &[f32], rate: f32
             if !sheet.is_inner_row(y) {
                 return row.fill(0.0);
             }
-            let (centre, [e, se, s, sw, w, nw, n, ne]) = sheet.around(heights, y);
+            let (centre, neighbours) = sheet.around(heights, y);
             let inner = centre.len();
-            let limits = &limits[(y - 1) * inner..][..inner];
             (row[0], row[inner + 1]) = (0.0, 0.0);
-            let row = &mut row[1..][..inner];
-            for x in 0..inner {
-                let east_west =
-                    math::max(facet(centre[x], e[x], [ne[x], se[x]]), facet(centre[x], w[x], [nw[x], sw[x]]));
-                let north_south =
-                    math::max(facet(centre[x], n[x], [nw[x], ne[x]]), facet(centre[x], s[x], [sw[x], se[x]]));
-                let slope = math::max(east_west, north_south).sqrt();
-                row[x] = if slope > limits[x] { fastest * (1.0 - limits[x] / slope) } else { 0.0 };
-            }
+            loosen_row(centre, neighbours, &limits[(y - 1) * inner..][..inner], fastest, &mut row[1..][..inner]);
         },
     )
+}
+
+#[inline(always)]
+fn loosen_row(centre: &[f32], neighbours: [&[f32]; 8], limits: &[f32], fastest: f32, out: &mut [f32]) {
+    for x in 0..centre.len() {
+        let (here, [e, se, s, sw, w, nw, n, ne]) = (centre[x], Sheet::at(neighbours, x));
+        let east_west = math::max(facet(here, e, [ne, se]), facet(here, w, [nw, sw]));
+        let north_south = math::max(facet(here, n, [nw, ne]), facet(here, s, [sw, se]));
+        let slope = math::max(east_west, north_south).sqrt();
+        // On level ground this is no number, which `max` passes over.
+        out[x] = math::max(0.0, fastest * (1.0 - limits[x] / slope));
+    }
 }
 
 /// The square of the steepest fall towards a side neighbour or the corners next to it.
@@ -198,22 +201,25 @@ fn slide(cx: &Context, sheet: Sheet, heights: &[f32], looseness: &[f32], next: &
             if !sheet.is_inner_row(y) {
                 return;
             }
-            let ((centre, neighbours), (loose, loose_neighbours)) =
-                (sheet.around(heights, y), sheet.around(looseness, y));
-            let row = &mut row[1..][..centre.len()];
-            for x in 0..centre.len() {
-                // Both cells work out the same amount, so what one loses the other gains.
-                let gain = |direction: usize| {
-                    let rise = neighbours[direction][x] - centre[x];
-                    rise * if rise > 0.0 { loose_neighbours[direction][x] } else { loose[x] }
-                };
-                let (sides, corners) =
-                    (gain(0) + gain(4) + (gain(2) + gain(6)), gain(1) + gain(5) + (gain(3) + gain(7)));
-                // These are the weights of the Laplacian that favours no direction.
-                row[x] = centre[x] + (sides + 0.25 * corners);
-            }
+            slide_row(sheet.around(heights, y), sheet.around(looseness, y), &mut row[1..][..sheet.width - 2]);
         },
     )
+}
+
+#[inline(always)]
+fn slide_row((centre, neighbours): Around<f32>, (loose, loose_neighbours): Around<f32>, out: &mut [f32]) {
+    for x in 0..centre.len() {
+        let (here, own, theirs) = (centre[x], loose[x], Sheet::at(loose_neighbours, x));
+        let mut gains = Sheet::at(neighbours, x);
+        for (gain, theirs) in gains.iter_mut().zip(theirs) {
+            // Both cells work out the same amount, so what one loses the other gains.
+            let rise = *gain - here;
+            *gain = math::max(rise, 0.0) * theirs + math::min(rise, 0.0) * own;
+        }
+        let [e, se, s, sw, w, nw, n, ne] = gains;
+        // These are the weights of the Laplacian that favours no direction.
+        out[x] = here + (e + w + (s + n) + 0.25 * (se + nw + (sw + ne)));
+    }
 }
 
 #[cfg(test)]

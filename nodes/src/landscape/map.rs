@@ -8,7 +8,7 @@ use super::texture::Texture;
 use super::vector::{Vector, Vectors, vector};
 use crate::color::srgb;
 use crate::masks::Horizons;
-use crate::math::smoothstep;
+use crate::math::{self, smoothstep};
 use crate::{Context, Rect, Result, View};
 use fearless_simd::Simd;
 
@@ -80,13 +80,14 @@ impl Map {
 
         let horizons = Horizons::new(margin as f64, cells.into());
         let roots: Vec<f32> = (0..=1023).map(|step| srgb::to_linear(step as f32 / 1023.0).sqrt()).collect();
+        let root = |encoded: f32| roots[(math::saturate(encoded) * 1023.0 + 0.5) as i32 as usize];
         let colors = Texture::by_rows(cx, size, |y, texels| {
             let mut open = vec![0.0; columns];
             horizons.open_sky(cx.simd(), &View::new(rect.grown(margin), 1, &padded), y, &mut open);
             let given = planes.color.as_ref().map(|color| color.rgb_row(y));
             for (x, (texel, open)) in texels.iter_mut().zip(open).enumerate() {
                 let [r, g, b] = match given {
-                    Some(rows) => rows.map(|row| roots[((row[x] * 1023.0 + 0.5) as usize).min(1023)]),
+                    Some([red, green, blue]) => [root(red[x]), root(green[x]), root(blue[x])],
                     None => {
                         let albedo = natural_albedo(padded[index(x, y)] / level(summit).max(0.1), normal(x, y).z, open);
                         [albedo.x, albedo.y, albedo.z].map(f32::sqrt)

@@ -1,7 +1,8 @@
 //! Planes of 32-bit texels that lanes of rays sample between cells.
 
 use super::lanes::Lanes;
-use crate::{Context, Result};
+use crate::simd::dispatch;
+use crate::{Context, Result, math};
 use fearless_simd::prelude::*;
 
 /// `N` channels a texel: one float, or two or four fixed-point values from -1 to 1.
@@ -38,20 +39,22 @@ impl<const N: usize> Texture<N> {
         cx.for_each(lines, |(y, line)| {
             let mut values = vec![[0.0; N]; columns];
             fill(y, &mut values);
-            for (texel, value) in line.iter_mut().zip(values) {
-                *texel = Self::pack(value);
-            }
+            dispatch!(cx.simd(), _ => {
+                for (texel, &value) in line.iter_mut().zip(&values) {
+                    *texel = Self::pack(value);
+                }
+            });
         })?;
         Ok(Self { texels, columns, rows })
     }
 
+    #[inline(always)]
     fn pack(channels: [f32; N]) -> u32 {
         if N == 1 {
             return channels[0].to_bits();
         }
         channels.iter().fold(0, |texel, channel| {
-            // Truncation rounds to nearest once the value is positive and a half is added.
-            let fixed = (channel.clamp(-1.0, 1.0) * Self::ONE + (Self::ONE + 0.5)) as u32;
+            let fixed = (math::clamp(*channel, -1.0, 1.0) * Self::ONE + Self::ONE + math::ROUNDER).to_bits() & 0xffff;
             texel.wrapping_shl(Self::BITS) | fixed
         })
     }
@@ -67,19 +70,22 @@ impl<const N: usize> Texture<N> {
         let stride = self.columns + 1;
         let index = row.0.to_int::<S::i32s>() * stride as i32 + column.0.to_int::<S::i32s>();
 
-        let mut corners = [S::u32s::splat(simd, 0); 4];
-        let (upper, lower) = (&self.texels[..], &self.texels[stride..]);
+        // Neighbours in a row are fetched as one, which halves the loads.
+        let bytes: &[u8] = bytemuck::cast_slice(&self.texels);
+        let (upper, lower) = (bytes, &bytes[4 * stride..]);
+        let mut pairs = [[S::u64s::splat(simd, 0); 2]; 2];
         for lane in 0..Lanes::<S>::LEN {
-            let at = (index[lane] as u32 as usize).min(lower.len() - 2);
-            corners[0][lane] = upper[at];
-            corners[1][lane] = upper[at + 1];
-            corners[2][lane] = lower[at];
-            corners[3][lane] = lower[at + 1];
+            let at = (4 * index[lane] as u32 as usize).min(lower.len() - 8);
+            let (half, place) = (lane / S::u64s::LEN, lane % S::u64s::LEN);
+            pairs[0][half][place] = bytemuck::pod_read_unaligned(&upper[at..at + 8]);
+            pairs[1][half][place] = bytemuck::pod_read_unaligned(&lower[at..at + 8]);
         }
+        let (nw, ne) = pairs[0][0].bitcast::<S::u32s>().deinterleave(pairs[0][1].bitcast::<S::u32s>());
+        let (sw, se) = pairs[1][0].bitcast::<S::u32s>().deinterleave(pairs[1][1].bitcast::<S::u32s>());
         let mut channels = [x; N];
         for (channel, value) in channels.iter_mut().enumerate() {
-            let (a, b) = (Self::unpack::<S>(corners[0], channel), Self::unpack::<S>(corners[1], channel));
-            let (c, d) = (Self::unpack::<S>(corners[2], channel), Self::unpack::<S>(corners[3], channel));
+            let (a, b) = (Self::unpack::<S>(nw, channel), Self::unpack::<S>(ne, channel));
+            let (c, d) = (Self::unpack::<S>(sw, channel), Self::unpack::<S>(se, channel));
             let (upper, lower) = (a + (b - a) * across, c + (d - c) * across);
             let blend = upper + (lower - upper) * down;
             *value = if N == 1 { blend } else { blend * (1.0 / Self::ONE) - 1.0 };

@@ -49,7 +49,12 @@ impl<'a> Gradient<'a> {
 
 #[inline(always)]
 fn rise(from: [&[f32]; 3], to: [&[f32]; 3], scale: f32, out: &mut [f32]) {
-    for (i, out) in out.iter_mut().enumerate() {
+    let width = out.len();
+    let (from, to) = (
+        [&from[0][..width], &from[1][..width], &from[2][..width]],
+        [&to[0][..width], &to[1][..width], &to[2][..width]],
+    );
+    for (i, out) in (0..width).zip(out) {
         // Weighting each height before subtracting keeps the sum finite.
         let part = |side: usize, weight: f32| to[side][i] * weight - from[side][i] * weight;
         let sum = (part(0, 0.0625) + part(2, 0.0625)) + part(1, 0.125);

@@ -77,7 +77,7 @@ impl Horizons {
                 let share = (step as f64 + 1.0 - stagger) / STEPS as f64;
                 let distance = (radius * share * share).max(1.0);
                 let (x, y) = ((distance * cos).round(), (distance * sin).round());
-                ((margin + x) as usize, (margin + y) as usize, factor(2.0 * rise / libm::hypot(x, y)))
+                ((margin + x) as usize, (margin + y) as usize, factor(rise / libm::hypot(x, y)))
             })
         });
         Self { margin: margin as usize, taps }
@@ -87,22 +87,29 @@ impl Horizons {
     pub fn open_sky(&self, level: Level, heights: &View, row: usize, out: &mut [f32]) {
         let width = out.len();
         let here = &heights.row(row + self.margin)[self.margin..][..width];
-        let mut steepest = vec![0.0; width];
         out.fill(0.0);
         dispatch!(level, _ => {
             for taps in &self.taps {
-                for &(x, y, scale) in taps {
-                    for ((steepest, &here), &there) in steepest.iter_mut().zip(here).zip(&heights.row(row + y)[x..]) {
-                        *steepest = math::max(*steepest, (there * 0.5 - here * 0.5) * scale);
-                    }
+                let mut theres = [(here, 0.0); STEPS];
+                for (there, &(x, y, scale)) in theres.iter_mut().zip(taps) {
+                    *there = (&heights.row(row + y)[x..][..width], scale);
                 }
-                for (out, steepest) in out.iter_mut().zip(&mut steepest) {
-                    // Level ground gets cos² of the horizon's angle from the sky above it.
-                    let slope = math::min(std::mem::take(steepest), STEEPEST);
-                    *out += (1.0 / DIRECTIONS as f32) / (1.0 + slope * slope);
-                }
+                add_direction(here, theres, out);
             }
         });
+    }
+}
+
+/// Adds the light from one direction, given the heights at each step along it and their scales.
+#[inline(always)]
+fn add_direction(here: &[f32], theres: [(&[f32], f32); STEPS], out: &mut [f32]) {
+    for (x, out) in (0..here.len()).zip(out) {
+        // A rise that overflows gives an infinite slope, or with no scale a NaN that `max` passes over.
+        let steepest =
+            theres.iter().fold(0.0, |steepest, (there, scale)| math::max(steepest, (there[x] - here[x]) * scale));
+        // Level ground gets cos² of the horizon's angle from the sky above it.
+        let slope = math::min(steepest, STEEPEST);
+        *out += (1.0 / DIRECTIONS as f32) / (1.0 + slope * slope);
     }
 }
 

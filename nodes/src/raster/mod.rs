@@ -7,6 +7,7 @@ pub(crate) mod mask;
 mod plane;
 pub mod pool;
 mod resample;
+mod scratch;
 mod sheet;
 mod view;
 
@@ -15,5 +16,6 @@ pub(crate) use finite::Finite;
 pub use grid::{Grid, Rect};
 pub use plane::{Plane, Reshaped};
 pub use resample::Resampler;
-pub(crate) use sheet::Sheet;
+pub use scratch::Scratch;
+pub(crate) use sheet::{Around, Sheet};
 pub use view::{View, ViewMut};

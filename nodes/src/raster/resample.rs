@@ -56,14 +56,17 @@ impl Axis {
 
     /// Resamples a row whose first value is source pixel `first`.
     fn along(&self, row: &[f32], first: usize, out: &mut [f32]) {
+        if self.cubic {
+            let taps = self.sources.as_chunks().0.iter().zip(self.weights.as_chunks::<4>().0);
+            for (out, (&[a, b, c, d], weights)) in out.iter_mut().zip(taps) {
+                *out = cubic([row[a - first], row[b - first], row[c - first], row[d - first]], weights);
+            }
+            return;
+        }
         for (pixel, out) in out.iter_mut().enumerate() {
             let (sources, weights) = self.taps(pixel);
             let value = |tap: usize| row[sources[tap] - first];
-            *out = if self.cubic {
-                cubic([value(0), value(1), value(2), value(3)], weights)
-            } else {
-                (1..sources.len()).fold(value(0), |sum, tap| sum + (value(tap) - value(0)) * weights[tap])
-            };
+            *out = (1..sources.len()).fold(value(0), |sum, tap| sum + (value(tap) - value(0)) * weights[tap]);
         }
     }
 }

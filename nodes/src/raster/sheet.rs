@@ -11,6 +11,9 @@ pub struct Sheet {
     pub height: usize,
 }
 
+/// The inner cells of an inner row, and their neighbours clockwise from the east, as slices of one length.
+pub type Around<'a, T> = (&'a [T], [&'a [T]; 8]);
+
 impl From<Rect> for Sheet {
     fn from(rect: Rect) -> Self {
         Self { width: rect.width, height: rect.height }
@@ -41,9 +44,8 @@ impl Sheet {
         &values[y * self.width..][..self.width]
     }
 
-    /// The inner cells of an inner row, and their neighbours clockwise from the east, as slices of one length.
     #[inline(always)]
-    pub fn around<T>(self, values: &[T], y: usize) -> (&[T], [&[T]; 8]) {
+    pub fn around<T>(self, values: &[T], y: usize) -> Around<'_, T> {
         let inner = self.width - 2;
         let from = |x: usize, y: usize| &values[y * self.width + x..][..inner];
         let (north, south) = (y - 1, y + 1);
@@ -58,6 +60,12 @@ impl Sheet {
             from(2, north),
         ];
         (from(1, y), neighbours)
+    }
+
+    /// The neighbours of one cell.
+    #[inline(always)]
+    pub fn at([e, se, s, sw, w, nw, n, ne]: [&[f32]; 8], x: usize) -> [f32; 8] {
+        [e[x], se[x], s[x], sw[x], w[x], nw[x], n[x], ne[x]]
     }
 
     /// Calls `work` on each row, compiled for the context's SIMD level if it is `#[inline(always)]`.

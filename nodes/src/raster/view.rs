@@ -5,6 +5,7 @@ use super::finite::Finite;
 use crate::math;
 use crate::simd::{Level, dispatch, prefetch};
 use fearless_simd::Simd;
+use std::borrow::Cow;
 
 /// How many rows ahead of need memory is fetched.
 const LEAD: usize = 2;
@@ -104,6 +105,14 @@ impl<'a> View<'a> {
         values
     }
 
+    /// [`to_vec`](Self::to_vec), with no copy if the pixels already lie that way.
+    pub(crate) fn packed(&self) -> Cow<'a, [f32]> {
+        match self.rows {
+            Rows::Packed(values) if self.rect == self.stored => values.into(),
+            _ => self.to_vec().into(),
+        }
+    }
+
     /// Starts bringing a row that will soon be read into the cache, unless the processor will see it coming.
     #[inline(always)]
     pub(crate) fn fetch_ahead<S: Simd>(&self, simd: S, row: usize) {
@@ -135,22 +144,7 @@ impl<'a> View<'a> {
 
     /// The lowest and highest value.
     pub fn range(&self) -> [f32; 2] {
-        let (mut low, mut high) = ([f32::INFINITY; 16], [f32::NEG_INFINITY; 16]);
-        let mut take = |values: &[f32]| {
-            for ((low, high), &value) in low.iter_mut().zip(&mut high).zip(values) {
-                (*low, *high) = (math::min(*low, value), math::max(*high, value));
-            }
-        };
-        for row in self.rows() {
-            let (blocks, rest) = row.as_chunks::<16>();
-            blocks.iter().for_each(|block| take(block));
-            take(rest);
-        }
-        // Adding zero turns -0 into 0, whichever came first.
-        [
-            low.into_iter().fold(f32::INFINITY, math::min) + 0.0,
-            high.into_iter().fold(f32::NEG_INFINITY, math::max) + 0.0,
-        ]
+        math::range(self.rows())
     }
 }
 

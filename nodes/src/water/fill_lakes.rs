@@ -1,5 +1,6 @@
 use super::drainage::Drainage;
 use crate::kernel::Memory;
+use crate::simd::dispatch;
 use crate::{Context, Field, Needs, Plane, Resolution, Result, Staged, ViewMut, math, node};
 use std::ops::Range;
 
@@ -42,7 +43,7 @@ impl Staged for FillLakes {
     }
 
     fn solve(&self, cx: &Context) -> Result<Plane> {
-        let levels = Drainage::lake_levels(cx, cx.grid().rect.into(), &cx.view(self.input).to_vec())?;
+        let levels = Drainage::lake_levels(cx, cx.grid().rect.into(), &cx.view(self.input).packed())?;
         Ok(Plane::new(*cx.grid(), levels))
     }
 
@@ -56,19 +57,33 @@ impl Staged for FillLakes {
         let scale = cx.grid().cell / lakes.grid.cell;
         let columns = cells_around(rect.columns(), scale, own.width);
         let wants_depth = cx.port() == "depth";
-        for (row, rows) in cells_around(rect.rows(), scale, own.height).into_iter().enumerate() {
-            let [north, south] = rows.map(|row| &lakes.values[row * own.width..][..own.width]);
-            for (((out, &ground), &mask), &[west, east]) in
-                out.row(row).iter_mut().zip(input.row(row)).zip(mask.row(row)).zip(&columns)
-            {
-                // Cells that touch are in one lake or above it, so the highest level is the only one.
-                let level = math::max(math::max(north[west], north[east]), math::max(south[west], south[east]));
-                let surface = if level > ground { math::mix(ground, level, math::saturate(mask)) } else { ground };
-                let surface = math::max(surface, ground);
-                *out = if wants_depth { math::min(surface - ground, f32::MAX) } else { surface };
+        let is_own_grid = scale == 1.0 && own.contains(rect);
+        let mut between = vec![0.0; rect.width];
+        dispatch!(cx.simd(), _ => {
+            for (row, rows) in cells_around(rect.rows(), scale, own.height).into_iter().enumerate() {
+                let [north, south] = rows.map(|row| &lakes.values[row * own.width..][..own.width]);
+                let levels = if is_own_grid {
+                    &north[rect.x as usize..]
+                } else {
+                    // Cells that touch are in one lake or above it, so the highest level is the only one.
+                    for (level, &[west, east]) in between.iter_mut().zip(&columns) {
+                        *level = math::max(math::max(north[west], north[east]), math::max(south[west], south[east]));
+                    }
+                    &between
+                };
+                flood(levels, input.row(row), mask.row(row), wants_depth, out.row(row));
             }
-        }
+        });
         Ok(())
+    }
+}
+
+#[inline(always)]
+fn flood(levels: &[f32], ground: &[f32], mask: &[f32], wants_depth: bool, out: &mut [f32]) {
+    for (((out, &ground), &mask), &level) in out.iter_mut().zip(ground).zip(mask).zip(levels) {
+        let surface = if level > ground { math::mix(ground, level, math::saturate(mask)) } else { ground };
+        let surface = math::max(surface, ground);
+        *out = if wants_depth { math::min(surface - ground, f32::MAX) } else { surface };
     }
 }
 

@@ -35,14 +35,16 @@ macro_rules! functions {
 
             /// Its value over a run of pixels. Unused arguments are ignored.
             #[inline(always)]
+            #[expect(clippy::needless_range_loop)]
             pub(super) fn of_runs(self, runs: [&[f32]; 3], out: &mut [f32]) {
                 match self {
                     $(Self::$variant => {
                         let [$($argument,)+ ..] = runs;
                         $(let $argument = &$argument[..out.len()];)+
-                        for (index, out) in out.iter_mut().enumerate() {
+                        // With `enumerate` in place of a range, the last sixteen pixels would not be vectorised.
+                        for index in 0..out.len() {
                             $(let $argument = $argument[index];)+
-                            *out = $pixel;
+                            out[index] = $pixel;
                         }
                     })+
                 }

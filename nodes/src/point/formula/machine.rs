@@ -2,15 +2,14 @@
 
 use super::{Axis, Function, Op, Position, Program};
 use crate::declare::Slot;
-use crate::simd::dispatch;
+use crate::raster::Scratch;
+use crate::simd::{LANES, dispatch};
 use crate::{Context, Result, View, ViewMut};
 use fearless_simd::Simd;
 use std::collections::HashMap;
 
 /// The most pixels in a run: enough to hide the cost of interpreting, few enough to stay in the nearest cache.
 const RUN: usize = 512;
-/// Floats in a cache line, on which every register starts.
-const LINE: usize = 16;
 /// The most instructions between two looks at whether the work is cancelled.
 const PATIENCE: usize = 1 << 16;
 
@@ -32,7 +31,7 @@ enum Instruction {
 pub(super) struct Machine<'a> {
     inputs: Vec<View<'a>>,
     /// What each of [`Place::Columns`] holds, across the window.
-    columns: Vec<Vec<f32>>,
+    columns: Vec<Scratch>,
     instructions: Vec<Instruction>,
     registers: usize,
     result: Place,
@@ -46,7 +45,9 @@ impl<'a> Machine<'a> {
         let (mut columns, mut instructions, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
         let (mut stack, mut free, mut registers) = (Vec::new(), Vec::new(), 0);
         for &op in &program.0 {
-            let mut across = |values: Vec<f32>| {
+            let mut across = |value: &dyn Fn(i64) -> f32| {
+                let mut values = Scratch::new(rect.width);
+                values.iter_mut().zip(rect.columns()).for_each(|(out, column)| *out = value(column));
                 columns.push(values);
                 Place::Columns(columns.len() - 1)
             };
@@ -58,9 +59,9 @@ impl<'a> Machine<'a> {
             };
             let place = match op {
                 Op::Input(link) => Place::Input(link),
-                Op::Number(value) => *numbers.entry(value.to_bits()).or_insert_with(|| across(vec![value; rect.width])),
+                Op::Number(value) => *numbers.entry(value.to_bits()).or_insert_with(|| across(&|_| value)),
                 Op::Position(position @ Position { axis: Axis::X | Axis::U, .. }) => {
-                    across(rect.columns().map(|column| position.at(cx, column)).collect())
+                    across(&|column| position.at(cx, column))
                 }
                 Op::Position(position) => {
                     let result = register();
@@ -84,10 +85,9 @@ impl<'a> Machine<'a> {
     }
 
     pub fn run(&self, cx: &Context, out: &mut ViewMut) -> Result {
-        let stride = out.rect().width.min(RUN).next_multiple_of(LINE);
-        let mut memory = vec![0.0; self.registers * stride + LINE];
-        let start = memory.as_ptr().align_offset(LINE * size_of::<f32>()) % LINE;
-        let mut registers: Vec<_> = memory[start..].chunks_exact_mut(stride).collect();
+        let stride = out.rect().width.min(RUN).next_multiple_of(LANES);
+        let mut memory = Scratch::new(self.registers * stride);
+        let mut registers: Vec<_> = memory.chunks_exact_mut(stride).collect();
         let is_long = self.instructions.len() * out.rect().height > PATIENCE;
         dispatch!(cx.simd(), simd => out.fill_rows(simd, #[inline(always)] |row, out| {
             if !(is_long && cx.checkpoint().is_err()) {

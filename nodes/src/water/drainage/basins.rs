@@ -5,7 +5,9 @@
 
 use super::{Drainage, Route, STRIDE};
 use crate::raster::Sheet;
+use crate::simd::dispatch;
 use crate::{Context, Result, math};
+use fearless_simd::{prelude::*, u32x4, u32x16};
 use rayon::prelude::*;
 use std::hint::select_unpredictable;
 
@@ -56,14 +58,18 @@ impl Basins {
         for &Pass { height, basins: [from, to], .. } in &self.exits {
             spill_levels[from as usize] = math::max(height, spill_levels[to as usize]);
         }
-        sheet.make(cx, |y, levels| {
-            for ((level, &basin), &height) in
-                levels.iter_mut().zip(sheet.row(&self.labels, y)).zip(sheet.row(heights, y))
-            {
-                let spill_level = spill_levels[basin as usize];
-                *level = if spill_level > height { spill_level } else { f32::NEG_INFINITY };
-            }
-        })
+        sheet.make(
+            cx,
+            #[inline(always)]
+            |y, levels| {
+                for ((level, &basin), &height) in
+                    levels.iter_mut().zip(sheet.row(&self.labels, y)).zip(sheet.row(heights, y))
+                {
+                    let spill_level = spill_levels[basin as usize];
+                    *level = math::choose(spill_level > height, spill_level, f32::NEG_INFINITY);
+                }
+            },
+        )
     }
 
     /// Turns round the path from each hollow's exit down to its pit, so that water leaves by it.
@@ -141,16 +147,12 @@ fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) ->
     cx.for_each(bands.par_iter_mut().enumerate(), |(band, passes)| {
         let end = starts.min((band + 1) * STRIDE);
         let mut recent = vec![u32::MAX; RECENT];
-        let mut crossings = [0; RUN + 1];
+        let mut crossings = [0; RUN + 4];
         for (first, direction) in
             (band * STRIDE..end).step_by(RUN).flat_map(|first| [0, 1, 2, 3].map(|way| (first, way)))
         {
             let (here, there) = (&labels[first..end.min(first + RUN)], &labels[drainage.neighbour(first, direction)..]);
-            let mut count = 0;
-            for (cell, (here, there)) in (first as u32..).zip(here.iter().zip(there)) {
-                crossings[count] = cell;
-                count += usize::from(here != there);
-            }
+            let count = dispatch!(cx.simd(), simd => differences(simd, here, there, first as u32, &mut crossings));
             for &cell in &crossings[..count] {
                 let (here, there) = (cell as usize, drainage.neighbour(cell as usize, direction));
                 let (a, b) = (labels[here], labels[there]);
@@ -171,6 +173,35 @@ fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) ->
         passes.shrink_to_fit();
     })?;
     Ok(bands.concat())
+}
+
+/// Lists the cells, counted from `first`, whose labels differ, and says how many there are.
+#[inline(always)]
+fn differences<S: Simd>(simd: S, here: &[u32], there: &[u32], first: u32, cells: &mut [u32; RUN + 4]) -> usize {
+    /// For each set of four bits, the places of those that are set.
+    const PLACES: [[u32; 4]; 16] = {
+        let (mut places, mut index) = ([[0; 4]; 16], 0);
+        while index < 64 {
+            let (bits, bit) = (index / 4, index % 4);
+            places[bits][(bits & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+            index += 1;
+        }
+        places
+    };
+    let ((blocks, rest), mut count) = (here.as_chunks::<16>(), 0);
+    for ((here, there), start) in blocks.iter().zip(there.as_chunks().0).zip((first..).step_by(16)) {
+        let differ = !u32x16::load_array_ref(simd, here).simd_eq(u32x16::load_array_ref(simd, there)).to_bitmask();
+        for shift in [0, 4, 8, 12] {
+            let bits = (differ >> shift) as usize & 15;
+            (u32x4::load_array(simd, PLACES[bits]) + (start + shift)).store_slice(&mut cells[count..][..4]);
+            count += bits.count_ones() as usize;
+        }
+    }
+    for index in here.len() - rest.len()..here.len() {
+        cells[count] = first + index as u32;
+        count += usize::from(here[index] != there[index]);
+    }
+    count
 }
 
 /// Kruskal's algorithm.

@@ -19,10 +19,10 @@ pub fn routes(cx: &Context, sheet: Sheet, heights: &[f32], sea: f32) -> Result<V
             if !sheet.is_inner_row(y) {
                 return;
             }
-            let (centre, [e, se, s, sw, w, nw, n, ne]) = sheet.around(heights, y);
+            let (centre, neighbours) = sheet.around(heights, y);
             let routes = &mut routes[1..][..centre.len()];
             for x in 0..centre.len() {
-                let route = steepest(centre[x], [e[x], se[x], s[x], sw[x], w[x], nw[x], n[x], ne[x]]);
+                let route = steepest(centre[x], Sheet::at(neighbours, x));
                 routes[x] = if centre[x] <= sea { Route::OUTLET } else { route };
             }
             for (x, route) in routes.iter_mut().enumerate().filter(|(_, route)| **route == Route::PIT) {

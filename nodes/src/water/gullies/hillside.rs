@@ -1,7 +1,9 @@
 //! The slope that the largest gullies follow.
 
 use super::Line;
+use crate::math::lerp;
 use crate::{Grid, View};
+use std::ops::Range;
 
 /// The input without its detail: a cubic spline through a lattice that is fixed in the world,
 /// so that every output size finds the same slopes.
@@ -11,8 +13,10 @@ pub struct Hillside {
     first_row: f64,
     width: usize,
     heights: Vec<f32>,
-    /// For each column of pixels, the first of its four lattice columns, and where it lies from 0 to 1.
-    columns: Vec<(usize, f32)>,
+    /// The first of four lattice columns, and the columns of pixels between the middle two.
+    spans: Vec<(usize, Range<usize>)>,
+    /// Where each column of pixels lies between those, from 0 to 1.
+    fractions: Vec<f32>,
 }
 
 impl Hillside {
@@ -28,7 +32,7 @@ impl Hillside {
         let height = count(grid.y(rect.rows().end - 1), first_row);
         // Each lattice point averages a few spots around it, or about every pixel if they are fewer.
         let spots: &[f64] = if spacing > 2.0 * grid.cell { &[-1.0 / 3.0, 0.0, 1.0 / 3.0] } else { &[0.0] };
-        let taps = |axis: usize, start: f64, count: usize, pixels: std::ops::Range<i64>| -> Vec<(i64, f32)> {
+        let taps = |axis: usize, start: f64, count: usize, pixels: Range<i64>| -> Vec<(i64, f32)> {
             let world =
                 (0..count).flat_map(|point| spots.iter().map(move |spot| (start + point as f64 + spot) * spacing));
             let located = world.map(|world| grid.locate([world; 2])[axis]);
@@ -53,10 +57,16 @@ impl Hillside {
             }
         }
         let place = |x: f64| ((first(x) - first_column) as usize, (x / spacing - 1.0 - first(x)) as f32);
-        Self { spacing, first_row, width, heights, columns: rect.columns().map(|x| place(grid.x(x))).collect() }
+        let (firsts, fractions): (Vec<_>, _) = rect.columns().map(|x| place(grid.x(x))).unzip();
+        let spans = firsts.chunk_by(|a, b| a == b).scan(0..0, |pixels, span| {
+            *pixels = pixels.end..pixels.end + span.len();
+            Some((span[0], pixels.clone()))
+        });
+        Self { spacing, first_row, width, heights, spans: spans.collect(), fractions }
     }
 
     /// Sets the line's `uphill` to the rise over one spacing.
+    #[inline(always)]
     pub fn slopes(&self, y: f64, line: &mut Line) {
         let at = y / self.spacing - 1.0;
         let (row, south) = ((at.floor() - self.first_row) as usize, (at - at.floor()) as f32);
@@ -64,17 +74,15 @@ impl Hillside {
         let (heights, rises): (Vec<_>, Vec<_>) =
             (0..self.width).map(|x| (spline(column(x), south), spline_slope(column(x), south))).unzip();
         let [east, south] = &mut line.uphill;
-        for ((east, south), &(x, t)) in east.iter_mut().zip(south).zip(&self.columns) {
-            *east = spline_slope([heights[x], heights[x + 1], heights[x + 2], heights[x + 3]], t);
-            *south = spline([rises[x], rises[x + 1], rises[x + 2], rises[x + 3]], t);
+        for (x, pixels) in &self.spans {
+            let four = |values: &[f32]| [values[*x], values[x + 1], values[x + 2], values[x + 3]];
+            let (heights, rises) = (four(&heights), four(&rises));
+            let slopes = east[pixels.clone()].iter_mut().zip(&mut south[pixels.clone()]);
+            for ((east, south), &t) in slopes.zip(&self.fractions[pixels.clone()]) {
+                (*east, *south) = (spline_slope(heights, t), spline(rises, t));
+            }
         }
     }
-}
-
-/// Unlike `math::mix`, it keeps level ground exactly level.
-#[inline(always)]
-fn lerp(a: f32, b: f32, t: f32) -> f32 {
-    a + (b - a) * t
 }
 
 #[inline(always)]

@@ -62,24 +62,20 @@ impl Kernel for Gullies {
         let spacing = self.spacing(grid);
         let margin = grid.pixels(Hillside::REACH * spacing + 2.0 * grid.cell);
         let hillside = Hillside::new(grid, &cx.window(self.input, rect.grown(margin)), spacing);
-        let octaves: Vec<_> = (0..self.octaves).map(|index| Octave::new(self, cx, index)).collect();
+        let mut octaves: Vec<_> = (0..self.octaves).map(|index| Octave::new(self, cx, index)).collect();
         let (input, strength, mask) = (cx.view(self.input), cx.view(self.strength), cx.view(self.mask));
         let wants_wear = cx.port() == "wear";
         let mut line = Line::new(rect.width);
-        for (row, y) in rect.rows().enumerate() {
-            hillside.slopes(grid.y(y), &mut line);
-            dispatch!(cx.simd(), _ => {
+        dispatch!(cx.simd(), _ => {
+            for (row, y) in rect.rows().enumerate() {
+                hillside.slopes(grid.y(y), &mut line);
                 line.start();
-                for octave in &octaves {
+                for octave in &mut octaves {
                     octave.carve(grid.y(y), &mut line);
                 }
-            });
-            let (input, strength, mask) = (input.row(row), strength.row(row), mask.row(row));
-            for (x, out) in out.row(row).iter_mut().enumerate() {
-                let wear = line.depth[x] * line.steepness[x] * strength[x] * math::saturate(mask[x]);
-                *out = if wants_wear { wear } else { input[x] - wear };
+                line.cut(input.row(row), strength.row(row), mask.row(row), wants_wear, out.row(row));
             }
-        }
+        });
         Ok(())
     }
 }
@@ -101,12 +97,16 @@ struct Line {
     depth: Vec<f32>,
     /// How much room larger gullies leave: none on their ribs and beds, which must stay unbroken.
     room: Vec<f32>,
+    /// For the octave at work: the unit way along the contour, and the cosine and sine of its waves' phase.
+    across: [Vec<f32>; 2],
+    waves: [Vec<f32>; 2],
 }
 
 impl Line {
     fn new(width: usize) -> Self {
         let zeros = || vec![0.0; width];
-        Self { uphill: [zeros(), zeros()], steepness: zeros(), depth: zeros(), room: zeros() }
+        let pair = || [zeros(), zeros()];
+        Self { uphill: pair(), steepness: zeros(), depth: zeros(), room: zeros(), across: pair(), waves: pair() }
     }
 
     #[inline(always)]
@@ -120,5 +120,15 @@ impl Line {
         }
         self.depth.fill(0.0);
         self.room.fill(1.0);
+    }
+
+    /// Writes the carved ground, or the depth removed.
+    #[inline(always)]
+    fn cut(&self, input: &[f32], strength: &[f32], mask: &[f32], wants_wear: bool, out: &mut [f32]) {
+        let depths = self.depth.iter().zip(&self.steepness).zip(strength).zip(mask);
+        for ((out, input), (((depth, steepness), strength), &mask)) in out.iter_mut().zip(input).zip(depths) {
+            let wear = depth * steepness * strength * math::saturate(mask);
+            *out = if wants_wear { wear } else { input - wear };
+        }
     }
 }

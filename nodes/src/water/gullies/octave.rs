@@ -1,6 +1,7 @@
 //! The furrows themselves.
 
 use super::{Gullies, Line};
+use crate::math::lerp;
 use crate::random::{mix, unit, white_noise};
 use crate::{Context, math};
 
@@ -27,6 +28,10 @@ pub struct Octave {
     /// For each column of pixels, the lattice column to its west and how far past that it lies.
     columns: Vec<u32>,
     fractions: Vec<f32>,
+    /// The lattice row that `shifts` lies below.
+    row: Option<i64>,
+    /// For each column of pixels, the phases of the lattice points to its north-west, north-east, south-west and south-east.
+    shifts: [Vec<f32>; 4],
 }
 
 impl Octave {
@@ -39,53 +44,90 @@ impl Octave {
         let (columns, fractions) = places.map(|at| (at.floor() as i64 as u32, (at - at.floor()) as f32)).unzip();
         let depth = walls * (period / 2.0 / node.spacing(grid)) as f32;
         let shown = math::smoothstep(2.0, 4.0, (period / grid.cell) as f32);
-        Self { seed, spacing, offset, walls, depth, shown, columns, fractions }
+        Self { seed, spacing, offset, walls, depth, shown, columns, fractions, row: None, shifts: Default::default() }
     }
 
     #[inline(always)]
-    pub fn carve(&self, y: f64, line: &mut Line) {
-        let at = y / self.spacing + self.offset;
-        let (row, v) = (at.floor() as i64, (at - at.floor()) as f32);
-        let seeds = [row, row.wrapping_add(1)].map(|row| mix(self.seed, row as u64) as u32);
-        let south = math::smoothstep(0.0, 1.0, v);
-        let width = self.columns.len();
-        let [uphill_x, uphill_y] = &mut line.uphill;
-        let (uphill_x, uphill_y) = (&mut uphill_x[..width], &mut uphill_y[..width]);
-        let (depth, room, fractions) = (&mut line.depth[..width], &mut line.room[..width], &self.fractions[..width]);
-        if self.shown == 0.0 {
-            // Unseen gullies still lower the ground by their mean depth.
-            depth.iter_mut().zip(room).for_each(|(depth, room)| *depth += 0.5 * self.depth * *room);
+    fn seek(&mut self, row: i64) {
+        if self.row.replace(row) == Some(row) {
             return;
         }
-        for x in 0..width {
-            let length = (uphill_x[x] * uphill_x[x] + uphill_y[x] * uphill_y[x]).sqrt() + 1e-6;
-            let across = [-uphill_y[x] / length, uphill_x[x] / length];
-            let (u, east) = (fractions[x], math::smoothstep(0.0, 1.0, fractions[x]));
-            let (mut cosine, mut sine) = (0.0, 0.0);
-            for (dy, seed, weight) in [(v, seeds[0], 1.0 - south), (v - 1.0, seeds[1], south)] {
-                for (dx, step, weight) in [(u, 0, weight * (1.0 - east)), (u - 1.0, 1, weight * east)] {
-                    let shift = 0.5 * white_noise(seed, self.columns[x].wrapping_add(step));
-                    let turns = FURROWS * (dx * across[0] + dy * across[1]) + shift;
-                    cosine += weight * wave(turns + 0.25);
-                    sine += weight * wave(turns);
-                }
+        for (corner, shifts) in (0u32..).zip(&mut self.shifts) {
+            let seed = mix(self.seed, row.wrapping_add((corner / 2).into()) as u64) as u32;
+            shifts.resize(self.columns.len(), 0.0);
+            for (shift, column) in shifts.iter_mut().zip(&self.columns) {
+                *shift = 0.5 * white_noise(seed, column.wrapping_add(corner % 2));
             }
+        }
+    }
+
+    #[inline(always)]
+    pub fn carve(&mut self, y: f64, line: &mut Line) {
+        let Self { walls, depth: deepest, shown, .. } = *self;
+        if shown == 0.0 {
+            // Unseen gullies still lower the ground by their mean depth.
+            line.depth.iter_mut().zip(&line.room).for_each(|(depth, room)| *depth += 0.5 * deepest * room);
+            return;
+        }
+        let at = y / self.spacing + self.offset;
+        self.seek(at.floor() as i64);
+        let v = (at - at.floor()) as f32;
+        let south = math::smoothstep(0.0, 1.0, v);
+        let width = self.columns.len();
+        let Line {
+            uphill: [uphill_x, uphill_y],
+            depth,
+            room,
+            across: [across_x, across_y],
+            waves: [cosines, sines],
+            ..
+        } = line;
+        let (uphill_x, uphill_y, depth, room) =
+            (&mut uphill_x[..width], &mut uphill_y[..width], &mut depth[..width], &mut room[..width]);
+        let (across_x, across_y, cosines, sines) =
+            (&mut across_x[..width], &mut across_y[..width], &mut cosines[..width], &mut sines[..width]);
+        let [nw, ne, sw, se] = &self.shifts;
+        let (fractions, nw, ne, sw, se) =
+            (&self.fractions[..width], &nw[..width], &ne[..width], &sw[..width], &se[..width]);
+
+        // In one loop, each pixel would be too long a chain for the processor to overlap with the next.
+        for x in 0..width {
+            let scale = 1.0 / ((uphill_x[x] * uphill_x[x] + uphill_y[x] * uphill_y[x]).sqrt() + 1e-6);
+            (across_x[x], across_y[x]) = (-uphill_y[x] * scale, uphill_x[x] * scale);
+        }
+        for x in 0..width {
+            let (u, eastwards, southwards) = (fractions[x], FURROWS * across_x[x], FURROWS * across_y[x]);
+            let (east, turns) = (u * u * (3.0 - 2.0 * u), u * eastwards + v * southwards);
+            let (north_turns, south_turns) = (
+                [turns + nw[x], turns - eastwards + ne[x]],
+                [turns - southwards + sw[x], turns - southwards - eastwards + se[x]],
+            );
+            let blend = |[a, b]: [f32; 2], [c, d]: [f32; 2]| lerp(lerp(a, b, east), lerp(c, d, east), south);
+            let ([a, b], [c, d]) =
+                ([wave(north_turns[0]), wave(north_turns[1])], [wave(south_turns[0]), wave(south_turns[1])]);
+            cosines[x] = WAVE_SCALE * blend([a[0], b[0]], [c[0], d[0]]);
+            sines[x] = WAVE_SCALE * blend([a[1], b[1]], [c[1], d[1]]);
+        }
+        for x in 0..width {
             // A triangle wave of the phase gives straight walls between sharp ribs and beds.
-            let size = math::max(cosine.abs() + sine.abs(), 0.5);
-            let (rib, wall) = (cosine / size, math::clamp(3.0 * sine / size, -1.0, 1.0));
-            depth[x] += self.depth * room[x] * (0.5 - 0.5 * self.shown * rib);
-            let tilt = self.walls * self.shown * room[x] * wall;
-            uphill_x[x] -= tilt * across[0];
-            uphill_y[x] -= tilt * across[1];
-            room[x] *= 1.0 - 0.5 * self.shown * rib * rib;
+            let scale = 1.0 / math::max(cosines[x].abs() + sines[x].abs(), 0.5);
+            let (rib, wall) = (cosines[x] * scale, math::clamp(3.0 * sines[x] * scale, -1.0, 1.0));
+            depth[x] += deepest * room[x] * (0.5 - 0.5 * shown * rib);
+            let tilt = walls * shown * room[x] * wall;
+            uphill_x[x] -= tilt * across_x[x];
+            uphill_y[x] -= tilt * across_y[x];
+            room[x] *= 1.0 - 0.5 * shown * rib * rib;
         }
     }
 }
 
-/// Two parabolas that follow the sine of so many turns, for a fraction of its cost.
+/// What a [`wave`] is to be multiplied by.
+const WAVE_SCALE: f32 = 16.0;
+
+/// Parabolas that follow the cosine and the sine of so many turns, for a fraction of their cost.
 #[inline(always)]
-fn wave(turns: f32) -> f32 {
-    const ROUNDER: f32 = 12_582_912.0;
-    let within = turns - ((turns + ROUNDER) - ROUNDER);
-    within * (8.0 - 16.0 * within.abs())
+fn wave(turns: f32) -> [f32; 2] {
+    let within = turns - ((turns + math::ROUNDER) - math::ROUNDER);
+    let from_quarter = 0.25 - within.abs();
+    [from_quarter * (0.5 - from_quarter.abs()), within * (0.25 + from_quarter)]
 }

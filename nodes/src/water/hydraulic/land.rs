@@ -123,9 +123,11 @@ impl Land {
     ) -> Result<Vec<Rock>> {
         let sheet = self.level.sheet;
         let octave = GRAIN * math::pow(math::min(self.cell * 128.0, 1.0), 0.33);
+        let columns = coarser.map_or(Vec::new(), |coarser| coarser.columns(self.level));
         sheet.make(cx, |y, row: &mut [Rock]| {
             let seed = self.row_seed(Noise::Grain, y);
-            let inherited = coarser.map(|coarser| coarser.stretch(self.level, y, |x, y| coarser.rock_at(x, y).grain));
+            let inherited =
+                coarser.map(|coarser| coarser.stretch(self.level, &columns, y, |x, y| coarser.rock_at(x, y).grain));
             for (x, rock) in row.iter_mut().enumerate() {
                 let cell = y * sheet.width + x;
                 let top = survey.measure(input[cell]);
@@ -145,17 +147,25 @@ impl Land {
         &self.rock[y * self.level.sheet.width + x]
     }
 
-    /// Interpolates a value of this level's cells along one row of a finer level.
-    fn stretch(&self, finer: Level, y: usize, value: impl Fn(usize, usize) -> f32) -> Vec<f32> {
+    /// For each column of a finer level, the column of this one to its west, and how far east of that it lies.
+    fn columns(&self, finer: Level) -> Vec<(usize, f32)> {
+        let squares = (0..finer.sheet.width).map(|x| self.level.square(self.level.locate(finer, x), 0.0));
+        squares.map(|(west, [east, _])| (west, east)).collect()
+    }
+
+    /// Interpolates a value of this level's cells along one row of a finer level, which has these [`columns`](Self::columns).
+    fn stretch(
+        &self,
+        finer: Level,
+        columns: &[(usize, f32)],
+        y: usize,
+        value: impl Fn(usize, usize) -> f32,
+    ) -> Vec<f32> {
         let width = self.level.sheet.width;
         let (first, [_, south]) = self.level.square(0.0, self.level.locate(finer, y));
         let row = first / width;
         let line: Vec<f32> = (0..width).map(|x| math::mix(value(x, row), value(x, row + 1), south)).collect();
-        let along = |x| {
-            let (west, [east, _]) = self.level.square(self.level.locate(finer, x), 0.0);
-            math::mix(line[west], line[west + 1], east)
-        };
-        (0..finer.sheet.width).map(along).collect()
+        columns.iter().map(|&(west, east)| math::mix(line[west], line[west + 1], east)).collect()
     }
 
     /// The height at a point between cells, and the rise over one cell there.
@@ -172,19 +182,19 @@ impl Land {
     /// A first guess at the heights: the coarser valleys, bent a little so that no river stays straight,
     /// and roughened so that new ones can start. It only steers the water; incision sets every height anew.
     fn refine(&self, cx: &Context, coarser: &Self) -> Result<Vec<f32>> {
-        let sheet = self.level.sheet;
+        let (sheet, columns) = (self.level.sheet, coarser.columns(self.level));
+        let places: Vec<f32> = (0..sheet.width).map(|x| coarser.level.locate(self.level, x)).collect();
         sheet.make(cx, |y, row: &mut [f32]| {
             let bend = |purpose| {
                 let north =
                     coarser.level.square(0.0, coarser.level.locate(self.level, y)).0 / coarser.level.sheet.width;
                 let seeds = [coarser.row_seed(purpose, north), coarser.row_seed(purpose, north + 1)];
-                coarser.stretch(self.level, y, |x, y| BEND * white_noise(seeds[y - north], x as u32))
+                coarser.stretch(self.level, &columns, y, |x, y| BEND * white_noise(seeds[y - north], x as u32))
             };
             let (bend_x, bend_y) = (bend(Noise::BendX), bend(Noise::BendY));
             let seed = self.row_seed(Noise::Roughness, y);
             let v = coarser.level.locate(self.level, y);
-            for (x, out) in row.iter_mut().enumerate() {
-                let u = coarser.level.locate(self.level, x);
+            for (x, (out, &u)) in row.iter_mut().zip(&places).enumerate() {
                 let height = if sheet.is_inner_row(y) && x > 0 && x + 1 < sheet.width {
                     let (height, rise) = coarser.surface(u + bend_x[x], v + bend_y[x]);
                     height + ROUGHNESS * rise * white_noise(seed, x as u32)
