@@ -19,7 +19,7 @@ mod process;
 mod race;
 
 use ours::Map;
-use race::{Result, Table};
+use race::{Job, Result, Table};
 
 const HILLS: &str = "PerlinNd(period: 256, octaves: 8)";
 
@@ -31,6 +31,7 @@ fn main() -> Result<()> {
     }
     kernels(&mut table);
     engine(&mut table);
+    scaling(&mut table);
     table.finish()
 }
 
@@ -49,9 +50,12 @@ fn noise_against_peers(table: &mut Table) {
     row("Slice of 4-D Perlin", "PerlinNd(period: 256, slice: [100, 200])", "slice 256 4", &[("FastNoise2", 4.0)]);
     row("Worley F1, period 256", "Worley(period: 256)", "worley 256", &[("FastNoise2", 3.0), ("quick-noise", 1.0)]);
 
-    table.row("Whole process, 8 octaves to BMP, 4096², 2 threads", "FastNoise2's kernel alone", 2.0, || {
-        Ok([Map::of(4096, HILLS).process(2)?, peers::native("fastnoise2 4096 perlin 256 8")?])
-    });
+    table.row_on_all_cores(
+        "Whole process, 8 octaves to BMP, 4096², 2 threads",
+        "FastNoise2's kernel alone",
+        2.0,
+        || Ok([Map::of(4096, HILLS).process(2)?, peers::native("fastnoise2 4096 perlin 256 8")?]),
+    );
 }
 
 fn filters_against_peers(table: &mut Table) {
@@ -73,7 +77,12 @@ fn filters_against_peers(table: &mut Table) {
         ),
     ] {
         let map = Map::of(2048, &format!(r#"{kind}(input: "ground")"#)).with("ground", HILLS);
-        table.row(work, rival, target, || Ok([map.job(threads)?, peers::python(request, &map)?]));
+        let jobs = || Ok([map.job(threads)?, peers::python(request, &map)?]);
+        if threads == 1 {
+            table.row(work, rival, target, jobs)
+        } else {
+            table.row_on_all_cores(work, rival, target, jobs)
+        }
     }
 }
 
@@ -94,14 +103,36 @@ fn engine(table: &mut Table) {
         Ok([chain(r#""u * v""#).job(1)?, plain::copies(10, 4096)])
     });
     for (work, map) in [("point nodes", chain(HILLS)), ("Smooth", smooth(4))] {
-        table.row(&format!("Two threads, {work}, 4096²"), "one thread", 1.8, || Ok([map.job(2)?, map.job(1)?]));
+        table.row_on_all_cores(&format!("Two threads, {work}, 4096²"), "one thread", 1.8, || {
+            Ok([map.job(2)?, map.job(1)?])
+        });
     }
-    table.row("Watch, save to new file, last point node edited, 1024²", "a budget", 1.0, || {
+    table.row_on_all_cores("Watch, save to new file, last point node edited, 1024²", "a budget", 1.0, || {
         let edit = |edits| {
             let last = format!(r#"TerraceBlend(input: "soft", levels: {})"#, 8 + edits);
             Map::of(1024, &last).with("soft", r#"Smooth(input: "ground")"#).with("ground", HILLS)
         };
         Ok([ours::watch(edit)?, plain::budget(0.05)])
+    });
+}
+
+/// Ten times the work may take up to 14 times as long.
+fn scaling(table: &mut Table) {
+    let ten_times = |mut job: Job| -> Job { Box::new(move || Ok(10.0 * job()?)) };
+    let nodes = |count: usize| {
+        let links: String = (1..count).map(|node| format!(r#""n{node}": "n{} * 0.5 + u", "#, node - 1)).collect();
+        Map::of(16, &format!(r#""n{}""#, count - 1)).with("n0", &format!("0, {}", links.trim_end_matches(", ")))
+    };
+    table.row("Whole process, 100,000 nodes", "10,000, times ten", 0.7, || {
+        Ok([nodes(100_000).process(1)?, ten_times(nodes(10_000).process(1)?)])
+    });
+    let pixels = |side| Map::of(side, r#"Smooth(input: "ground")"#).with("ground", HILLS);
+    table.row("Whole process, noise and Smooth to BMP, 10,000²", "3,162², times ten", 0.7, || {
+        Ok([pixels(10_000).process(1)?, ten_times(pixels(3162).process(1)?)])
+    });
+    let cells = |side| Map::of(side, r#"HydraulicErosion(input: "ground")"#).with("ground", HILLS);
+    table.row("HydraulicErosion, 2048²", "648², times ten", 0.7, || {
+        Ok([cells(2048).job(1)?, ten_times(cells(648).job(1)?)])
     });
 }
 

@@ -10,8 +10,8 @@ pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
 pub type Job = Box<dyn FnMut() -> Result<f64>>;
 
 /// A race goes on for this many seconds, and for at least [`FEWEST_ROUNDS`].
-const SECONDS: f64 = 2.0;
-const FEWEST_ROUNDS: usize = 3;
+const SECONDS: f64 = 4.0;
+const FEWEST_ROUNDS: usize = 5;
 /// In each round, a side repeats its job until this many seconds have passed and counts its best,
 /// so that neither is timed only on caches that the other has just emptied.
 const TURN: f64 = 0.04;
@@ -42,8 +42,19 @@ impl Table {
     }
 
     /// Races Landloom's job, the first of the two, against its rival's. The target is met if the
-    /// rival takes `target` times as long.
-    pub fn row(&mut self, work: &str, rival: &str, target: f64, jobs: impl FnOnce() -> Result<[Job; 2]>) {
+    /// rival takes `target` times as long. Both run on one core, since cores drift apart too.
+    pub fn row(&mut self, work: &str, rival: &str, target: f64, jobs: impl FnOnce() -> Result<[Job; 2]> + Send) {
+        // Threads and processes inherit their core from the thread that starts them.
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                stay_on_this_core();
+                self.row_on_all_cores(work, rival, target, jobs);
+            });
+        });
+    }
+
+    /// The same for jobs with several threads.
+    pub fn row_on_all_cores(&mut self, work: &str, rival: &str, target: f64, jobs: impl FnOnce() -> Result<[Job; 2]>) {
         let label = format!("{work} {rival}").to_lowercase();
         if !self.filters.is_empty() && !self.filters.iter().any(|filter| label.contains(filter)) {
             return;
@@ -64,6 +75,16 @@ impl Table {
     /// Fails if any row could not be measured.
     pub fn finish(self) -> Result<()> {
         if self.failures == 0 { Ok(()) } else { Err(format!("{} rows were not measured", self.failures).into()) }
+    }
+}
+
+fn stay_on_this_core() {
+    #[cfg(target_os = "linux")]
+    {
+        let mut core = rustix::thread::CpuSet::new();
+        core.set(rustix::thread::sched_getcpu());
+        // Where that is not allowed, the figures are only noisier.
+        let _ = rustix::thread::sched_setaffinity(None, &core);
     }
 }
 

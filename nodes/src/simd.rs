@@ -65,10 +65,10 @@ pub(crate) fn prefetch<S: Simd>(simd: S, values: &[f32]) {
     }
 }
 
-/// Starts bringing the cache line that `value` starts on into the cache. It never changes a result.
+/// Starts bringing the cache line at any address into the cache. It never reads, and so never fails.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(crate) fn prefetch_one<S: Simd, T>(simd: S, value: &T) {
+pub(crate) fn prefetch_one<S: Simd, T>(simd: S, address: *const T) {
     fearless_simd::kernel!(
         #[inline(always)]
         fn hint(_sse2: Sse2, address: *const i8) {
@@ -76,14 +76,14 @@ pub(crate) fn prefetch_one<S: Simd, T>(simd: S, value: &T) {
         }
     );
     if let Some(sse2) = simd.level().as_sse2() {
-        hint(sse2, std::ptr::from_ref(value).cast());
+        hint(sse2, address.cast());
     }
 }
 
 /// Stable Rust has no such hint for other processors.
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-pub(crate) fn prefetch_one<S: Simd, T>(_: S, _: &T) {}
+pub(crate) fn prefetch_one<S: Simd, T>(_: S, _: *const T) {}
 
 /// Writes as much of a run as `out` holds.
 #[inline(always)]

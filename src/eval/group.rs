@@ -146,7 +146,7 @@ impl Group {
         let (rect, step) = (plan.tasks[self.root()].rect, &evaluation.scene.steps[plan.tasks[self.root()].step]);
         // Pixels that nothing reads back need not fit the cache, and larger pieces spread a kernel's set-up.
         if self.members.len() == 1 && self.piece == Piece::CACHED && step.node.always_finite() {
-            self.piece = Piece { width: 2 * self.piece.width, height: 2 * self.piece.height };
+            self.piece = Piece { width: 2 * self.piece.width, height: 4 * self.piece.height };
         }
         // Near the size asked for, but with no sliver left over at the edge.
         let even = |length: usize, asked: usize| {

@@ -24,13 +24,28 @@ const REACH: usize = 24;
 #[repr(align(64))]
 struct Steps([f32; STRIP + 2 * REACH]);
 
+impl Steps {
+    #[inline(always)]
+    fn take<S: Simd>(&mut self, simd: S, line: &[f32]) {
+        let (here, next) = (&line[..line.len() - 1], &line[1..]);
+        let pairs = here.as_chunks().0.iter().zip(next.as_chunks().0);
+        for (step, (here, next)) in self.0.as_chunks_mut::<LANES>().0.iter_mut().zip(pairs) {
+            (f32x16::load_array_ref(simd, next) - f32x16::load_array_ref(simd, here)).store_array(step);
+        }
+        // The last vector overlaps the one before.
+        let last = here.len() - LANES..here.len();
+        (f32x16::from_slice(simd, &next[last.clone()]) - f32x16::from_slice(simd, &here[last.clone()]))
+            .store_slice(&mut self.0[last]);
+    }
+}
+
 /// `tails` are the weights at distance 1 and beyond, 2 and beyond, and so on. Says whether every result is finite.
 #[inline(always)]
 pub(super) fn blur<S: Simd>(simd: S, tails: &[f32], source: &Source, out: &mut ViewMut) -> bool {
     assert!(tails.len() <= REACH);
     let radius = tails.len();
     let window @ Rect { width, height, .. } = out.rect();
-    let (mut spare, mut steps) = ([0.0; STRIP + 2 * REACH + 1], Steps([0.0; _]));
+    let (mut spare, mut steps) = ([0.0; STRIP + 2 * REACH], Steps([0.0; _]));
     // The latest rows, blurred along x, and the step down to each.
     let (mut rows, mut down) = (Ring::new(simd, radius + 1), Ring::new(simd, 2 * radius + 1));
     let mut finite = Finite::new(simd);
@@ -38,14 +53,11 @@ pub(super) fn blur<S: Simd>(simd: S, tails: &[f32], source: &Source, out: &mut V
     for left in (0..width).step_by(STRIP) {
         let strip = STRIP.min(width - left);
         let (first, runs) = (window.x + left as i64 - radius as i64, strip.div_ceil(RUN).min(RUNS));
-        let padded = runs * RUN + (2 * radius).next_multiple_of(LANES) + 1;
+        let padded = runs * RUN + 2 * radius;
         for read in 0..height + 2 * radius {
             let y = reflect(window.y + read as i64 - radius as i64, source.map.height);
             let line = source.line(y, first, strip + 2 * radius, &mut spare[..padded]);
-            let pairs = line.as_chunks().0.iter().zip(line[1..].as_chunks().0);
-            for (step, (here, next)) in steps.0.as_chunks_mut::<LANES>().0.iter_mut().zip(pairs) {
-                (f32x16::load_array_ref(simd, next) - f32x16::load_array_ref(simd, here)).store_array(step);
-            }
+            steps.take(simd, line);
 
             let coming = source.within(y + LEAD, first - LANES as i64 + 1, strip + 2 * (radius + LANES));
             let (previous, row, step) = (rows.place(0), rows.advance(), down.advance());

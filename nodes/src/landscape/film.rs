@@ -5,7 +5,7 @@ use super::scene::Scene;
 use super::slice::{Hit, MOST_POINTS, Slice, distances};
 use crate::color::srgb;
 use crate::simd::dispatch;
-use crate::{Context, Result, random};
+use crate::{Buffer, Context, Rect, Result, math, random};
 
 /// Slices that are shaded before they are added to the picture.
 const BATCH: usize = 512;
@@ -44,7 +44,9 @@ impl<'a> Film<'a> {
     /// The picture in sRGB: red, green and blue in turn, each row by row.
     pub fn expose(&self, cx: &Context) -> Result<Vec<f32>> {
         let (width, height) = (self.scene.camera.width, self.scene.camera.height);
-        let mut sums = vec![Weighted::default(); width * height];
+        let mut sums = Buffer::new(Rect::new(0, 0, width, height), 4)?;
+        let sums: &mut [Weighted] = bytemuck::cast_slice_mut(sums.values_mut());
+        sums.fill(Weighted::default());
         let mut batch = vec![Weighted::default(); BATCH.min(self.slices) * height];
         for first in (0..self.slices).step_by(BATCH) {
             cx.progress(first as f64 / self.slices as f64)?;
@@ -121,14 +123,14 @@ impl<'a> Film<'a> {
     /// Adds the lines of the slices from `first` on to a band of the picture that starts at row `top`.
     fn filter(&self, first: usize, lines: &[Weighted], top: usize, band: &mut [Weighted]) {
         let (width, height) = (self.scene.camera.width, self.scene.camera.height);
-        for (slice, line) in (first..).zip(lines.chunks(height)) {
-            for (row, sums) in (top..).zip(band.chunks_mut(width)) {
-                let centre = self.crossing(slice, row) + 0.5 * (width as f32 - 1.0);
+        for (row, sums) in (top..).zip(band.chunks_mut(width)) {
+            for (slice, line) in (first..).zip(lines.chunks(height)) {
+                let (centre, light) = (self.crossing(slice, row) + 0.5 * (width as f32 - 1.0), line[row]);
                 let right = (centre + 1.0) as i32;
                 for column in [right - 1, right] {
                     if let Some(sum) = sums.get_mut(column as usize) {
-                        let weight = (FILTER - (column as f32 - centre).abs()).max(0.0);
-                        *sum = std::array::from_fn(|lane| sum[lane] + line[row][lane] * weight);
+                        let weight = math::max(FILTER - (column as f32 - centre).abs(), 0.0);
+                        *sum = std::array::from_fn(|lane| sum[lane] + light[lane] * weight);
                     }
                 }
             }
@@ -141,6 +143,6 @@ impl<'a> Film<'a> {
 fn develop(seed: u32, row: &mut [f32]) {
     for (column, value) in row.iter_mut().enumerate() {
         let noise = seed.wrapping_add((column as u32).wrapping_mul(0x9e37_79b9)) as i32 as f32;
-        *value = crate::math::saturate(srgb::from_linear(*value) + noise * (0.5 / 255.0 / i32::MAX as f32));
+        *value = math::saturate(srgb::from_linear(*value) + noise * (0.5 / 255.0 / i32::MAX as f32));
     }
 }

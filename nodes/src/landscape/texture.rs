@@ -2,12 +2,13 @@
 
 use super::lanes::Lanes;
 use crate::simd::dispatch;
-use crate::{Context, Result, math};
+use crate::{Buffer, Context, Rect, Result, math};
 use fearless_simd::prelude::*;
 
 /// `N` channels a texel: one float, or two or four fixed-point values from -1 to 1.
 pub(super) struct Texture<const N: usize> {
-    texels: Vec<u32>,
+    /// Only the bits count. A buffer has huge pages, which shorten the wait for a texel far from the last.
+    texels: Buffer,
     columns: usize,
     rows: usize,
 }
@@ -34,11 +35,14 @@ impl<const N: usize> Texture<N> {
         fill: impl Fn(usize, &mut [[f32; N]]) + Sync,
     ) -> Result<Self> {
         // A spare column and row let the last cell be sampled like any other.
-        let mut texels = vec![0; (columns + 1) * (rows + 1)];
-        let lines: Vec<_> = texels.chunks_mut(columns + 1).take(rows).enumerate().collect();
+        let mut texels = Buffer::new(Rect::new(0, 0, columns + 1, rows + 1), 1)?;
+        let (used, spare) = bytemuck::cast_slice_mut::<_, u32>(texels.values_mut()).split_at_mut((columns + 1) * rows);
+        spare.fill(0);
+        let lines: Vec<_> = used.chunks_mut(columns + 1).enumerate().collect();
         cx.for_each(lines, |(y, line)| {
             let mut values = vec![[0.0; N]; columns];
             fill(y, &mut values);
+            line[columns] = 0;
             dispatch!(cx.simd(), _ => {
                 for (texel, &value) in line.iter_mut().zip(&values) {
                     *texel = Self::pack(value);
@@ -71,7 +75,7 @@ impl<const N: usize> Texture<N> {
         let index = row.0.to_int::<S::i32s>() * stride as i32 + column.0.to_int::<S::i32s>();
 
         // Neighbours in a row are fetched as one, which halves the loads.
-        let bytes: &[u8] = bytemuck::cast_slice(&self.texels);
+        let bytes: &[u8] = bytemuck::cast_slice(self.texels.values());
         let (upper, lower) = (bytes, &bytes[4 * stride..]);
         let mut pairs = [[S::u64s::splat(simd, 0); 2]; 2];
         for lane in 0..Lanes::<S>::LEN {

@@ -33,6 +33,7 @@ impl Buffer {
     }
 
     /// Every value: one channel after another, each row by row from the top.
+    #[inline]
     pub fn values(&self) -> &[f32] {
         self.block.values()
     }

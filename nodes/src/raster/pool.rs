@@ -78,6 +78,7 @@ impl Block {
         })
     }
 
+    #[inline]
     pub fn values(&self) -> &[f32] {
         match &self.mapped {
             Some(block) => bytemuck::cast_slice(&block.map[block.start..][..self.len * 4]),

@@ -181,20 +181,20 @@ impl<'a> ViewMut<'a> {
     #[inline(always)]
     pub fn channel_row(&mut self, channel: usize, row: usize) -> &mut [f32] {
         let index = channel * self.rect.height + row;
-        self.open()[index]
+        self.all_rows()[index]
     }
 
     /// A row of a field.
     #[inline(always)]
     pub fn row(&mut self, row: usize) -> &mut [f32] {
-        self.open()[row]
+        self.all_rows()[row]
     }
 
     /// A row of one channel, and one `lead` rows later to be fetched, which is empty past the end.
     #[inline(always)]
     pub(crate) fn row_and_later(&mut self, channel: usize, row: usize, lead: usize) -> (&mut [f32], &[f32]) {
         let index = channel * self.rect.height + row;
-        let (done, later) = self.open().split_at_mut(index + 1);
+        let (done, later) = self.all_rows().split_at_mut(index + 1);
         (done[index], later.get(lead - 1).map_or(&[], |row| row))
     }
 
@@ -202,7 +202,7 @@ impl<'a> ViewMut<'a> {
     #[inline(always)]
     pub fn rgb_row(&mut self, row: usize) -> [&mut [f32]; 3] {
         let height = self.rect.height;
-        let (red, rest) = self.open().split_at_mut(height);
+        let (red, rest) = self.all_rows().split_at_mut(height);
         let (green, blue) = rest.split_at_mut(height);
         [red[row], green[row], blue[row]]
     }
@@ -210,11 +210,11 @@ impl<'a> ViewMut<'a> {
     /// Every row of every channel.
     #[inline(always)]
     pub fn rows(&mut self) -> impl Iterator<Item = &mut [f32]> {
-        self.open().iter_mut().map(|row| &mut **row)
+        self.all_rows().iter_mut().map(|row| &mut **row)
     }
 
     #[inline(always)]
-    fn open(&mut self) -> &mut [&'a mut [f32]] {
+    pub(crate) fn all_rows(&mut self) -> &mut [&'a mut [f32]] {
         self.is_finite = false;
         &mut self.rows
     }

@@ -15,9 +15,9 @@ use crate::simd::apart;
 
 /// The noise along one lattice row, at one vector of columns.
 #[derive(Clone, Copy)]
-struct Tangent<S: Simd> {
-    height: f32x16<S>,
-    slope: f32x16<S>,
+pub(super) struct Tangent<S: Simd> {
+    pub height: f32x16<S>,
+    pub slope: f32x16<S>,
 }
 
 type Line<S> = [Tangent<S>; VECTORS];
@@ -125,12 +125,29 @@ impl<'a, S: Simd> Layer<'a, S> {
         }
     }
 
+    /// The upper and the lower line.
+    #[inline(always)]
+    pub fn lines(&self) -> [&Line<S>; 2] {
+        [&self.lines[usize::from(self.swapped)], &self.lines[usize::from(!self.swapped)]]
+    }
+
+    /// As [`Row::shares`].
+    #[inline(always)]
+    pub fn shares(&self, y: usize) -> [f32; 4] {
+        self.rows[y].shares
+    }
+
+    /// The first row below `y` that lies between other lines.
+    pub fn end_of_cell(&self, y: usize) -> usize {
+        y + self.rows[y..].partition_point(|row| row.cell == self.rows[y].cell)
+    }
+
     /// Row `y`, to which it must have come.
     #[inline(always)]
     pub fn between(&self, simd: S, y: usize) -> Between<'_, S> {
-        let [a, b, c, d] = self.rows[y].shares;
+        let [a, b, c, d] = self.shares(y);
         Between {
-            lines: [&self.lines[usize::from(self.swapped)], &self.lines[usize::from(!self.swapped)]],
+            lines: self.lines(),
             heights: [f32x16::splat(simd, a), f32x16::splat(simd, b)],
             slopes: [f32x16::splat(simd, c), f32x16::splat(simd, d)],
         }

@@ -7,6 +7,7 @@
 mod axis;
 mod lattice;
 mod layer;
+mod lone;
 mod octave;
 mod shape;
 mod sum;
@@ -108,7 +109,17 @@ impl Fractal {
 
     /// Writes the noise on `grid` to `out`.
     pub fn fill(&self, level: Level, grid: &Grid, gain: Gain, out: &mut ViewMut) {
-        dispatch!(level, simd => sum::fill(simd, self, grid, gain, out));
+        match (&self.octaves[..], gain) {
+            ([octave], Gain::Uniform(_))
+                if self.basis == Basis::Gradient
+                    && self.is_unshaped()
+                    && octave.frequency * grid.cell * lone::NARROWEST <= 1.0 =>
+            {
+                let amplitude = 0.5 * self.amplitudes(gain)[0];
+                dispatch!(level, simd => lone::fill(simd, octave, self.fade, amplitude, grid, out));
+            }
+            _ => dispatch!(level, simd => sum::fill(simd, self, grid, gain, out)),
+        }
     }
 
     /// Writes the noise on a node's window to `out`.
