@@ -40,5 +40,5 @@ pub use landloom_nodes::{Buffer, Rect, View, choice, node};
 /// and pass its `KIND` to [`Loader::register`].
 pub mod kernel {
     pub use landloom_nodes::kernel::Bounds;
-    pub use landloom_nodes::{Color, Context, Error, Field, Grid, Kernel, Kind, Needs, Reads, Result, ViewMut};
+    pub use landloom_nodes::{Color, Context, Error, Field, Grid, Kernel, Kind, Needs, Reads, Result, Rgb, ViewMut};
 }

@@ -2,8 +2,12 @@
 //!
 //! Kernels wrap their loops in `dispatch!(cx.simd(), simd => ...)`, which compiles them once for
 //! each level. Whatever they call from there must be `#[inline(always)]` to be compiled with them.
-//! The body is a closure that borrows its variables, and a number that is read through a borrow
-//! can keep a loop scalar: copy it inside the body, or pass it to a function by value.
+//! These can each keep a loop scalar, or its last sixteen pixels:
+//!
+//! - A number that is read through a borrow, as the body's variables and `self` are. Copy it first.
+//! - A store that might overlap what the loop reads. Pass the slices to a function of their own.
+//! - An index whose check the compiler cannot drop. Zip, or cut every slice to one length and count over a range.
+//! - A load in only one arm of an `if`. Load both, and then choose.
 
 use crate::{Error, Result};
 pub use fearless_simd::{Level, dispatch};

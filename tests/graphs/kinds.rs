@@ -5,7 +5,8 @@ use crate::cases::{Case, examples, kinds, variations};
 use crate::program::{differences, files, landloom, npy_values, run};
 use crate::sketch::Sketch;
 use landloom::{Buffer, Engine, Loader, Rect, Render};
-use landloom_nodes::declare::doc_text;
+use landloom_nodes::declare::{Port, doc_text};
+use std::collections::HashMap;
 use std::fs;
 use std::sync::LazyLock;
 
@@ -13,6 +14,25 @@ static VARIATIONS: LazyLock<Vec<Case>> = LazyLock::new(variations);
 
 fn engine() -> Engine {
     Engine::builder().threads(1).cache(false).build().unwrap()
+}
+
+#[test]
+fn a_name_means_the_same_in_every_kind() {
+    let (mut faults, mut units) = (Vec::new(), HashMap::new());
+    for kind in kinds() {
+        let is_usual = |port: &Port| port.name == if port.shape.channels() == 1 { "value" } else { "color" };
+        if !kind.ports.first().is_none_or(is_usual) {
+            faults.push(format!("{}: its first output is not `value` or `color`", kind.name));
+        }
+        // Warp's `strength` is a distance.
+        for field in (kind.fields)().iter().filter(|field| (kind.name, field.name) != ("Warp", "strength")) {
+            let (unit, first) = *units.entry(field.name).or_insert((field.unit, kind.name));
+            if field.unit != unit {
+                faults.push(format!("{}: `{}` has another unit than in {first}", kind.name, field.name));
+            }
+        }
+    }
+    assert_no_faults(faults);
 }
 
 #[test]

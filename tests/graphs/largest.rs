@@ -53,11 +53,12 @@ fn a_graph_file() {
     assert_limit("250,000 params", 250_000, "more than 250000", |count| {
         format!(r#"(params: {{ {} }}, nodes: {{ "a": "p7" }})"#, many(count, |n| format!(r#""p{n}": 1"#)))
     });
-    // A Curve of 1,000 points is 3,003 values; the rest are the graph, its size and its other nodes.
+    // With its name, a Curve of 1,000 points is 3,004 values and a number is 2. The graph, its size and `a` are 8.
     let points = many(1000, |n| format!("({n},0)"));
     let curves = many(1331, |n| format!(r#""c{n}": Curve(input: 0, points: [{points}])"#));
-    assert_limit("4 million values", 4_000_000, "4000000 values", |count| {
-        graph(&format!(r#""a": 1, {curves}, {}"#, many(count - 1331 * 3003 - 6, |n| format!(r#""n{n}": 1"#))))
+    let numbers = many((4_000_000 - 1331 * 3004 - 8) / 2, |n| format!(r#""n{n}": 1"#));
+    assert_limit("4 million values", 0, "4000000 values", |extra| {
+        graph(&format!(r#""a": Ridge(input: 1{}), {curves}, {numbers}"#, ", median: 1".repeat(extra)))
     });
     let sum = "abs(u)".to_string() + &"+v".repeat(124_999);
     for (what, last) in
@@ -108,7 +109,7 @@ fn work_in_one_node() {
         ("RandomWalk(input: 0, walkers: 1000, steps: 100, step: 1, radius: 500)", None),
         ("Deposition(input: 0, particles: 50000, radius: 500)", None),
         ("Deposition(input: 0, particles: 7812500, radius: 2, volume: 1)", None),
-        (r#"DensityErosion(input: "u > 0.5", density: 0, iterations: 50000, resolution: 2000)"#, None),
+        (r#"DensityErosion(input: "u > 0.5", density: 0, iterations: 12500, resolution: 2000)"#, None),
         ("BucketFill(input: 0, count: 20000, resolution: 1000)", None),
         ("Fault(count: 50000, fuzz: 1e6)", None),
         ("SpaceColonization(attractors: 400000, radius: 6000)", None),

@@ -92,7 +92,7 @@ fn work_in_one_node() {
     assert_node(7_812_500, "too small steps", "Deposition(input: 0, particles: #, radius: 2)");
     assert_node(10_000, "out of range", "Deposition(input: 0, sources: #)");
     assert_node(10_000, "out of range", "SpaceColonization(roots: #)");
-    assert_node(50_000, "too much work", "DensityErosion(input: 0, iterations: #, resolution: 2000)");
+    assert_node(12_500, "too much work", "DensityErosion(input: 0, iterations: #, resolution: 2000)");
     assert_node(20_000, "too much work", "BucketFill(input: 0, count: #, resolution: 1000)");
     assert_node(50_000, "limit is 50000", "Fault(count: #, fuzz: 1e6)");
     assert_node(8192, "rays", "Landscape(input: 0, size: (16384, #), samples: 4)");

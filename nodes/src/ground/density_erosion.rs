@@ -43,7 +43,7 @@ node! {
 }
 
 /// The most cells times iterations: a few minutes of work.
-const MOST_WORK: u64 = 200_000_000_000;
+const MOST_WORK: u64 = 50_000_000_000;
 
 impl Staged for DensityErosion {
     type Solution = Reshaped;

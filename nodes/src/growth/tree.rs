@@ -8,7 +8,7 @@ use super::vector::Vector;
 use crate::{Error, Result};
 
 pub(super) const MOST_POINTS: usize = 8_000_000;
-/// Attractor visits: about a minute's work, and far more than any useful growth needs.
+/// Attractor visits: a few minutes' work, and far more than any useful growth needs.
 const MOST_WORK: u64 = 10_000_000_000;
 /// The cosine of the angle within which a child would repeat its sibling.
 const SAME_CHILD: f64 = 0.96;

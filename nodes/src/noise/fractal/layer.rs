@@ -63,22 +63,20 @@ impl<'a, S: Simd> Layer<'a, S> {
         self.cell = f64::NAN;
     }
 
-    /// Brings in the lattice rows above and below row `y`, unless they are already here.
+    /// Brings in the lattice rows above and below row `y`.
     #[inline(always)]
     pub fn seek(&mut self, simd: S, basis: Basis, y: usize, points: &mut Points) {
-        let cell = self.rows[y].cell;
-        if self.cell != cell {
-            apart(
-                simd,
-                #[inline(always)]
-                || {
-                    for row in u8::from(self.cell + 1.0 == cell)..2 {
-                        self.advance(simd, basis, cell + f64::from(row), points);
-                    }
-                    self.cell = cell;
-                },
-            );
-        }
+        apart(
+            simd,
+            #[inline(always)]
+            || {
+                let cell = self.rows[y].cell;
+                for row in u8::from(self.cell + 1.0 == cell)..2 {
+                    self.advance(simd, basis, cell + f64::from(row), points);
+                }
+                self.cell = cell;
+            },
+        );
     }
 
     /// Makes the lower line the upper one, and lattice row `row` the lower.
@@ -90,9 +88,9 @@ impl<'a, S: Simd> Layer<'a, S> {
         match (basis, &octave.corners[..]) {
             (Basis::Value, corners) => {
                 points.values(simd, corners, columns.hashes(), row);
-                for vector in 0..columns.vectors() {
+                for (vector, tangent) in line[..columns.vectors()].iter_mut().enumerate() {
                     let heights = columns.sides(simd, &points.heights, vector);
-                    line[vector].height = mix(heights, columns.weights[vector]);
+                    tangent.height = mix(heights, columns.weights[vector]);
                 }
             }
             (Basis::Gradient, [corner]) if columns.shared => {
@@ -115,11 +113,10 @@ impl<'a, S: Simd> Layer<'a, S> {
             }
             (Basis::Gradient, corners) => {
                 points.slice(simd, corners, columns.hashes(), row);
-                for vector in 0..columns.vectors() {
+                for (vector, tangent) in line[..columns.vectors()].iter_mut().enumerate() {
                     let x_slopes = columns.sides(simd, &points.x_slopes, vector);
-                    line[vector] =
-                        Tangent::new(columns, vector, x_slopes, columns.sides(simd, &points.y_slopes, vector));
-                    line[vector].height += mix(columns.sides(simd, &points.heights, vector), columns.weights[vector]);
+                    *tangent = Tangent::new(columns, vector, x_slopes, columns.sides(simd, &points.y_slopes, vector));
+                    tangent.height += mix(columns.sides(simd, &points.heights, vector), columns.weights[vector]);
                 }
             }
         }
@@ -137,15 +134,20 @@ impl<'a, S: Simd> Layer<'a, S> {
         self.rows[y].shares
     }
 
+    /// Whether row `y` is the first between its lines.
+    #[inline(always)]
+    pub fn starts_cell(&self, y: usize) -> bool {
+        y == 0 || self.rows[y].cell != self.rows[y - 1].cell
+    }
+
     /// The first row below `y` that lies between other lines.
     pub fn end_of_cell(&self, y: usize) -> usize {
         y + self.rows[y..].partition_point(|row| row.cell == self.rows[y].cell)
     }
 
-    /// Row `y`, to which it must have come.
+    /// The row to which it has come, given its shares.
     #[inline(always)]
-    pub fn between(&self, simd: S, y: usize) -> Between<'_, S> {
-        let [a, b, c, d] = self.shares(y);
+    pub fn between(&self, simd: S, &[a, b, c, d]: &[f32; 4]) -> Between<'_, S> {
         Between {
             lines: self.lines(),
             heights: [f32x16::splat(simd, a), f32x16::splat(simd, b)],

@@ -33,6 +33,14 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
         layers.push(Layer::new(simd, octave, fractal.fade, amplitude, down, height));
     }
     let mut points = Points::ZERO;
+    // For each row: every layer's shares side by side, and a bit for each layer that needs new lines there.
+    let (mut shares, mut moves) = (vec![[0.0; 4]; height * layers.len()], vec![0u32; height]);
+    for (number, layer) in layers.iter().enumerate() {
+        for (y, (shares, moves)) in shares.chunks_exact_mut(layers.len()).zip(&mut moves).enumerate() {
+            shares[number] = layer.shares(y);
+            *moves |= u32::from(layer.starts_cell(y)) << number;
+        }
+    }
 
     let is_narrow = layers.len() > FEW_OCTAVES && fractal.octaves[layers.len() - 1].frequency * grid.cell <= 1.0;
     let strip = if is_narrow { STRIP / 2 } else { STRIP };
@@ -41,13 +49,15 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
         for layer in &mut layers {
             layer.start_strip(simd, fractal.fade, across.skip(left), columns.len().div_ceil(LANES));
         }
-        for y in 0..height {
-            for layer in &mut layers {
+        for (y, (shares, &moves)) in shares.chunks_exact(layers.len()).zip(&moves).enumerate() {
+            let mut moves = moves;
+            while let Some(layer) = layers.get_mut(moves.trailing_zeros() as usize) {
                 layer.seek(simd, fractal.basis, y, &mut points);
+                moves &= moves - 1;
             }
             let (out, later) = out.row_and_later(0, y, LEAD);
             let (out, later) = (&mut out[columns.clone()], later.get(columns.clone()).unwrap_or_default());
-            let row = Row { simd, layers: &layers, y };
+            let row = Row { simd, layers: &layers, shares };
             // Constant arguments give each case a loop of its own, free of branches.
             match (fractal.basis, unshaped) {
                 (Basis::Gradient, true) => row.write_plain(Basis::Gradient, out, later),
@@ -72,7 +82,7 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
 struct Row<'a, S: Simd> {
     simd: S,
     layers: &'a [Layer<'a, S>],
-    y: usize,
+    shares: &'a [[f32; 4]],
 }
 
 impl<S: Simd> Row<'_, S> {
@@ -131,8 +141,8 @@ impl<S: Simd> Row<'_, S> {
     #[inline(always)]
     fn sum(&self, basis: Basis, folded: bool, gains: Option<&Run<S>>, run: usize, start: f32) -> Run<S> {
         let mut sums = [f32x16::splat(self.simd, start); GROUP];
-        for layer in self.layers {
-            let between = layer.between(self.simd, self.y);
+        for (layer, shares) in self.layers.iter().zip(self.shares) {
+            let between = layer.between(self.simd, shares);
             for (index, sum) in sums.iter_mut().enumerate() {
                 let noise = between.noise(basis, run * GROUP + index);
                 if let Some(gains) = gains {

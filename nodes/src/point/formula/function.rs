@@ -35,7 +35,6 @@ macro_rules! functions {
 
             /// Its value over a run of pixels. Unused arguments are ignored.
             #[inline(always)]
-            #[expect(clippy::needless_range_loop)]
             pub(super) fn of_runs(self, runs: [&[f32]; 3], out: &mut [f32]) {
                 match self {
                     $(Self::$variant => {
