@@ -60,13 +60,14 @@ fn a_graph_file() {
     assert_limit("4 million values", 0, "4000000 values", |extra| {
         graph(&format!(r#""a": Ridge(input: 1{}), {curves}, {numbers}"#, ", median: 1".repeat(extra)))
     });
-    let sum = "abs(u)".to_string() + &"+v".repeat(124_999);
+    // Each sum is 250,000 terms. `a` is one less, since `--node a` is a formula too.
+    let tail = "+v".repeat(124_999);
     for (what, last) in
         [("in formulas", r#""b": "u""#), ("with a number slot", r#""b": PerlinNd(gain: 1, period: "9")"#)]
     {
         assert_limit(&format!("4 million terms, {what}"), 0, "terms in all formulas", |extra| {
-            let sums = many(15, |n| format!(r#""n{n}": "{sum}""#));
-            graph(&format!(r#""a": "{sum}", {sums}, {}"#, many(extra, |_| last.into())))
+            let sums = many(15, |n| format!(r#""n{n}": "abs(u){tail}""#));
+            graph(&format!(r#""a": "u{tail}", {sums}, {}"#, many(extra, |_| last.into())))
         });
     }
 }
