@@ -88,7 +88,7 @@ fn paint_span(
         // Blending the bits keeps the compiler from masked stores, which are slow on some processors.
         let kept = std::hint::select_unpredictable(value >= start, 0, u32::MAX);
         for (channel, out) in [red, green, blue].into_iter().enumerate() {
-            let color = low[channel] + (high[channel] - low[channel]) * share;
+            let color = math::lerp(low[channel], high[channel], share);
             *out = f32::from_bits(out.to_bits() & kept | color.to_bits() & !kept);
         }
     }

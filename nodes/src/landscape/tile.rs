@@ -1,6 +1,7 @@
 //! Repeating tiles of noise, for the clouds, waves and grain that no map is fine enough to hold.
 
 use super::texture::Texture;
+use crate::math::lerp;
 use crate::random::mix;
 use crate::{Context, Result};
 
@@ -79,7 +80,7 @@ impl Lattice {
             let (dx, dy) = self.gradients[((row + below) & last) * self.cells + ((column + right) & last)];
             dx * (u - right as f32) + dy * (v - below as f32)
         };
-        let blend = |a: f32, b: f32, t: f32| a + (b - a) * (t * t * (3.0 - 2.0 * t));
+        let blend = |a: f32, b: f32, t: f32| lerp(a, b, t * t * (3.0 - 2.0 * t));
         blend(blend(corner(0, 0), corner(1, 0), u), blend(corner(0, 1), corner(1, 1), u), v)
     }
 }

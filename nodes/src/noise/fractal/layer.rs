@@ -48,7 +48,8 @@ impl<'a, S: Simd> Layer<'a, S> {
         let mut rows = Vec::with_capacity(height + LANES);
         for top in (0..height).step_by(LANES) {
             let places = Places::new(simd, ruler.skip(top), octave.frequency, octave.shift[1], fade);
-            let ([a, b], [c, d]) = (places.shares(amplitude), places.levers(places.shares(amplitude)));
+            let [a, b] = places.shares(amplitude);
+            let [c, d] = places.levers([a, b]);
             rows.extend((0..LANES).map(|y| Row { cell: places.cells[y], shares: [a[y], b[y], c[y], d[y]] }));
         }
         let zero = f32x16::splat(simd, 0.0);
