@@ -34,11 +34,16 @@ mod watch;
 
 pub use eval::{Engine, EngineBuilder, NodeReport, Render, Report, Status};
 pub use graph::{Diagnostic, Error, Graph, Loader};
-pub use landloom_nodes::{Buffer, Rect, View, choice, node};
+pub use landloom_core::{Buffer, Rect, View, choice, node};
 
 /// For writing a node kind of your own: declare it with [`node!`], implement [`Kernel`](kernel::Kernel),
-/// and pass its `KIND` to [`Loader::register`].
+/// [`WholeMap`](kernel::WholeMap) or [`Sink`](kernel::Sink), and pass its `KIND` to [`Loader::register`].
 pub mod kernel {
-    pub use landloom_nodes::kernel::Bounds;
-    pub use landloom_nodes::{Color, Context, Error, Field, Grid, Kernel, Kind, Needs, Reads, Result, Rgb, ViewMut};
+    pub use landloom_core::declare::Slot;
+    pub use landloom_core::kernel::{Bounds, FileJob, FileLayout, FileName, Memory, OutputFile, RowOrder, Writer};
+    pub use landloom_core::{Color, Context, Error, Field, Grid, Kernel, Kind, Needs, Reads, Result, Rgb, ViewMut};
+    pub use landloom_core::{
+        Declared, Image, InputFile, OutputPath, Piece, Plane, Reshaped, Resolution, Sink, WholeMap,
+    };
+    pub use landloom_core::{math, random};
 }

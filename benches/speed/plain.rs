@@ -2,8 +2,8 @@
 
 use std::hint::black_box;
 
-use landloom_nodes::random::Stream;
-use landloom_nodes::simd::{self, Level, dispatch};
+use landloom_core::random::Stream;
+use landloom_core::simd::{self, Level, dispatch};
 
 use crate::race::{Job, Result, timed};
 

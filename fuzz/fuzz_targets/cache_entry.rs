@@ -5,8 +5,8 @@
 mod entry;
 
 use graph::Key;
-use landloom_nodes::Buffer;
-use landloom_nodes::kernel::{Remark, Solution};
+use landloom_core::Buffer;
+use landloom_core::kernel::{Remark, Solution};
 use std::sync::Arc;
 
 mod graph {

@@ -1,7 +1,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let text = landloom_nodes::text::decode(bytes);
+    let text = landloom_core::text::decode(bytes);
     // A path may only name what is built in or in the current folder.
     if text.contains("path") && text.contains(['/', '\\']) {
         return;

@@ -3,7 +3,7 @@
 use super::args::{CacheAction, CacheArgs};
 use crate::eval::cache::DiskCache;
 use crate::graph::{reason, unreadable};
-use landloom_nodes::{Error, Result, text::bytes};
+use landloom_core::{Error, Result, text::bytes};
 use std::io::ErrorKind;
 
 pub fn run(action: CacheAction, cache: &CacheArgs) -> Result<String> {

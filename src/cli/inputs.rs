@@ -8,7 +8,7 @@ pub fn read(path: &Path) -> Text {
     if path == "-" { Text::given("stdin", read_text("stdin", Ok(std::io::stdin()))) } else { Text::read(path) }
 }
 
-fn folder(path: &Path, with_parts: bool) -> landloom_nodes::Result<Vec<Text>> {
+fn folder(path: &Path, with_parts: bool) -> landloom_core::Result<Vec<Text>> {
     let entries = path.read_dir().map_err(|error| unreadable(&path.to_string_lossy(), &error))?;
     let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     // Hidden files are editors' locks and backups.
@@ -22,7 +22,7 @@ fn folder(path: &Path, with_parts: bool) -> landloom_nodes::Result<Vec<Text>> {
     let texts: Vec<_> =
         paths.iter().map(|path| Text::read(path)).filter(|text| with_parts || !text.is_part()).collect();
     if texts.is_empty() {
-        return Err(landloom_nodes::Error::new(format!("`{}` holds no graph", path.display()))
+        return Err(landloom_core::Error::new(format!("`{}` holds no graph", path.display()))
             .hint("graphs are .ron files; subfolders are not searched"));
     }
     Ok(texts)

@@ -23,9 +23,9 @@ pub fn write(path: &Path, example: &str) -> Result<(), Failure> {
     };
     let name = path.display();
     create().map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => landloom_nodes::Error::new(format!("`{name}` already exists"))
+        ErrorKind::AlreadyExists => landloom_core::Error::new(format!("`{name}` already exists"))
             .hint("`new` never overwrites; choose another name"),
-        _ => landloom_nodes::Error::new(format!("cannot write `{name}`: {}", reason(&error))),
+        _ => landloom_core::Error::new(format!("cannot write `{name}`: {}", reason(&error))),
     })?;
     console::say(&format!("wrote {name}; next: landloom render {name}"));
     Ok(())

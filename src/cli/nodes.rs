@@ -37,7 +37,7 @@ fn wrapped(text: &str, indent: usize) -> String {
     lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
 }
 
-pub fn describe(kind: Option<&str>, json: bool) -> landloom_nodes::Result<String> {
+pub fn describe(kind: Option<&str>, json: bool) -> landloom_core::Result<String> {
     let entries = entries();
     let name = kind.map(|name| Registry::default().find(name)).transpose()?.map(|(kind, _)| kind.name);
     Ok(match (entries.iter().find(|entry| Some(entry.kind) == name), json) {

@@ -2,7 +2,7 @@
 
 use crate::eval::Control;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::io::IsTerminal;
 use std::sync::{Arc, Mutex, Once, Weak};
 use std::time::{Duration, Instant};

@@ -7,7 +7,7 @@ use crate::eval::batch::{Batch, Event, MOST_RENDERS};
 use crate::graph::Text;
 use crate::preview::Preview;
 use crate::{Engine, Render, Report, watch};
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 

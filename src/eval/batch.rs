@@ -5,7 +5,7 @@ use super::output::{self, Places, Render, Shard};
 use super::sheet::Sheet;
 use super::{Control, Engine, Report};
 use crate::graph::{Error, Graph, Key, Loader, Text};
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -113,7 +113,7 @@ impl Batch {
         survey.uses.retain(|_, uses| *uses > 1);
         if let Some(sheet) = self.sheet.as_ref().filter(|sheet| places.is_taken(sheet)) {
             let error =
-                landloom_nodes::Error::new(format!("`{}` is a file that a render reads or writes", sheet.display()));
+                landloom_core::Error::new(format!("`{}` is a file that a render reads or writes", sheet.display()));
             return Err(error.hint("give the sheet another name").into());
         }
         Ok(survey)
@@ -129,7 +129,7 @@ impl Batch {
             |number: usize, error: Error| Report::failed(&self.item(number).0.name, self.item(number).1, error);
         if !clashes.is_empty() && self.sheet.is_none() {
             let innocent =
-                Error::from(landloom_nodes::Error::new("nothing was rendered, because outputs of this run collide"));
+                Error::from(landloom_core::Error::new("nothing was rendered, because outputs of this run collide"));
             mine.iter().for_each(|number| {
                 tell(Event::Finished(&failed(*number, clashes.get(number).unwrap_or(&innocent).clone())))
             });

@@ -6,9 +6,9 @@ use super::group::{Group, Groups, Placement};
 use super::plan::Plan;
 use super::schedule::{Made, Observer, Sources, missing};
 use crate::graph::Error;
-use landloom_nodes::kernel::{Input, Monitor};
-use landloom_nodes::raster::Scratch;
-use landloom_nodes::{Buffer, Context, Rect, View, ViewMut};
+use landloom_core::kernel::{Input, Monitor};
+use landloom_core::raster::Scratch;
+use landloom_core::{Buffer, Context, Rect, View, ViewMut};
 use rayon::prelude::*;
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -151,7 +151,7 @@ impl Chain<'_> {
             let fault = if node.always_finite() { None } else { out.first_non_finite(cx.simd()) };
             let Some(([column, row], value)) = fault else { return Ok(()) };
             let (x, y) = (cx.grid().x(column), cx.grid().y(row));
-            Err(landloom_nodes::Error::new(format!("it yields non-finite pixels, such as {value} at x = {x}, y = {y}"))
+            Err(landloom_core::Error::new(format!("it yields non-finite pixels, such as {value} at x = {x}, y = {y}"))
                 .hint("look for a division by zero, or a root, power or logarithm of a negative number"))
         })
     }

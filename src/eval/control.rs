@@ -1,7 +1,7 @@
 //! Stopping a render from another thread, and seeing how far it is.
 
 use crate::graph::Key;
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::collections::HashSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -47,6 +47,6 @@ impl Control {
     }
 
     pub(super) fn checkpoint(&self) -> Result<(), crate::Error> {
-        if self.is_stopped() { Err(landloom_nodes::Error::new("cancelled").into()) } else { Ok(()) }
+        if self.is_stopped() { Err(landloom_core::Error::new("cancelled").into()) } else { Ok(()) }
     }
 }

@@ -6,8 +6,8 @@ use super::output::{Render, Written};
 use super::plan::Want;
 use super::{Control, Report};
 use crate::graph::{Error, Graph};
-use landloom_nodes::simd::{self, Level};
-use landloom_nodes::{Buffer, Rect, Shape};
+use landloom_core::simd::{self, Level};
+use landloom_core::{Buffer, PortType, Rect};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -59,7 +59,7 @@ impl EngineBuilder {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST_THREADS)).stack_size(8 << 20).build();
         let pool = pool
-            .map_err(|error| landloom_nodes::Error::new(format!("cannot start threads: {error}")).hint("use fewer"))?;
+            .map_err(|error| landloom_core::Error::new(format!("cannot start threads: {error}")).hint("use fewer"))?;
         let budget = self.memory.unwrap_or_else(|| machine_memory() / 2);
         Ok(Engine {
             pool,
@@ -142,7 +142,7 @@ impl Engine {
     pub fn window(&self, graph: &Graph, node: &str, window: Rect) -> Result<Arc<Buffer>, Error> {
         let corners = [window.x.unsigned_abs(), window.y.unsigned_abs(), window.width as u64, window.height as u64];
         if window.area() == 0 || corners.iter().any(|&pixels| pixels > FURTHEST) {
-            return Err(landloom_nodes::Error::new(format!("the window {window:?} is empty or out of range")).into());
+            return Err(landloom_core::Error::new(format!("the window {window:?} is empty or out of range")).into());
         }
         self.read(graph, node, Some(window))
     }
@@ -150,8 +150,8 @@ impl Engine {
     fn read(&self, graph: &Graph, node: &str, window: Option<Rect>) -> Result<Arc<Buffer>, Error> {
         let scene = graph.first();
         let link = scene.find(node)?;
-        if scene.shape(link) == Shape::Lines {
-            return Err(landloom_nodes::Error::new(format!("`{node}` gives lines, not pixels")).into());
+        if scene.shape(link) == PortType::Lines {
+            return Err(landloom_core::Error::new(format!("`{node}` gives lines, not pixels")).into());
         }
         let map = scene.grid(link.step);
         let control = Control::default();

@@ -6,9 +6,9 @@ use super::plan::{Assume, Goal, Plan, Task, Want};
 use super::report::Tally;
 use super::{Control, Engine, schedule};
 use crate::graph::{Error, Graph, Key, Scene};
-use landloom_nodes::kernel::Memory;
-use landloom_nodes::sync::lock;
-use landloom_nodes::{Buffer, text};
+use landloom_core::kernel::Memory;
+use landloom_core::sync::lock;
+use landloom_core::{Buffer, text};
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
@@ -73,7 +73,7 @@ impl Evaluation<'_> {
     /// A buffer of exactly the wanted window.
     pub fn pixels(self, want: Want) -> Result<Arc<Buffer>, Error> {
         let Some(Value::Pixels(buffer)) = self.evaluate(&[Goal::Window(want)], 0)?.pop() else {
-            return Err(landloom_nodes::Error::new("that output has no pixels").into());
+            return Err(landloom_core::Error::new("that output has no pixels").into());
         };
         if buffer.rect() == want.rect {
             return Ok(buffer);
@@ -141,7 +141,7 @@ impl Evaluation<'_> {
     }
 
     pub(super) fn solve_memory(&self, task: &Task) -> Option<Memory> {
-        let stage = self.scene.steps[task.step].node.stage().filter(|_| task.port.is_none())?;
+        let stage = self.scene.steps[task.step].node.solver().filter(|_| task.port.is_none())?;
         Some(stage.memory(&self.context(task, task.rect)))
     }
 
@@ -156,7 +156,7 @@ impl Evaluation<'_> {
         let (needed, budget) = (text::bytes(demand.peak.saturating_add(held)), text::bytes(self.run.budget));
         let mut message = format!("this render needs {needed} of memory, and the limit is {budget}");
         let Some(task) = plan.tasks.get(demand.largest.1) else {
-            return landloom_nodes::Error::new(message).hint("raise `--memory`").into();
+            return landloom_core::Error::new(message).hint("raise `--memory`").into();
         };
         // A buffer on a node's own grid is that node's doing.
         let solves = plan.tasks.iter().filter(|solve| solve.port.is_none() && !solve.done && solve.map == task.map);
@@ -180,6 +180,6 @@ impl Evaluation<'_> {
                 "raise `--memory`, or lower the size or the radii of the nodes that read it"
             }
         };
-        self.scene.blame(task.step, landloom_nodes::Error::new(message).hint(hint)).into()
+        self.scene.blame(task.step, landloom_core::Error::new(message).hint(hint)).into()
     }
 }

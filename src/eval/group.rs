@@ -2,7 +2,7 @@
 
 use super::evaluation::Evaluation;
 use super::plan::{Plan, Task};
-use landloom_nodes::{Piece, Rect};
+use landloom_core::{Piece, Rect};
 
 /// The most scratch buffers that a chain has at full size. With more, its pieces shrink.
 const FULL_SIZE_SCRATCH: usize = 32;

@@ -3,7 +3,7 @@
 //! On Linux a file has no name until it is complete, so even a killed process leaves nothing behind.
 //! Elsewhere, and past a number of open files, it has a hidden temporary name beside its own.
 
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Write};

@@ -4,7 +4,7 @@ use super::cache::{Solved, Value};
 use super::evaluation::Evaluation;
 use super::report::Status;
 use crate::graph::{Key, Link};
-use landloom_nodes::{Buffer, Context, Grid, Rect, Shape};
+use landloom_core::{Buffer, Context, Grid, PortType, Rect};
 use std::sync::Arc;
 
 /// A window of one output, on the grid whose whole is `map`.
@@ -129,7 +129,7 @@ impl Planner<'_> {
     }
 
     fn demand(&mut self, Want { link, map, rect }: Want) -> usize {
-        if self.evaluation.scene.shape(link) == Shape::Lines {
+        if self.evaluation.scene.shape(link) == PortType::Lines {
             return self.demand_solution(link.step);
         }
         let twin = self.evaluation.scene.steps[link.step].twin;
@@ -173,7 +173,7 @@ impl Planner<'_> {
         let (map, index) = (task.map, task.step);
         let cx = evaluation.context(task, task.rect);
         let mut windows = vec![None; step.links.len()];
-        match (step.node.stage(), task.port) {
+        match (step.node.solver(), task.port) {
             (Some(stage), None) => stage.solve_needs(&cx, &mut windows),
             (stage, _) => {
                 step.node.needs(&cx, &mut windows);

@@ -1,8 +1,8 @@
 //! What a render did.
 
 use crate::graph::{Diagnostic, Error, Scene};
-use landloom_nodes::kernel::Remark;
-use landloom_nodes::sync::lock;
+use landloom_core::kernel::Remark;
+use landloom_core::sync::lock;
 use serde::Serialize;
 use std::path::PathBuf;
 use std::sync::Mutex;

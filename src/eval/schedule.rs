@@ -7,9 +7,9 @@ use super::group::Groups;
 use super::plan::{Plan, Task};
 use super::report::Status;
 use crate::graph::{Error, Key, Remarks};
-use landloom_nodes::kernel::{Input, Monitor, Remark};
-use landloom_nodes::sync::lock;
-use landloom_nodes::{Context, Rect};
+use landloom_core::kernel::{Input, Monitor, Remark};
+use landloom_core::sync::lock;
+use landloom_core::{Context, Rect};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -154,7 +154,7 @@ fn solve(evaluation: Evaluation, plan: &Plan, number: usize, sources: &Sources) 
         .collect();
     let observer = Observer::new(evaluation, task.step, key);
     let cx = Context { inputs: &inputs, monitor: &observer, ..evaluation.context(task, task.rect) };
-    let stage = evaluation.scene.steps[task.step].node.stage().expect("only staged steps are solved");
+    let stage = evaluation.scene.steps[task.step].node.solver().expect("only staged steps are solved");
     let solution = run.engine.pool.install(|| observer.call(|| stage.solve(&cx)))?;
     let (seconds, remarks) = observer.finish();
     let solved = Solved::new(stage, solution, remarks, claim);
@@ -177,11 +177,11 @@ impl<'a> Observer<'a> {
     }
 
     /// Calls into the node: times it, and blames it for any failure.
-    pub fn call<T>(&self, kernel: impl FnOnce() -> landloom_nodes::Result<T>) -> Result<T, Error> {
+    pub fn call<T>(&self, kernel: impl FnOnce() -> landloom_core::Result<T>) -> Result<T, Error> {
         let start = Instant::now();
         let result = catch_unwind(AssertUnwindSafe(kernel)).unwrap_or_else(|panic| {
             let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Err(landloom_nodes::Error::new(format!("internal error: {}", cause.unwrap_or("a panic")))
+            Err(landloom_core::Error::new(format!("internal error: {}", cause.unwrap_or("a panic")))
                 .hint("this is a bug in the node; please report it"))
         });
         self.add_time(start.elapsed().as_secs_f64());

@@ -7,9 +7,9 @@ use super::write_whole;
 use crate::graph::{Error, Scene};
 use font8x8::UnicodeFonts;
 use image::{Rgb, RgbImage, imageops};
-use landloom_nodes::declare::Slot;
-use landloom_nodes::sync::lock;
-use landloom_nodes::{Buffer, Shape};
+use landloom_core::declare::Slot;
+use landloom_core::sync::lock;
+use landloom_core::{Buffer, PortType};
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -34,8 +34,8 @@ fn best_output(scene: &Scene) -> Option<usize> {
     let shapes =
         steps.filter_map(|(number, step)| Some((number, step.canvas.is_some(), scene.shape(*step.links.first()?))));
     let best = shapes
-        .filter(|(.., shape)| *shape != Shape::Lines)
-        .max_by_key(|&(_, canvas, shape)| (canvas, shape == Shape::Color));
+        .filter(|(.., shape)| *shape != PortType::Lines)
+        .max_by_key(|&(_, canvas, shape)| (canvas, shape == PortType::Color));
     best.map(|(number, ..)| number)
 }
 
@@ -64,7 +64,7 @@ impl Sheet {
         let map = scene.map.grid_of(fitted(2 * self.side));
         let buffer = Evaluation { run, scene }.pixels(Want { link: step.links[0], map, rect: map.rect })?;
         let found = buffer.view().range();
-        let stretched = step.node.output().and_then(|writer| writer.measured()) == Some(Slot::Link(0))
+        let stretched = step.node.sink().and_then(|writer| writer.measured()) == Some(Slot::Link(0))
             || found[0] < -0.5
             || found[1] > 1.5;
         let [width, height] = fitted(self.side).map(|pixels| pixels as u32);
@@ -80,7 +80,7 @@ impl Sheet {
         let pictures = lock(&self.pictures);
         let largest = |size: &dyn Fn(&(String, RgbImage)) -> u32| pictures.iter().flatten().map(size).max();
         let Some(height) = largest(&|(_, picture)| picture.height()) else {
-            return Err(landloom_nodes::Error::new("no render gave a picture for the sheet").into());
+            return Err(landloom_core::Error::new("no render gave a picture for the sheet").into());
         };
         let scale = if self.side >= 200 && largest(&|(_, picture)| picture.width()) >= Some(200) { 2 } else { 1 };
         let letters = |label: &str| (label.chars().count() as u32 * 8 * scale).min(self.side.max(64));

@@ -5,9 +5,9 @@ use super::key::Key;
 use super::link::Wiring;
 use super::map::Map;
 use super::scene::{Link, Solve, Step};
-use landloom_nodes::kernel::{Monitor, Remark};
-use landloom_nodes::sync::lock;
-use landloom_nodes::{Context, Error, Grid, Reads, Rect};
+use landloom_core::kernel::{Monitor, Remark};
+use landloom_core::sync::lock;
+use landloom_core::{Context, Error, Grid, Reads, Rect};
 use std::sync::Mutex;
 
 /// Collects what a node says while it is asked something.
@@ -33,8 +33,8 @@ impl Expansion {
         for draft in &self.drafts {
             let Some(node) = &draft.node else { continue };
             let inclusion = self.outline.labels[draft.label].inclusion;
-            let world = map.world(self.outline.inclusions[inclusion].seed).seen_by(draft.kind.name, node.reads());
-            let grid = node.stage().map_or(map.grid(), |stage| solve_grid(map, stage.resolution()));
+            let world = map.world(self.outline.inclusions[inclusion].seed).visible_to(draft.kind.name, node.reads());
+            let grid = node.solver().map_or(map.grid(), |stage| solve_grid(map, stage.resolution()));
             let remarks = Remarks::default();
             if let Err(error) = node.check(&Context { monitor: &remarks, ..Context::new(grid, &world) }) {
                 self.errors.push((inclusion, self.outline.point(draft.label, error)));
@@ -65,11 +65,11 @@ impl Expansion {
             let Draft { label, kind, foreign, node, inline, .. } = drafts[number].take()?;
             let (node, links) = (node?, wiring.links[number].iter().copied().collect::<Option<Vec<_>>>()?);
             let seed = self.outline.inclusions[self.outline.labels[label].inclusion].seed;
-            let world = map.world(seed).seen_by(kind.name, node.reads());
-            let values: Vec<_> = node.spellings().into_iter().map(|value| value.text).collect();
+            let world = map.world(seed).visible_to(kind.name, node.reads());
+            let values: Vec<_> = node.canonical_values().into_iter().map(|value| value.text).collect();
             let inputs: Vec<_> = links.iter().map(|link| (steps[link.step].key, link.port)).collect();
             let identity = (Key::build(foreign), kind.name, world);
-            let solve = node.stage().map(|stage| {
+            let solve = node.solver().map(|stage| {
                 let grid = solve_grid(map, stage.resolution());
                 let mut windows = vec![None; links.len()];
                 stage.solve_needs(&Context::new(grid, &world), &mut windows);
@@ -94,7 +94,7 @@ impl Expansion {
             steps.push(Step {
                 key,
                 twin: *first_with_key.entry(key).or_insert(steps.len()),
-                canvas: node.stage().map_or_else(|| upstream().find_map(|step| step.canvas), |stage| stage.canvas()),
+                canvas: node.solver().map_or_else(|| upstream().find_map(|step| step.canvas), |stage| stage.canvas()),
                 bounded: node.reads().includes(Reads::BOUNDS) || upstream().any(|step| step.bounded),
                 shapes: std::mem::take(&mut wiring.shapes[number]),
                 label,
@@ -110,6 +110,6 @@ impl Expansion {
     }
 }
 
-fn solve_grid(map: &Map, resolution: Option<landloom_nodes::Resolution>) -> Grid {
+fn solve_grid(map: &Map, resolution: Option<landloom_core::Resolution>) -> Grid {
     resolution.map_or(Grid::new([0.0; 2], 1.0, Rect::new(0, 0, 1, 1)), |resolution| map.own_grid(resolution))
 }

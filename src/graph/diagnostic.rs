@@ -59,8 +59,8 @@ impl Diagnostic {
     }
 }
 
-impl From<landloom_nodes::Error> for Diagnostic {
-    fn from(error: landloom_nodes::Error) -> Self {
+impl From<landloom_core::Error> for Diagnostic {
+    fn from(error: landloom_core::Error) -> Self {
         Self { warning: false, summary: error.message, hint: error.hint, file: None, places: Vec::new() }
     }
 }
@@ -149,8 +149,8 @@ impl From<Diagnostic> for Error {
     }
 }
 
-impl From<landloom_nodes::Error> for Error {
-    fn from(error: landloom_nodes::Error) -> Self {
+impl From<landloom_core::Error> for Error {
+    fn from(error: landloom_core::Error) -> Self {
         Diagnostic::from(error).into()
     }
 }

@@ -1,8 +1,8 @@
 //! A graph file as written: its settings, params, outputs and nodes, none of them yet decoded.
 
 use super::limits;
-use landloom_nodes::declare::{Data, Entry, Span, Value};
-use landloom_nodes::{Error, Result, text};
+use landloom_core::declare::{Data, Entry, Span, Value};
+use landloom_core::{Error, Result, text};
 use std::collections::HashMap;
 use std::path::PathBuf;
 

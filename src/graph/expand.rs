@@ -5,10 +5,10 @@ use super::part::{Bulk, Part, SUBGRAPH};
 use super::scene::{Inclusion, Label, Outline};
 use super::scope::{Binding, InlineFormula, Names, NodeScope, Reference, default_params};
 use super::{limits, registry::Registry};
-use landloom_nodes::declare::{Decoder, Span};
-use landloom_nodes::formula::Formula;
-use landloom_nodes::kernel::{Instance, role};
-use landloom_nodes::{Error, Kind, Result, random};
+use landloom_core::declare::{Decoder, Span};
+use landloom_core::kernel::{Instance, role};
+use landloom_core::{Error, Kind, Result, random};
+use landloom_nodes::Formula;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -149,7 +149,7 @@ impl Expansion {
                 .hint("add `outputs: { \"height\": \"name of a node\" }` to its file"));
         }
         // With no seed of its own, a part gives what it gives when rendered by itself.
-        let seed = if seed == 0 { around[0].seed } else { random::mix(around[0].seed, seed) };
+        let seed = if seed == 0 { around[0].seed } else { random::hash(around[0].seed, seed) };
         let first_label = self.outline.labels.len();
         self.bulk.add(Bulk::of(&document)).inspect_err(|_| self.full = true)?;
         let inclusion = self.include(Inclusion { document, first_label, within: Some(label), seed }, bindings);

@@ -1,9 +1,9 @@
 //! Data files, known by their content.
 
 use super::limits;
-use landloom_nodes::declare::{ReadSeek, Source};
-use landloom_nodes::sync::lock;
-use landloom_nodes::{Error, InputFile, Result, text};
+use landloom_core::declare::{ReadSeek, Source};
+use landloom_core::sync::lock;
+use landloom_core::{Error, InputFile, Result, text};
 use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};

@@ -4,8 +4,8 @@ use super::expand::{Expansion, Meaning};
 use super::limits;
 use super::scene::Link;
 use super::scope::{Reference, Target};
-use landloom_nodes::declare::{Data, Slot, Wants};
-use landloom_nodes::{Error, Result, Shape};
+use landloom_core::declare::{Accepts, Data, Slot};
+use landloom_core::{Error, PortType, Result};
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -16,7 +16,7 @@ pub struct Wiring {
     pub order: Vec<usize>,
     /// Absent where there was a mistake.
     pub links: Vec<Vec<Option<Link>>>,
-    pub shapes: Vec<Vec<Shape>>,
+    pub shapes: Vec<Vec<PortType>>,
 }
 
 impl Expansion {
@@ -82,7 +82,7 @@ impl Expansion {
     pub fn declared_outputs(&self, inclusion: usize, errors: &mut Vec<(usize, Error)>) -> Option<Vec<(String, Link)>> {
         let (document, first_label) =
             (&self.outline.inclusions[inclusion].document, self.outline.inclusions[inclusion].first_label);
-        let find = |value: &landloom_nodes::declare::Value| {
+        let find = |value: &landloom_core::declare::Value| {
             let Data::Text(name) = &value.data else { return Err(value.mismatch("a node's name in quotes")) };
             let (node, port) =
                 name.split_once('.').map_or((name.as_str(), None), |(node, port)| (node, Some(port.into())));
@@ -124,20 +124,22 @@ impl Expansion {
 
     fn check_types(&self, wiring: &mut Wiring, errors: &mut Vec<(usize, Error)>) {
         for &number in wiring.order.iter() {
-            if wiring.shapes[number].contains(&Shape::AsInput) {
-                let first =
-                    self.drafts[number].node.as_ref().map(|node| node.spellings().first().and_then(|value| value.slot));
+            if wiring.shapes[number].contains(&PortType::AsInput) {
+                let first = self.drafts[number]
+                    .node
+                    .as_ref()
+                    .map(|node| node.canonical_values().first().and_then(|value| value.slot));
                 let shape = match first {
-                    None => Shape::AsInput,
+                    None => PortType::AsInput,
                     Some(Some(Slot::Link(link))) => {
-                        wiring.links[number][link].map_or(Shape::AsInput, |link| wiring.shapes[link.step][link.port])
+                        wiring.links[number][link].map_or(PortType::AsInput, |link| wiring.shapes[link.step][link.port])
                     }
-                    Some(Some(Slot::Rgb(_))) => Shape::Color,
-                    Some(_) => Shape::Field,
+                    Some(Some(Slot::Rgb(_))) => PortType::Color,
+                    Some(_) => PortType::Field,
                 };
                 wiring.shapes[number]
                     .iter_mut()
-                    .filter(|known| **known == Shape::AsInput)
+                    .filter(|known| **known == PortType::AsInput)
                     .for_each(|known| *known = shape);
             }
         }
@@ -148,10 +150,10 @@ impl Expansion {
                 let shape = wiring.shapes[link.step][link.port];
                 let (expected, hint) = match (reference.wants, shape) {
                     // Still `AsInput` only after another mistake.
-                    (_, Shape::AsInput) | (Wants::Anything, _) | (Wants::Lines, Shape::Lines) => continue,
-                    (Wants::Lines, _) => ("lines", "name an output such as \"tree.branches\" or \"ridge.line\""),
-                    (_, Shape::Lines) => ("pixels", "lines can only go to SvgOut; use the node's first output"),
-                    (Wants::Field, Shape::Color | Shape::Rgba) => {
+                    (_, PortType::AsInput) | (Accepts::Anything, _) | (Accepts::Lines, PortType::Lines) => continue,
+                    (Accepts::Lines, _) => ("lines", "name an output such as \"tree.branches\" or \"ridge.line\""),
+                    (_, PortType::Lines) => ("pixels", "lines can only go to SvgOut; use the node's first output"),
+                    (Accepts::Field, PortType::Color | PortType::Rgba) => {
                         ("a field", "name a node that gives one number for each pixel; Blend mixes colours")
                     }
                     _ => continue,

@@ -1,7 +1,7 @@
 //! Warnings: things that are allowed but seldom meant.
 
 use super::scene::{Link, Scene};
-use landloom_nodes::Error;
+use landloom_core::Error;
 use std::collections::HashMap;
 
 /// Which steps the given ones depend on, themselves included.
@@ -23,7 +23,7 @@ pub fn lint(scene: &Scene, declared: &[Link]) -> Vec<(usize, Error)> {
         .steps
         .iter()
         .enumerate()
-        .filter(|(_, step)| step.node.output().is_some() && outline.parent(step.label).is_none());
+        .filter(|(_, step)| step.node.sink().is_some() && outline.parent(step.label).is_none());
     let roots: Vec<_> = writers.map(|(number, _)| number).chain(declared.iter().map(|link| link.step)).collect();
     let mut used = vec![roots.is_empty(); outline.labels.len()];
     for (step, _) in scene.steps.iter().zip(needed(scene, roots)).filter(|(_, needed)| *needed) {

@@ -6,7 +6,7 @@ use super::files::Files;
 use super::map::Size;
 use super::overrides::Overrides;
 use super::{Graph, registry::Registry};
-use landloom_nodes::{Kind, declare::Type};
+use landloom_core::{Kind, declare::Type};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -69,7 +69,7 @@ impl Loader {
     }
 
     pub(crate) fn bind(&self, text: &Text) -> Result<Graph, Error> {
-        let unreadable = |error: &landloom_nodes::Error| Diagnostic {
+        let unreadable = |error: &landloom_core::Error| Diagnostic {
             file: Some(text.name.clone()),
             ..text.files.locate(error.clone(), [])
         };
@@ -89,7 +89,7 @@ pub(crate) struct Text {
     /// What `{graph}` stands for.
     pub stem: String,
     pub(super) files: Arc<Files>,
-    document: landloom_nodes::Result<Arc<Document>>,
+    document: landloom_core::Result<Arc<Document>>,
 }
 
 impl Text {
@@ -99,7 +99,7 @@ impl Text {
         Self { name: path.to_string_lossy().into(), stem, document: files.document(path), files }
     }
 
-    pub fn given(name: &str, text: landloom_nodes::Result<String>) -> Self {
+    pub fn given(name: &str, text: landloom_core::Result<String>) -> Self {
         let files = Arc::<Files>::default();
         Self {
             name: name.into(),

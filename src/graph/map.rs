@@ -3,9 +3,9 @@
 use super::document::Document;
 use super::limits;
 use super::scope::{Names, NodeScope};
-use landloom_nodes::declare::{Decoder, FieldInfo, Param};
-use landloom_nodes::kernel::World;
-use landloom_nodes::{Error, Grid, Rect, Resolution};
+use landloom_core::declare::{Decoder, FieldInfo, Param};
+use landloom_core::kernel::Settings;
+use landloom_core::{Error, Grid, Rect, Resolution};
 
 /// What `--size` asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,7 +124,7 @@ impl Map {
         grid
     }
 
-    pub fn world(&self, seed: u64) -> World {
-        World::new(seed, self.height, self.origin, [self.extent, self.depth()])
+    pub fn world(&self, seed: u64) -> Settings {
+        Settings::new(seed, self.height, self.origin, [self.extent, self.depth()])
     }
 }

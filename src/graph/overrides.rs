@@ -3,8 +3,8 @@
 use super::document::{Document, SETTINGS, suggest};
 use super::files::Files;
 use super::map::Size;
-use landloom_nodes::declare::{Data, Entry, Span, Value};
-use landloom_nodes::{Error, OutputPath, Result};
+use landloom_core::declare::{Data, Entry, Span, Value};
+use landloom_core::{Error, OutputPath, Result};
 
 /// The name of the node that `--to` adds. No node in a file can have it.
 pub const EXPORT: &str = "--to";

@@ -4,8 +4,8 @@ use super::document::{Document, Node, suggest, too_many};
 use super::files::Files;
 use super::limits;
 use super::scope::{Binding, Names, NodeScope};
-use landloom_nodes::declare::{Data, Decoder, Entry, FieldInfo, Param, Slot, Type, Value, Wants};
-use landloom_nodes::{Error, Kind, Result, text};
+use landloom_core::declare::{Accepts, Data, Decoder, Entry, FieldInfo, Param, Slot, Type, Value};
+use landloom_core::{Error, Kind, Result, text};
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
@@ -104,7 +104,7 @@ fn bind(entry: &Entry, part: &Document, names: &Names, decoder: &mut Decoder) ->
         Data::Bool(on) => Ok(Binding::Number(f64::from(*on))),
         Data::Word(choice) if matches!(param.value.data, Data::Text(_)) => Ok(Binding::Text(choice.clone())),
         Data::Text(text) if is_text(text) => Ok(Binding::Text(decoder.text(&entry.value)?)),
-        _ => match decoder.slot(&entry.value, Wants::Anything)? {
+        _ => match decoder.slot(&entry.value, Accepts::Anything)? {
             Slot::Link(link) => Err(link),
             _ => Ok(Binding::Number(decoder.number(&entry.value)?)),
         },
@@ -126,7 +126,7 @@ impl Param for With {
         }
     }
 
-    fn spell(&self) -> String {
+    fn canonical(&self) -> String {
         format!("{:?}", self.0)
     }
 }

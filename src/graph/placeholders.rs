@@ -2,7 +2,7 @@
 
 use super::limits;
 use super::scope::{Binding, Names};
-use landloom_nodes::{Error, Result, text};
+use landloom_core::{Error, Result, text};
 
 /// Fills in placeholders. `{frame:04}` pads with zeros, and `{{` and `}}` are plain braces.
 pub fn fill(template: &str, names: &Names) -> Result<String> {

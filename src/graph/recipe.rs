@@ -8,7 +8,7 @@ use super::map::Map;
 use super::scene::{Output, Scene};
 use super::scope::{self, Names};
 use super::{limits, lint, overrides, placeholders};
-use landloom_nodes::text;
+use landloom_core::text;
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -64,7 +64,7 @@ impl Recipe {
 
         let mut outputs: Vec<_> = (steps.iter().enumerate())
             .filter_map(|(number, step)| {
-                Some(Output { step: number, path: step.node.output().and(paths.get(&step.label))?.clone() })
+                Some(Output { step: number, path: step.node.sink().and(paths.get(&step.label))?.clone() })
             })
             .collect();
         outputs.sort_by_key(|output| steps[output.step].label);
@@ -87,10 +87,10 @@ impl Recipe {
         let (frames, nodes) = (first.map.frames as usize, first.steps.len());
         let bytes: u64 = first.outline.inclusions.iter().map(|inclusion| inclusion.document.bytes).sum();
         let error = if frames.saturating_mul(nodes) > limits::NODE_FRAMES {
-            landloom_nodes::Error::new(format!("{frames} frames of {nodes} nodes are too many"))
+            landloom_core::Error::new(format!("{frames} frames of {nodes} nodes are too many"))
                 .hint(format!("frames times nodes may be up to {}", limits::NODE_FRAMES))
         } else if timed && frames as u64 * bytes > limits::FRAME_BYTES {
-            landloom_nodes::Error::new(format!("{frames} frames of a graph of {} are too many", text::bytes(bytes)))
+            landloom_core::Error::new(format!("{frames} frames of a graph of {} are too many", text::bytes(bytes)))
                 .hint(format!("frames times the size of the text may be up to {}", text::bytes(limits::FRAME_BYTES)))
         } else {
             return Ok(());
@@ -102,12 +102,12 @@ impl Recipe {
     fn output_paths(
         &self,
         expansion: &Expansion,
-        errors: &mut Vec<(usize, landloom_nodes::Error)>,
+        errors: &mut Vec<(usize, landloom_core::Error)>,
     ) -> HashMap<usize, String> {
         let outline = &expansion.outline;
         let own = expansion.drafts.iter().filter(|draft| outline.parent(draft.label).is_none());
         let paths = own.filter_map(|draft| {
-            let path = &draft.node.as_ref()?.output()?.path().0;
+            let path = &draft.node.as_ref()?.sink()?.path().0;
             if self.loader.overrides.export.is_some() {
                 return (outline.written(draft.label).name == overrides::EXPORT).then(|| (draft.label, path.clone()));
             }
@@ -121,8 +121,8 @@ impl Recipe {
 
 /// Sorts problems by place, and says each once however many times its part is included.
 fn in_order(
-    mut problems: Vec<(usize, landloom_nodes::Error)>,
-    locate: impl Fn(usize, landloom_nodes::Error) -> Diagnostic,
+    mut problems: Vec<(usize, landloom_core::Error)>,
+    locate: impl Fn(usize, landloom_core::Error) -> Diagnostic,
 ) -> Vec<Diagnostic> {
     problems.sort_by(|(_, a), (_, b)| (a.span, &a.message).cmp(&(b.span, &b.message)));
     problems.dedup_by(|(_, a), (_, b)| a == b);
@@ -133,7 +133,7 @@ fn in_order(
         let warning = listed[0].warning;
         listed.push(Diagnostic {
             warning,
-            ..landloom_nodes::Error::new(format!("only the first {} are listed", limits::ERRORS)).into()
+            ..landloom_core::Error::new(format!("only the first {} are listed", limits::ERRORS)).into()
         });
     }
     listed

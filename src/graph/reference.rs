@@ -1,7 +1,7 @@
 //! The node reference, as data. It comes from the nodes' declarations.
 
-use landloom_nodes::declare::{FieldInfo, Type, doc_text};
-use landloom_nodes::{Kind, Shape};
+use landloom_core::declare::{FieldInfo, Type, doc_text};
+use landloom_core::{Kind, PortType};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -74,9 +74,9 @@ impl From<&FieldInfo> for FieldEntry {
 
 fn entry(family: &'static str, kind: Kind) -> KindEntry {
     let gives = |shape| match shape {
-        Shape::Field => "field",
-        Shape::Lines => "lines",
-        Shape::AsInput => "as the input",
+        PortType::Field => "field",
+        PortType::Lines => "lines",
+        PortType::AsInput => "as the input",
         _ => "colour",
     };
     let outputs = kind.ports.iter().map(|port| OutputEntry {

@@ -1,11 +1,11 @@
 //! The node kinds that a graph can use.
 
 use super::part;
-use landloom_nodes::{Error, Kind, Result, text};
+use landloom_core::{Error, Kind, Result, text};
 
 /// The built-in kinds under their headings.
 pub fn families() -> impl Iterator<Item = (&'static str, Vec<Kind>)> {
-    let families = landloom_nodes::FAMILIES.iter().map(|(heading, kinds)| (*heading, kinds.concat()));
+    let families = landloom_nodes::FAMILIES.iter().map(|(heading, kinds)| (*heading, kinds.to_vec()));
     families.chain([("Parts", vec![part::SUBGRAPH])])
 }
 

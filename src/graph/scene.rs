@@ -5,9 +5,9 @@ use super::document::{Document, Node, suggest};
 use super::files::Files;
 use super::key::Key;
 use super::map::Map;
-use landloom_nodes::declare::Span;
-use landloom_nodes::kernel::{Instance, World};
-use landloom_nodes::{Error, Grid, Kind, Shape};
+use landloom_core::declare::Span;
+use landloom_core::kernel::{Instance, Settings};
+use landloom_core::{Error, Grid, Kind, PortType};
 use std::sync::Arc;
 
 /// One use of one file: the graph itself, or a part.
@@ -120,8 +120,8 @@ pub struct Step {
     pub node: Box<dyn Instance>,
     pub links: Vec<Link>,
     /// One for each output.
-    pub shapes: Vec<Shape>,
-    pub world: World,
+    pub shapes: Vec<PortType>,
+    pub world: Settings,
     pub key: Key,
     /// The first step with the same key, which is computed for both.
     pub twin: usize,
@@ -151,7 +151,7 @@ pub struct Scene {
 }
 
 impl Scene {
-    pub fn shape(&self, link: Link) -> Shape {
+    pub fn shape(&self, link: Link) -> PortType {
         self.steps[link.step].shapes[link.port]
     }
 

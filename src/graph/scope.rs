@@ -5,9 +5,9 @@ use super::files::Files;
 use super::formula::{self, Name, Operand, Term};
 use super::map::Map;
 use super::{limits, placeholders};
-use landloom_nodes::declare::{Data, Scope, Slot, Span, Wants};
-use landloom_nodes::formula::{Axis, Program};
-use landloom_nodes::{Error, InputFile, Result, text};
+use landloom_core::declare::{Accepts, Data, Scope, Slot, Span};
+use landloom_core::formula::{Axis, Program};
+use landloom_core::{Error, InputFile, Result, text};
 use std::cell::Cell;
 use std::collections::HashMap;
 
@@ -27,7 +27,7 @@ pub enum Target {
 pub struct Reference {
     pub target: Target,
     pub span: Span,
-    pub wants: Wants,
+    pub wants: Accepts,
 }
 
 /// What a param holds.
@@ -40,7 +40,7 @@ pub enum Binding {
 
 /// A file's params with their written values.
 pub fn default_params(document: &Document, errors: &mut Vec<Error>) -> HashMap<String, Binding> {
-    let bind = |entry: &landloom_nodes::declare::Entry| match &entry.value.data {
+    let bind = |entry: &landloom_core::declare::Entry| match &entry.value.data {
         Data::Whole(whole) => Ok(Binding::Number(*whole as f64)),
         Data::Number(number) if number.is_finite() => Ok(Binding::Number(*number)),
         Data::Number(number) => {
@@ -190,7 +190,7 @@ impl<'a> NodeScope<'a> {
         let (mut references, mut numbers, mut errors) = (Vec::new(), HashMap::new(), Vec::new());
         let compiled = formula::compile(terms, |name| match self.resolve(name) {
             Ok(Ok(target)) => Ok(Operand::Input(*numbers.entry(target.clone()).or_insert_with(|| {
-                references.push(Reference { target, span: name.span, wants: Wants::Field });
+                references.push(Reference { target, span: name.span, wants: Accepts::Field });
                 references.len() - 1
             }))),
             Ok(Err(operand)) => Ok(operand),
@@ -222,7 +222,7 @@ impl Scope for NodeScope<'_> {
         Ok(compiled.number.unwrap_or(f64::NAN))
     }
 
-    fn slot(&mut self, formula: &str, span: Span, wants: Wants) -> Result<Slot> {
+    fn slot(&mut self, formula: &str, span: Span, wants: Accepts) -> Result<Slot> {
         let terms = self.parse(formula, span)?;
         let reference = if let [Term::Name(name)] = terms[..]
             && let Ok(target) = self.resolve(name)?

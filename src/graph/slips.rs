@@ -1,8 +1,8 @@
 //! Names the cause of a syntax error, for the slips that people make most.
 
 use super::{limits, source::Source};
-use landloom_nodes::Error;
-use landloom_nodes::declare::Span;
+use landloom_core::Error;
+use landloom_core::declare::Span;
 use ron::error::SpannedError;
 
 /// The length of the comment or string that `text` starts with, or 0.

@@ -1,7 +1,7 @@
 //! The text of one source file, and places in it.
 
 use super::diagnostic::Place;
-use landloom_nodes::declare::Span;
+use landloom_core::declare::Span;
 
 /// Bytes of a long line that are shown on either side of an error.
 const CONTEXT: usize = 120;

@@ -4,8 +4,8 @@
 //! pointer is its place, and is then read again as whatever its first character says it is.
 
 use super::{document::too_many, limits, slips, source::Source};
-use landloom_nodes::declare::{Data, Entry, Span, Value};
-use landloom_nodes::{Error, Result};
+use landloom_core::declare::{Data, Entry, Span, Value};
+use landloom_core::{Error, Result};
 use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use std::collections::HashSet;

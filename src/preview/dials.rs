@@ -3,7 +3,7 @@
 //! Text is never among them, so no request can make a graph read another file.
 
 use crate::graph::Scene;
-use landloom_nodes::declare::{Data, Entry, FieldInfo, Type, doc_text};
+use landloom_core::declare::{Data, Entry, FieldInfo, Type, doc_text};
 use serde::Serialize;
 
 /// The graph's seed. No param or field can have this id.
@@ -43,7 +43,7 @@ impl Dial {
 }
 
 /// A value as a graph would write it.
-pub fn spell(data: &Data) -> String {
+pub fn canonical(data: &Data) -> String {
     let named =
         |name: &Option<String>, items: Vec<String>| format!("{}({})", name.as_deref().unwrap_or(""), items.join(", "));
     match data {
@@ -52,12 +52,17 @@ pub fn spell(data: &Data) -> String {
         Data::Bool(on) => on.to_string(),
         Data::Text(text) => format!("{text:?}"),
         Data::Word(word) => word.clone(),
-        Data::List(items) => format!("[{}]", items.iter().map(|item| spell(&item.data)).collect::<Vec<_>>().join(", ")),
-        Data::Tuple(name, items) => named(name, items.iter().map(|item| spell(&item.data)).collect()),
-        Data::Record(name, entries) => {
-            named(name, entries.iter().map(|entry| format!("{}: {}", entry.name, spell(&entry.value.data))).collect())
+        Data::List(items) => {
+            format!("[{}]", items.iter().map(|item| canonical(&item.data)).collect::<Vec<_>>().join(", "))
         }
-        Data::Map(entries) => spell_map(entries.iter().map(|entry| (entry.name.as_str(), spell(&entry.value.data)))),
+        Data::Tuple(name, items) => named(name, items.iter().map(|item| canonical(&item.data)).collect()),
+        Data::Record(name, entries) => named(
+            name,
+            entries.iter().map(|entry| format!("{}: {}", entry.name, canonical(&entry.value.data))).collect(),
+        ),
+        Data::Map(entries) => {
+            spell_map(entries.iter().map(|entry| (entry.name.as_str(), canonical(&entry.value.data))))
+        }
     }
 }
 
@@ -73,7 +78,7 @@ fn param(id: String, entry: &Entry) -> Option<Dial> {
         Data::Bool(_) => Takes::Switch,
         _ => return None,
     };
-    Some(Dial::plain(id, &entry.name, takes, spell(&entry.value.data)))
+    Some(Dial::plain(id, &entry.name, takes, canonical(&entry.value.data)))
 }
 
 /// The seed and the params.
@@ -94,7 +99,7 @@ pub fn arguments(scene: &Scene, label: usize) -> &[Entry] {
 /// The dials of one of the graph's own nodes.
 pub fn of_node(scene: &Scene, label: usize) -> Vec<Dial> {
     let node = scene.outline.written(label);
-    let written = |field: &str| node.entry(field).map_or(String::new(), |entry| spell(&entry.value.data));
+    let written = |field: &str| node.entry(field).map_or(String::new(), |entry| canonical(&entry.value.data));
     if let Some(part) = scene.outline.inclusions.iter().find(|inclusion| inclusion.within == Some(label)) {
         let params = part.document.params.iter().filter_map(|default| {
             let given = arguments(scene, label).iter().find(|entry| entry.name == default.name);
@@ -108,7 +113,7 @@ pub fn of_node(scene: &Scene, label: usize) -> Vec<Dial> {
     // A node that writes a file changes nothing that the page shows.
     let Some((_, link)) = scene.outline.labels[label].ports.first() else { return Vec::new() };
     let step = &scene.steps[link.step];
-    let fields = (step.kind.fields)().iter().zip(step.node.spellings());
+    let fields = (step.kind.fields)().iter().zip(step.node.canonical_values());
     fields.flat_map(|(field, value)| of_field(&node.name, field, &value.text, &written(field.name))).collect()
 }
 

@@ -50,7 +50,7 @@ fn composite(scene: &Scene, label: usize, items: &[(&str, &Dial, Option<&str>)],
         return format!("({})", values.join(", "));
     }
     let given = dials::arguments(scene, label).iter();
-    let mut entries: Vec<_> = given.map(|entry| (entry.name.as_str(), dials::spell(&entry.value.data))).collect();
+    let mut entries: Vec<_> = given.map(|entry| (entry.name.as_str(), dials::canonical(&entry.value.data))).collect();
     for (name, value) in items.iter().filter_map(|(name, _, edit)| Some((*name, edit.as_ref()?.to_string()))) {
         match entries.iter_mut().find(|(known, _)| *known == name) {
             Some(entry) => entry.1 = value,
@@ -96,7 +96,7 @@ impl Overrides {
         let Some(edit) = edits.get(&dial.id).filter(|edit| edit.written == dial.written) else { return Ok(None) };
         if !accepts(dial, &edit.value) {
             let name = dial.id.trim_start_matches('-');
-            let error = landloom_nodes::Error::new(format!("`{name}` cannot be `{}`", edit.value));
+            let error = landloom_core::Error::new(format!("`{name}` cannot be `{}`", edit.value));
             return Err(error.hint("give it another value, or reset it").into());
         }
         self.kept.push(dial.id.clone());
@@ -131,7 +131,7 @@ impl Overrides {
         for (name, edited) in &self.fields {
             let node = &document.nodes[document.index[name]];
             let kept = node.entries.iter().map(|entry| {
-                (&entry.name, edited.get(&entry.name).cloned().unwrap_or_else(|| dials::spell(&entry.value.data)))
+                (&entry.name, edited.get(&entry.name).cloned().unwrap_or_else(|| dials::canonical(&entry.value.data)))
             });
             let added = edited.iter().filter(|(field, _)| node.entry(field).is_none());
             let fields = kept.chain(added.map(|(field, value)| (field, value.clone())));

@@ -5,8 +5,8 @@ use super::edits::Edits;
 use super::events::Problem;
 use super::studio::Studio;
 use crate::graph::{Error, Key, Link, Scene};
-use landloom_nodes::Shape;
-use landloom_nodes::declare::doc_text;
+use landloom_core::PortType;
+use landloom_core::declare::doc_text;
 use serde::{Deserialize, Serialize};
 
 /// Nodes after this many are rendered but not drawn.
@@ -74,9 +74,9 @@ pub fn ports(scene: &Scene, label: usize) -> Vec<(String, Link)> {
 
 pub fn shape(scene: &Scene, link: Link) -> &'static str {
     match scene.shape(link) {
-        Shape::Lines => "lines",
+        PortType::Lines => "lines",
         _ if scene.steps[link.step].canvas.is_some() => "picture",
-        Shape::Color | Shape::Rgba => "color",
+        PortType::Color | PortType::Rgba => "color",
         _ => "field",
     }
 }

@@ -53,7 +53,7 @@ pub fn answer(studio: &Studio, request: Request, control: &Control) -> Result<Ve
     let mut ports = label.into_iter().flat_map(|&label| outline::ports(scene, label));
     let (_, link) = ports
         .find(|(name, _)| request.port.as_ref().is_none_or(|port| port == name))
-        .ok_or_else(|| landloom_nodes::Error::new(format!("`{}` has no such output to show", request.node)))?;
+        .ok_or_else(|| landloom_core::Error::new(format!("`{}` has no such output to show", request.node)))?;
 
     let look = Look { graph, scene, control, link, side: LARGEST };
     let Seen { sight, grid, exact, nodes } = match request.draft {

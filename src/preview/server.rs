@@ -59,7 +59,7 @@ pub fn start(studio: Arc<Studio>, port: u16) -> Result<SocketAddr, Error> {
             ErrorKind::AddrInUse => format!("port {port} is in use"),
             _ => format!("cannot serve on port {port}: {}", reason(&error)),
         };
-        landloom_nodes::Error::new(message).hint("pick another with `--port N`, or any free one with `--port 0`").into()
+        landloom_core::Error::new(message).hint("pick another with `--port N`, or any free one with `--port 0`").into()
     })
 }
 

@@ -5,7 +5,7 @@ use super::events::{News, Problem};
 use crate::eval::look::Looker;
 use crate::eval::{Control, Engine, Report};
 use crate::graph::{Error, Graph, Key, Loader, Scene};
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, Weak};
 use tokio::sync::watch;
@@ -127,7 +127,7 @@ impl Studio {
     /// A frame past the end is the last one, since a save may have shortened the animation.
     pub fn version(&self, edits: Edits, frame: u32) -> Result<Arc<Version>, Error> {
         let state = lock(&self.state);
-        let graph = state.saved.clone().ok_or_else(|| landloom_nodes::Error::new("no graph has loaded yet"))?;
+        let graph = state.saved.clone().ok_or_else(|| landloom_core::Error::new("no graph has loaded yet"))?;
         let (revision, frame) = (state.revision, frame.min(graph.frames() - 1));
         if let Some(latest) = state.latest.as_ref().filter(|latest| latest.edits == edits && latest.frame == frame) {
             return Ok(latest.clone());

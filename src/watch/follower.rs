@@ -4,7 +4,7 @@
 //! look: a change is a difference in what the files hold.
 
 use crate::graph::{Diagnostic, Stamp, content_hash};
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -105,7 +105,7 @@ impl Follower {
         let problem = self.watch_folders().err();
         self.files.iter_mut().for_each(|(path, state)| *state = fingerprint(path));
         let warning =
-            landloom_nodes::Error::new(format!("cannot get file events: {}", problem?)).hint("polling instead");
+            landloom_core::Error::new(format!("cannot get file events: {}", problem?)).hint("polling instead");
         Some(Diagnostic::from(warning).into_warning())
     }
 

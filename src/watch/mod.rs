@@ -6,7 +6,7 @@ use crate::eval::batch::{self, Batch};
 use crate::eval::{Control, Engine, Report};
 use crate::graph::{Diagnostic, Graph, Text};
 use follower::Follower;
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::path::Path;
 use std::sync::{Arc, Mutex, Weak, mpsc};
 

@@ -3,7 +3,7 @@
 use crate::counted::{Counted, pixels_filled};
 use crate::project::{Project, graph};
 use landloom::{Engine, Graph, Loader, Render, Status};
-use landloom_nodes::random::Stream;
+use landloom_core::random::Stream;
 
 const NODES: usize = 9;
 

@@ -134,7 +134,7 @@ fn a_quarter_size_heightmap_is_the_full_one_shrunken() {
             .unwrap();
         let scale = full.rect().width as f64 / quarter.rect().width as f64;
         let shrunken =
-            landloom_nodes::raster::Resampler::new(quarter.rect(), [scale; 2], graph.size()).to_vec(&full.view());
+            landloom_core::raster::Resampler::new(quarter.rect(), [scale; 2], graph.size()).to_vec(&full.view());
         let correlation = correlation(&shrunken, quarter.values());
         assert!(correlation > 0.98, "{}: {correlation}", path.display());
         checked += 1;

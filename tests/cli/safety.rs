@@ -1,7 +1,7 @@
 //! Outputs appear whole or not at all, and only where they should.
 
 use crate::project::{COSTLY, Project, graph};
-use landloom_nodes::random::Stream;
+use landloom_core::random::Stream;
 use std::time::Instant;
 
 fn writing(path: &str) -> String {

@@ -1,8 +1,9 @@
 //! Graphs that exercise every registered kind, made from its declaration alone.
 
 use crate::sketch::Sketch;
-use landloom_nodes::declare::{FieldInfo, Type};
-use landloom_nodes::{FAMILIES, Kind, Shape};
+use landloom_core::declare::{FieldInfo, Type};
+use landloom_core::{Kind, PortType};
+use landloom_nodes::FAMILIES;
 
 /// Less work than the defaults ask for, to keep the tests quick.
 const QUICK: [(&str, &str, &str); 7] = [
@@ -23,7 +24,7 @@ const SUBGRAPH: &str = r#""land": PerlinNd(period: 400, octaves: 4),
 
 /// Every kind that has a kernel.
 pub fn kinds() -> impl Iterator<Item = Kind> {
-    FAMILIES.iter().flat_map(|(_, kinds)| kinds.concat())
+    FAMILIES.iter().flat_map(|(_, kinds)| kinds.iter().copied())
 }
 
 /// A graph in which the node `subject` is under test.
@@ -33,7 +34,7 @@ pub struct Case {
     pub subject: String,
     pub fields: &'static [FieldInfo],
     /// The subject's outputs, as formulas name them.
-    pub outputs: Vec<(String, Shape)>,
+    pub outputs: Vec<(String, PortType)>,
     pub sketch: Sketch,
 }
 
@@ -47,7 +48,7 @@ impl Case {
             node.fields.extend(quick.map(|(_, field, value)| (field.to_string(), value.to_string())));
         }
         let subject = sketch.nodes[sketch.nodes.len() - 1].name.clone();
-        Self { title: kind.into(), outputs: vec![(subject.clone(), Shape::AsInput)], subject, fields: &[], sketch }
+        Self { title: kind.into(), outputs: vec![(subject.clone(), PortType::AsInput)], subject, fields: &[], sketch }
     }
 
     pub fn of(kind: Kind) -> Self {
@@ -73,7 +74,7 @@ impl Case {
 
     /// The outputs that are pixels.
     pub fn pixels(&self) -> impl Iterator<Item = &str> {
-        self.outputs.iter().filter(|(_, shape)| *shape != Shape::Lines).map(|(name, _)| name.as_str())
+        self.outputs.iter().filter(|(_, shape)| *shape != PortType::Lines).map(|(name, _)| name.as_str())
     }
 
     /// The graph with every output of the subject written, exactly, into `folder`.
@@ -88,7 +89,7 @@ impl Case {
             path.expect("a node without outputs has a path").insert_str(1, &format!("{folder}/"));
         }
         self.outputs.iter().enumerate().fold(sketch, |sketch, (number, (output, shape))| {
-            let (kind, extension) = if *shape == Shape::Lines { ("SvgOut", "svg") } else { ("ImageOut", "npy") };
+            let (kind, extension) = if *shape == PortType::Lines { ("SvgOut", "svg") } else { ("ImageOut", "npy") };
             sketch.with(&format!(r#""tap{number}": {kind}(input: "{output}", path: "{folder}/{output}.{extension}")"#))
         })
     }

@@ -5,7 +5,7 @@ use crate::cases::{Case, examples, kinds, variations};
 use crate::program::{differences, files, landloom, npy_values, run};
 use crate::sketch::Sketch;
 use landloom::{Buffer, Engine, Loader, Rect, Render};
-use landloom_nodes::declare::{Port, doc_text};
+use landloom_core::declare::{Port, doc_text};
 use std::collections::HashMap;
 use std::fs;
 use std::sync::LazyLock;
@@ -44,7 +44,7 @@ fn everything_is_documented() {
             [("itself", kind.doc)].into_iter().chain(fields).chain(kind.ports.iter().map(|port| (port.name, port.doc)));
         let unfinished = docs.filter(|(_, doc)| !doc_text(doc).ends_with('.'));
         faults.extend(unfinished.map(|(name, _)| format!("{}: the doc of {name} is no sentence", kind.name)));
-        if kinds().filter(|other| landloom_nodes::text::same_name(other.name, kind.name)).count() > 1 {
+        if kinds().filter(|other| landloom_core::text::same_name(other.name, kind.name)).count() > 1 {
             faults.push(format!("{}: another kind has this name", kind.name));
         }
     }
@@ -111,7 +111,7 @@ fn threads_instruction_sets_caches_names_and_order_change_no_byte() {
     let expected = render("", "plain --threads 1 --cache-dir cache");
     assert!(expected.len() > cases.len(), "only {} files were written", expected.len());
 
-    let levels = landloom_nodes::simd::available();
+    let levels = landloom_core::simd::available();
     let slower = levels[..levels.len() - 1].iter().map(|(level, _)| (*level, "plain --threads 1 --no-cache"));
     let mut faults = Vec::new();
     for (level, arguments) in slower.chain([("", "disguised --threads 3 --no-cache"), ("", "plain --cache-dir cache")])

@@ -3,7 +3,7 @@
 use crate::assert_no_faults;
 use crate::program::{files, landloom, run};
 use landloom::{Diagnostic, Graph};
-use landloom_nodes::formula::Function;
+use landloom_core::formula::Function;
 use std::fs;
 use std::path::{Path, PathBuf};
 

@@ -6,9 +6,9 @@ use crate::assert_no_faults;
 use crate::cases::{WAVES, extensions, kinds, ordinary};
 use crate::program::{files, landloom, npy_values, run};
 use crate::sketch::{Node, Sketch};
-use landloom_nodes::declare::{FieldInfo, Type};
-use landloom_nodes::random::Stream;
-use landloom_nodes::{Kind, Shape};
+use landloom_core::declare::{FieldInfo, Type};
+use landloom_core::random::Stream;
+use landloom_core::{Kind, PortType};
 
 const FIELDS: [&str; 9] = [
     WAVES,
@@ -26,7 +26,7 @@ struct Generator {
     random: Stream,
     most_count: f64,
     sketch: Sketch,
-    outputs: Vec<(String, Shape)>,
+    outputs: Vec<(String, PortType)>,
 }
 
 impl Generator {
@@ -38,7 +38,7 @@ impl Generator {
         items[self.below(items.len())].clone()
     }
 
-    fn link(&mut self, shapes: &[Shape]) -> Option<String> {
+    fn link(&mut self, shapes: &[PortType]) -> Option<String> {
         let fitting = self.outputs.iter().filter(|(_, shape)| shapes.contains(shape));
         let names: Vec<_> = fitting.map(|(name, _)| format!("\"{name}\"")).collect();
         (!names.is_empty()).then(|| self.pick(&names))
@@ -56,15 +56,15 @@ impl Generator {
                 self.pick(&[low.max(0.0), low.max(0.0) + 1.0, high]).to_string()
             }
             Type::Field if field.range.is_some() && self.below(2) == 0 => self.value(&Type::Number, field, kind)?,
-            Type::Field => match self.link(&[Shape::Field]).filter(|_| self.below(3) > 0) {
+            Type::Field => match self.link(&[PortType::Field]).filter(|_| self.below(3) > 0) {
                 Some(link) => link,
                 None => self.pick(&FIELDS).into(),
             },
-            Type::Color | Type::Image => match self.link(&[Shape::Color, Shape::Rgba, Shape::AsInput]) {
+            Type::Color | Type::Image => match self.link(&[PortType::Color, PortType::Rgba, PortType::AsInput]) {
                 Some(link) if self.below(2) == 0 => link,
                 _ => self.value(&Type::Field, field, kind)?,
             },
-            Type::Lines => self.link(&[Shape::Lines])?,
+            Type::Lines => self.link(&[PortType::Lines])?,
             Type::InputPath => r#""builtin:sample.png""#.into(),
             Type::OutputPath => format!("\"file{}.{}\"", self.sketch.nodes.len(), self.pick(&extensions(kind))),
             Type::Optional(ty) => self.value(ty, field, kind)?,
@@ -127,13 +127,13 @@ impl Generator {
         let mut chosen: Vec<_> = (0..self.below(3)).map(|_| self.pick(&all)).collect();
         if (last.fields)().iter().any(|field| field.ty == Type::Lines) {
             let drawn: Vec<_> =
-                kinds().filter(|kind| kind.ports.iter().any(|port| port.shape == Shape::Lines)).collect();
+                kinds().filter(|kind| kind.ports.iter().any(|port| port.shape == PortType::Lines)).collect();
             chosen.push(self.pick(&drawn));
         }
         for kind in chosen.into_iter().chain([last]) {
             (0..20).find_map(|_| self.add(kind));
         }
-        let pixels = self.outputs.iter().filter(|(_, shape)| *shape != Shape::Lines).enumerate();
+        let pixels = self.outputs.iter().filter(|(_, shape)| *shape != PortType::Lines).enumerate();
         pixels.fold(self.sketch, |sketch, (number, (output, _))| {
             sketch.with(&format!(r#""tap{number}": ImageOut(input: "{output}", path: "{output}.npy")"#))
         })

@@ -1,5 +1,5 @@
-use crate::simd::dispatch;
-use crate::{Color, Context, Field, Kernel, Result, ViewMut, choice, math, node};
+use landloom_core::simd::dispatch;
+use landloom_core::{Color, Context, Field, Kernel, Result, ViewMut, choice, math, node};
 
 choice! {
     pub enum Mode { Normal, Multiply, Screen, Overlay, SoftLight, Add, Darken, Lighten }
@@ -38,7 +38,7 @@ impl Blend {
                     for (((out, &under), &over), &mask) in out.iter_mut().zip(under).zip(over).zip(mask.row(row)) {
                         let under = math::saturate(under);
                         let both = combine(under, math::saturate(over));
-                        *out = math::saturate(math::mix(under, both, math::saturate(mask)));
+                        *out = math::saturate(math::lerp_precise(under, both, math::saturate(mask)));
                     }
                 }
             }
@@ -67,14 +67,14 @@ impl Kernel for Blend {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Rgb;
-    use crate::rig::Rig;
+    use landloom_core::Rgb;
+    use landloom_core::harness::NodeHarness;
 
     #[test]
     fn each_mode_combines_and_the_mask_mixes() {
         let (under, over) = (Color::constant(Rgb([0.25; 3])), Color::constant(Rgb([0.75; 3])));
-        let mut rig = Rig::new(3, 1);
-        let mask = rig.samples(vec![-1.0, 0.5, 2.0]);
+        let mut harness = NodeHarness::new(3, 1);
+        let mask = harness.samples(vec![-1.0, 0.5, 2.0]);
         for (mode, both) in [
             (Mode::Normal, 0.75),
             (Mode::Multiply, 0.1875),
@@ -86,7 +86,7 @@ mod tests {
             (Mode::Lighten, 0.75),
         ] {
             assert_eq!(
-                rig.fill(&Blend { under, over, mask, mode })[6..],
+                harness.fill(&Blend { under, over, mask, mode })[6..],
                 [0.25, (0.25 + both) / 2.0, both],
                 "{mode:?}"
             );

@@ -1,5 +1,5 @@
-use crate::simd::dispatch;
-use crate::{Context, Field, Kernel, Result, ViewMut, math, node};
+use landloom_core::simd::dispatch;
+use landloom_core::{Context, Field, Kernel, Result, ViewMut, math, node};
 
 node! {
     /// Packs up to four fields into the channels of one image, such as a splat map for a game engine.
@@ -64,18 +64,18 @@ impl Kernel for Channels {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::Rig;
+    use landloom_core::harness::NodeHarness;
 
     #[test]
     fn packs_clamps_and_normalizes() {
-        let (rig, value) = (Rig::new(1, 1), Field::constant);
+        let (harness, value) = (NodeHarness::new(1, 1), Field::constant);
         let node = Channels { r: value(0.5), g: value(3.0), b: value(0.5), ..Channels::default() };
-        assert_eq!(rig.fill(&node), [0.5, 1.0, 0.5, 1.0]);
-        assert_eq!(rig.fill(&Channels { normalize: true, ..node }), [0.25, 0.5, 0.25, 1.0]);
+        assert_eq!(harness.fill(&node), [0.5, 1.0, 0.5, 1.0]);
+        assert_eq!(harness.fill(&Channels { normalize: true, ..node }), [0.25, 0.5, 0.25, 1.0]);
         assert_eq!(
-            rig.fill(&Channels { normalize: true, b: value(0.0), a: Some(value(0.5)), ..node }),
+            harness.fill(&Channels { normalize: true, b: value(0.0), a: Some(value(0.5)), ..node }),
             [0.25, 0.5, 0.0, 0.25]
         );
-        assert_eq!(rig.fill(&Channels { normalize: true, ..Channels::default() }), [1.0, 0.0, 0.0, 1.0]);
+        assert_eq!(harness.fill(&Channels { normalize: true, ..Channels::default() }), [1.0, 0.0, 0.0, 1.0]);
     }
 }

@@ -1,6 +1,6 @@
 use super::palette::Palette;
-use crate::simd::dispatch;
-use crate::{Context, Error, Field, Kernel, Result, Rgb, ViewMut, math, node};
+use landloom_core::simd::dispatch;
+use landloom_core::{Context, Error, Field, Kernel, Result, Rgb, ViewMut, math, node};
 
 node! {
     /// Colours a field by its value, from a named palette or from stops of your own.
@@ -97,15 +97,15 @@ fn paint_span(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Rect;
-    use crate::rig::Rig;
+    use landloom_core::Rect;
+    use landloom_core::harness::NodeHarness;
 
     fn reds(node: Colorize, values: &[f32]) -> Vec<f32> {
-        let mut rig = Rig::new(values.len(), 1);
-        let node = Colorize { input: rig.samples(values.to_vec()), ..node };
-        let whole = rig.fill(&node)[..values.len()].to_vec();
+        let mut harness = NodeHarness::new(values.len(), 1);
+        let node = Colorize { input: harness.samples(values.to_vec()), ..node };
+        let whole = harness.fill(&node)[..values.len()].to_vec();
         for (x, &red) in whole.iter().enumerate() {
-            assert_eq!(rig.fill_window(&node, Rect::new(x as i64, 0, 1, 1))[0], red);
+            assert_eq!(harness.fill_window(&node, Rect::new(x as i64, 0, 1, 1))[0], red);
         }
         whole
     }

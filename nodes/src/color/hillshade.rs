@@ -1,7 +1,7 @@
-use super::srgb;
-use crate::masks::Gradient;
-use crate::simd::dispatch;
-use crate::{Color, Context, Field, Kernel, Needs, Reads, Result, Rgb, ViewMut, math, node};
+use landloom_core::gradient::Gradient;
+use landloom_core::simd::dispatch;
+use landloom_core::srgb;
+use landloom_core::{Color, Context, Field, Kernel, Needs, Reads, Result, Rgb, ViewMut, math, node};
 
 node! {
     /// Shaded relief: the land as seen from straight above, lit by the sun and the sky.
@@ -75,23 +75,23 @@ impl Kernel for Hillshade {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::Rig;
+    use landloom_core::harness::NodeHarness;
 
     #[test]
     fn level_ground_keeps_its_colour() {
         let node = Hillshade { color: Color::constant(Rgb([0.2, 0.5, 0.9])), ..Hillshade::default() };
-        for (got, wanted) in Rig::new(1, 1).fill(&node).into_iter().zip([0.2, 0.5, 0.9]) {
+        for (got, wanted) in NodeHarness::new(1, 1).fill(&node).into_iter().zip([0.2, 0.5, 0.9]) {
             assert!((got - wanted).abs() < 1e-5, "{got}");
         }
     }
 
     #[test]
     fn a_cone_is_brightest_on_the_side_of_the_sun() {
-        let mut rig = Rig::new(9, 9);
-        let input = rig.field(|x, y| -0.3 * libm::hypot(x - 4.5, y - 4.5) as f32);
+        let mut harness = NodeHarness::new(9, 9);
+        let input = harness.field(|x, y| -0.3 * libm::hypot(x - 4.5, y - 4.5) as f32);
         let sides = [(0.0, 4), (90.0, 4 * 9 + 8), (180.0, 8 * 9 + 4), (270.0, 4 * 9)];
         for (azimuth, lit) in sides {
-            let shade = rig.fill(&Hillshade { input, azimuth, ..Hillshade::default() });
+            let shade = harness.fill(&Hillshade { input, azimuth, ..Hillshade::default() });
             assert!(sides.iter().all(|&(_, other)| other == lit || shade[other] < shade[lit] - 0.05), "{azimuth}");
         }
     }

@@ -4,11 +4,11 @@ mod blend;
 mod channels;
 mod colorize;
 mod hillshade;
+mod landscape;
 mod normal_map;
 mod palette;
-pub(crate) mod srgb;
 
-use crate::Kind;
+use landloom_core::Kind;
 
 pub const KINDS: &[Kind] = &[
     colorize::Colorize::KIND,
@@ -16,4 +16,5 @@ pub const KINDS: &[Kind] = &[
     blend::Blend::KIND,
     normal_map::NormalMap::KIND,
     channels::Channels::KIND,
+    landscape::Landscape::KIND,
 ];

@@ -1,6 +1,6 @@
-use crate::masks::Gradient;
-use crate::simd::dispatch;
-use crate::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, choice, node};
+use landloom_core::gradient::Gradient;
+use landloom_core::simd::dispatch;
+use landloom_core::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, choice, node};
 
 choice! {
     pub enum Convention { OpenGl, DirectX }
@@ -54,14 +54,14 @@ impl Kernel for NormalMap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::Rig;
+    use landloom_core::harness::NodeHarness;
 
     #[test]
     fn ground_that_rises_to_the_south_east_faces_north_west() {
-        let mut rig = Rig::new(1, 1);
-        rig.height = 1.0;
-        let node = NormalMap { input: rig.field(|x, y| 2.0 * (x + y) as f32), ..NormalMap::default() };
-        let sixths = |node: &NormalMap| rig.fill(node).iter().map(|v| (v * 6e4).round() / 1e4).collect::<Vec<_>>();
+        let mut harness = NodeHarness::new(1, 1);
+        harness.height = 1.0;
+        let node = NormalMap { input: harness.field(|x, y| 2.0 * (x + y) as f32), ..NormalMap::default() };
+        let sixths = |node: &NormalMap| harness.fill(node).iter().map(|v| (v * 6e4).round() / 1e4).collect::<Vec<_>>();
         assert_eq!(sixths(&node), [1.0, 5.0, 4.0]);
         assert_eq!(sixths(&NormalMap { convention: Convention::DirectX, ..node }), [1.0, 1.0, 4.0]);
     }

@@ -1,6 +1,6 @@
 //! The named colour ramps.
 
-use crate::{Rgb, choice};
+use landloom_core::{Rgb, choice};
 
 choice! {
     pub enum Palette {

@@ -1,6 +1,6 @@
-use super::{STEEPEST, factor};
-use crate::simd::dispatch;
-use crate::{Context, Field, Grid, Kernel, Needs, Reads, Result, ViewMut, math, node};
+use landloom_core::gradient::{STEEPEST, factor};
+use landloom_core::simd::dispatch;
+use landloom_core::{Context, Field, Grid, Kernel, Needs, Reads, Result, ViewMut, math, node};
 
 /// Pairs of opposite points that stand for the disc about a pixel.
 const PAIRS: usize = 24;
@@ -83,13 +83,13 @@ impl Kernel for Curvature {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::Rig;
+    use landloom_core::harness::NodeHarness;
 
     fn at_origin(cell: f64, metres: impl Fn(f64, f64) -> f64 + Sync + 'static) -> f32 {
-        let mut rig = Rig::new(1, 1);
-        (rig.map.cell, rig.map.origin, rig.height) = (cell, [-cell / 2.0; 2], 1.0);
-        let input = rig.field(move |x, y| metres(x, y) as f32);
-        rig.fill(&Curvature { input, ..Curvature::default() })[0]
+        let mut harness = NodeHarness::new(1, 1);
+        (harness.map.cell, harness.map.origin, harness.height) = (cell, [-cell / 2.0; 2], 1.0);
+        let input = harness.field(move |x, y| metres(x, y) as f32);
+        harness.fill(&Curvature { input, ..Curvature::default() })[0]
     }
 
     #[test]

@@ -1,5 +1,5 @@
-use crate::kernel::Memory;
-use crate::{Context, Field, Plane, Resolution, Result, Staged, View, ViewMut, node};
+use landloom_core::kernel::Memory;
+use landloom_core::{Context, Field, Plane, Resolution, Result, View, ViewMut, WholeMap, node};
 
 /// Stands for no marked cell in a column: farther than any map is long.
 const NOWHERE: u32 = 1 << 20;
@@ -9,7 +9,7 @@ node! {
     ///
     /// It is the exact straight-line distance between the centres of cells on the node's own grid.
     /// If there is no such place, it is the length of the map's diagonal everywhere.
-    pub struct Distance: Staged {
+    pub struct Distance: WholeMap {
         /// The field that marks the places.
         input: Field;
         /// Values above this are marked.
@@ -30,7 +30,7 @@ node! {
     "#
 }
 
-impl Staged for Distance {
+impl WholeMap for Distance {
     type Solution = Plane;
 
     fn resolution(&self) -> Option<Resolution> {
@@ -101,8 +101,8 @@ fn along_row(upright: &[u32]) -> impl Iterator<Item = i64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Stream;
-    use crate::rig::Rig;
+    use landloom_core::harness::NodeHarness;
+    use landloom_core::random::Stream;
 
     #[test]
     fn equals_brute_force() {
@@ -111,9 +111,9 @@ mod tests {
             let (width, height) = (1 + random.below(24), 1 + random.below(24));
             let share = [0.0, 0.005, 0.05, 0.5, 1.0][case % 5];
             let marks: Vec<bool> = (0..width * height).map(|_| random.unit() < share).collect();
-            let mut rig = Rig::new(width, height);
-            rig.map.cell = 2.0;
-            let input = rig.samples(marks.iter().map(|&mark| f32::from(mark)).collect());
+            let mut harness = NodeHarness::new(width, height);
+            harness.map.cell = 2.0;
+            let input = harness.samples(marks.iter().map(|&mark| f32::from(mark)).collect());
             let apart = |a: usize, b: usize| {
                 (((a % width).abs_diff(b % width).pow(2) + (a / width).abs_diff(b / width).pow(2)) as f64).sqrt()
             };
@@ -124,7 +124,7 @@ mod tests {
             let signed = case % 2 == 1;
             let plain = |cell| nearest(cell, true) - if signed { nearest(cell, false) } else { 0.0 };
             let wanted: Vec<_> = (0..marks.len()).map(plain).collect();
-            assert_eq!(rig.staged(&Distance { input, signed, ..Distance::default() }), wanted);
+            assert_eq!(harness.staged(&Distance { input, signed, ..Distance::default() }), wanted);
         }
     }
 }

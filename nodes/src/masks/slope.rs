@@ -1,6 +1,6 @@
-use super::Gradient;
-use crate::simd::dispatch;
-use crate::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, math, node};
+use landloom_core::gradient::Gradient;
+use landloom_core::simd::dispatch;
+use landloom_core::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, math, node};
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 node! {
@@ -58,22 +58,22 @@ impl Kernel for Slope {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::Rig;
+    use landloom_core::harness::NodeHarness;
 
     #[test]
     fn a_plane_has_its_angle_at_any_cell_size_and_radius() {
         for (cell, radius) in [(1.0, 0.0), (0.25, 2.0), (30.0, 5.0)] {
-            let mut rig = Rig::new(3, 2);
-            (rig.map.cell, rig.height) = (cell, 100.0);
-            let input = rig.field(|x, y| ((0.6 * x - 0.8 * y) / 3.0_f64.sqrt() / 100.0) as f32);
-            assert!(rig.fill(&Slope { input, radius }).iter().all(|slope| (slope * 90.0 - 30.0).abs() < 1e-3));
+            let mut harness = NodeHarness::new(3, 2);
+            (harness.map.cell, harness.height) = (cell, 100.0);
+            let input = harness.field(|x, y| ((0.6 * x - 0.8 * y) / 3.0_f64.sqrt() / 100.0) as f32);
+            assert!(harness.fill(&Slope { input, radius }).iter().all(|slope| (slope * 90.0 - 30.0).abs() < 1e-3));
         }
     }
 
     #[test]
     fn the_greatest_cliff_is_upright() {
-        let mut rig = Rig::new(2, 1);
-        let input = rig.samples(vec![f32::MIN, f32::MAX]);
-        assert_eq!(rig.fill(&Slope { input, radius: 0.0 }), [1.0, 1.0]);
+        let mut harness = NodeHarness::new(2, 1);
+        let input = harness.samples(vec![f32::MIN, f32::MAX]);
+        assert_eq!(harness.fill(&Slope { input, radius: 0.0 }), [1.0, 1.0]);
     }
 }

@@ -1,7 +1,7 @@
-use crate::noise::{Fractal, Gain, Recipe};
-use crate::raster::mask;
-use crate::simd::dispatch;
-use crate::{Context, Field, Image, Kernel, Needs, Reads, Result, View, ViewMut, math, node, random};
+use landloom_core::mask;
+use landloom_core::noise::{Fractal, Gain, Recipe};
+use landloom_core::simd::dispatch;
+use landloom_core::{Context, Field, Image, Kernel, Needs, Reads, Result, View, ViewMut, math, node, random};
 
 node! {
     /// Moves a field or a colour image sideways, by a different amount at each point.
@@ -53,7 +53,7 @@ impl Warp {
         }
         let grid = cx.grid();
         let mut values = vec![0.0; grid.rect.width * grid.rect.height];
-        let noise = Fractal::new(Recipe::perlin(random::mix(cx.seed(self.seed), axis), self.period, self.octaves));
+        let noise = Fractal::new(Recipe::perlin(random::hash(cx.seed(self.seed), axis), self.period, self.octaves));
         noise.fill(cx.simd(), grid, Gain::Uniform(0.5), &mut ViewMut::new(grid.rect, &mut values));
         values
     }
@@ -142,25 +142,25 @@ fn bicubic(rows: &[&[f32]], column: usize, across: &Tap, down: &Tap) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::Rig;
+    use landloom_core::harness::NodeHarness;
 
     #[test]
     fn moves_by_the_strength_and_no_farther() {
-        let mut rig = Rig::new(5, 1);
-        rig.map.cell = 2.0;
-        let input = rig.image(|x, y| [x as f32, y as f32, 0.25]);
-        let dx = Some(rig.samples(vec![-9.0, 0.25, 0.5, 1.0, 9.0]));
+        let mut harness = NodeHarness::new(5, 1);
+        harness.map.cell = 2.0;
+        let input = harness.image(|x, y| [x as f32, y as f32, 0.25]);
+        let dx = Some(harness.samples(vec![-9.0, 0.25, 0.5, 1.0, 9.0]));
         let node = Warp { input, dx, strength: 3.0, ..Warp::default() };
-        assert_eq!(rig.fill(&node), [[4.0, 4.5, 5.0, 4.0, 6.0], [1.0; 5], [0.25; 5]].concat());
+        assert_eq!(harness.fill(&node), [[4.0, 4.5, 5.0, 4.0, 6.0], [1.0; 5], [0.25; 5]].concat());
         let south = Warp { dy: Some(Field::constant(1.0)), mask: Field::constant(0.5), ..node };
-        assert_eq!(rig.fill(&south)[5..10], [-0.5; 5]);
+        assert_eq!(harness.fill(&south)[5..10], [-0.5; 5]);
     }
 
     #[test]
     fn its_own_noise_bends_an_edge_without_ringing() {
-        let mut rig = Rig::new(32, 32);
-        let input = rig.image(|x, _| [if x < 16.0 { f32::MIN } else { f32::MAX }]);
-        let bent = rig.fill(&Warp { input, strength: 12.0, period: 16.0, ..Warp::default() });
+        let mut harness = NodeHarness::new(32, 32);
+        let input = harness.image(|x, _| [if x < 16.0 { f32::MIN } else { f32::MAX }]);
+        let bent = harness.fill(&Warp { input, strength: 12.0, period: 16.0, ..Warp::default() });
         assert!(bent.iter().all(|value| value.is_finite()));
         let edges: Vec<_> = bent.chunks(32).map(|row| row.iter().filter(|&&value| value < 0.0).count()).collect();
         assert!(edges.iter().any(|&edge| edge.abs_diff(edges[0]) > 2), "{edges:?}");

@@ -1,6 +1,5 @@
-use super::fractal::{Fade, Style};
-use super::{Fractal, Recipe};
-use crate::{Context, Field, Kernel, Reads, Result, ViewMut, node};
+use landloom_core::noise::{Fade, Fractal, Recipe, Style};
+use landloom_core::{Context, Field, Kernel, Reads, Result, ViewMut, node};
 
 node! {
     /// Perlin noise: smooth random hills, and with more octaves rough ground or clouds.
@@ -53,5 +52,24 @@ impl Kernel for PerlinNd {
             Recipe { lacunarity, slice, fade, style, contrast, ..Recipe::perlin(cx.seed(seed), period, octaves) };
         Fractal::new(recipe).fill_node(cx, gain, out);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use landloom_core::harness::NodeHarness;
+
+    #[test]
+    fn a_field_of_gains_puts_plains_beside_mountains() {
+        let mut harness = NodeHarness::new(256, 64);
+        let gain = harness.field(|x, _| if x < 128.0 { 0.2 } else { 0.7 });
+        let node = PerlinNd { period: 64.0, octaves: 5, gain, ..PerlinNd::default() };
+        let mixed = harness.fill(&node);
+        let [plains, mountains] =
+            [0.2, 0.7].map(|gain| harness.fill(&PerlinNd { gain: Field::constant(gain), ..node.clone() }));
+        for (index, value) in mixed.into_iter().enumerate() {
+            assert!((value - if index % 256 < 128 { plains[index] } else { mountains[index] }).abs() < 1e-6);
+        }
     }
 }

@@ -1,5 +1,5 @@
-use super::fractal::{Basis, Fade, Fractal, Recipe, Style};
-use crate::{Context, Field, Kernel, Reads, Result, ViewMut, node};
+use landloom_core::noise::{Basis, Fade, Fractal, Recipe, Style};
+use landloom_core::{Context, Field, Kernel, Reads, Result, ViewMut, node};
 
 node! {
     /// Value noise: random heights on a square lattice, blended smoothly.

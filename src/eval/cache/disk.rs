@@ -3,7 +3,7 @@
 use super::{Value, entry};
 use crate::eval::pending::{self, Pending};
 use crate::graph::{Diagnostic, Key, reason};
-use landloom_nodes::sync::lock;
+use landloom_core::sync::lock;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -112,7 +112,7 @@ impl DiskCache {
         Some(value)
     }
 
-    pub(in crate::eval) fn read_pixels(&self, name: Key, most: u64) -> Option<landloom_nodes::Buffer> {
+    pub(in crate::eval) fn read_pixels(&self, name: Key, most: u64) -> Option<landloom_core::Buffer> {
         self.read(name, most, entry::read_pixels)
     }
 
@@ -186,7 +186,7 @@ impl Shared {
                 && let Err(error) = self.save(name, &value)
             {
                 self.failed.store(true, Relaxed);
-                let warning = landloom_nodes::Error::new(format!(
+                let warning = landloom_core::Error::new(format!(
                     "cannot write to the cache in `{}`: {}",
                     self.folder.display(),
                     reason(&error)

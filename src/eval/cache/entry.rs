@@ -2,8 +2,8 @@
 
 use super::Value;
 use crate::graph::Key;
-use landloom_nodes::kernel::Remark;
-use landloom_nodes::{Buffer, Rect};
+use landloom_core::kernel::Remark;
+use landloom_core::{Buffer, Rect};
 use std::io::{self, Read, Write};
 use xxhash_rust::xxh3::Xxh3;
 

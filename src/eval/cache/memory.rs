@@ -2,8 +2,8 @@
 
 use super::Value;
 use crate::graph::Key;
-use landloom_nodes::raster::pool;
-use landloom_nodes::sync::lock;
+use landloom_core::raster::pool;
+use landloom_core::sync::lock;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Mutex;
 

@@ -8,8 +8,8 @@ mod policy;
 pub(crate) use disk::{Claim, DiskCache};
 pub(crate) use memory::MemoryCache;
 
-use landloom_nodes::kernel::{Input, Remark, Solution, Stage};
-use landloom_nodes::{Buffer, Lines, Rect};
+use landloom_core::kernel::{Input, Remark, Solution, Solver};
+use landloom_core::{Buffer, Lines, Rect};
 use std::sync::{Arc, Mutex};
 
 /// What a staged node's solve gave.
@@ -24,7 +24,7 @@ pub struct Solved {
 }
 
 impl Solved {
-    pub fn new(stage: &dyn Stage, solution: Box<dyn Solution>, remarks: Vec<Remark>, claim: Option<Claim>) -> Self {
+    pub fn new(stage: &dyn Solver, solution: Box<dyn Solution>, remarks: Vec<Remark>, claim: Option<Claim>) -> Self {
         let lines = stage.lines(&*solution);
         let bytes = solution.bytes() + size_of_val(&lines[..]) as u64;
         Self { solution, remarks, lines, bytes, claim: Mutex::new(claim) }

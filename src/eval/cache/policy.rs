@@ -4,8 +4,8 @@ use super::{Solved, Value, entry};
 use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::Task;
 use crate::graph::Key;
-use landloom_nodes::Buffer;
-use landloom_nodes::sync::lock;
+use landloom_core::Buffer;
+use landloom_core::sync::lock;
 use std::sync::Arc;
 
 /// What reading a result back costs, taken high enough to pay for writing it too.
@@ -64,7 +64,7 @@ impl Evaluation<'_> {
 
     pub(in crate::eval) fn find_solution(&self, step: usize) -> Option<Arc<Solved>> {
         let (run, node) = (self.run, &self.scene.steps[step]);
-        let (key, stage) = (node.solve?.key, node.node.stage()?);
+        let (key, stage) = (node.solve?.key, node.node.solver()?);
         if let Some(solved) = lock(&run.pinned).get(&key) {
             return Some(solved.clone());
         }

@@ -3,8 +3,8 @@
 use super::jobs::Job;
 use crate::eval::write_whole;
 use crate::graph::{Key, Stamp, content_hash};
-use landloom_nodes::kernel::Remark;
-use landloom_nodes::sync::lock;
+use landloom_core::kernel::Remark;
+use landloom_core::sync::lock;
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::PathBuf;

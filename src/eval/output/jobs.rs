@@ -3,9 +3,9 @@
 use super::strategy::Reader;
 use super::{Render, Tiling};
 use crate::graph::{Diagnostic, Error, Graph, Key, Link, Output, Scene};
-use landloom_nodes::declare::Slot;
-use landloom_nodes::kernel::{self, FileName, Layout};
-use landloom_nodes::{Context, Grid, Rect};
+use landloom_core::declare::Slot;
+use landloom_core::kernel::{self, FileLayout, FileName};
+use landloom_core::{Context, Grid, Rect};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -25,7 +25,7 @@ pub struct Job {
     pub whole_path: PathBuf,
     stem: String,
     pub paths: Vec<PathBuf>,
-    pub layout: Layout,
+    pub layout: FileLayout,
     /// What its files' content depends on.
     pub key: Key,
 }
@@ -48,13 +48,13 @@ impl Job {
         scene: &Scene,
         cx: &Context,
         measured: [f32; 2],
-        question: impl FnOnce(&dyn kernel::Output, &kernel::Job) -> T,
+        question: impl FnOnce(&dyn kernel::SinkInstance, &kernel::FileJob) -> T,
     ) -> T {
         let step = &scene.steps[self.step];
         let link_channels: Vec<_> = step.links.iter().map(|&link| scene.shape(link).channels()).collect();
         let (frames, overlap) = (self.frames.len() as u32, self.tile.map(|(_, overlap)| overlap));
-        let job = kernel::Job { cx, frames, overlap, stem: &self.stem, measured, link_channels: &link_channels };
-        question(step.node.output().expect("a job's step writes files"), &job)
+        let job = kernel::FileJob { cx, frames, overlap, stem: &self.stem, measured, link_channels: &link_channels };
+        question(step.node.sink().expect("a job's step writes files"), &job)
     }
 
     /// The job's window, with no inputs.
@@ -82,7 +82,7 @@ fn starts(length: usize, Tiling { size, overlap }: Tiling) -> impl ExactSizeIter
 impl Work {
     pub fn new(graph: &Graph, render: &Render) -> Result<Self, Error> {
         if let Some(Tiling { size, overlap }) = render.tiling.filter(|tiling| tiling.overlap >= tiling.size) {
-            return Err(landloom_nodes::Error::new(format!("tiles of {size} pixels cannot overlap by {overlap}"))
+            return Err(landloom_core::Error::new(format!("tiles of {size} pixels cannot overlap by {overlap}"))
                 .hint("make them larger than their overlap")
                 .into());
         }
@@ -101,7 +101,7 @@ impl Work {
         let count = (columns * rows)
             .saturating_mul(apart.iter().map(|&apart| if apart { graph.frames() as usize } else { 1 }).sum());
         if count > MOST_JOBS {
-            return Err(landloom_nodes::Error::new(format!("that is {count} files, and the limit is {MOST_JOBS}"))
+            return Err(landloom_core::Error::new(format!("that is {count} files, and the limit is {MOST_JOBS}"))
                 .hint("use larger tiles or fewer frames")
                 .into());
         }
@@ -113,7 +113,7 @@ impl Work {
             {
                 let frames = if apart[number] { frame..frame + 1 } else { 0..graph.frames() };
                 let step = &scene.steps[output.step];
-                let own_frame = apart[number] && step.node.output().is_some_and(|writer| writer.measured().is_none());
+                let own_frame = apart[number] && step.node.sink().is_some_and(|writer| writer.measured().is_none());
                 let key = if own_frame { step.key } else { Key::of(&(keys[number], frame)) };
                 match jobs(graph, &scene, render, output, &frames, key) {
                     Ok(jobs) => jobs.into_iter().for_each(|job| {
@@ -136,7 +136,7 @@ impl Work {
 
 /// Each output that needs the range of an input, with that input.
 pub fn measured(scene: &Scene) -> impl Iterator<Item = (usize, Link)> {
-    scene.outputs.iter().filter_map(|output| match scene.steps[output.step].node.output()?.measured()? {
+    scene.outputs.iter().filter_map(|output| match scene.steps[output.step].node.sink()?.measured()? {
         Slot::Link(link) => Some((output.step, scene.steps[output.step].links[link])),
         _ => None,
     })
@@ -152,7 +152,7 @@ fn jobs(
 ) -> Result<Vec<Job>, Diagnostic> {
     let (step, map) = (&scene.steps[output.step], scene.grid(output.step));
     let tiling =
-        render.tiling.filter(|_| step.canvas.is_none() && step.node.output().is_some_and(|writer| writer.tiles()));
+        render.tiling.filter(|_| step.canvas.is_none() && step.node.sink().is_some_and(|writer| writer.tiles()));
     let mut windows = vec![(None, map.rect)];
     if let Some(tiling) = tiling {
         let (columns, rows) = (starts(map.rect.width, tiling).enumerate(), starts(map.rect.height, tiling).enumerate());
@@ -175,7 +175,7 @@ fn jobs(
             whole_path: place(&output.path),
             stem: stem.rsplit(std::path::is_separator).next().unwrap_or_default().into(),
             paths: Vec::new(),
-            layout: Layout { files: Vec::new(), feed: kernel::Feed::Whole, memory: 0 },
+            layout: FileLayout { files: Vec::new(), feed: kernel::RowOrder::Whole, memory: 0 },
             key: Key::of(&(key, map, rect, tile)),
         };
         job.layout = job

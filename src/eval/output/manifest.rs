@@ -47,7 +47,7 @@ pub fn text(scene: &Scene, jobs: &[&Job], tiling: Tiling, measured: [f32; 2]) ->
         let files: Vec<_> =
             job.paths.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy().into_owned())).collect();
         let ([column, row], _) = job.tile.unwrap_or_default();
-        let (landloom_nodes::Rect { x, y, width, height }, grid) = (job.rect, job.map);
+        let (landloom_core::Rect { x, y, width, height }, grid) = (job.rect, job.map);
         let origin = [grid.origin[0] + x as f64 * grid.cell, grid.origin[1] + y as f64 * grid.cell];
         Tile { file: files.first().cloned().unwrap_or_default(), files, column, row, x, y, width, height, origin }
     };

@@ -5,10 +5,10 @@ use super::stream;
 use crate::eval::cache::Value;
 use crate::eval::evaluation::{Evaluation, Run};
 use crate::graph::{Error, Key, Link, Scene};
-use landloom_nodes::declare::Slot;
-use landloom_nodes::kernel::{Feed, Input};
-use landloom_nodes::sync::lock;
-use landloom_nodes::{Buffer, Rect};
+use landloom_core::declare::Slot;
+use landloom_core::kernel::{Input, RowOrder};
+use landloom_core::sync::lock;
+use landloom_core::{Buffer, Rect};
 use std::sync::{Arc, Mutex};
 
 const EMPTY: [f32; 2] = [f32::INFINITY, f32::NEG_INFINITY];
@@ -19,7 +19,7 @@ fn widen([low, high]: [f32; 2], [other_low, other_high]: [f32; 2]) -> [f32; 2] {
 
 pub fn reader(scene: &Scene, step: usize, link: Link) -> Reader {
     let map = scene.grid(step);
-    Reader { step, only: Some(link), map, rect: map.rect, feed: Feed::TopDown, memory: 0 }
+    Reader { step, only: Some(link), map, rect: map.rect, feed: RowOrder::TopDown, memory: 0 }
 }
 
 /// The range that a step's writer asks for, or 0 to 1 if it asks for none. `lasting` keeps it on disk.
@@ -28,7 +28,7 @@ pub fn range(run: &Run, step: usize, lasting: bool) -> Result<[f32; 2], Error> {
     for frame in 0..run.graph.frames() {
         let scene = run.graph.scene(frame)?;
         let evaluation = Evaluation { run, scene: &scene };
-        let found = match scene.steps[step].node.output().and_then(|writer| writer.measured()) {
+        let found = match scene.steps[step].node.sink().and_then(|writer| writer.measured()) {
             None => return Ok([0.0, 1.0]),
             Some(Slot::Number(value)) => [value as f32; 2],
             Some(Slot::Rgb(color)) => color.0.into_iter().fold(EMPTY, |range, value| widen(range, [value; 2])),

@@ -65,7 +65,7 @@ impl Render {
 }
 
 pub(super) fn unwritable(path: &Path, error: &std::io::Error) -> Error {
-    landloom_nodes::Error::new(format!("cannot write `{}`: {}", path.display(), reason(error))).into()
+    landloom_core::Error::new(format!("cannot write `{}`: {}", path.display(), reason(error))).into()
 }
 
 /// Lists the files, and finds all that would stop them being written, before any work.
@@ -114,7 +114,7 @@ fn write_outputs(run: &mut Run, render: &Render, report: &mut Report) -> Result<
     let (work, scene) = (prepare(run, render)?, run.graph.first());
     if work.units.is_empty() {
         let hint = "add a node such as `ImageOut(input: \"..\", path: \"height.png\")`, or pick one with `--node NAME --to FILE`";
-        let error = landloom_nodes::Error::new(format!("`{}` writes no files", report.graph)).hint(hint);
+        let error = landloom_core::Error::new(format!("`{}` writes no files", report.graph)).hint(hint);
         return Err(scene.files.locate(error.at(scene.outline.inclusions[0].document.span), []).into());
     }
     report.notes.extend(coarse_grids(scene));

@@ -77,7 +77,7 @@ impl Places {
         for (step, path) in files.chain(manifests) {
             let refuse = |problem: &str, hint: &str, other_run| {
                 let error =
-                    landloom_nodes::Error::new(format!("`{}` {problem}", path.display())).hint(hint).field("path");
+                    landloom_core::Error::new(format!("`{}` {problem}", path.display())).hint(hint).field("path");
                 Err(Clash { error: scene.blame(step, error).into(), other_run })
             };
             let entry = self.entry(&path);

@@ -3,8 +3,8 @@
 use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::{Assume, Goal, Want};
 use crate::graph::{Error, Link, Scene};
-use landloom_nodes::kernel::Feed;
-use landloom_nodes::{Context, Grid, Rect, text};
+use landloom_core::kernel::RowOrder;
+use landloom_core::{Context, Grid, Rect, text};
 
 /// Larger windows go in bands even if they fit, since reused memory is faster than fresh.
 const MOST_PIXELS_WHOLE: u64 = 2100 * 2100;
@@ -22,7 +22,7 @@ pub struct Reader {
     pub only: Option<Link>,
     pub map: Grid,
     pub rect: Rect,
-    pub feed: Feed,
+    pub feed: RowOrder,
     /// What it holds besides its inputs.
     pub memory: u64,
 }
@@ -80,7 +80,7 @@ pub fn choose(evaluation: Evaluation, readers: &[Reader]) -> Result<Vec<Pass>, E
     // Results that will be kept for later are computed whole, if a fair number of them fit.
     let kept = encoded <= run.engine.memory.limit() / 4
         && plan.tasks.iter().any(|task| task.port.is_some() && evaluation.goes_to_memory(task));
-    let suits = kept || large().next().is_none() || large().any(|reader| reader.feed == Feed::Whole);
+    let suits = kept || large().next().is_none() || large().any(|reader| reader.feed == RowOrder::Whole);
     if suits && demand.peak.max(demand.left.saturating_add(encoded)).saturating_add(held) <= run.budget {
         return Ok(vec![Pass {
             readers: (0..readers.len()).collect(),
@@ -93,7 +93,8 @@ pub fn choose(evaluation: Evaluation, readers: &[Reader]) -> Result<Vec<Pass>, E
     let mut sets: Vec<Vec<usize>> = Vec::new();
     for (number, reader) in readers.iter().enumerate() {
         let alike = |other: &Reader| {
-            (other.map, other.rect, other.feed) == (reader.map, reader.rect, reader.feed) && reader.feed != Feed::Whole
+            (other.map, other.rect, other.feed) == (reader.map, reader.rect, reader.feed)
+                && reader.feed != RowOrder::Whole
         };
         match sets.iter_mut().find(|set| alike(&readers[set[0]])) {
             Some(set) => set.push(number),
@@ -140,7 +141,8 @@ fn banded(evaluation: Evaluation, readers: &[Reader], numbers: Vec<usize>, solut
         .max(margin.saturating_mul(BAND_TO_MARGIN))
         .clamp(1, rect.height)
         .next_multiple_of(BAND_ROWS);
-    let (mut rows, mut columns) = (if feed == Feed::Whole { rect.height } else { rows.min(rect.height) }, rect.width);
+    let (mut rows, mut columns) =
+        (if feed == RowOrder::Whole { rect.height } else { rows.min(rect.height) }, rect.width);
     let unused = solutions
         .saturating_sub(probe.tasks.iter().filter(|task| task.port.is_none()).map(|task| evaluation.bytes(task)).sum());
     loop {
@@ -160,7 +162,7 @@ fn banded(evaluation: Evaluation, readers: &[Reader], numbers: Vec<usize>, solut
         }
         // Blocks much smaller than their margins would compute the same pixels over and over.
         let least = (margin / 8).max(1);
-        let (may_lower, may_narrow) = (feed != Feed::Whole && rows / 2 >= least, columns / 2 >= least.max(64));
+        let (may_lower, may_narrow) = (feed != RowOrder::Whole && rows / 2 >= least, columns / 2 >= least.max(64));
         if may_lower && (!may_narrow || rows > margin.max(16) * 2 || held > budget / 2) {
             rows /= 2;
         } else if may_narrow && held <= budget {
@@ -172,7 +174,7 @@ fn banded(evaluation: Evaluation, readers: &[Reader], numbers: Vec<usize>, solut
                 rect.width, rect.height
             );
             let hint = "raise `--memory`, cut it up with `--tile-size`, or use a format that streams: .png, .tif, .r16, .npy or .bmp";
-            return Err(scene.blame(readers[0].step, landloom_nodes::Error::new(message).hint(hint)).into());
+            return Err(scene.blame(readers[0].step, landloom_core::Error::new(message).hint(hint)).into());
         } else {
             return Err(evaluation.refusal(&plan, demand, held));
         }

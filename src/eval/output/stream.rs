@@ -5,8 +5,8 @@ use crate::eval::cache::Value;
 use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::{Goal, Want};
 use crate::graph::Error;
-use landloom_nodes::kernel::{Feed, Input};
-use landloom_nodes::{Buffer, Rect};
+use landloom_core::kernel::{Input, RowOrder};
+use landloom_core::{Buffer, Rect};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ pub fn feed(
         }
         let first = &readers[pass.readers[0]];
         let mut bands = pass.rows.map_or(vec![None], |rows| first.rect.pieces(usize::MAX, rows).map(Some).collect());
-        if first.feed == Feed::BottomUp {
+        if first.feed == RowOrder::BottomUp {
             bands.reverse();
         }
         let mut ready = compute(evaluation, readers, pass, bands[0])?;

@@ -8,9 +8,9 @@ use crate::eval::report::Status;
 use crate::eval::schedule::Observer;
 use crate::eval::write_whole;
 use crate::graph::Error;
-use landloom_nodes::kernel::{Input, Remark, Target, Writer};
-use landloom_nodes::sync::lock;
-use landloom_nodes::{Context, Rect};
+use landloom_core::kernel::{Input, OutputFile, Remark, Writer};
+use landloom_core::sync::lock;
+use landloom_core::{Context, Rect};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
@@ -123,7 +123,7 @@ impl<'a> Open<'a> {
     fn call<T>(
         &mut self,
         evaluation: Evaluation,
-        work: impl FnOnce(Context) -> landloom_nodes::Result<T>,
+        work: impl FnOnce(Context) -> landloom_core::Result<T>,
     ) -> Result<T, Error> {
         let observer = Observer::new(evaluation, self.job.step, self.job.key);
         let value = observer.call(|| {
@@ -138,7 +138,7 @@ impl<'a> Open<'a> {
             return Ok(());
         }
         let (job, measured) = (self.job, self.measured);
-        let mut targets: Vec<Box<dyn Target>> = Vec::new();
+        let mut targets: Vec<Box<dyn OutputFile>> = Vec::new();
         for path in &job.paths {
             // `--to` is an ordinary path, so a link there is written through.
             let real = path.canonicalize().ok().filter(|_| evaluation.run.graph.exports());

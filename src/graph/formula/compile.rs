@@ -1,8 +1,8 @@
 //! Terms to a program, working out in double precision whatever does not vary from pixel to pixel.
 
 use super::{Name, Term};
-use landloom_nodes::Result;
-use landloom_nodes::formula::{Axis, Function, Op, Position, Program};
+use landloom_core::Result;
+use landloom_core::formula::{Axis, Function, Op, Position, Program};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,9 +1,9 @@
 //! Formula text to terms in postfix order.
 
 use crate::graph::limits;
-use landloom_nodes::declare::Span;
-use landloom_nodes::formula::Function;
-use landloom_nodes::{Error, Result, text};
+use landloom_core::declare::Span;
+use landloom_core::formula::Function;
+use landloom_core::{Error, Result, text};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 /// A node, a node's output, a param or a built-in.

@@ -11,9 +11,9 @@ use fearless_simd::{f32x16, prelude::*};
 use super::measure::{Feature, Metric, Nearest};
 use super::shortlist::{Rectangle, Shortlist};
 use super::{Sites, Worley};
-use crate::noise::lanes::{LANES, Ruler};
-use crate::simd::{apart, prefetch};
-use crate::{Grid, Rect, ViewMut};
+use landloom_core::noise::lanes::{LANES, Ruler};
+use landloom_core::simd::{apart, prefetch};
+use landloom_core::{Grid, Rect, ViewMut};
 
 /// The widest square, in pixels.
 const SQUARE: usize = 256;

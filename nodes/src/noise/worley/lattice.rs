@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::measure::Metric;
 use super::shortlist::{Rectangle, Shortlist, Site};
-use crate::random::{mix, scramble, stir};
+use landloom_core::random::{hash, scramble, stir};
 
 /// What a column's index is multiplied by on its way into a cell's hash.
 pub(super) const COLUMN_STRIDE: u32 = 0x9E37_79B1;
@@ -22,7 +22,7 @@ pub struct Sheet {
 impl Sheet {
     #[inline(always)]
     pub fn row_hash(&self, row: i64) -> u32 {
-        mix(self.key, row as u64) as u32
+        hash(self.key, row as u64) as u32
     }
 }
 
@@ -56,7 +56,7 @@ impl Lattice {
                     let gap = f64::from(step) + margin - (position - position.floor());
                     let near = metric.join(sheet.near, metric.part(gap.max(-gap - jitter).max(0.0)));
                     if near <= bound {
-                        let key = mix(sheet.key, cell.to_bits());
+                        let key = hash(sheet.key, cell.to_bits());
                         finer.push(Sheet { key, near, gaps: [&sheet.gaps[..], &[gap]].concat() });
                     }
                 }

@@ -2,8 +2,8 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use crate::choice;
-use crate::math::larger;
+use landloom_core::choice;
+use landloom_core::math::larger;
 
 choice! {
     /// How distance is measured.

@@ -11,10 +11,10 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use crate::kernel::Memory;
-use crate::random::Stream;
-use crate::simd::dispatch;
-use crate::{Context, Reads, Resolution, Result, Staged, ViewMut, node};
+use landloom_core::kernel::Memory;
+use landloom_core::random::Stream;
+use landloom_core::simd::dispatch;
+use landloom_core::{Context, Reads, Resolution, Result, ViewMut, WholeMap, node};
 use lattice::Lattice;
 use measure::{Feature, Metric};
 use scatter::{Scatter, Volume};
@@ -25,7 +25,7 @@ node! {
     ///
     /// There is one point in each cell of a lattice that goes on past the map, in two dimensions
     /// and one more for each number in `slice`. Values start at 0 and can pass 1.
-    pub struct Worley: Staged {
+    pub struct Worley: WholeMap {
         /// The width of a cell, and the distance that gives a value of 1.
         period: f64 = 64.0, range(0.001, 1_000_000_000), unit("m");
         /// `F1` is the distance to the nearest point and `F2` to the second nearest. `F2MinusF1`
@@ -83,7 +83,7 @@ impl Sites {
     }
 }
 
-impl Staged for Worley {
+impl WholeMap for Worley {
     type Solution = Sites;
 
     fn resolution(&self) -> Option<Resolution> {

@@ -5,9 +5,9 @@ use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 use super::Worley;
 use super::lattice::{COLUMN_STRIDE, Lattice, Sheet, ring};
 use super::measure::{Feature, Metric, Nearest};
-use crate::noise::lanes::{self, LANES, Ruler};
-use crate::random::{scramble, stir};
-use crate::{Grid, ViewMut};
+use landloom_core::noise::lanes::{self, LANES, Ruler};
+use landloom_core::random::{scramble, stir};
+use landloom_core::{Grid, ViewMut};
 
 /// A vector of pixels in one row, placed in the lattice.
 struct Run<S: Simd> {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::measure::Metric;
 use super::shortlist::{Rectangle, Shortlist, Site};
-use crate::random::Stream;
+use landloom_core::random::Stream;
 
 /// Runs this short are not split further.
 const LEAF: usize = 6;

@@ -1,7 +1,7 @@
 //! The few points that can be nearest anywhere in a rectangle.
 
 use super::measure::{Feature, Metric};
-use crate::math::larger;
+use landloom_core::math::larger;
 
 /// A random point, seen from the plane of the map. Lengths are in periods.
 #[derive(Clone, Copy, Debug)]

@@ -2,9 +2,9 @@ use super::lattice::Lattice;
 use super::measure::{Feature, Metric};
 use super::shortlist::Site;
 use super::{Sites, Worley};
-use crate::random::Stream;
-use crate::rig::Rig;
-use crate::{Rect, simd};
+use landloom_core::harness::NodeHarness;
+use landloom_core::random::Stream;
+use landloom_core::{Rect, simd};
 
 const METRICS: [Metric; 3] = [Metric::Euclidean, Metric::Manhattan, Metric::Chebyshev];
 const FEATURES: [Feature; 4] = [Feature::F1, Feature::F2, Feature::F2MinusF1, Feature::Cell];
@@ -42,15 +42,15 @@ fn brute_force(sites: &Sites, metric: Metric, at: [f64; 2]) -> (f64, f64, f32) {
     best
 }
 
-fn assert_exact(rig: &Rig, node: &Worley, window: Rect, stride: usize) {
+fn assert_exact(harness: &NodeHarness, node: &Worley, window: Rect, stride: usize) {
     for metric in METRICS {
-        let sites = rig.solve(&Worley { metric, ..node.clone() }).unwrap();
-        let [f1, f2, gap, cell] =
-            FEATURES.map(|feature| rig.sample(&Worley { metric, feature, ..node.clone() }, &sites, "value", window));
+        let sites = harness.solve(&Worley { metric, ..node.clone() }).unwrap();
+        let [f1, f2, gap, cell] = FEATURES
+            .map(|feature| harness.sample(&Worley { metric, feature, ..node.clone() }, &sites, "value", window));
         for index in (0..f1.len()).step_by(stride) {
             let at = [
-                rig.map.x(window.x + (index % window.width) as i64),
-                rig.map.y(window.y + (index / window.width) as i64),
+                harness.map.x(window.x + (index % window.width) as i64),
+                harness.map.y(window.y + (index / window.width) as i64),
             ];
             let (first, second, value) = brute_force(&sites, metric, at.map(|metres| metres / node.period));
             let close = |got: f32, exact: f64| (f64::from(got) - exact).abs() < 1e-5 * (1.0 + second);
@@ -68,24 +68,24 @@ fn assert_exact(rig: &Rig, node: &Worley, window: Rect, stride: usize) {
 
 #[test]
 fn the_plane_matches_brute_force_at_every_scale_and_far_from_the_origin() {
-    let mut rig = Rig::new(90, 70);
+    let mut harness = NodeHarness::new(90, 70);
     for origin in [[0.0, 0.0], [1e6, -1e6]] {
-        rig.map.origin = origin;
+        harness.map.origin = origin;
         for (period, jitter) in
             [(0.013, 1.0), (1.0, 1.0), (7.9, 0.6), (8.0, 1.0), (21.5, 0.0), (40.0, 1.0), (70.0, 0.8), (1e9, 1.0)]
         {
-            assert_exact(&rig, &Worley { period, jitter, ..Worley::default() }, Rect::new(-37, -5, 110, 70), 5);
+            assert_exact(&harness, &Worley { period, jitter, ..Worley::default() }, Rect::new(-37, -5, 110, 70), 5);
         }
     }
 }
 
 #[test]
 fn slices_match_brute_force() {
-    let rig = Rig::new(64, 64);
+    let harness = NodeHarness::new(64, 64);
     for (slice, stride) in [(vec![0.0], 11), (vec![-3.0, 1e6], 37), (vec![5.0, 0.0, -77.7, 12.0], 601)] {
         for period in [2.3, 33.0] {
             assert_exact(
-                &rig,
+                &harness,
                 &Worley { period, slice: slice.clone(), ..Worley::default() },
                 Rect::new(-9, 3, 48, 40),
                 stride,
@@ -99,10 +99,10 @@ fn slices_match_brute_force() {
 fn every_sheet_left_out_is_beyond_the_second_nearest_point() {
     for metric in METRICS {
         let node = Worley { period: 1.0, metric, feature: Feature::F2, slice: vec![0.1, 0.6], ..Worley::default() };
-        let mut rig = Rig::new(64, 64);
-        rig.map.cell = 0.77;
-        let farthest = rig.staged(&node).into_iter().fold(0.0, f32::max);
-        let Sites::Lattice(lattice) = rig.solve(&node).unwrap() else { unreachable!() };
+        let mut harness = NodeHarness::new(64, 64);
+        harness.map.cell = 0.77;
+        let farthest = harness.staged(&node).into_iter().fold(0.0, f32::max);
+        let Sites::Lattice(lattice) = harness.solve(&node).unwrap() else { unreachable!() };
         for step in 0..441 {
             let gaps = [f64::from(step % 21 - 10) - 0.1, f64::from(step / 21 - 10) - 0.6];
             let [a, b] = gaps.map(|gap| metric.part(gap.max(-gap - 1.0).max(0.0)));
@@ -114,7 +114,7 @@ fn every_sheet_left_out_is_beyond_the_second_nearest_point() {
 
 #[test]
 fn scattered_points_match_brute_force_on_and_off_the_map() {
-    let rig = Rig::new(120, 50);
+    let harness = NodeHarness::new(120, 50);
     for (points, slice, depth) in [
         (1, vec![], None),
         (2, vec![], None),
@@ -124,7 +124,7 @@ fn scattered_points_match_brute_force_on_and_off_the_map() {
         (300, vec![1e5], None),
     ] {
         assert_exact(
-            &rig,
+            &harness,
             &Worley { points: Some(points), slice, depth, ..Worley::default() },
             Rect::new(-50, -20, 200, 80),
             53,
@@ -134,9 +134,9 @@ fn scattered_points_match_brute_force_on_and_off_the_map() {
 
 #[test]
 fn exactly_the_points_asked_for_are_scattered_over_the_map() {
-    let mut rig = Rig::new(300, 100);
-    rig.map.origin = [5000.0, -200.0];
-    let mut cells = rig.staged(&Worley { points: Some(40), feature: Feature::Cell, ..Worley::default() });
+    let mut harness = NodeHarness::new(300, 100);
+    harness.map.origin = [5000.0, -200.0];
+    let mut cells = harness.staged(&Worley { points: Some(40), feature: Feature::Cell, ..Worley::default() });
     cells.sort_by(f32::total_cmp);
     cells.dedup();
     assert_eq!(cells.len(), 40);
@@ -144,8 +144,12 @@ fn exactly_the_points_asked_for_are_scattered_over_the_map() {
 
 #[test]
 fn no_jitter_puts_the_points_in_the_middle_of_their_cells() {
-    let distances =
-        Rig::new(18, 9).staged(&Worley { period: 9.0, jitter: 0.0, metric: Metric::Manhattan, ..Worley::default() });
+    let distances = NodeHarness::new(18, 9).staged(&Worley {
+        period: 9.0,
+        jitter: 0.0,
+        metric: Metric::Manhattan,
+        ..Worley::default()
+    });
     for (index, distance) in distances.into_iter().enumerate() {
         let steps = (index % 9).abs_diff(4) + (index / 18).abs_diff(4);
         assert!((distance - steps as f32 / 9.0).abs() < 1e-6);
@@ -154,7 +158,7 @@ fn no_jitter_puts_the_points_in_the_middle_of_their_cells() {
 
 #[test]
 fn any_window_at_any_level_is_a_crop_of_the_whole() {
-    let mut rig = Rig::new(300, 90);
+    let mut harness = NodeHarness::new(300, 90);
     let mut stream = Stream::new(3);
     for case in 0..36 {
         let node = Worley {
@@ -165,12 +169,12 @@ fn any_window_at_any_level_is_a_crop_of_the_whole() {
             points: (case >= 24).then(|| 1 + stream.below(2000) as u32),
             ..Worley::default()
         };
-        let (sites, whole) = (rig.solve(&node).unwrap(), rig.staged(&node));
+        let (sites, whole) = (harness.solve(&node).unwrap(), harness.staged(&node));
         for (_, level) in simd::available() {
-            rig.simd = level;
+            harness.simd = level;
             let (left, top) = (stream.below(230), stream.below(50));
             let window = Rect::new(left as i64, top as i64, 1 + stream.below(70), 1 + stream.below(40));
-            for (y, row) in rig.sample(&node, &sites, "value", window).chunks(window.width).enumerate() {
+            for (y, row) in harness.sample(&node, &sites, "value", window).chunks(window.width).enumerate() {
                 assert_eq!(row, &whole[(top + y) * 300 + left..][..window.width], "{window:?} of {node:?}");
             }
         }

@@ -1,0 +1,77 @@
+//! Fields that name files. Nodes see bytes and names, never paths.
+
+use std::io::{self, BufRead, Cursor, Seek};
+use std::{fmt, sync::Arc};
+
+pub trait ReadSeek: BufRead + Seek + Send {}
+impl<T: BufRead + Seek + Send> ReadSeek for T {}
+
+/// Bytes that can be read any number of times, from any thread.
+pub trait Source: Send + Sync {
+    fn open(&self) -> io::Result<Box<dyn ReadSeek>>;
+}
+
+impl Source for Arc<[u8]> {
+    fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
+        Ok(Box::new(Cursor::new(self.clone())))
+    }
+}
+
+/// What follows the last dot of a file name, in lowercase.
+fn extension(path: &str) -> String {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase())
+}
+
+/// A file that a node reads. Its content, not its name, goes into the cache key.
+#[derive(Clone)]
+pub struct InputFile {
+    /// As the graph wrote it, for messages.
+    pub name: String,
+    pub len: u64,
+    pub hash: u128,
+    pub source: Arc<dyn Source>,
+    /// The `.json` file of the same name beside a raw file.
+    pub sidecar: Option<Arc<[u8]>>,
+}
+
+impl InputFile {
+    /// Extensions of the files that have no header, and so may have a sidecar.
+    pub const RAW: [&str; 3] = ["raw", "r16", "r32"];
+
+    pub fn from_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
+        let bytes = bytes.into();
+        let hash = xxhash_rust::xxh3::xxh3_128(&bytes);
+        Self { name: name.into(), len: bytes.len() as u64, hash, source: Arc::new(bytes), sidecar: None }
+    }
+
+    pub fn extension(&self) -> String {
+        extension(&self.name)
+    }
+
+    pub fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
+        self.source.open()
+    }
+}
+
+impl Default for InputFile {
+    fn default() -> Self {
+        Self::from_bytes("", [])
+    }
+}
+
+impl fmt::Debug for InputFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+/// The name of a file that a node writes, with its placeholders filled in.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct OutputPath(pub String);
+
+impl OutputPath {
+    pub fn extension(&self) -> String {
+        extension(&self.0)
+    }
+}

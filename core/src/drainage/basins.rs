@@ -1,0 +1,257 @@
+//! Closed hollows, and the passes by which they overflow.
+//!
+//! The lowest way from a hollow to an outlet follows the minimum spanning tree of the passes between
+//! basins (Cordonnier, Bovy and Braun 2019). Only passes are sorted, never cells.
+
+use super::{Drainage, Route, STRIDE};
+use crate::simd::dispatch;
+use crate::sweep::GridSize;
+use crate::{Context, Result, math};
+use fearless_simd::{prelude::*, u32x4, u32x16};
+use rayon::prelude::*;
+use std::hint::select_unpredictable;
+
+/// The basin of everything that drains to an outlet.
+const OPEN: u32 = 0;
+
+/// Cells that are gone over several times while they are in the fastest cache.
+const RUN: usize = 2048;
+
+/// A step from a cell to a neighbour in another basin.
+#[derive(Clone, Copy, Default)]
+struct Pass {
+    height: f32,
+    cell: u32,
+    direction: u8,
+    /// The basins on either side: the lower number first, or for an exit the one that it leaves.
+    basins: [u32; 2],
+}
+
+impl Pass {
+    /// Orders by height, and then in a scrambled order that favours no direction. No two passes tie.
+    #[inline(always)]
+    fn rank(&self) -> (i64, u8) {
+        let bits = self.height.to_bits() as i32;
+        let height = bits ^ (bits >> 31 & i32::MAX);
+        (i64::from(height) << 32 | i64::from(self.cell.wrapping_mul(0x9e37_79b9)), self.direction)
+    }
+}
+
+pub struct Basins {
+    /// The basin of each cell.
+    labels: Vec<u32>,
+    /// The way out of each hollow, after that of the basin it enters.
+    exits: Vec<Pass>,
+}
+
+impl Basins {
+    pub fn new(cx: &Context, drainage: &Drainage, heights: &[f32]) -> Result<Self> {
+        let (labels, count) = label(cx, drainage)?;
+        let tree = spanning_tree(cx, passes(cx, drainage, heights, &labels)?, count)?;
+        let exits = point_outwards(drainage, &labels, &tree);
+        Ok(Self { labels, exits })
+    }
+
+    /// The level of the lake over each cell, or minus infinity.
+    pub fn lake_levels(&self, cx: &Context, grid_size: GridSize, heights: &[f32]) -> Result<Vec<f32>> {
+        let mut spill_levels = vec![f32::NEG_INFINITY; self.exits.len() + 1];
+        for &Pass { height, basins: [from, to], .. } in &self.exits {
+            spill_levels[from as usize] = math::max(height, spill_levels[to as usize]);
+        }
+        grid_size.make(
+            cx,
+            #[inline(always)]
+            |y, levels| {
+                for ((level, &basin), &height) in
+                    levels.iter_mut().zip(grid_size.row(&self.labels, y)).zip(grid_size.row(heights, y))
+                {
+                    let spill_level = spill_levels[basin as usize];
+                    *level = math::choose(spill_level > height, spill_level, f32::NEG_INFINITY);
+                }
+            },
+        )
+    }
+
+    /// Turns round the path from each hollow's exit down to its pit, so that water leaves by it.
+    pub fn open(&self, cx: &Context, drainage: &mut Drainage) -> Result {
+        // Water that left a hollow could otherwise spread back into it, and go round for ever.
+        let (width, steps) = (drainage.grid_size.width, drainage.steps);
+        drainage.grid_size.sweep(cx, &mut drainage.routes, |y, routes| {
+            for (cell, route) in (y * width..).zip(routes) {
+                if self.labels[cell.wrapping_add_signed(steps[route.side()])] != self.labels[cell] {
+                    *route = Route::straight(route.main());
+                }
+            }
+        })?;
+        for exit in &self.exits {
+            let (mut cell, mut direction) = (exit.cell as usize, usize::from(exit.direction));
+            loop {
+                let downhill = std::mem::replace(&mut drainage.routes[cell], Route::straight(direction));
+                if downhill == Route::PIT {
+                    break;
+                }
+                (cell, direction) = (drainage.neighbour(cell, downhill.main()), opposite(downhill.main()));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn opposite(direction: usize) -> usize {
+    direction ^ 4
+}
+
+/// Gives each cell the number of the pit that it drains to. Also returns the number of basins.
+fn label(cx: &Context, drainage: &Drainage) -> Result<(Vec<u32>, usize)> {
+    /// Marks a basin's number. Until it has one, a cell holds the number of some cell downstream.
+    const KNOWN: u32 = 1 << 31;
+    let mut last = OPEN;
+    let first_step = |(cell, &route): (usize, &Route)| match route {
+        Route::OUTLET => KNOWN | OPEN,
+        Route::PIT => {
+            last += 1;
+            KNOWN | last
+        }
+        _ => drainage.neighbour(cell, route.main()) as u32,
+    };
+    let mut labels: Vec<u32> = drainage.routes.iter().enumerate().map(first_step).collect();
+    // Each sweep at least halves every path, and unlike following them it has no branch to mispredict.
+    let mut unfinished: Vec<_> =
+        (0..labels.len()).step_by(RUN).map(|first| first..labels.len().min(first + RUN)).collect();
+    while !unfinished.is_empty() {
+        cx.checkpoint()?;
+        unfinished.retain(|cells| {
+            let mut jump = |cell: usize| {
+                let label = labels[cell];
+                labels[cell] = labels[select_unpredictable(label >= KNOWN, cell, label as usize)];
+            };
+            cells.clone().for_each(&mut jump);
+            cells.clone().rev().for_each(&mut jump);
+            labels[cells.clone()].iter().fold(KNOWN, |all, label| all & label) == 0
+        });
+        unfinished.reverse();
+    }
+    labels.iter_mut().for_each(|label| *label &= !KNOWN);
+    Ok((labels, last as usize + 1))
+}
+
+/// The lowest pass between each two basins that touch, and a few higher ones.
+fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) -> Result<Vec<Pass>> {
+    /// Slots in the table of recently met pairs of basins.
+    const RECENT: usize = 1 << 15;
+    let grid_size = drainage.grid_size;
+    // East and the three directions south meet each pair of cells once. A step that wraps round
+    // the end of a row joins two border cells, which are in the same basin.
+    let starts = labels.len().saturating_sub(grid_size.width + 1);
+    let mut bands = vec![Vec::<Pass>::new(); starts.div_ceil(STRIDE)];
+    cx.for_each(bands.par_iter_mut().enumerate(), |(band, passes)| {
+        let end = starts.min((band + 1) * STRIDE);
+        let mut recent = vec![u32::MAX; RECENT];
+        let mut crossings = [0; RUN + 4];
+        for (first, direction) in
+            (band * STRIDE..end).step_by(RUN).flat_map(|first| [0, 1, 2, 3].map(|way| (first, way)))
+        {
+            let (here, there) = (&labels[first..end.min(first + RUN)], &labels[drainage.neighbour(first, direction)..]);
+            let count = dispatch!(cx.simd(), simd => differences(simd, here, there, first as u32, &mut crossings));
+            for &cell in &crossings[..count] {
+                let (here, there) = (cell as usize, drainage.neighbour(cell as usize, direction));
+                let (a, b) = (labels[here], labels[there]);
+                let (height, basins) = (math::max(heights[here], heights[there]), [a.min(b), a.max(b)]);
+                let pass = Pass { height, cell, direction: direction as u8, basins };
+                let slot = &mut recent[basins[0].wrapping_mul(0x9e37_79b9).wrapping_add(basins[1]) as usize % RECENT];
+                match passes.get_mut(*slot as usize) {
+                    Some(known) if known.basins == basins => {
+                        *known = select_unpredictable(height < known.height, pass, *known)
+                    }
+                    _ => {
+                        *slot = passes.len() as u32;
+                        passes.push(pass);
+                    }
+                }
+            }
+        }
+        passes.shrink_to_fit();
+    })?;
+    Ok(bands.concat())
+}
+
+/// Lists the cells, counted from `first`, whose labels differ, and says how many there are.
+#[inline(always)]
+fn differences<S: Simd>(simd: S, here: &[u32], there: &[u32], first: u32, cells: &mut [u32; RUN + 4]) -> usize {
+    /// For each set of four bits, the places of those that are set.
+    const PLACES: [[u32; 4]; 16] = {
+        let (mut places, mut index) = ([[0; 4]; 16], 0);
+        while index < 64 {
+            let (bits, bit) = (index / 4, index % 4);
+            places[bits][(bits & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+            index += 1;
+        }
+        places
+    };
+    let ((blocks, rest), mut count) = (here.as_chunks::<16>(), 0);
+    for ((here, there), start) in blocks.iter().zip(there.as_chunks().0).zip((first..).step_by(16)) {
+        let differ = !u32x16::load_array_ref(simd, here).simd_eq(u32x16::load_array_ref(simd, there)).to_bitmask();
+        for shift in [0, 4, 8, 12] {
+            let bits = (differ >> shift) as usize & 15;
+            (u32x4::load_array(simd, PLACES[bits]) + (start + shift)).store_slice(&mut cells[count..][..4]);
+            count += bits.count_ones() as usize;
+        }
+    }
+    for index in here.len() - rest.len()..here.len() {
+        cells[count] = first + index as u32;
+        count += usize::from(here[index] != there[index]);
+    }
+    count
+}
+
+/// Kruskal's algorithm.
+fn spanning_tree(cx: &Context, mut passes: Vec<Pass>, basins: usize) -> Result<Vec<Pass>> {
+    passes.par_sort_unstable_by_key(|pass| pass.rank());
+    cx.checkpoint()?;
+    let mut parents: Vec<u32> = (0..basins as u32).collect();
+    passes.retain(|pass| {
+        let [a, b] = pass.basins.map(|mut basin| {
+            while parents[basin as usize] != basin {
+                parents[basin as usize] = parents[parents[basin as usize] as usize];
+                basin = parents[basin as usize];
+            }
+            basin
+        });
+        parents[a.max(b) as usize] = a.min(b);
+        a != b
+    });
+    passes.shrink_to_fit();
+    Ok(passes)
+}
+
+/// Points each pass of the tree towards the outlets, and lists them from the outlets up.
+fn point_outwards(drainage: &Drainage, labels: &[u32], tree: &[Pass]) -> Vec<Pass> {
+    // Leaves are plucked one by one. The xor of a basin's remaining passes is, for a leaf, its only one.
+    let mut links = vec![(0u32, 0u32); tree.len() + 1];
+    for (index, pass) in (0..).zip(tree) {
+        for basin in pass.basins {
+            let (count, xor) = &mut links[basin as usize];
+            (*count, *xor) = (*count + 1, *xor ^ index);
+        }
+    }
+    let mut exits = Vec::with_capacity(tree.len());
+    for mut basin in 0..links.len() as u32 {
+        while let (1, index) = links[basin as usize]
+            && basin != OPEN
+        {
+            let mut exit = tree[index as usize];
+            exit.basins = [basin, exit.basins[0] ^ exit.basins[1] ^ basin];
+            if labels[exit.cell as usize] != basin {
+                exit.cell = drainage.neighbour(exit.cell as usize, exit.direction.into()) as u32;
+                exit.direction = opposite(exit.direction.into()) as u8;
+            }
+            exits.push(exit);
+            links[basin as usize].0 = 0;
+            basin = exit.basins[1];
+            let (count, xor) = &mut links[basin as usize];
+            (*count, *xor) = (*count - 1, *xor ^ index);
+        }
+    }
+    exits.reverse();
+    exits
+}

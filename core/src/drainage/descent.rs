@@ -1,0 +1,71 @@
+//! The steepest way down from each cell.
+
+use super::Route;
+use crate::random::scramble;
+use crate::sweep::GridSize;
+use crate::{Context, Result, math};
+use std::f32::consts::FRAC_1_SQRT_2;
+
+/// The step in x and y of each direction.
+pub const COMPASS: [(isize, isize); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+
+/// Routes that lead only downhill or along the level, and end in pits and outlets.
+pub fn routes(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> Result<Vec<Route>> {
+    grid_size.make(
+        cx,
+        #[inline(always)]
+        |y, routes: &mut [Route]| {
+            routes.fill(Route::OUTLET);
+            if !grid_size.is_inner_row(y) {
+                return;
+            }
+            let (centre, neighbours) = grid_size.around(heights, y);
+            let routes = &mut routes[1..][..centre.len()];
+            for x in 0..centre.len() {
+                let route = steepest(centre[x], GridSize::at(neighbours, x));
+                routes[x] = if centre[x] <= sea { Route::OUTLET } else { route };
+            }
+            for (x, route) in routes.iter_mut().enumerate().filter(|(_, route)| **route == Route::PIT) {
+                *route = along_the_level(grid_size, heights, y * grid_size.width + x + 1);
+            }
+        },
+    )
+}
+
+#[inline(always)]
+fn steepest(height: f32, neighbours: [f32; 8]) -> Route {
+    let (mut main, mut slope) = (8, 0.0);
+    let (mut main_drop, mut left_drop, mut right_drop) = (0.0, 0.0, 0.0);
+    for direction in 0..8 {
+        let drop = height - neighbours[direction];
+        let candidate = if direction % 2 == 1 { drop * FRAC_1_SQRT_2 } else { drop };
+        let steeper = candidate > slope;
+        main = if steeper { direction as u32 } else { main };
+        main_drop = if steeper { drop } else { main_drop };
+        left_drop = if steeper { height - neighbours[(direction + 7) % 8] } else { left_drop };
+        right_drop = if steeper { height - neighbours[(direction + 1) % 8] } else { right_drop };
+        slope = math::max(slope, candidate);
+    }
+    let side = (main + if right_drop > left_drop { 1 } else { 7 }) % 8;
+    let side_drop = math::max(left_drop, right_drop);
+    let diagonal = main % 2 == 1;
+    let (straight_drop, diagonal_drop) = if diagonal { (side_drop, main_drop) } else { (main_drop, side_drop) };
+    let slant = diagonal_drop / straight_drop - 1.0;
+    let share = if diagonal { 1.0 - slant } else { slant };
+    let share = if side_drop > 0.0 && share > 0.0 { math::min(share, 1.0) } else { 0.0 };
+    // The sum's low bits are the rounded value; unlike a cast, this vectorises.
+    let share = (share * 255.0 + 8_388_608.0).to_bits() & 255;
+    Route::new(main, if share == 0 { main } else { side }, share)
+}
+
+/// Tilts level ground at random, so that it drains by winding streams rather than straight ones.
+fn along_the_level(grid_size: GridSize, heights: &[f32], cell: usize) -> Route {
+    let (mut route, mut lowest) = (Route::PIT, scramble(cell as u32));
+    for (direction, (dx, dy)) in COMPASS.into_iter().enumerate() {
+        let neighbour = cell.wrapping_add_signed(dy * grid_size.width as isize + dx);
+        if heights[neighbour] == heights[cell] && scramble(neighbour as u32) < lowest {
+            (route, lowest) = (Route::straight(direction), scramble(neighbour as u32));
+        }
+    }
+    route
+}

@@ -1,0 +1,63 @@
+//! For tests: plain flooding as the oracle, and maps that are hard to drain.
+
+use super::descent;
+use crate::harness::NodeHarness;
+use crate::random::Stream;
+use crate::sweep::GridSize;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+pub struct Flood {
+    /// The ground with its hollows filled.
+    pub surface: Vec<f32>,
+    /// The neighbour from which the water first reached each cell, or the cell itself.
+    pub receivers: Vec<usize>,
+    /// The cells, each after its receiver.
+    pub order: Vec<usize>,
+}
+
+/// Priority flood: lets water rise from the border, always over the lowest cell next. Heights must not be negative.
+pub fn flood(grid_size: GridSize, heights: &[f32]) -> Flood {
+    let GridSize { width, height } = grid_size;
+    let on_border =
+        |cell: &usize| [0, width - 1].contains(&(cell % width)) || [0, height - 1].contains(&(cell / width));
+    let mut shore: BinaryHeap<_> =
+        (0..heights.len()).filter(on_border).map(|cell| Reverse((heights[cell].to_bits(), cell))).collect();
+    let (mut surface, mut receivers, mut order) = (heights.to_vec(), vec![None; heights.len()], Vec::new());
+    while let Some(Reverse((_, cell))) = shore.pop() {
+        order.push(cell);
+        receivers[cell].get_or_insert(cell);
+        for (dx, dy) in descent::COMPASS {
+            let (x, y) = ((cell % width).wrapping_add_signed(dx), (cell / width).wrapping_add_signed(dy));
+            if x < width && y < height && receivers[y * width + x].is_none() {
+                let next = y * width + x;
+                receivers[next] = Some(cell);
+                if !on_border(&next) {
+                    surface[next] = surface[next].max(surface[cell]);
+                    shore.push(Reverse((surface[next].to_bits(), next)));
+                }
+            }
+        }
+    }
+    Flood { surface, receivers: receivers.into_iter().flatten().collect(), order }
+}
+
+/// White noise, terraces full of ties, level ground and nested hollows, in many shapes.
+pub fn rough_maps() -> impl Iterator<Item = (NodeHarness, Vec<f32>)> {
+    let shapes = [(1, 1), (1, 9), (9, 1), (2, 7), (3, 3), (17, 4), (40, 31), (300, 250)];
+    shapes.into_iter().flat_map(|(width, height)| {
+        (0..4).map(move |style| {
+            let mut random = Stream::new(width as u64 + style);
+            let heights = (0..width * height).map(|cell| {
+                let waves = libm::sin((cell % width) as f64 * 0.2) * libm::cos((cell / width) as f64 * 0.13);
+                match style {
+                    0 => random.unit() as f32,
+                    1 => random.below(3) as f32,
+                    2 => 0.5,
+                    _ => (1.0 + waves + 0.1 * random.unit()) as f32,
+                }
+            });
+            (NodeHarness::new(width, height), heights.collect())
+        })
+    })
+}

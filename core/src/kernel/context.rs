@@ -1,0 +1,158 @@
+//! What a running node can see and say.
+
+use super::{Bounds, Settings};
+use crate::declare::Slot;
+use crate::{Error, Grid, Lines, LinesInput, Rect, Result, View, simd::Level};
+use rayon::prelude::*;
+use std::time::Instant;
+
+/// Something that a node tells the user without failing.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum Remark {
+    Note(String),
+    Warning(Error),
+}
+
+/// The engine's side of a running node. By default it discards remarks and never cancels.
+pub trait Monitor: Sync {
+    fn cancelled(&self) -> bool {
+        false
+    }
+    fn progress(&self, _fraction: f64) {}
+    fn remark(&self, _remark: Remark) {}
+    /// Corrects the node's time, which otherwise counts only the thread that called it.
+    fn add_time(&self, _seconds: f64) {}
+}
+
+impl Monitor for () {}
+
+/// One linked input.
+#[derive(Clone)]
+pub enum Input<'a> {
+    Pixels(View<'a>),
+    Lines(&'a Lines),
+    /// Not asked for.
+    Absent,
+}
+
+/// The window that a node is working on, its inputs, and the graph settings that it reads.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    #[doc(hidden)]
+    pub grid: Grid,
+    #[doc(hidden)]
+    pub map: Rect,
+    #[doc(hidden)]
+    pub settings: &'a Settings,
+    #[doc(hidden)]
+    pub port: &'a str,
+    #[doc(hidden)]
+    pub inputs: &'a [Input<'a>],
+    #[doc(hidden)]
+    pub simd: Level,
+    #[doc(hidden)]
+    pub monitor: &'a dyn Monitor,
+}
+
+impl<'a> Context<'a> {
+    /// For asking a node questions: the whole of `map`, with no inputs.
+    #[doc(hidden)]
+    pub fn new(map: Grid, settings: &'a Settings) -> Self {
+        Self { grid: map, map: map.rect, settings, port: "", inputs: &[], simd: Level::fallback(), monitor: &() }
+    }
+
+    /// The window to work on. It may lie partly or wholly outside the map.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The name of the output that is wanted.
+    pub fn port(&self) -> &str {
+        self.port
+    }
+
+    #[doc(hidden)]
+    pub fn simd(&self) -> Level {
+        self.simd
+    }
+
+    /// The node's own `seed` mixed with the graph's and with its kind. Needs `Reads::SEED`.
+    pub fn seed(&self, seed: u64) -> u64 {
+        crate::random::hash(self.settings.seed.expect("the node's `reads` lacks `Reads::SEED`"), seed)
+    }
+
+    /// The metres that a value of 1 stands for. Needs `Reads::HEIGHT`.
+    pub fn height(&self) -> f64 {
+        self.settings.height.expect("the node's `reads` lacks `Reads::HEIGHT`")
+    }
+
+    /// The map in metres. Needs `Reads::BOUNDS`.
+    pub fn bounds(&self) -> Bounds {
+        self.settings.bounds.expect("the node's `reads` lacks `Reads::BOUNDS`")
+    }
+
+    /// The map in this grid's pixels. Needs `Reads::BOUNDS`.
+    pub fn map(&self) -> Rect {
+        self.bounds();
+        self.map
+    }
+
+    /// An input on the same window as the output.
+    pub fn view(&self, input: impl Into<Slot>) -> View<'a> {
+        self.window(input, self.grid.rect)
+    }
+
+    /// An input on any window within what the node's `needs` asked for.
+    pub fn window(&self, input: impl Into<Slot>, rect: Rect) -> View<'a> {
+        match input.into() {
+            Slot::Number(value) => View::constant(rect, &[value as f32]),
+            Slot::Rgb(color) => View::constant(rect, &color.0),
+            Slot::Link(index) => match self.inputs.get(index) {
+                Some(Input::Pixels(view)) => view.crop(rect),
+                _ => panic!("the node read an input that its `needs` did not ask for"),
+            },
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn lines(&self, input: LinesInput) -> &'a Lines {
+        match input.into() {
+            Slot::Link(index) if let Some(Input::Lines(lines)) = self.inputs.get(index) => lines,
+            _ => panic!("the node read lines that its `needs` did not ask for"),
+        }
+    }
+
+    /// Fails once the result is no longer wanted. Long loops call it every few milliseconds.
+    pub fn checkpoint(&self) -> Result {
+        if self.monitor.cancelled() { Err(Error::new("cancelled")) } else { Ok(()) }
+    }
+
+    /// A [`checkpoint`](Self::checkpoint) that also reports how much of a solve is done, from 0 to 1.
+    pub fn progress(&self, fraction: f64) -> Result {
+        self.monitor.progress(fraction);
+        self.checkpoint()
+    }
+
+    /// Works through items on every thread, stopping if cancelled, and counts their time as the node's.
+    pub fn for_each<I: IntoParallelIterator>(&self, items: I, work: impl Fn(I::Item) + Sync + Send) -> Result {
+        let start = Instant::now();
+        let result = items.into_par_iter().try_for_each(|item| {
+            let start = Instant::now();
+            work(item);
+            self.monitor.add_time(start.elapsed().as_secs_f64());
+            self.checkpoint()
+        });
+        self.monitor.add_time(-start.elapsed().as_secs_f64());
+        result
+    }
+
+    /// Tells the user a fact, from a solve or a writer.
+    pub fn note(&self, note: impl Into<String>) {
+        self.monitor.remark(Remark::Note(note.into()));
+    }
+
+    /// Warns the user, from a check, a solve or a writer.
+    pub fn warn(&self, warning: Error) {
+        self.monitor.remark(Remark::Warning(warning));
+    }
+}

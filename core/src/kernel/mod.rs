@@ -1,0 +1,25 @@
+//! What a node implements, and what it is given while it runs.
+
+mod context;
+mod cost;
+mod instance;
+mod kind;
+mod local;
+mod needs;
+mod node;
+pub mod role;
+mod settings;
+mod sink;
+mod whole_map;
+mod writer;
+
+pub use context::{Context, Input, Monitor, Remark};
+pub use cost::{Memory, Piece};
+pub use instance::{Instance, SinkInstance, Solution, Solver};
+pub use kind::{Declared, Kind};
+pub use local::Kernel;
+pub use needs::Needs;
+pub use settings::{Bounds, Reads, Settings};
+pub use sink::Sink;
+pub use whole_map::WholeMap;
+pub use writer::{FileJob, FileLayout, FileName, OutputFile, RowOrder, Writer};

@@ -1,0 +1,116 @@
+//! One layer of lattice noise, and the folding of its further dimensions into the plane.
+
+use std::ops::{Add, Mul};
+
+use super::Basis;
+use super::lattice::DIRECTION_SCALES;
+use crate::choice;
+use crate::random::{self, hash};
+
+choice! {
+    /// The curve that blends neighbouring lattice points.
+    pub enum Fade {
+        Quintic,
+        Smoothstep,
+        Linear,
+    }
+}
+
+impl Fade {
+    /// The share of the next lattice line at offset `t`, for a number or a vector of them.
+    #[inline(always)]
+    pub(super) fn weight<T>(self, t: T) -> T
+    where
+        T: Copy + Mul<Output = T> + Mul<f32, Output = T> + Add<f32, Output = T>,
+    {
+        match self {
+            Self::Quintic => t * t * t * (t * (t * 6.0 + -15.0) + 10.0),
+            Self::Smoothstep => t * t * (t * -2.0 + 3.0),
+            Self::Linear => t,
+        }
+    }
+
+    /// The variance that a unit of random slope at each end leaves along a cell, as a share of
+    /// the variance that a unit of random height leaves: the mean of (wt)² over the mean of w².
+    fn slope_share(self) -> f32 {
+        match self {
+            Self::Quintic => 0.075_79,
+            Self::Smoothstep => 0.081_20,
+            Self::Linear => 0.1,
+        }
+    }
+}
+
+/// A corner of the lattice cell that the slice passes through, in the further dimensions.
+pub(super) struct Corner {
+    /// Seeds the lattice rows through this corner.
+    pub key: u64,
+    /// Its share of the slice.
+    pub weight: f32,
+    /// From the corner to the slice, in cells.
+    pub offsets: Vec<f32>,
+}
+
+pub(super) struct Octave {
+    /// Cells per metre.
+    pub frequency: f64,
+    /// Where the world's origin lies in the lattice, in cells.
+    pub shift: [f64; 2],
+    /// Seeds the lattice columns.
+    pub column_key: u64,
+    /// One corner in the plane, and twice as many for each further dimension.
+    pub corners: Vec<Corner>,
+    /// What its lattice points are still to be multiplied by: their x slopes, and the rest.
+    pub scales: [f32; 2],
+}
+
+impl Octave {
+    pub fn new(basis: Basis, fade: Fade, key: u64, period: f64, slice: &[f64]) -> Self {
+        let unit = |index: u64| random::unit(hash(key, index));
+        let frequency = 1.0 / period;
+
+        // Gradient noise is zero on the lattice. The two shifts differ by about 1/4 of a cell so
+        // that pixels a whole or half cell apart cannot lie on it and give a flat or dotted map.
+        let shift = [unit(0), unit(0) + 0.22 + unit(1) * 0.06];
+
+        let mut corners = vec![Corner { key: hash(key, 2), weight: 1.0, offsets: Vec::new() }];
+        for (&coordinate, index) in slice.iter().zip(4..) {
+            let position = coordinate * frequency + unit(index);
+            let cell = position.floor();
+            let offset = (position - cell) as f32;
+            let weight = fade.weight(offset);
+            let split = |corner: &Corner| {
+                [(cell, 1.0 - weight, offset), (cell + 1.0, weight, offset - 1.0)].map(|(cell, weight, offset)| {
+                    Corner {
+                        key: hash(corner.key, cell.to_bits()),
+                        weight: corner.weight * weight,
+                        offsets: [&corner.offsets[..], &[offset]].concat(),
+                    }
+                })
+            };
+            corners = corners.iter().flat_map(split).collect();
+        }
+
+        let boost = 1.0 / variance(basis, fade, &corners).sqrt();
+        for corner in &mut corners {
+            corner.weight *= boost;
+        }
+        let scales = if basis == Basis::Gradient && slice.is_empty() { DIRECTION_SCALES } else { [1.0; 2] };
+        Self { frequency, shift, column_key: hash(key, 3), corners, scales }
+    }
+}
+
+/// The expected variance of a slice, relative to noise in the plane.
+///
+/// Each further dimension averages more corners and flattens the slice, most of all midway
+/// between them. Dividing this out keeps the relief the same wherever the slice lies.
+fn variance(basis: Basis, fade: Fade, corners: &[Corner]) -> f32 {
+    let share = |corner: &Corner| match basis {
+        Basis::Value => 1.0,
+        Basis::Gradient => {
+            let reach: f32 = corner.offsets.iter().map(|offset| offset * offset).sum();
+            (2.0 + reach / fade.slope_share()) / (2 + corner.offsets.len()) as f32
+        }
+    };
+    corners.iter().map(|corner| corner.weight * corner.weight * share(corner)).sum()
+}

@@ -1,0 +1,81 @@
+//! Whole-map results, and the rules for seeing them on other grids.
+
+use crate::raster::Resampler;
+use crate::{Context, Field, Grid, View, ViewMut, mask, math};
+use serde::{Deserialize, Serialize};
+
+/// A field over the whole map, on a whole-map node's own grid.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plane {
+    /// The grid that it covers.
+    pub grid: Grid,
+    /// Row by row from the top.
+    pub values: Vec<f32>,
+}
+
+impl Plane {
+    /// From one value for each cell of `grid`, row by row.
+    pub fn new(grid: Grid, values: Vec<f32>) -> Self {
+        assert_eq!(values.len() as u64, grid.rect.area(), "a plane has one value for each cell");
+        Self { grid, values }
+    }
+
+    /// Reads it by row or cell.
+    pub fn view(&self) -> View<'_> {
+        View::new(self.grid.rect, 1, &self.values)
+    }
+
+    /// Fills the context's window. Values stay within the range of their neighbours, as masks must.
+    pub fn sample(&self, cx: &Context, out: &mut ViewMut) {
+        Resampler::between(&self.grid, cx.grid()).fill(&self.view(), out);
+    }
+}
+
+/// Ground before and after a whole-map node reshaped it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reshaped {
+    /// The input on the node's own grid.
+    pub before: Plane,
+    /// The result on the same grid.
+    pub after: Plane,
+}
+
+impl Reshaped {
+    /// Detail finer than the node's grid is worn away by up to this many times the local change.
+    /// Merely adding the change to the finer input would leave a ghost of every cliff it removed.
+    const WEAR: f32 = 2.0;
+
+    /// Fills the context's window with `input`, reshaped as far as `mask` says.
+    ///
+    /// Exact on the node's own grid. On any other, ground that it left alone keeps all its detail.
+    pub fn sample(&self, cx: &Context, input: Field, mask: Field, out: &mut ViewMut) {
+        let resampler = Resampler::between(&self.after.grid, cx.grid());
+        resampler.fill(&self.after.view(), out);
+        if cx.grid().cell != self.after.grid.cell {
+            let input = cx.view(input);
+            let before = resampler.to_vec(&self.before.view());
+            let change = self.change(&resampler, |before, after| (after - before).abs());
+            let width = out.rect().width;
+            for (row, (before, change)) in before.chunks_exact(width).zip(change.chunks_exact(width)).enumerate() {
+                for (((out, &input), &before), &change) in
+                    out.row(row).iter_mut().zip(input.row(row)).zip(before).zip(change)
+                {
+                    let worn = math::clamp(input - before, -Self::WEAR * change, Self::WEAR * change);
+                    *out = if change == 0.0 { input } else { input + (*out - before) - worn };
+                }
+            }
+        }
+        mask::apply(cx, input, mask, out);
+    }
+
+    /// Some measure of the change from `before` to `after`, as packed rows of the resampler's window.
+    #[doc(hidden)]
+    pub fn change(&self, resampler: &Resampler, measure: impl Fn(f32, f32) -> f32) -> Vec<f32> {
+        let needed = resampler.source_rect();
+        let mut values = self.before.view().crop(needed).to_vec();
+        for (values, after) in values.chunks_exact_mut(needed.width).zip(self.after.view().crop(needed).rows()) {
+            values.iter_mut().zip(after).for_each(|(value, &after)| *value = measure(*value, after));
+        }
+        resampler.to_vec(&View::new(needed, 1, &values))
+    }
+}

@@ -1,0 +1,16 @@
+//! Where pixels lie and what holds them.
+
+mod buffer;
+mod finite;
+mod grid;
+pub mod pool;
+mod resample;
+mod scratch;
+mod view;
+
+pub use buffer::Buffer;
+pub use finite::Finite;
+pub use grid::{Grid, Rect, repeats};
+pub use resample::Resampler;
+pub use scratch::Scratch;
+pub use view::{View, ViewMut};

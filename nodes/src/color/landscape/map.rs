@@ -1,0 +1,173 @@
+//! The inputs, made ready to be sampled between their cells.
+//!
+//! Lengths here and in the rest of the renderer are in units of the map's longer side, with the
+//! lowest ground at zero, so that a picture depends on the shape of the land and not on its scale.
+
+use super::lanes::Lanes;
+use super::texture::Texture;
+use super::vector::{Vector, Vectors, vector};
+use fearless_simd::Simd;
+use landloom_core::horizons::Horizons;
+use landloom_core::math::{self, smoothstep};
+use landloom_core::srgb;
+use landloom_core::{Context, Rect, Result, View};
+
+/// No ground stands taller than this many map widths, which keeps all later sums finite.
+const TALLEST: f32 = 16.0;
+/// The level of the water where there is none.
+const DRY: f32 = -1.0;
+
+/// The node's inputs on its own grid.
+pub(super) struct Planes<'a> {
+    pub ground: View<'a>,
+    pub water: Option<View<'a>>,
+    pub color: Option<View<'a>>,
+}
+
+/// What the ground looks like at a point.
+pub(super) struct Surface<S: Simd> {
+    pub albedo: Vectors<S>,
+    pub normal: Vectors<S>,
+    /// The share of the sky that is not hidden by other ground.
+    pub open: Lanes<S>,
+}
+
+enum Water {
+    Level(f32),
+    Varying(Texture<1>),
+}
+
+pub(super) struct Map {
+    /// Cells per unit of length.
+    pub cells: f32,
+    pub width: f32,
+    pub depth: f32,
+    pub highest: f32,
+    ground: Texture<1>,
+    water: Water,
+    /// The square root of the albedo, which spends eight bits where the eye needs them, and `open`.
+    colors: Texture<4>,
+    normals: Texture<2>,
+}
+
+impl Map {
+    /// `rise` is the height that a value of 1 stands for.
+    pub fn new(cx: &Context, planes: &Planes, rise: f64) -> Result<Self> {
+        let rect = planes.ground.rect();
+        let size @ [columns, rows] = [rect.width, rect.height];
+        let cells = columns.max(rows) as f32;
+        let [lowest, summit] = planes.ground.range();
+        let level = |value: f32| (((f64::from(value) - f64::from(lowest)) * rise) as f32).clamp(DRY, TALLEST);
+        let wets = |water: &&View| water.rows().flatten().zip(planes.ground.rows().flatten()).any(|(w, g)| w > g);
+        let water = planes.water.as_ref().filter(wets);
+
+        // The heights with their edge repeated, for whatever looks at a cell's neighbours.
+        let margin = Self::sky_radius(rect);
+        let mut padded = Vec::with_capacity(rect.grown(margin).area() as usize);
+        for y in 0..rows + 2 * margin {
+            let row = planes.ground.row(y.saturating_sub(margin).min(rows - 1));
+            padded.extend(std::iter::repeat_n(level(row[0]), margin));
+            padded.extend(row.iter().map(|&value| level(value)));
+            padded.extend(std::iter::repeat_n(level(row[columns - 1]), margin));
+        }
+        let stride = columns + 2 * margin;
+        let index = |x: usize, y: usize| (y + margin) * stride + x + margin;
+        let normal = |x: usize, y: usize| {
+            let fall = |step: usize| padded[index(x, y) - step] - padded[index(x, y) + step];
+            let normal = vector(fall(1), fall(stride), 2.0 / cells);
+            normal * (1.0 / normal.length())
+        };
+
+        let horizons = Horizons::new(margin as f64, cells.into());
+        let roots: Vec<f32> = (0..=1023).map(|step| srgb::to_linear(step as f32 / 1023.0).sqrt()).collect();
+        let root = |encoded: f32| roots[(math::saturate(encoded) * 1023.0 + 0.5) as i32 as usize];
+        let colors = Texture::by_rows(cx, size, |y, texels| {
+            let mut open = vec![0.0; columns];
+            horizons.open_sky(cx.simd(), &View::new(rect.grown(margin), 1, &padded), y, &mut open);
+            let given = planes.color.as_ref().map(|color| color.rgb_row(y));
+            for (x, (texel, open)) in texels.iter_mut().zip(open).enumerate() {
+                let [r, g, b] = match given {
+                    Some([red, green, blue]) => [root(red[x]), root(green[x]), root(blue[x])],
+                    None => {
+                        let albedo = natural_albedo(padded[index(x, y)] / level(summit).max(0.1), normal(x, y).z, open);
+                        [albedo.x, albedo.y, albedo.z].map(f32::sqrt)
+                    }
+                };
+                *texel = [r, g, b, open].map(|channel| 2.0 * channel - 1.0);
+            }
+        })?;
+        let (water, flood) = match water.map(|water| (water, water.range())) {
+            None => (Water::Level(DRY), lowest),
+            Some((_, [low, high])) if low == high => (Water::Level(level(high)), high),
+            Some((water, [_, high])) => {
+                let (ground, water): (Vec<_>, Vec<_>) = planes.ground.rows().zip(water.rows()).unzip();
+                (Water::Varying(Texture::new(cx, size, |x, y| [level(water_level(&ground, &water, x, y))])?), high)
+            }
+        };
+        Ok(Self {
+            cells,
+            width: columns as f32 / cells,
+            depth: rows as f32 / cells,
+            highest: level(summit.max(flood)),
+            ground: Texture::new(cx, size, |x, y| [padded[index(x, y)]])?,
+            water,
+            colors,
+            normals: Texture::new(cx, size, |x, y| {
+                let normal = normal(x, y);
+                [normal.x, normal.y]
+            })?,
+        })
+    }
+
+    /// How many cells away other ground can hide the sky.
+    pub fn sky_radius(rect: Rect) -> usize {
+        (rect.width.max(rect.height) / 20).clamp(1, rect.width.min(rect.height))
+    }
+
+    /// The heights of the ground and of the water, which lies below it wherever it is dry.
+    #[inline(always)]
+    pub fn levels<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+        let (x, y) = (x * self.cells - 0.5, y * self.cells - 0.5);
+        let water = match &self.water {
+            Water::Varying(water) => water.at(x, y)[0],
+            Water::Level(level) => x.splat(*level),
+        };
+        (self.ground.at(x, y)[0], water)
+    }
+
+    #[inline(always)]
+    pub fn surface<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Surface<S> {
+        let (x, y) = (x * self.cells - 0.5, y * self.cells - 0.5);
+        let [r, g, b, open] = self.colors.at(x, y);
+        let root = vector(r + 1.0, g + 1.0, b + 1.0) * 0.5;
+        let [east, south] = self.normals.at(x, y);
+        let up = (1.0 - east * east - south * south).at_least(1e-4).sqrt();
+        Surface { albedo: root * root, normal: vector(east, south, up), open: (open + 1.0) * 0.5 }
+    }
+}
+
+/// The water's value at a cell, carried level one cell into the bank.
+///
+/// A lake's surface comes as a field that equals the ground wherever that is dry. Interpolated as
+/// it is, the water would climb the bank and the shore would follow the cells.
+fn water_level(ground: &[&[f32]], water: &[&[f32]], x: usize, y: usize) -> f32 {
+    if water[y][x] != ground[y][x] {
+        return water[y][x];
+    }
+    let around = |i: usize, count: usize| i.saturating_sub(1)..(i + 2).min(count);
+    let mut level = f32::MIN;
+    for row in around(y, ground.len()) {
+        for column in around(x, ground[y].len()).filter(|&column| water[row][column] > ground[row][column]) {
+            level = level.max(water[row][column]);
+        }
+    }
+    level.min(ground[y][x])
+}
+
+/// Grass, rock and snow, for a landscape that was given no colour.
+fn natural_albedo(height: f32, flatness: f32, open: f32) -> Vector {
+    let meadow = vector(0.055, 0.095, 0.025).mix(vector(0.17, 0.16, 0.06), smoothstep(0.15, 0.7, height));
+    let bare = smoothstep(0.82, 0.68, flatness - 0.2 * smoothstep(0.45, 0.85, height));
+    let snow = smoothstep(0.76, 0.8, height + 0.7 * (flatness - open));
+    meadow.mix(vector(0.17, 0.15, 0.125), bare).mix(vector(0.8, 0.82, 0.86), snow)
+}

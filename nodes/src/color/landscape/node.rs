@@ -1,0 +1,202 @@
+use super::camera::{Camera, Stand, View};
+use super::film::Film;
+use super::map::{Map, Planes};
+use super::scene::Scene;
+use super::shadow::Shadows;
+use super::sky::Sky;
+use super::tile::Fractal;
+use super::vector::vector;
+use super::world::World;
+use landloom_core::kernel::Memory;
+use landloom_core::raster::Resampler;
+use landloom_core::srgb;
+use landloom_core::{Color, Context, Error, Field, Reads, Rect, Resolution, Result, Rgb, ViewMut, WholeMap};
+use landloom_core::{choice, node, random};
+
+choice! {
+    pub enum Beyond { Auto, Mirror, Plain }
+}
+
+node! {
+    /// A picture of the land in perspective, with sky, clouds, cast shadows, haze and water.
+    ///
+    /// A bare one frames the whole map. The picture has its own `size`, whatever the map's is.
+    /// Haze, clouds and grain are in proportion to the map, so any `extent` looks right.
+    pub struct Landscape: WholeMap {
+        /// The heights.
+        input: Field;
+        /// The colour of the ground, without any shading. Left out: grass, rock and snow by height and slope.
+        color: Option<Color> = None;
+        /// The height of the water, on the same scale as `input`: a number for a sea, or a field such as
+        /// the output of FillLakes. There is water wherever it is above the ground.
+        water: Option<Field> = None;
+        /// The picture's width and height in pixels.
+        size: (u32, u32) = (1920, 1080), range(1, 16_384);
+        /// The compass direction in which the camera looks: 0 is north and 90 east. Left out, it looks
+        /// over the low ground towards the high, and so may turn when the land changes.
+        heading: Option<f32> = None, range(-720, 720), unit("degrees");
+        /// How steeply the camera looks down on its target.
+        pitch: f32 = 11.0, range(0, 70), unit("degrees");
+        /// From the camera to its target. Left out, the map fills the picture.
+        distance: Option<f64> = None, range(1e-3, 1e9), unit("m");
+        /// The world (x, y) of the ground to look at. Left out, the middle of the land.
+        target: Option<(f64, f64)> = None, range(-1e12, 1e12), unit("m");
+        /// The camera's world x, y and height above the ground, in place of `heading`, `pitch` and `distance`.
+        camera: Option<(f64, f64, f64)> = None, range(-1e12, 1e12), unit("m");
+        /// The angle of view across the picture's longer side.
+        fov: f32 = 52.0, range(5, 120), unit("degrees");
+        /// The compass direction of the sun. Left out, it is on the camera's left, which shows relief well.
+        azimuth: Option<f32> = None, range(-720, 720), unit("degrees");
+        /// The sun's angle above the horizon. Below about 12 it is evening.
+        altitude: f32 = 20.0, range(0, 90), unit("degrees");
+        /// How much cloud there is, from none to overcast.
+        clouds: f32 = 0.4, range(0, 1);
+        /// How quickly distant land fades into the sky.
+        haze: f32 = 1.0, range(0, 20);
+        /// Further haze that lies in the valleys.
+        mist: f32 = 1.0, range(0, 20);
+        /// The colour of deep water.
+        water_color: Rgb = Rgb::hex(0x0c2f47);
+        /// The depth at which the bed fades from view. Left out, a 125th of the map's longer side.
+        clarity: Option<f64> = None, range(1e-3, 1e9), unit("m");
+        /// How rough the water is: 0 is a mirror, and 1 an open sea with surf.
+        waves: f32 = 0.5, range(0, 2);
+        /// The strength of the grain that stands in for detail finer than the map. 0 shows the map alone.
+        detail: f32 = 1.0, range(0, 3);
+        /// Brightens the picture: each 1 doubles the light.
+        exposure: f32 = 0.0, range(-8, 8);
+        /// What surrounds the map. `Mirror` is bent reflections of it, which begin up to 3% inside its
+        /// border to hide the join. `Plain` settles to level ground or open sea. `Auto` is `Plain` if the
+        /// border is under water, and otherwise `Mirror`.
+        beyond: Beyond = Beyond::Auto;
+        /// Rays along each side of a pixel. Time grows with its square.
+        samples: u32 = 2, range(1, 6);
+        /// Varies the clouds, the grain and the surroundings.
+        seed: u64 = 0;
+        /// Cells on the longer side of the grid on which it reads its inputs. Left out, the graph's `size`, up to 2048.
+        resolution: Resolution = Resolution::AUTO, range(1, 32_768);
+    }
+    outputs {
+        /// The picture.
+        color: Color;
+    }
+    example r#"
+        "hills": PerlinNd(period: 380, octaves: 8, gain: 0.45),
+        "land": "hills * hills * 1.6",
+        "view": Landscape(input: "land", water: 0.33, size: (320, 180)),
+    "#
+}
+
+impl Landscape {
+    fn pixels(&self) -> [usize; 2] {
+        [self.size.0 as usize, self.size.1 as usize]
+    }
+
+    /// Cells along the side of the grid of shadows: as fine as the picture can show.
+    fn shadow_side(&self) -> usize {
+        (self.size.0.max(self.size.1) as usize).clamp(64, 4096)
+    }
+
+    /// The camera's settings, in units of the map's longer side from its corner.
+    fn view(&self, cx: &Context) -> View {
+        // Farther out, positions would be too coarse for the map's cells.
+        const FARTHEST: f64 = 32.0;
+        let (origin, unit) = (cx.grid().origin, unit(cx));
+        let length = |metres: f64| (metres / unit).clamp(-FARTHEST, FARTHEST) as f32;
+        let place = |x: f64, y: f64, up: f64| vector(length(x - origin[0]), length(y - origin[1]), length(up));
+        let orbit = Stand::Orbit { heading: self.heading, pitch: self.pitch, distance: self.distance.map(length) };
+        View {
+            stand: self.camera.map_or(orbit, |(x, y, up)| Stand::At(place(x, y, up))),
+            target: self.target.map(|(x, y)| place(x, y, 0.0)),
+            fov: self.fov,
+            size: self.pixels(),
+        }
+    }
+
+    fn scene(&self, cx: &Context) -> Result<Scene> {
+        let seed = |stream: u64| random::hash(cx.seed(self.seed), stream);
+        let planes = Planes {
+            ground: cx.view(self.input),
+            water: self.water.map(|water| cx.view(water)),
+            color: self.color.map(|color| cx.view(color)),
+        };
+        let world = World::new(cx, Map::new(cx, &planes, cx.height() / unit(cx))?, self.beyond, seed(0))?;
+        let camera = Camera::new(&self.view(cx), &world);
+        let azimuth = self.azimuth.unwrap_or(camera.heading() - 100.0);
+        let [red, green, blue] = self.water_color.0.map(srgb::to_linear);
+        Ok(Scene {
+            sky: Sky::new(cx, azimuth, self.altitude, self.clouds, camera.dip, seed(1))?,
+            shadows: Shadows::new(cx, &world, &camera, azimuth, self.shadow_side())?,
+            grain: Fractal { cells: 8, octaves: 5, gain: 0.75, folded: true }.bumps(cx, seed(2))?,
+            detail: self.detail,
+            haze: 0.27 * self.haze,
+            mist: 0.18 * self.mist,
+            water_color: vector(red, green, blue),
+            clarity: self.clarity.map_or(0.008, |metres| (metres / unit(cx)).clamp(1e-6, 1e3) as f32),
+            waves: self.waves,
+            world,
+            camera,
+        })
+    }
+}
+
+/// The map's longer side in metres.
+fn unit(cx: &Context) -> f64 {
+    let grid = cx.grid();
+    grid.rect.width.max(grid.rect.height) as f64 * grid.cell
+}
+
+impl WholeMap for Landscape {
+    /// Red, green and blue in turn, each row by row.
+    type Solution = Vec<f32>;
+
+    fn resolution(&self) -> Option<Resolution> {
+        Some(self.resolution)
+    }
+
+    fn canvas(&self) -> Option<[usize; 2]> {
+        Some(self.pixels())
+    }
+
+    fn reads(&self) -> Reads {
+        Reads::SEED | Reads::HEIGHT | Reads::BOUNDS
+    }
+
+    fn check(&self, _: &Context) -> Result {
+        const MOST_RAYS: u64 = 1 << 31;
+        if u64::from(self.size.0) * u64::from(self.size.1) * u64::from(self.samples).pow(2) > MOST_RAYS {
+            return Err(Error::new(format!("the picture needs more than {MOST_RAYS} rays"))
+                .hint("lower `samples` or `size`")
+                .field("samples"));
+        }
+        match self.camera {
+            Some((.., up)) if up < 0.0 => Err(Error::new("the camera is under the ground")
+                .hint("its third value is a height above the ground; make it 0 or more")
+                .field("camera")),
+            _ => Ok(()),
+        }
+    }
+
+    fn memory(&self, cx: &Context) -> Memory {
+        const TILES: u64 = 4 << 20;
+        let [width, height] = self.pixels().map(|side| side as u64);
+        let rect = cx.grid().rect;
+        let map = rect.grown(Map::sky_radius(rect)).area().saturating_mul(32);
+        let slices = Film::scratch(self.size.1.into(), self.samples.into());
+        let shadows = 4 * (self.shadow_side() as u64 + 17).pow(2);
+        let picture = 28 * width * height;
+        Memory { peak: map.saturating_add(shadows + picture + slices + TILES), solution: 12 * width * height }
+    }
+
+    fn solve(&self, cx: &Context) -> Result<Vec<f32>> {
+        Film::new(&self.scene(cx)?, self.samples as usize, libm::exp2f(self.exposure)).expose(cx)
+    }
+
+    fn sample(&self, picture: &Vec<f32>, cx: &Context, out: &mut ViewMut) -> Result {
+        let ([width, height], map) = (self.pixels(), cx.map());
+        let scale = [width as f64 / map.width as f64, height as f64 / map.height as f64];
+        let picture = landloom_core::View::new(Rect::new(0, 0, width, height), 3, picture);
+        Resampler::new(out.rect(), scale, [width, height]).fill(&picture, out);
+        Ok(())
+    }
+}

@@ -1,0 +1,223 @@
+//! The light that comes back along a ray, from land, water and air.
+
+use super::camera::Camera;
+use super::lanes::{Lanes, WIDEST};
+use super::map::Surface;
+use super::shadow::Shadows;
+use super::sky::Sky;
+use super::slice::Slice;
+use super::texture::Texture;
+use super::vector::{Vector, Vectors, grey, vector};
+use super::world::World;
+use fearless_simd::Simd;
+use landloom_core::simd::apart;
+
+/// How fast water swallows each colour, per `Scene::clarity` of depth.
+const ABSORPTION: Vector = vector(5.0, 1.7, 1.3);
+/// Repeats of the grain across the map.
+const GRAIN: f32 = 11.0;
+
+pub(super) struct Scene {
+    pub world: World,
+    pub camera: Camera,
+    pub sky: Sky,
+    pub shadows: Shadows,
+    /// Bumps for rock, plants and waves.
+    pub grain: Texture<4>,
+    pub detail: f32,
+    /// How thick the air is everywhere, and how much thicker at the lowest level.
+    pub haze: f32,
+    pub mist: f32,
+    pub water_color: Vector,
+    /// The depth at which the bed fades from view.
+    pub clarity: f32,
+    pub waves: f32,
+}
+
+/// Where rays of a slice end.
+#[derive(Clone, Copy)]
+pub(super) struct Hits<S: Simd> {
+    /// The forward distance from the camera.
+    pub distance: Lanes<S>,
+    pub height: Lanes<S>,
+}
+
+impl Scene {
+    #[inline(always)]
+    fn point<S: Simd>(&self, slice: &Slice, hits: Hits<S>) -> Vectors<S> {
+        Vector { z: hits.height, ..self.camera.position + slice.along * hits.distance }
+    }
+
+    /// A colour as it looks from `length` away, along a path that ends at `height`.
+    #[inline(always)]
+    pub fn through_air<S: Simd>(
+        &self,
+        color: Vectors<S>,
+        direction: Vectors<S>,
+        length: Lanes<S>,
+        height: Lanes<S>,
+    ) -> Vectors<S> {
+        let floor = self.world.floor();
+        let lowness = ((height - floor) * (3.5 / (self.world.map.highest - floor).max(0.02))).decay();
+        // Growing faster than the distance keeps the subject crisp while the far country fades.
+        let far = length * (4.0 / self.camera.horizon);
+        let depth = far * far / (0.5 * far + 2.2) * (self.haze + self.mist * lowness);
+        // A steep ray passes through little of the thick air near the ground.
+        self.sky.veil(color, direction, depth * (1.0 - 0.85 * direction.z.squared()))
+    }
+
+    /// The share of the sun that shines on a point of the ground.
+    #[inline(always)]
+    fn sunshine<S: Simd>(&self, point: Vectors<S>) -> Lanes<S> {
+        let sun = self.sky.sun;
+        let clearance = sun.z - self.shadows.horizon(point) * Vector { z: 0.0, ..sun }.length();
+        clearance.ramp(-0.04, 0.02) * self.sky.cloud_light(point, self.camera.target)
+    }
+
+    /// Compiled once, as a call: both the camera's rays and reflected ones come here.
+    #[inline(always)]
+    pub fn land<S: Simd>(&self, simd: S, slice: &Slice, hits: Hits<S>) -> Vectors<S> {
+        apart(
+            simd,
+            #[inline(always)]
+            || self.light_land(self.point(slice, hits), hits.distance),
+        )
+    }
+
+    /// The ground at a point, with the grain that stands in for detail finer than the map.
+    #[inline(always)]
+    fn grained<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Surface<S> {
+        // Grain fades before it is finer than the rays can resolve.
+        let texels_per_pixel = distance * (self.camera.pixel * GRAIN * 256.0);
+        let (detail, near) = (texels_per_pixel.ramp(9.0, 1.5) * self.detail, texels_per_pixel.ramp(2.4, 0.5));
+        let Vector { x: u, y: v, z: w } = point * GRAIN;
+        let mut top = self.grain.tiled(u * 1.6 + v * 0.5, v * 1.6 - u * 0.5);
+        if near.any_positive() {
+            let fine = self.grain.tiled(u * 5.3 - v * 2.1 + w * 2.0, v * 5.3 + u * 2.1 + w * 3.0);
+            for (top, fine) in top.iter_mut().zip(fine) {
+                *top = near.choose(*top * (1.0 - 0.3 * near) + fine * near, *top);
+            }
+        }
+        let [top_x, top_y, top_height, top_tint] = top;
+        // Looking the map up a little to one side frays the blur between its cells.
+        let fray = detail * (1.8 / self.world.map.cells.max(700.0));
+        let Surface { albedo, normal, open } =
+            self.world.surface(point.x + fray * top_height, point.y + fray * top_tint);
+
+        // Steep ground is rock, whose grain is laid on from the side that it faces.
+        let steep = normal.z.ramp(0.88, 0.68);
+        let [east_y, east_z, east_height, east_tint] = self.grain.tiled(v * 0.9 + w * 0.2, w * 0.9 + 0.3);
+        let [south_x, south_z, south_height, south_tint] = self.grain.tiled(u * 0.9 - w * 0.2, w * 0.9);
+        let (east, south) = (normal.x.squared().squared(), normal.y.squared().squared());
+        let south = south / (east + south + 1e-12);
+        let crag = vector(south * south_x, (1.0 - south) * east_y, south.mix(east_z, south_z));
+        let crag_tint = south.mix(east_tint + east_height, south_tint + south_height);
+
+        // The darkest ground is forest, which is rough; snow and sand are bright, and smooth.
+        let brightness = albedo.x + albedo.y;
+        let (canopy, smooth) = (brightness.ramp(0.13, 0.07), brightness.ramp(0.45, 1.1));
+        let bump = vector(top_x, top_y, top_x.splat(0.0)) * (0.3 + 0.45 * canopy) + crag * (0.75 * steep);
+        let tint = top_tint * (0.35 + 0.5 * canopy) + crag_tint * (0.4 * steep);
+        Surface {
+            albedo: albedo * (1.0 + detail * (1.0 - 0.9 * smooth) * tint).at_least(0.1),
+            normal: (normal - bump * (detail * (1.0 - 0.6 * smooth))).unit(),
+            open,
+        }
+    }
+
+    #[inline(always)]
+    fn light_land<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Vectors<S> {
+        let sky = &self.sky;
+        let Surface { albedo, normal, open } = self.grained(point, distance);
+        // As a printer would, hold back the brightest ground, or sunlit snow would lose its shape.
+        let albedo = albedo * (1.0 / (0.95 + 0.75 * albedo.y));
+        let direct = normal.dot(sky.sun).at_least(0.0) * self.sunshine(point);
+        // The sky is brightest on the sun's side, which keeps the shape of ground in the shade.
+        let sunward = normal.x * sky.sun.x + normal.y * sky.sun.y;
+        let ambient = open * (0.55 + 0.45 * normal.z);
+        // What hides the sky is other land, and that is sunlit where it faces the sun.
+        let backlit = 0.6 - 0.4 * sunward;
+        let bounce = (albedo * 0.45 + grey(0.04)) * ((1.0 - ambient) * backlit * (0.12 + 0.5 * sky.sun.z));
+        albedo * (sky.sunlight * (grey(direct) + bounce) + sky.skylight * (ambient * (1.0 + 0.55 * sunward)))
+    }
+
+    /// The light from water `depth` deep, whose hits lie just before the profile points `indices`.
+    #[inline(always)]
+    pub fn water<S: Simd>(
+        &self,
+        simd: S,
+        slice: &Slice,
+        direction: Vectors<S>,
+        hits: Hits<S>,
+        depth: Lanes<S>,
+        indices: &[usize],
+    ) -> Vectors<S> {
+        let sky = &self.sky;
+        let point = self.point(slice, hits);
+        let Vector { x, y, .. } = point;
+        let [ripple_x, ripple_y, crest, _] = self.grain.tiled(x * 6.0 + y * 4.0, y * 15.0 - x * 10.0);
+        // Wind ruffles the water in patches.
+        let gust = self.grain.tiled(x * 0.13, y * 0.23)[3];
+        let steepness = (1.0 + 1.3 * gust).at_least(0.1) * (0.13 * self.waves) / (1.0 + hits.distance);
+        let normal = vector(ripple_x * steepness, ripple_y * steepness, x.splat(1.0)).unit();
+        let facing = (0.0 - direction.dot(normal)).clamp(0.0, 1.0);
+        let mirrored = direction + normal * (2.0 * facing);
+        let mirrored = Vector { z: mirrored.z.clamp(0.005, 0.999), ..mirrored };
+        let reflection = self.reflection(simd, slice, mirrored, hits, indices);
+
+        let sunshine = self.sunshine(point);
+        // Light spreads under water, which softens the shadows on it.
+        let light = sky.sunlight * ((0.25 + 0.75 * sunshine) * sky.sun.z) + sky.skylight;
+        let depth = depth * (1.0 / self.clarity);
+        // Even a film of water darkens and tints what is under it.
+        let through = (ABSORPTION * (depth + 0.06)).decay() * 0.7;
+        let body = (depth * 0.8).decay().mix(self.water_color, self.water_color * vector(1.6, 2.7, 1.7));
+        let below = self.world.surface(x, y).albedo * through + body * (grey(1.0) - through);
+        let roughness = self.waves.min(1.0);
+        let foam = (depth + 0.1 * crest).ramp(0.05, 0.0) * (0.7 * roughness * roughness);
+        let below = foam.mix(below, grey(0.75)) * light;
+
+        let grazing = 1.0 - facing;
+        let fresnel = 0.02 + grazing.squared().squared() * grazing * (0.98 - 0.5 * roughness);
+        let glitter = ((1.0 - mirrored.dot(sky.sun)) * 200.0).decay() * sunshine * 5.0;
+        fresnel.mix(below, reflection + sky.sunlight * glitter)
+    }
+
+    /// Ripples are gentle, so a reflected ray is taken to stay within its slice.
+    #[inline(always)]
+    fn reflection<S: Simd>(
+        &self,
+        simd: S,
+        slice: &Slice,
+        direction: Vectors<S>,
+        from: Hits<S>,
+        indices: &[usize],
+    ) -> Vectors<S> {
+        let stretch = slice.along.length();
+        let climb = direction.z * stretch / (1.0 - direction.z.squared()).sqrt();
+        let start = from.height - self.camera.fall(from.distance * stretch) - climb * from.distance;
+        let [mut met, mut distance, mut height] = [[0.0; WIDEST]; 3];
+        for (lane, &index) in indices[..Lanes::<S>::LEN].iter().enumerate() {
+            if let Some(hit) = slice.trace(index + 1, start.0[lane], climb.0[lane]) {
+                (met[lane], distance[lane], height[lane]) = (1.0, hit.distance, hit.height);
+            }
+        }
+        // The faces of waves that a low eye sees lean towards it, and mirror higher sky.
+        let raised = (direction + vector(0.0, 0.0, 0.16 * self.waves.min(1.0))).unit();
+        // They also blur the clouds away.
+        let blur = climb.splat((1.7 * self.waves).min(0.9));
+        let sky = blur.mix(self.sky.radiance(raised, 1, climb.splat(0.4)), self.sky.clear(raised));
+        let met = Lanes::load(simd, &met, 0);
+        if !met.any_positive() {
+            return sky;
+        }
+        let shore = Hits { distance: Lanes::load(simd, &distance, 0), height: Lanes::load(simd, &height, 0) };
+        let land = self.through_air(
+            self.land(simd, slice, shore),
+            direction,
+            (shore.distance - from.distance).abs(),
+            shore.height,
+        );
+        met.mix(sky, land)
+    }
+}

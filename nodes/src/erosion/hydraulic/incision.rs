@@ -1,0 +1,184 @@
+//! One round of river incision: route the water, then solve for the ground in balance with it.
+//!
+//! The depth cut at a cell is its erodibility times its stream power, `slope * sqrt(discharge)`. That is
+//! one implicit step of the stream power law from the input (Braun and Willett 2013), which can be
+//! solved exactly from the outlets upstream. Rerouting and solving again makes the rivers fit the result.
+//!
+//! Lengths and slopes are in the [`Survey`]'s units.
+
+use super::HydraulicErosion;
+use super::land::{Floor, Land, Rock, SHORE};
+use super::survey::Survey;
+use fearless_simd::Simd;
+use landloom_core::drainage::{Drainage, STRIDE};
+use landloom_core::simd::{dispatch, prefetch_one};
+use landloom_core::{Context, Result, math};
+use std::hint::select_unpredictable;
+
+/// The side of the catchment below which water runs off as a sheet instead of in a channel.
+const HILLSLOPE: f32 = 0.005;
+/// The depth cut for each unit of stream power.
+const WEAR: f32 = 0.0185;
+/// The slope above which valley sides crumble.
+const REPOSE: f32 = 5.3;
+/// How much faster ground wears by crumbling than by sheet wash.
+const CRUMBLING: f32 = 25.0;
+/// The gentlest slope on which sheet wash carries off its silt. Rivers manage with less.
+const SILTING: f32 = 0.3;
+/// How far beyond the map its rivers reach their base level.
+const OUTFALL: f32 = 1.5;
+/// Water spreads less along an axis than between two. Steps count this much shorter along an axis,
+/// and longer along a diagonal, or valleys would follow the grid.
+const AXIS_BIAS: f32 = 0.02;
+/// Half the width of a valley floor, over the fourth root of its catchment.
+const FLOOR_WIDTH: f32 = 0.034;
+/// What is taken off that width, so that brooks have none.
+const FLOOR_ONSET: f32 = 0.005;
+/// What else is taken off for each unit of slope, so that torrents have none.
+const FLOOR_NARROWING: f32 = 0.007;
+/// The slope of a valley floor towards its river.
+const FLOOR_SLOPE: f32 = 0.15;
+/// The width over which a valley's side eases into its floor.
+const FOOTSLOPE: f32 = 0.004;
+
+/// The node's fields, as the passes use them.
+pub struct Law {
+    pub repose: f32,
+    /// The size of floors and fans, as a multiple of the usual.
+    pub sediment: f32,
+}
+
+impl Law {
+    pub fn new(node: &HydraulicErosion, survey: &Survey) -> Self {
+        let maturity = math::min(survey.strength, 1.0).sqrt();
+        // Old slopes lie back. If they stayed steep, worn-down land would break up into tiny hills.
+        let age = math::max(survey.strength, 1.0).sqrt();
+        Self { repose: REPOSE * node.steepness / age, sediment: node.sediment * maturity }
+    }
+}
+
+pub fn incise(cx: &Context, law: &Law, land: &mut Land) -> Result {
+    let drainage = Drainage::new(cx, land.level.grid_size, &land.height, land.sea)?;
+    land.start_rain();
+    let order = drainage.accumulate(cx, &mut land.discharge)?;
+    for cells in order.rchunks(STRIDE) {
+        cx.checkpoint()?;
+        dispatch!(cx.simd(), simd => settle_all(simd, law, &drainage, land, cells));
+    }
+    Ok(())
+}
+
+/// Settles cells from the last to the first.
+#[inline(always)]
+fn settle_all<S: Simd>(simd: S, law: &Law, drainage: &Drainage, land: &mut Land, mut cells: &[u32]) {
+    let mut batch = Batch { known: [[0.0; BATCH]; 6], terms: [[0.0; BATCH]; 6] };
+    while !cells.is_empty() {
+        let (later, now) = cells.split_at(cells.len().saturating_sub(BATCH));
+        batch.gather(drainage, land, now);
+        batch.weigh(law, land.cell);
+        let mut coming = later.iter().rev().map(|&cell| cell as usize);
+        for (place, &cell) in now.iter().enumerate().rev() {
+            // Rivers wander all over memory.
+            if let Some(cell) = coming.next() {
+                prefetch_one(simd, &land.rock[cell]);
+                prefetch_one(simd, &land.discharge[cell]);
+                prefetch_one(simd, &land.height[cell]);
+                prefetch_one(simd, &land.floors[cell]);
+                prefetch_one(simd, &drainage.routes[cell]);
+            }
+            settle(law, drainage, land, cell as usize, batch.terms(place));
+        }
+        cells = later;
+    }
+}
+
+/// Cells whose [`Terms`] are worked out side by side.
+const BATCH: usize = 64;
+
+/// What a cell's height depends on, but for its receivers.
+struct Terms {
+    power: f32,
+    wear: f32,
+    /// The way to its receivers.
+    run: f32,
+    repose: f32,
+    /// Half the width of the floor that a level river would plane here.
+    width: f32,
+    silting: f32,
+}
+
+/// A list for each thing that is known of some cells, and for each of their [`Terms`].
+struct Batch {
+    known: [[f32; BATCH]; 6],
+    terms: [[f32; BATCH]; 6],
+}
+
+impl Batch {
+    #[inline(always)]
+    fn gather(&mut self, drainage: &Drainage, land: &Land, cells: &[u32]) {
+        for (place, cell) in (0..BATCH).zip(cells.iter().map(|&cell| cell as usize)) {
+            let Rock { erodibility, repose, grain, .. } = land.rock[cell];
+            let known =
+                [land.discharge[cell], land.rain(cell), drainage.routes[cell].slant(), erodibility, repose, grain];
+            self.known.iter_mut().zip(known).for_each(|(list, value)| list[place] = value);
+        }
+    }
+
+    #[inline(always)]
+    fn weigh(&mut self, law: &Law, cell: f32) {
+        let (hillslopes, usual_repose) = (cell * cell / (HILLSLOPE * HILLSLOPE), law.repose);
+        let [discharge, rain, slant, erodibility, repose, grain] = &self.known;
+        let [powers, wears, runs, reposes, widths, siltings] = &mut self.terms;
+        for i in 0..BATCH {
+            let catchment = discharge[i] * hillslopes;
+            let size = (rain[i] + catchment).sqrt();
+            // Rivers lose less to friction than brooks, and the largest cut twice as well for their size.
+            powers[i] = size * (1.0 + size / (size + 15.0));
+            wears[i] = WEAR * erodibility[i];
+            runs[i] = cell * (1.0 + slant[i] * slant[i]).sqrt() * (1.0 + AXIS_BIAS * (2.0 * slant[i] - 1.0));
+            // Ribs stand a little steeper than the gullies between them, which makes the gullies deepen and branch.
+            reposes[i] = usual_repose * repose[i] * (0.97 + 0.45 / (1.0 + 4.0 * catchment));
+            widths[i] = FLOOR_WIDTH * (size * HILLSLOPE).sqrt() * (1.0 + 0.5 * grain[i]) - FLOOR_ONSET;
+            siltings[i] = SILTING * (0.02 + 1.0 / math::max(powers[i], 1.0));
+        }
+    }
+
+    #[inline(always)]
+    fn terms(&self, place: usize) -> Terms {
+        let [power, wear, run, repose, width, silting] = self.terms.each_ref().map(|list| list[place % BATCH]);
+        Terms { power, wear, run, repose, width, silting }
+    }
+}
+
+/// Sets a cell's height from those of its receivers.
+#[inline(always)]
+fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize, terms: Terms) {
+    let (route, rock, Terms { power, wear, run, repose, width, silting }) =
+        (drainage.routes[cell], land.rock[cell], terms);
+    if route.is_outlet() {
+        if land.coarsest && !land.is_sea(cell) {
+            let balanced = math::min(rock.top, rock.top / (1.0 + wear * power / OUTFALL));
+            land.height[cell] = math::max((land.height[cell] + balanced) / 2.0, land.sea + SHORE);
+        }
+        return;
+    }
+
+    let [main, side] = drainage.receivers(cell);
+    let below = math::lerp_precise(land.height[main], land.height[side], route.share());
+    let (depth, yielding) = (rock.top - below, run + wear * power);
+    let crumbling = wear * CRUMBLING;
+    let slope = math::max(math::min(depth / yielding, (depth + crumbling * repose) / (yielding + crumbling)), 0.0);
+
+    // Big, gentle rivers swing from side to side and plane a floor, which cells upstream inherit.
+    let width = (width - FLOOR_NARROWING * slope) * law.sediment;
+    let width = math::choose(width > 0.0, width, Floor::NONE.reach);
+    let beside = land.floors[select_unpredictable(land.floors[main].reach > land.floors[side].reach, main, side)];
+    let reach = beside.reach - run * (1.0 + 0.5 * rock.grain);
+    let planed = math::saturate(1.0 + reach / FOOTSLOPE) * math::saturate(rock.erodibility * 4.0);
+    let excess = math::max(slope - (FLOOR_SLOPE + beside.grade) * (1.0 + rock.grain), 0.0);
+    let is_river = width > reach;
+    land.floors[cell] = Floor { reach: math::max(reach, width), grade: math::choose(is_river, slope, beside.grade) };
+    let slope = math::choose(is_river, slope, slope - excess * planed * planed);
+
+    land.height[cell] = math::max(below + run * math::max(slope, silting), land.sea + SHORE);
+}

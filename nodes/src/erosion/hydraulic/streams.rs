@@ -1,0 +1,92 @@
+//! The last pass: winding stream beds, cut into rock and sediment alike, by which every cell drains.
+
+use super::land::{Land, Noise, SHORE};
+use landloom_core::drainage::{Drainage, STRIDE};
+use landloom_core::random::white_noise;
+use landloom_core::{Context, Result, math};
+
+/// The depth of a rill, over the ground's rise in one cell.
+const RILL: f32 = 1.9;
+/// The cells that drain to a rill of half that depth.
+const RILL_CATCHMENT: f32 = 16.0;
+/// The depth of a river's bed, over the fourth root of its catchment.
+const RIVER_BED: f32 = 0.004;
+/// The height of the bumps that turn the water aside, over the ground's rise in one cell.
+const BOULDERS: f32 = 3.7;
+/// The slope that even a plain counts as having, so that it too gets rills and bends.
+const PLAIN: f32 = 0.15;
+/// The gentlest slope of a bed.
+const LEAST_FALL: f32 = 0.01;
+
+pub fn cut(cx: &Context, land: &mut Land) -> Result {
+    let grid_size = land.level.grid_size;
+    let rises = grid_size.make(
+        cx,
+        #[inline(always)]
+        |y, row: &mut [f32]| {
+            if grid_size.is_inner_row(y) {
+                let (_, [east, _, south, _, west, _, north, _]) = grid_size.around(&land.height, y);
+                let row = &mut row[1..][..east.len()];
+                for x in 0..row.len() {
+                    let (dx, dy) = (east[x] - west[x], south[x] - north[x]);
+                    row[x] = 0.5 * (dx * dx + dy * dy).sqrt() + PLAIN * land.cell;
+                }
+            }
+        },
+    )?;
+    let mut drainage = Drainage::new(cx, grid_size, &strewn(cx, land, &rises)?, land.sea)?;
+    drainage.concentrate();
+    land.start_rain();
+    let order = drainage.accumulate(cx, &mut land.discharge)?;
+
+    let mut cuts = rises;
+    grid_size.sweep(
+        cx,
+        &mut cuts,
+        #[inline(always)]
+        |y, row| {
+            for (cut, &discharge) in row.iter_mut().zip(grid_size.row(&land.discharge, y)) {
+                let rill = RILL * *cut * discharge / (discharge + RILL_CATCHMENT);
+                *cut = rill + RIVER_BED * (discharge.sqrt() * land.cell).sqrt();
+            }
+        },
+    )?;
+    // Sloping banks hide the steps of a bed that goes from cell to cell.
+    let mut banks = vec![0.0; grid_size.cells()];
+    grid_size.blur(cx, &cuts, &mut banks)?;
+    cuts.iter_mut().zip(banks).for_each(|(cut, bank)| *cut = math::lerp_precise(*cut, bank, 0.8));
+    for cells in order.rchunks(STRIDE) {
+        cx.checkpoint()?;
+        for cell in cells.iter().rev().map(|&cell| cell as usize) {
+            let [below, _] = drainage.receivers(cell);
+            let lowest = if below == cell { land.sea } else { (land.height[below] + LEAST_FALL * land.cell).next_up() };
+            let bed = math::max(land.height[cell] - cuts[cell], math::max(lowest, land.sea + SHORE));
+            land.height[cell] = if land.height[cell] > land.sea { bed } else { land.sea };
+        }
+    }
+    Ok(())
+}
+
+/// The ground as the water finds it, strewn with boulders. On a smooth slope streams would run side by side
+/// and never join.
+fn strewn(cx: &Context, land: &Land, rises: &[f32]) -> Result<Vec<f32>> {
+    let grid_size = land.level.grid_size;
+    let mut ground = grid_size.make(
+        cx,
+        #[inline(always)]
+        |y, row: &mut [f32]| {
+            let seed = land.row_seed(Noise::Meander, y);
+            (0..).zip(row).for_each(|(x, out)| *out = white_noise(seed, x));
+        },
+    )?;
+    let mut boulders = vec![0.0; grid_size.cells()];
+    grid_size.blur(cx, &ground, &mut boulders)?;
+    grid_size.blur(cx, &boulders, &mut ground)?;
+    grid_size.sweep(cx, &mut ground, |y, row| {
+        for ((out, &height), &rise) in row.iter_mut().zip(grid_size.row(&land.height, y)).zip(grid_size.row(rises, y)) {
+            let strewn = math::max(height + BOULDERS * rise * *out, land.sea + SHORE);
+            *out = if height > land.sea { strewn } else { height };
+        }
+    })?;
+    Ok(ground)
+}

@@ -1,0 +1,90 @@
+//! Measures the input, so that erosion works in units of the landform's own height and breadth.
+
+use super::HydraulicErosion;
+use super::level::Level;
+use landloom_core::{Context, math};
+
+/// In its units the sea, or else the lowest ground, is at 0, and the highest ground is near 1.
+pub struct Survey {
+    base: f64,
+    /// The input's units to one of height. It is 0 if there is nothing to erode.
+    pub relief: f64,
+    /// Ground at or below this height is sea: 0, or minus infinity.
+    pub sea: f32,
+    /// The map's longer side in units of breadth, each of which holds about four main valleys.
+    pub span: f32,
+    /// `strength`, faded to nothing where there is no rain or no relief.
+    pub strength: f32,
+}
+
+impl Survey {
+    /// Measuring on a coarse level gives nearly the same figures at any resolution.
+    const RESOLUTION: usize = 64;
+    /// Hills no larger than this many cells are measured again on a finer level.
+    const RESOLVED: f64 = 1.4;
+    /// The breadth of a landform, over the distance in which its height changes by one standard deviation.
+    const BREADTH: f64 = 19.0;
+
+    pub fn new(node: &HydraulicErosion, cx: &Context) -> Self {
+        let own = cx.grid().rect;
+        let side = own.width.max(own.height);
+        let [lowest, highest] = cx.view(node.input).range().map(f64::from);
+        let sea_level = node.sea_level.map(f64::from).filter(|&sea_level| sea_level >= lowest);
+        let mut resolution = Self::RESOLUTION.min(side);
+        let (base, summit, hills) = loop {
+            let level = Level::new(own, resolution);
+            let heights: Vec<f64> = level.gather(cx, node.input).into_iter().map(f64::from).collect();
+            let base = sea_level.unwrap_or_else(|| heights.iter().copied().fold(highest, f64::min));
+            let hills = hill_size(level, &heights, base);
+            if hills > Self::RESOLVED || resolution * 2 > side.min(4 * Self::RESOLUTION) {
+                break (base, heights.into_iter().fold(base, f64::max), hills / resolution as f64);
+            }
+            resolution *= 2;
+        };
+        // Peaks and pits too narrow for the coarse level still count for half.
+        let relief = (summit - base).max((highest - sea_level.unwrap_or(lowest)) / 2.0);
+
+        let span = match node.period {
+            Some(period) => side as f64 * cx.grid().cell / (4.0 * period),
+            // A coarse level overstates small hills more than large ones.
+            None => libm::pow((1.0 / (Self::BREADTH * hills)).max(1.0), 1.25),
+        };
+        let wettest = cx.view(node.rain).range()[1];
+        Self {
+            base,
+            relief,
+            sea: if sea_level.is_some() { 0.0 } else { f32::NEG_INFINITY },
+            span: span.clamp(0.01, 1000.0) as f32,
+            strength: if relief > 0.0 { node.strength * math::saturate(wettest * 10.0) } else { 0.0 },
+        }
+    }
+
+    /// From the input's units.
+    #[inline(always)]
+    pub fn measure(&self, value: f32) -> f32 {
+        math::clamp(((f64::from(value) - self.base) / self.relief.max(f64::MIN_POSITIVE)) as f32, -4.0, 4.0)
+    }
+
+    /// Back to the input's units.
+    #[inline(always)]
+    pub fn restore(&self, height: f32) -> f32 {
+        math::clamp((self.base + f64::from(height) * self.relief) as f32, f32::MIN, f32::MAX)
+    }
+}
+
+/// The deviation of the land's height over its mean slope, in cells.
+fn hill_size(level: Level, heights: &[f64], base: f64) -> f64 {
+    let (grid_size, margin) = (level.grid_size, level.margin);
+    let (mut count, mut sum, mut squares, mut slopes) = (0.0, 0.0, 0.0, 0.0);
+    for y in margin..grid_size.height - margin {
+        let (centre, [east, _, south, _, west, _, north, _]) = grid_size.around(heights, y);
+        for x in (margin - 1..grid_size.width - margin - 1).filter(|&x| centre[x] > base) {
+            count += 1.0;
+            sum += centre[x] - base;
+            squares += (centre[x] - base) * (centre[x] - base);
+            slopes += libm::hypot(east[x] - west[x], south[x] - north[x]) / 2.0;
+        }
+    }
+    let spread = (count * squares - sum * sum).max(0.0).sqrt();
+    if spread > 0.0 && slopes > 0.0 { spread / slopes } else { f64::INFINITY }
+}

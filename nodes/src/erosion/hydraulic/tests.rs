@@ -1,0 +1,170 @@
+use super::realism::{Realism, correlation};
+use super::*;
+use landloom_core::drainage::oracle::{flood, rough_maps};
+use landloom_core::harness::NodeHarness;
+use landloom_core::kernel::{Monitor, Settings};
+use landloom_core::random::{hash, unit};
+use std::sync::Mutex;
+
+/// Six octaves of value noise from about 0 to 1, with three hills to `side` metres.
+fn hills(side: f64, seed: u64) -> impl Fn(f64, f64) -> f32 + Sync + Copy {
+    move |x, y| {
+        let octave = |octave: u64| {
+            let frequency = f64::from(3 << octave);
+            let [u, v] = [0.8 * x + 0.6 * y, 0.8 * y - 0.6 * x].map(|at| (at / side + 1.0) * frequency);
+            let corner = |i, j| unit(hash(seed * 8 + octave, (u as u64 + i) << 32 | (v as u64 + j))) as f32;
+            let [east, south] = [u, v].map(|at| math::smoothstep(0.0, 1.0, at.fract() as f32));
+            let row = |j| math::lerp_precise(corner(0, j), corner(1, j), east);
+            math::lerp_precise(row(0), row(1), south) * 1.5 / frequency as f32
+        };
+        (0..6).map(octave).sum()
+    }
+}
+
+fn eroding(width: usize, height: usize) -> (NodeHarness, HydraulicErosion, Vec<f32>) {
+    let mut harness = NodeHarness::new(width, height);
+    let node = HydraulicErosion { input: harness.field(hills(width as f64, 1)), ..HydraulicErosion::default() };
+    let input = harness.solve(&HydraulicErosion { strength: 0.0, ..node.clone() }).unwrap().ground.before.values;
+    (harness, node, input)
+}
+
+fn lowering(input: &[f32], output: &[f32]) -> Vec<f32> {
+    input.iter().zip(output).map(|(input, output)| input - output).collect()
+}
+
+fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len() as f32
+}
+
+#[test]
+fn noise_becomes_lifelike_and_keeps_its_valleys_at_half_the_resolution() {
+    let mut harness = NodeHarness::new(1024, 640);
+    let node = HydraulicErosion { input: harness.field(hills(1024.0, 1)), ..HydraulicErosion::default() };
+    let Reshaped { before, after } = harness.solve(&node).unwrap().ground;
+    let (input, eroded) = (before.values, after.values);
+    let realism = Realism::measure(harness.map.rect.into(), &eroded);
+    assert!(realism.is_lifelike(), "{realism:?}");
+    assert!(!Realism::measure(harness.map.rect.into(), &input).is_lifelike());
+    assert!(correlation(&input, &eroded) > 0.7);
+    let coarse = harness.staged(&HydraulicErosion { resolution: Resolution(Some(512)), ..node });
+    assert!(correlation(&lowering(&input, &coarse), &lowering(&input, &eroded)) > 0.9);
+}
+
+#[test]
+fn every_cell_drains_and_the_outputs_add_up() {
+    let (harness, node, input) = eroding(150, 110);
+    let solution = harness.solve(&node).unwrap();
+    let [height, wear, deposit, flow, alluvium] = ["value", "wear", "deposit", "flow", "alluvium"]
+        .map(|port| harness.sample(&node, &solution, port, harness.map.rect));
+    assert_eq!(flood(harness.map.rect.into(), &height).surface, height);
+    for cell in 0..input.len() {
+        assert!((input[cell] - wear[cell] + deposit[cell] - height[cell]).abs() < 1e-6);
+        assert!(wear[cell] >= 0.0 && deposit[cell] >= 0.0);
+    }
+    for mask in [flow, alluvium] {
+        assert!(mask.iter().all(|value| (0.0..=1.0).contains(value)) && mask.iter().any(|&value| value > 0.7));
+    }
+}
+
+#[test]
+fn the_border_is_worn_like_the_land_beside_it() {
+    let (harness, node, input) = eroding(200, 200);
+    let worn = lowering(&input, &harness.staged(&node));
+    let ring = |inset: usize| {
+        let on_ring = |cell: &usize| (cell % 200).min(cell / 200).min(199 - cell % 200).min(199 - cell / 200) == inset;
+        mean(&(0..worn.len()).filter(on_ring).map(|cell| worn[cell]).collect::<Vec<_>>())
+    };
+    assert!((ring(0) / ring(4) - 1.0).abs() < 0.1, "{} against {}", ring(0), ring(4));
+}
+
+#[test]
+fn no_strength_no_rain_or_the_hardest_rock_change_nothing() {
+    let (harness, node, input) = eroding(48, 40);
+    assert_eq!(harness.staged(&HydraulicErosion { strength: 0.0, ..node.clone() }), input);
+    assert_eq!(harness.staged(&HydraulicErosion { rain: Field::constant(0.0), ..node.clone() }), input);
+    assert_eq!(harness.staged(&HydraulicErosion { hardness: Field::constant(1.0), ..node.clone() }), input);
+    assert_eq!(harness.staged(&HydraulicErosion { sea_level: Some(2.0), ..node.clone() }), input);
+    assert_eq!(harness.staged(&HydraulicErosion { input: Field::constant(0.3), ..node }), vec![0.3; input.len()]);
+}
+
+#[test]
+fn more_strength_more_rain_and_softer_rock_wear_deeper() {
+    let (harness, node, input) = eroding(64, 64);
+    let worn = |node: HydraulicErosion| mean(&lowering(&input, &harness.staged(&node)));
+    let strengths = [0.1, 0.3, 1.0, 3.0].map(|strength| worn(HydraulicErosion { strength, ..node.clone() }));
+    let rains = [0.2, 1.0, 5.0].map(|rain| worn(HydraulicErosion { rain: Field::constant(rain), ..node.clone() }));
+    let rocks = [0.9, 0.5, 0.0].map(|rock| worn(HydraulicErosion { hardness: Field::constant(rock), ..node.clone() }));
+    for depths in [&strengths[..], &rains, &rocks] {
+        assert!(depths.is_sorted_by(|a, b| a < b), "{depths:?}");
+    }
+}
+
+#[test]
+fn an_island_keeps_its_coast_and_its_sea_bed() {
+    let mut harness = NodeHarness::new(128, 128);
+    let noise = hills(128.0, 2);
+    let input = harness.field(move |x, y| 0.4 * noise(x, y) + 0.7 - libm::hypot(x - 64.0, y - 64.0) as f32 / 70.0);
+    let node = HydraulicErosion { input, sea_level: Some(0.25), ..HydraulicErosion::default() };
+    let Reshaped { before, after } = harness.solve(&node).unwrap().ground;
+    for (&before, &after) in before.values.iter().zip(&after.values) {
+        assert!(if before <= 0.25 { after == before } else { after > 0.25 }, "{before} became {after}");
+    }
+    assert!(mean(&lowering(&before.values, &after.values)) > 0.02);
+}
+
+#[test]
+fn hostile_ground_and_extreme_fields_give_finite_results() {
+    let small = rough_maps().filter(|(_, heights)| heights.len() < 2000);
+    for (case, (mut harness, heights)) in small.enumerate() {
+        let scale = [1.0, 1e-42, 1e37][case % 3];
+        let wild = harness.samples(heights.iter().map(|height| (height - 0.6) * scale).collect());
+        let high = case % 5 < 2;
+        let node = HydraulicErosion {
+            input: wild,
+            strength: if high { 10.0 } else { 1e-3 },
+            hardness: wild,
+            rain: if high { Field::constant(1e30) } else { wild },
+            sea_level: (case % 7 < 3).then_some(0.0),
+            sediment: if high { 4.0 } else { 0.0 },
+            steepness: if case % 2 == 0 { 10.0 } else { 0.1 },
+            period: [None, Some(1e-3), Some(1e9)][case / 3 % 3],
+            ..HydraulicErosion::default()
+        };
+        let solution = harness.solve(&node).unwrap();
+        for port in HydraulicErosion::KIND.ports {
+            assert!(
+                harness.sample(&node, &solution, port.name, harness.map.rect).iter().all(|value| value.is_finite()),
+                "{case}"
+            );
+        }
+    }
+}
+
+#[test]
+fn threads_and_instruction_sets_do_not_change_the_bytes() {
+    let (mut harness, node, _) = eroding(300, 230);
+    let expected = harness.staged(&node);
+    for ((_, level), threads) in landloom_core::simd::available().into_iter().zip([1, 3, 2, 5]) {
+        harness.simd = level;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        assert!(pool.install(|| harness.staged(&node)) == expected);
+    }
+}
+
+#[test]
+fn reports_progress_and_stops_when_cancelled() {
+    struct CancelHalfway(Mutex<Vec<f64>>);
+    impl Monitor for CancelHalfway {
+        fn progress(&self, fraction: f64) {
+            self.0.lock().unwrap().push(fraction);
+        }
+        fn cancelled(&self) -> bool {
+            self.0.lock().unwrap().last().is_some_and(|&done| done > 0.5)
+        }
+    }
+    let (monitor, world) = (CancelHalfway(Mutex::default()), Settings::new(0, 1.0, [0.0; 2], [64.0; 2]));
+    let cx = Context { monitor: &monitor, ..Context::new(NodeHarness::new(64, 64).map, &world) };
+    assert_eq!(HydraulicErosion::default().solve(&cx).err().unwrap().message, "cancelled");
+    let reported = monitor.0.into_inner().unwrap();
+    assert!(reported.len() > 10 && reported.is_sorted() && reported[reported.len() - 1] < 0.6);
+}

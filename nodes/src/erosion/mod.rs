@@ -1,0 +1,19 @@
+//! Erosion and water: where water runs, stands and cuts.
+
+mod bucket_fill;
+mod density_erosion;
+mod fill_lakes;
+mod flow;
+mod gullies;
+mod hydraulic;
+
+use landloom_core::Kind;
+
+pub const KINDS: &[Kind] = &[
+    hydraulic::HydraulicErosion::KIND,
+    gullies::Gullies::KIND,
+    fill_lakes::FillLakes::KIND,
+    flow::Flow::KIND,
+    density_erosion::DensityErosion::KIND,
+    bucket_fill::BucketFill::KIND,
+];

@@ -1,0 +1,13 @@
+//! Writing meshes.
+
+mod delaunay;
+mod glb;
+mod mesh_out;
+mod obj;
+mod refine;
+mod stl;
+mod surface;
+#[cfg(test)]
+mod tests;
+
+pub use mesh_out::MeshOut;

@@ -1,0 +1,138 @@
+//! The geometry of faults, and how they are drawn at random.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::flat::FaultShape as PortType;
+use super::tally::random_amount;
+use landloom_core::random::Stream;
+
+/// One fault: a convex region that moves by `amount` while all the rest moves the other way.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Cut {
+    pub region: Region,
+    pub amount: i32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Region {
+    HalfPlane(Side),
+    Circle {
+        centre: [f64; 2],
+        radius: f64,
+    },
+    /// Three or four sides.
+    Polygon(Vec<Side>),
+}
+
+/// The half-plane `normal · p <= offset`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Side {
+    pub normal: [f64; 2],
+    pub offset: f64,
+    /// The y of the side's upper and lower end.
+    pub rows: [f64; 2],
+}
+
+/// The disc over which faults are uniform, and the sizes of closed shapes.
+pub(super) struct Scatter<'a> {
+    pub centre: [f64; 2],
+    pub radius: f64,
+    pub shapes: &'a [PortType],
+    pub shape_radius: [f64; 2],
+}
+
+impl Scatter<'_> {
+    pub fn draw(&self, random: &mut Stream) -> Cut {
+        let region = match self.shapes[random.below(self.shapes.len())] {
+            PortType::Line => self.line(random),
+            PortType::Circle => {
+                let (centre, radius) = self.place(random);
+                Region::Circle { centre, radius }
+            }
+            PortType::Triangle => {
+                // Corners stay near thirds of the circle, as slivers would read as scratches.
+                let turns = [0.0, 1.0, 2.0].map(|third| (third + 0.6 * random.unit()) / 3.0);
+                self.polygon(&turns, random)
+            }
+            PortType::Rectangle => {
+                let turn = random.between(0.1, 0.25);
+                self.polygon(&[0.0, turn, 0.5, 0.5 + turn], random)
+            }
+        };
+        Cut { region, amount: random_amount(random) }
+    }
+
+    fn line(&self, random: &mut Stream) -> Region {
+        let normal = heading(random.unit());
+        let offset = dot(normal, self.centre) + random.between(-self.radius, self.radius);
+        Region::HalfPlane(Side::new(normal, offset, [f64::MIN, f64::MAX]))
+    }
+
+    /// The circle round a closed shape. Its centre falls anywhere from which it could touch the
+    /// disc, so the rim is cut as often as the middle.
+    fn place(&self, random: &mut Stream) -> ([f64; 2], f64) {
+        let [smallest, largest] = self.shape_radius;
+        let radius = random.between(smallest, largest);
+        let distance = (self.radius + radius) * random.unit().sqrt();
+        let [x, y] = heading(random.unit());
+        ([self.centre[0] + distance * x, self.centre[1] + distance * y], radius)
+    }
+
+    /// A polygon with its corners at ascending `turns` round a random circle.
+    fn polygon(&self, turns: &[f64], random: &mut Stream) -> Region {
+        let (centre, radius) = self.place(random);
+        let rotation = random.unit();
+        let corners: Vec<[f64; 2]> = turns.iter().map(|turn| heading(rotation + turn)).collect();
+        let sides = corners.iter().zip(corners.iter().cycle().skip(1)).map(|(from, to)| {
+            let outward = [to[1] - from[1], from[0] - to[0]];
+            let length = dot(outward, outward).sqrt();
+            let normal = outward.map(|part| part / length);
+            let rows = [from[1].min(to[1]), from[1].max(to[1])].map(|y| centre[1] + radius * y);
+            Side::new(normal, dot(normal, centre) + radius * dot(normal, *from), rows)
+        });
+        Region::Polygon(sides.collect())
+    }
+}
+
+impl Side {
+    fn new([x, y]: [f64; 2], offset: f64, rows: [f64; 2]) -> Self {
+        // No side is exactly level, so each crosses every row at a finite x.
+        let normal = [x.abs().max(1e-12).copysign(x), y];
+        Self { normal, offset, rows }
+    }
+
+    #[inline(always)]
+    fn clip(&self, [start, end]: [f64; 2], y: f64, margin: f64) -> [f64; 2] {
+        let x = (self.offset + margin - self.normal[1] * y) / self.normal[0];
+        if self.normal[0] < 0.0 { [start.max(x), end] } else { [start, end.min(x)] }
+    }
+}
+
+impl Region {
+    /// The range of x in the row at `y` that lies inside once every edge has moved outwards by
+    /// `margin`. It is empty when its start is not below its end.
+    #[inline(always)]
+    pub fn span(&self, y: f64, margin: f64) -> [f64; 2] {
+        match self {
+            Region::Circle { centre, radius } => {
+                let (radius, rise) = ((radius + margin).max(0.0), y - centre[1]);
+                let half = (radius * radius - rise * rise).max(0.0).sqrt();
+                [centre[0] - half, centre[0] + half]
+            }
+            Region::HalfPlane(side) => side.clip([f64::MIN, f64::MAX], y, margin),
+            Region::Polygon(sides) => sides.iter().fold([f64::MIN, f64::MAX], |span, side| side.clip(span, y, margin)),
+        }
+    }
+}
+
+/// The unit vector at a fraction of a full turn.
+pub(super) fn heading(turn: f64) -> [f64; 2] {
+    let (sin, cos) = libm::sincos(TAU * turn);
+    [cos, sin]
+}
+
+pub(super) fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
