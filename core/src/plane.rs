@@ -68,6 +68,14 @@ impl Reshaped {
         mask::apply(cx, input, mask, out);
     }
 
+    /// Fills the context's window with what [`sample`](Self::sample) adds to `input`.
+    pub fn sample_change(&self, cx: &Context, input: Field, mask: Field, out: &mut ViewMut) {
+        self.sample(cx, input, mask, out);
+        for (values, before) in out.rows().zip(cx.view(input).rows()) {
+            values.iter_mut().zip(before).for_each(|(value, before)| *value -= before);
+        }
+    }
+
     /// Some measure of the change from `before` to `after`, as packed rows of the resampler's window.
     #[doc(hidden)]
     pub fn change(&self, resampler: &Resampler, measure: impl Fn(f32, f32) -> f32) -> Vec<f32> {

@@ -4,6 +4,9 @@ use crate::simd::dispatch;
 use crate::{Context, Rect, Result};
 use rayon::prelude::*;
 
+/// Cells that a loop on one thread handles between checks for cancellation.
+pub const STRIDE: usize = 1 << 16;
+
 /// The shape of a grid whose cells are numbered row by row.
 #[derive(Clone, Copy, Debug)]
 pub struct GridSize {

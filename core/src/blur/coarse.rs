@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use fearless_simd::{f32x4, prelude::*};
 
-use super::gaussian::Source;
+use super::channel::MirroredChannel;
 use super::mirror::reflect;
-use super::taps::Taps;
+use super::taps::RowFilter;
 use crate::ViewMut;
 
 const CELLS_PER_SIGMA: f64 = 2.0;
@@ -21,7 +21,7 @@ const SPLINE_VARIANCE: f64 = 1.0 / 3.0;
 const TRUNCATION: f64 = 3.6;
 
 /// The small picture along one axis of the map.
-pub struct Scale {
+pub struct CoarseAxis {
     pixels: usize,
     cells: usize,
     /// Pixels per cell.
@@ -31,7 +31,7 @@ pub struct Scale {
     radius: usize,
 }
 
-impl Scale {
+impl CoarseAxis {
     pub fn new(sigma: f64, pixels: usize) -> Self {
         // A blur twice as wide as the map already leaves nothing but its mean.
         let sigma = sigma.min(2.0 * pixels as f64);
@@ -52,20 +52,20 @@ impl Scale {
     }
 
     /// The filters that shrink, blur and enlarge, each making just what the next one reads.
-    fn filters(&self, outputs: Range<i64>) -> [Taps; 3] {
+    fn filters(&self, outputs: Range<i64>) -> [RowFilter; 3] {
         let Self { pixels, cells, ratio, sigma, radius } = *self;
         let inverse = 1.0 / ratio;
         let centres = (0..(outputs.end - outputs.start) as usize)
             .map(|index| (reflect(outputs.start + index as i64, pixels) as f64 + 0.5) * inverse - 0.5);
-        let enlarge = Taps::new(centres, SPLINE_REACH, cells, spline);
+        let enlarge = RowFilter::new(centres, SPLINE_REACH, cells, spline);
 
         let bell: Vec<f32> =
             (0..=radius).map(|cell| libm::exp(-((cell * cell) as f64) / (2.0 * sigma * sigma)) as f32).collect();
         let centres = enlarge.inputs.clone().map(|cell| cell as f64);
-        let blur = Taps::new(centres, radius as f64 + 0.5, cells, |gap| bell[gap.abs() as usize]);
+        let blur = RowFilter::new(centres, radius as f64 + 0.5, cells, |gap| bell[gap.abs() as usize]);
 
         let centres = blur.inputs.clone().map(|cell| (cell as f64 + 0.5) * ratio - 0.5);
-        let shrink = Taps::new(centres, SPLINE_REACH * ratio, pixels, |gap| spline(gap * inverse as f32));
+        let shrink = RowFilter::new(centres, SPLINE_REACH * ratio, pixels, |gap| spline(gap * inverse as f32));
         [shrink, blur, enlarge]
     }
 }
@@ -79,12 +79,12 @@ fn spline(x: f32) -> f32 {
 }
 
 #[inline(always)]
-pub(super) fn blur<S: Simd>(simd: S, scales: &[Scale; 2], source: &Source, out: &mut ViewMut) {
+pub(super) fn blur<S: Simd>(simd: S, scales: &[CoarseAxis; 2], source: &MirroredChannel, out: &mut ViewMut) {
     let [shrink_x, blur_x, enlarge_x] = scales[0].filters(out.rect().columns());
     let [shrink_y, blur_y, enlarge_y] = scales[1].filters(out.rect().rows());
 
     // Every filter combines whole rows, so those along x work on the picture turned on its side.
-    let (mut picture, mut other) = (Picture::default(), Picture::default());
+    let (mut picture, mut other) = (PaddedRows::default(), PaddedRows::default());
     picture.reshape(shrink_x.inputs.len(), shrink_y.outputs());
     for y in 0..picture.height {
         let input = |row| source.row(shrink_y.inputs.start + row, shrink_x.inputs.clone());
@@ -104,14 +104,14 @@ pub(super) fn blur<S: Simd>(simd: S, scales: &[Scale; 2], source: &Source, out: 
 
 /// Rows of values, padded both ways to whole vectors.
 #[derive(Default)]
-struct Picture {
+struct PaddedRows {
     values: Vec<f32>,
     width: usize,
     height: usize,
     stride: usize,
 }
 
-impl Picture {
+impl PaddedRows {
     /// Keeps the memory, and whatever was in it.
     fn reshape(&mut self, width: usize, height: usize) {
         (self.width, self.height, self.stride) = (width, height, width.next_multiple_of(8));
@@ -130,7 +130,7 @@ impl Picture {
     }
 
     #[inline(always)]
-    fn filter(&self, taps: &Taps, out: &mut Self) {
+    fn filter(&self, taps: &RowFilter, out: &mut Self) {
         out.reshape(self.width, taps.outputs());
         for y in 0..out.height {
             // Filtering the padding too spares each row a scalar tail.

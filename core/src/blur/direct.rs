@@ -5,7 +5,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::gaussian::Source;
+use super::channel::MirroredChannel;
 use super::mirror::reflect;
 use crate::raster::Finite;
 use crate::simd::{GROUP, LANES, RUN, VectorRun, prefetch, store_run};
@@ -22,9 +22,9 @@ const REACH: usize = 24;
 
 /// The step from each pixel of a strip's row, and of its margins, to the next.
 #[repr(align(64))]
-struct Steps([f32; STRIP + 2 * REACH]);
+struct Differences([f32; STRIP + 2 * REACH]);
 
-impl Steps {
+impl Differences {
     #[inline(always)]
     fn take<S: Simd>(&mut self, simd: S, line: &[f32]) {
         let (here, next) = (&line[..line.len() - 1], &line[1..]);
@@ -41,13 +41,13 @@ impl Steps {
 
 /// `tails` are the weights at distance 1 and beyond, 2 and beyond, and so on. Says whether every result is finite.
 #[inline(always)]
-pub(super) fn blur<S: Simd>(simd: S, tails: &[f32], source: &Source, out: &mut ViewMut) -> bool {
+pub(super) fn blur<S: Simd>(simd: S, tails: &[f32], source: &MirroredChannel, out: &mut ViewMut) -> bool {
     assert!(tails.len() <= REACH);
     let radius = tails.len();
     let window @ Rect { width, height, .. } = out.rect();
-    let (mut spare, mut steps) = ([0.0; STRIP + 2 * REACH], Steps([0.0; _]));
+    let (mut spare, mut steps) = ([0.0; STRIP + 2 * REACH], Differences([0.0; _]));
     // The latest rows, blurred along x, and the step down to each.
-    let (mut rows, mut down) = (Ring::new(simd, radius + 1), Ring::new(simd, 2 * radius + 1));
+    let (mut rows, mut down) = (RowRing::new(simd, radius + 1), RowRing::new(simd, 2 * radius + 1));
     let mut finite = Finite::new(simd);
 
     for left in (0..width).step_by(STRIP) {
@@ -109,18 +109,18 @@ fn fetch<S: Simd>(simd: S, row: &[f32], part: usize, length: usize) {
 
 /// A row of a strip.
 #[derive(Clone)]
-struct Row<S: Simd>([VectorRun<S>; RUNS]);
+struct StripRow<S: Simd>([VectorRun<S>; RUNS]);
 
 /// The latest few rows.
-struct Ring<S: Simd> {
-    rows: Vec<Row<S>>,
+struct RowRing<S: Simd> {
+    rows: Vec<StripRow<S>>,
     newest: usize,
 }
 
-impl<S: Simd> Ring<S> {
+impl<S: Simd> RowRing<S> {
     #[inline(always)]
     fn new(simd: S, length: usize) -> Self {
-        Self { rows: vec![Row([[f32x16::splat(simd, 0.0); GROUP]; RUNS]); length], newest: 0 }
+        Self { rows: vec![StripRow([[f32x16::splat(simd, 0.0); GROUP]; RUNS]); length], newest: 0 }
     }
 
     /// Gives the oldest row's place to a new one.
@@ -136,7 +136,7 @@ impl<S: Simd> Ring<S> {
     }
 
     #[inline(always)]
-    fn back(&self, age: usize) -> &Row<S> {
+    fn back(&self, age: usize) -> &StripRow<S> {
         &self.rows[self.place(age)]
     }
 }

@@ -1,5 +1,6 @@
 //! The Gaussian blur, at any radius.
 
+mod channel;
 mod coarse;
 mod direct;
 mod gaussian;

@@ -8,21 +8,21 @@ use super::mirror::reflect;
 const PASS: usize = 3;
 
 #[derive(Clone, Copy)]
-struct Tap {
+struct RowWeight {
     row: u32,
     weight: f32,
 }
 
 /// For each output row, the input rows that make it.
-pub(super) struct Taps {
+pub(super) struct RowFilter {
     /// `stride` taps for each output, the heaviest first, padded with weightless ones.
-    taps: Vec<Tap>,
+    taps: Vec<RowWeight>,
     stride: usize,
     /// The input rows that some tap reads.
     pub inputs: Range<usize>,
 }
 
-impl Taps {
+impl RowFilter {
     /// Samples `kernel`, which is zero from `reach` on, about each of `centres`. Both are in rows
     /// of the input, which has `count` and is mirrored beyond them.
     pub fn new(
@@ -41,8 +41,10 @@ impl Taps {
             let start = taps.len();
             let mut total = 0.0;
             taps.extend((0..length as i32).map(|index| {
-                let tap =
-                    Tap { row: reflect(first + i64::from(index), count) as u32, weight: kernel(offset + index as f32) };
+                let tap = RowWeight {
+                    row: reflect(first + i64::from(index), count) as u32,
+                    weight: kernel(offset + index as f32),
+                };
                 (low, high) = (low.min(tap.row), high.max(tap.row));
                 total += f64::from(tap.weight);
                 tap
@@ -50,7 +52,7 @@ impl Taps {
             let scale = (1.0 / total) as f32;
             taps[start..].iter_mut().for_each(|tap| tap.weight *= scale);
             taps[start..=start + (0.5 - offset) as usize].rotate_right(1);
-            taps.resize(start + stride, Tap { weight: 0.0, ..taps[start] });
+            taps.resize(start + stride, RowWeight { weight: 0.0, ..taps[start] });
         }
         Self { taps, stride, inputs: low as usize..high as usize + 1 }
     }
@@ -67,7 +69,7 @@ impl Taps {
     pub fn apply<'a>(&self, output: usize, input: impl Fn(usize) -> &'a [f32], out: &mut [f32]) {
         let taps = &self.taps[output * self.stride..][..self.stride];
         let width = out.len();
-        let row = |tap: &Tap| &input(tap.row as usize - self.inputs.start)[..width];
+        let row = |tap: &RowWeight| &input(tap.row as usize - self.inputs.start)[..width];
         let base = row(&taps[0]);
         for (pass, [a, b, c]) in taps[1..].as_chunks::<PASS>().0.iter().enumerate() {
             let rows = [row(a), row(b), row(c)];

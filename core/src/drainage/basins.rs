@@ -3,9 +3,10 @@
 //! The lowest way from a hollow to an outlet follows the minimum spanning tree of the passes between
 //! basins (Cordonnier, Bovy and Braun 2019). Only passes are sorted, never cells.
 
-use super::{Drainage, Route, STRIDE};
+use super::direction::FlowDirection;
+use super::neighbours::Neighbours;
 use crate::simd::dispatch;
-use crate::sweep::GridSize;
+use crate::sweep::{GridSize, STRIDE};
 use crate::{Context, Result, math};
 use fearless_simd::{prelude::*, u32x4, u32x16};
 use rayon::prelude::*;
@@ -17,9 +18,9 @@ const OPEN: u32 = 0;
 /// Cells that are gone over several times while they are in the fastest cache.
 const RUN: usize = 2048;
 
-/// A step from a cell to a neighbour in another basin.
+/// A pass: a step from a cell to a neighbour in another basin.
 #[derive(Clone, Copy, Default)]
-struct Pass {
+struct Saddle {
     height: f32,
     cell: u32,
     direction: u8,
@@ -27,7 +28,7 @@ struct Pass {
     basins: [u32; 2],
 }
 
-impl Pass {
+impl Saddle {
     /// Orders by height, and then in a scrambled order that favours no direction. No two passes tie.
     #[inline(always)]
     fn rank(&self) -> (i64, u8) {
@@ -41,21 +42,21 @@ pub struct Basins {
     /// The basin of each cell.
     labels: Vec<u32>,
     /// The way out of each hollow, after that of the basin it enters.
-    exits: Vec<Pass>,
+    exits: Vec<Saddle>,
 }
 
 impl Basins {
-    pub fn new(cx: &Context, drainage: &Drainage, heights: &[f32]) -> Result<Self> {
-        let (labels, count) = label(cx, drainage)?;
-        let tree = spanning_tree(cx, passes(cx, drainage, heights, &labels)?, count)?;
-        let exits = point_outwards(drainage, &labels, &tree);
+    pub fn new(cx: &Context, neighbours: &Neighbours, routes: &[FlowDirection], heights: &[f32]) -> Result<Self> {
+        let (labels, count) = label(cx, neighbours, routes)?;
+        let tree = spanning_tree(cx, passes(cx, neighbours, heights, &labels)?, count)?;
+        let exits = point_outwards(neighbours, &labels, &tree);
         Ok(Self { labels, exits })
     }
 
     /// The level of the lake over each cell, or minus infinity.
     pub fn lake_levels(&self, cx: &Context, grid_size: GridSize, heights: &[f32]) -> Result<Vec<f32>> {
         let mut spill_levels = vec![f32::NEG_INFINITY; self.exits.len() + 1];
-        for &Pass { height, basins: [from, to], .. } in &self.exits {
+        for &Saddle { height, basins: [from, to], .. } in &self.exits {
             spill_levels[from as usize] = math::max(height, spill_levels[to as usize]);
         }
         grid_size.make(
@@ -73,24 +74,24 @@ impl Basins {
     }
 
     /// Turns round the path from each hollow's exit down to its pit, so that water leaves by it.
-    pub fn open(&self, cx: &Context, drainage: &mut Drainage) -> Result {
+    pub fn open(&self, cx: &Context, neighbours: &Neighbours, routes: &mut [FlowDirection]) -> Result {
         // Water that left a hollow could otherwise spread back into it, and go round for ever.
-        let (width, steps) = (drainage.grid_size.width, drainage.steps);
-        drainage.grid_size.sweep(cx, &mut drainage.routes, |y, routes| {
+        let width = neighbours.grid_size.width;
+        neighbours.grid_size.sweep(cx, routes, |y, routes| {
             for (cell, route) in (y * width..).zip(routes) {
-                if self.labels[cell.wrapping_add_signed(steps[route.side()])] != self.labels[cell] {
-                    *route = Route::straight(route.main());
+                if self.labels[neighbours.of(cell, route.side())] != self.labels[cell] {
+                    *route = FlowDirection::straight(route.main());
                 }
             }
         })?;
         for exit in &self.exits {
             let (mut cell, mut direction) = (exit.cell as usize, usize::from(exit.direction));
             loop {
-                let downhill = std::mem::replace(&mut drainage.routes[cell], Route::straight(direction));
-                if downhill == Route::PIT {
+                let downhill = std::mem::replace(&mut routes[cell], FlowDirection::straight(direction));
+                if downhill == FlowDirection::PIT {
                     break;
                 }
-                (cell, direction) = (drainage.neighbour(cell, downhill.main()), opposite(downhill.main()));
+                (cell, direction) = (neighbours.of(cell, downhill.main()), opposite(downhill.main()));
             }
         }
         Ok(())
@@ -102,19 +103,19 @@ fn opposite(direction: usize) -> usize {
 }
 
 /// Gives each cell the number of the pit that it drains to. Also returns the number of basins.
-fn label(cx: &Context, drainage: &Drainage) -> Result<(Vec<u32>, usize)> {
+fn label(cx: &Context, neighbours: &Neighbours, routes: &[FlowDirection]) -> Result<(Vec<u32>, usize)> {
     /// Marks a basin's number. Until it has one, a cell holds the number of some cell downstream.
     const KNOWN: u32 = 1 << 31;
     let mut last = OPEN;
-    let first_step = |(cell, &route): (usize, &Route)| match route {
-        Route::OUTLET => KNOWN | OPEN,
-        Route::PIT => {
+    let first_step = |(cell, &route): (usize, &FlowDirection)| match route {
+        FlowDirection::OUTLET => KNOWN | OPEN,
+        FlowDirection::PIT => {
             last += 1;
             KNOWN | last
         }
-        _ => drainage.neighbour(cell, route.main()) as u32,
+        _ => neighbours.of(cell, route.main()) as u32,
     };
-    let mut labels: Vec<u32> = drainage.routes.iter().enumerate().map(first_step).collect();
+    let mut labels: Vec<u32> = routes.iter().enumerate().map(first_step).collect();
     // Each sweep at least halves every path, and unlike following them it has no branch to mispredict.
     let mut unfinished: Vec<_> =
         (0..labels.len()).step_by(RUN).map(|first| first..labels.len().min(first + RUN)).collect();
@@ -136,14 +137,14 @@ fn label(cx: &Context, drainage: &Drainage) -> Result<(Vec<u32>, usize)> {
 }
 
 /// The lowest pass between each two basins that touch, and a few higher ones.
-fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) -> Result<Vec<Pass>> {
+fn passes(cx: &Context, neighbours: &Neighbours, heights: &[f32], labels: &[u32]) -> Result<Vec<Saddle>> {
     /// Slots in the table of recently met pairs of basins.
     const RECENT: usize = 1 << 15;
-    let grid_size = drainage.grid_size;
+    let grid_size = neighbours.grid_size;
     // East and the three directions south meet each pair of cells once. A step that wraps round
     // the end of a row joins two border cells, which are in the same basin.
     let starts = labels.len().saturating_sub(grid_size.width + 1);
-    let mut bands = vec![Vec::<Pass>::new(); starts.div_ceil(STRIDE)];
+    let mut bands = vec![Vec::<Saddle>::new(); starts.div_ceil(STRIDE)];
     cx.for_each(bands.par_iter_mut().enumerate(), |(band, passes)| {
         let end = starts.min((band + 1) * STRIDE);
         let mut recent = vec![u32::MAX; RECENT];
@@ -151,13 +152,13 @@ fn passes(cx: &Context, drainage: &Drainage, heights: &[f32], labels: &[u32]) ->
         for (first, direction) in
             (band * STRIDE..end).step_by(RUN).flat_map(|first| [0, 1, 2, 3].map(|way| (first, way)))
         {
-            let (here, there) = (&labels[first..end.min(first + RUN)], &labels[drainage.neighbour(first, direction)..]);
+            let (here, there) = (&labels[first..end.min(first + RUN)], &labels[neighbours.of(first, direction)..]);
             let count = dispatch!(cx.simd(), simd => differences(simd, here, there, first as u32, &mut crossings));
             for &cell in &crossings[..count] {
-                let (here, there) = (cell as usize, drainage.neighbour(cell as usize, direction));
+                let (here, there) = (cell as usize, neighbours.of(cell as usize, direction));
                 let (a, b) = (labels[here], labels[there]);
                 let (height, basins) = (math::max(heights[here], heights[there]), [a.min(b), a.max(b)]);
-                let pass = Pass { height, cell, direction: direction as u8, basins };
+                let pass = Saddle { height, cell, direction: direction as u8, basins };
                 let slot = &mut recent[basins[0].wrapping_mul(0x9e37_79b9).wrapping_add(basins[1]) as usize % RECENT];
                 match passes.get_mut(*slot as usize) {
                     Some(known) if known.basins == basins => {
@@ -205,7 +206,7 @@ fn differences<S: Simd>(simd: S, here: &[u32], there: &[u32], first: u32, cells:
 }
 
 /// Kruskal's algorithm.
-fn spanning_tree(cx: &Context, mut passes: Vec<Pass>, basins: usize) -> Result<Vec<Pass>> {
+fn spanning_tree(cx: &Context, mut passes: Vec<Saddle>, basins: usize) -> Result<Vec<Saddle>> {
     passes.par_sort_unstable_by_key(|pass| pass.rank());
     cx.checkpoint()?;
     let mut parents: Vec<u32> = (0..basins as u32).collect();
@@ -225,8 +226,8 @@ fn spanning_tree(cx: &Context, mut passes: Vec<Pass>, basins: usize) -> Result<V
 }
 
 /// Points each pass of the tree towards the outlets, and lists them from the outlets up.
-fn point_outwards(drainage: &Drainage, labels: &[u32], tree: &[Pass]) -> Vec<Pass> {
-    // Leaves are plucked one by one. The xor of a basin's remaining passes is, for a leaf, its only one.
+fn point_outwards(neighbours: &Neighbours, labels: &[u32], tree: &[Saddle]) -> Vec<Saddle> {
+    // Leaves of the tree are removed one by one. The xor of a basin's remaining passes is, for a leaf, its only one.
     let mut links = vec![(0u32, 0u32); tree.len() + 1];
     for (index, pass) in (0..).zip(tree) {
         for basin in pass.basins {
@@ -242,7 +243,7 @@ fn point_outwards(drainage: &Drainage, labels: &[u32], tree: &[Pass]) -> Vec<Pas
             let mut exit = tree[index as usize];
             exit.basins = [basin, exit.basins[0] ^ exit.basins[1] ^ basin];
             if labels[exit.cell as usize] != basin {
-                exit.cell = drainage.neighbour(exit.cell as usize, exit.direction.into()) as u32;
+                exit.cell = neighbours.of(exit.cell as usize, exit.direction.into()) as u32;
                 exit.direction = opposite(exit.direction.into()) as u8;
             }
             exits.push(exit);

@@ -1,6 +1,6 @@
 //! The steepest way down from each cell.
 
-use super::Route;
+use super::direction::FlowDirection;
 use crate::random::scramble;
 use crate::sweep::GridSize;
 use crate::{Context, Result, math};
@@ -10,12 +10,12 @@ use std::f32::consts::FRAC_1_SQRT_2;
 pub const COMPASS: [(isize, isize); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
 
 /// Routes that lead only downhill or along the level, and end in pits and outlets.
-pub fn routes(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> Result<Vec<Route>> {
+pub fn routes(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> Result<Vec<FlowDirection>> {
     grid_size.make(
         cx,
         #[inline(always)]
-        |y, routes: &mut [Route]| {
-            routes.fill(Route::OUTLET);
+        |y, routes: &mut [FlowDirection]| {
+            routes.fill(FlowDirection::OUTLET);
             if !grid_size.is_inner_row(y) {
                 return;
             }
@@ -23,9 +23,9 @@ pub fn routes(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> R
             let routes = &mut routes[1..][..centre.len()];
             for x in 0..centre.len() {
                 let route = steepest(centre[x], GridSize::at(neighbours, x));
-                routes[x] = if centre[x] <= sea { Route::OUTLET } else { route };
+                routes[x] = if centre[x] <= sea { FlowDirection::OUTLET } else { route };
             }
-            for (x, route) in routes.iter_mut().enumerate().filter(|(_, route)| **route == Route::PIT) {
+            for (x, route) in routes.iter_mut().enumerate().filter(|(_, route)| **route == FlowDirection::PIT) {
                 *route = along_the_level(grid_size, heights, y * grid_size.width + x + 1);
             }
         },
@@ -33,7 +33,7 @@ pub fn routes(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> R
 }
 
 #[inline(always)]
-fn steepest(height: f32, neighbours: [f32; 8]) -> Route {
+fn steepest(height: f32, neighbours: [f32; 8]) -> FlowDirection {
     let (mut main, mut slope) = (8, 0.0);
     let (mut main_drop, mut left_drop, mut right_drop) = (0.0, 0.0, 0.0);
     for direction in 0..8 {
@@ -55,16 +55,16 @@ fn steepest(height: f32, neighbours: [f32; 8]) -> Route {
     let share = if side_drop > 0.0 && share > 0.0 { math::min(share, 1.0) } else { 0.0 };
     // The sum's low bits are the rounded value; unlike a cast, this vectorises.
     let share = (share * 255.0 + 8_388_608.0).to_bits() & 255;
-    Route::new(main, if share == 0 { main } else { side }, share)
+    FlowDirection::new(main, if share == 0 { main } else { side }, share)
 }
 
 /// Tilts level ground at random, so that it drains by winding streams rather than straight ones.
-fn along_the_level(grid_size: GridSize, heights: &[f32], cell: usize) -> Route {
-    let (mut route, mut lowest) = (Route::PIT, scramble(cell as u32));
+fn along_the_level(grid_size: GridSize, heights: &[f32], cell: usize) -> FlowDirection {
+    let (mut route, mut lowest) = (FlowDirection::PIT, scramble(cell as u32));
     for (direction, (dx, dy)) in COMPASS.into_iter().enumerate() {
         let neighbour = cell.wrapping_add_signed(dy * grid_size.width as isize + dx);
         if heights[neighbour] == heights[cell] && scramble(neighbour as u32) < lowest {
-            (route, lowest) = (Route::straight(direction), scramble(neighbour as u32));
+            (route, lowest) = (FlowDirection::straight(direction), scramble(neighbour as u32));
         }
     }
     route

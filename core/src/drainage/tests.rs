@@ -1,5 +1,6 @@
+use super::Drainage;
 use super::oracle::{flood, rough_maps};
-use super::*;
+use crate::Context;
 use crate::kernel::Settings;
 
 #[test]
@@ -12,7 +13,7 @@ fn every_cell_drains_and_the_sums_match_plain_relaxation() {
         let order = drainage.accumulate(&cx, &mut water).unwrap();
         assert_eq!(order.len(), heights.len());
 
-        let lakes = flood(drainage.grid_size, &heights).surface;
+        let lakes = flood(harness.map.rect.into(), &heights).surface;
         let mut inflow = vec![1.0; heights.len()];
         let mut highest_on_the_way = heights.clone();
         for cell in order.iter().rev().map(|&cell| cell as usize).filter(|&cell| !drainage.routes[cell].is_outlet()) {

@@ -2,8 +2,9 @@
 
 use fearless_simd::{f32x4, f32x16, i32x16, prelude::*, u8x64};
 
-use super::lanes::{LANES, Ruler};
-use super::octave::{Fade, Octave};
+use super::lanes::{LANES, PixelAxis};
+use super::octave::Octave;
+use super::params::Fade;
 use crate::random::hash;
 
 /// Vectors across a strip, the widest run of columns that is summed at once.
@@ -12,10 +13,10 @@ pub(super) const VECTORS: usize = 16;
 pub(super) const STRIP: usize = VECTORS * LANES;
 
 /// One number for each lattice column that a strip touches.
-pub(super) type Table<T> = [T; 2 * STRIP];
+pub(super) type PerColumn<T> = [T; 2 * STRIP];
 
 /// The place of [`LANES`] neighbouring pixels along one axis.
-pub(super) struct Places<S: Simd> {
+pub(super) struct LatticePositions<S: Simd> {
     /// The lattice line at or before each pixel. Whole numbers, kept as floats so that no
     /// distance from the origin overflows.
     pub cells: [f64; LANES],
@@ -25,9 +26,9 @@ pub(super) struct Places<S: Simd> {
     weights: f32x16<S>,
 }
 
-impl<S: Simd> Places<S> {
+impl<S: Simd> LatticePositions<S> {
     #[inline(always)]
-    pub fn new(simd: S, ruler: Ruler, frequency: f64, shift: f64, fade: Fade) -> Self {
+    pub fn new(simd: S, ruler: PixelAxis, frequency: f64, shift: f64, fade: Fade) -> Self {
         let mut cells = ruler.centres();
         let mut offsets = [0.0; LANES];
         for (cell, offset) in cells.iter_mut().zip(&mut offsets) {
@@ -54,13 +55,13 @@ impl<S: Simd> Places<S> {
 }
 
 /// What one octave needs to know about the columns of a strip. Every row shares it.
-pub(super) struct Columns<S: Simd> {
+pub(super) struct StripColumns<S: Simd> {
     /// What the x slopes to the left and right of a pixel are multiplied by, to give a height.
     pub levers: [[f32x16<S>; 2]; VECTORS],
     /// What the heights and y slopes there are multiplied by.
     pub weights: [[f32x16<S>; 2]; VECTORS],
     /// A hash of each lattice column in use.
-    hashes: Table<u32>,
+    hashes: PerColumn<u32>,
     /// How many of `hashes` are in use, rounded up to whole vectors.
     used: usize,
     /// Whether the table lists neighbouring lattice columns, which pixels share. Cells narrower
@@ -76,7 +77,7 @@ pub(super) struct Columns<S: Simd> {
     vectors: usize,
 }
 
-impl<S: Simd> Columns<S> {
+impl<S: Simd> StripColumns<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         Self {
@@ -94,13 +95,13 @@ impl<S: Simd> Columns<S> {
 
     /// Lays out `vectors` vectors of pixels, from the start of `ruler`.
     #[inline(always)]
-    pub fn locate(&mut self, simd: S, octave: &Octave, fade: Fade, ruler: Ruler, vectors: usize) {
+    pub fn locate(&mut self, simd: S, octave: &Octave, fade: Fade, ruler: PixelAxis, vectors: usize) {
         let mut cells = [[0.0; LANES]; VECTORS];
         self.vectors = vectors;
         (self.shared, self.close) = (true, true);
         for vector in 0..vectors {
             let ruler = ruler.skip(vector * LANES);
-            let places = Places::new(simd, ruler, octave.frequency, octave.shift[0], fade);
+            let places = LatticePositions::new(simd, ruler, octave.frequency, octave.shift[0], fade);
             self.levers[vector] = places.levers(places.shares(octave.scales[0]));
             self.weights[vector] = places.shares(octave.scales[1]);
             cells[vector] = places.cells;
@@ -156,7 +157,7 @@ impl<S: Simd> Columns<S> {
 
     /// The entries of `table` to the left and to the right of each pixel of a vector.
     #[inline(always)]
-    pub fn sides(&self, simd: S, table: &Table<f32>, vector: usize) -> [f32x16<S>; 2] {
+    pub fn sides(&self, simd: S, table: &PerColumn<f32>, vector: usize) -> [f32x16<S>; 2] {
         if self.shared {
             self.gather(simd, table, vector, self.close)
         } else {
@@ -168,7 +169,7 @@ impl<S: Simd> Columns<S> {
 
     /// [`Self::sides`] from a shared table, given [`Self::close`].
     #[inline(always)]
-    pub fn gather(&self, simd: S, table: &Table<f32>, vector: usize, close: bool) -> [f32x16<S>; 2] {
+    pub fn gather(&self, simd: S, table: &PerColumn<f32>, vector: usize, close: bool) -> [f32x16<S>; 2] {
         let (fours, shuffle) = (self.fours(simd, table, vector, 0), self.shuffles[vector]);
         let right = match close {
             true => fours.swizzle_dyn_within_blocks(shuffle + size_of::<f32>() as u8),
@@ -179,7 +180,7 @@ impl<S: Simd> Columns<S> {
 
     /// For each group of four pixels, the four entries from `skip` past its start.
     #[inline(always)]
-    fn fours(&self, simd: S, table: &Table<f32>, vector: usize, skip: usize) -> f32x16<S> {
+    fn fours(&self, simd: S, table: &PerColumn<f32>, vector: usize, skip: usize) -> f32x16<S> {
         let [a, b, c, d] = self.starts[vector];
         let four = |start: u8| &table[usize::from(start) + skip..][..4];
         let low = f32x4::from_slice(simd, four(a)).combine(f32x4::from_slice(simd, four(b)));

@@ -7,13 +7,13 @@ pub use crate::simd::LANES;
 
 /// One axis of a grid, from some pixel on.
 #[derive(Clone, Copy)]
-pub struct Ruler {
+pub struct PixelAxis {
     origin: f64,
     cell: f64,
     first: i64,
 }
 
-impl Ruler {
+impl PixelAxis {
     /// The x and y axes of a window.
     pub fn of(grid: &Grid) -> [Self; 2] {
         let ruler = |origin, first| Self { origin, cell: grid.cell, first };

@@ -2,9 +2,9 @@
 
 use fearless_simd::{f32x16, prelude::*, u32x16};
 
-use super::axis::{STRIP, Table};
+use super::axis::{PerColumn, STRIP};
 use super::lanes::LANES;
-use super::octave::Corner;
+use super::octave::{DIRECTION_SCALES, SliceCorner};
 use crate::random::hash;
 
 const SIGN: u32 = 1 << 31;
@@ -16,18 +16,18 @@ const UNIT: f32 = 1.0 / SIGN as f32;
 /// A slice of n-D gradient noise has this same form: blending the corners of the further
 /// dimensions blends their slopes in x and y, and their other slopes add up to a height.
 #[repr(align(64))]
-pub(super) struct Points {
-    pub heights: Table<f32>,
-    pub x_slopes: Table<f32>,
-    pub y_slopes: Table<f32>,
+pub(super) struct LatticeRow {
+    pub heights: PerColumn<f32>,
+    pub x_slopes: PerColumn<f32>,
+    pub y_slopes: PerColumn<f32>,
 }
 
-impl Points {
+impl LatticeRow {
     pub const ZERO: Self = Self { heights: [0.0; 2 * STRIP], x_slopes: [0.0; 2 * STRIP], y_slopes: [0.0; 2 * STRIP] };
 
     /// Sets the heights to those of value noise.
     #[inline(always)]
-    pub fn values<S: Simd>(&mut self, simd: S, corners: &[Corner], columns: &[[u32; LANES]], row: f64) {
+    pub fn values<S: Simd>(&mut self, simd: S, corners: &[SliceCorner], columns: &[[u32; LANES]], row: f64) {
         for (index, corner) in corners.iter().enumerate() {
             let row = row_hash(corner, row);
             for (column, heights) in columns.iter().zip(self.heights.as_chunks_mut().0) {
@@ -39,7 +39,7 @@ impl Points {
 
     /// Sets the slopes to a [`direction`] at each point.
     #[inline(always)]
-    pub fn directions<S: Simd>(&mut self, simd: S, corner: &Corner, columns: &[[u32; LANES]], row: f64) {
+    pub fn directions<S: Simd>(&mut self, simd: S, corner: &SliceCorner, columns: &[[u32; LANES]], row: f64) {
         let row = row_hash(corner, row);
         let slopes = self.x_slopes.as_chunks_mut().0.iter_mut().zip(self.y_slopes.as_chunks_mut().0);
         for (column, (x, y)) in columns.iter().zip(slopes) {
@@ -51,7 +51,7 @@ impl Points {
 
     /// Sets heights and slopes to a slice through unit vectors in three or more dimensions.
     #[inline(always)]
-    pub fn slice<S: Simd>(&mut self, simd: S, corners: &[Corner], columns: &[[u32; LANES]], row: f64) {
+    pub fn slice<S: Simd>(&mut self, simd: S, corners: &[SliceCorner], columns: &[[u32; LANES]], row: f64) {
         let heights = self.heights.as_chunks_mut().0;
         let x_slopes = self.x_slopes.as_chunks_mut().0;
         let y_slopes = self.y_slopes.as_chunks_mut().0;
@@ -76,9 +76,6 @@ impl Points {
     }
 }
 
-/// What the x and y of a [`direction`] are to be multiplied by. That is done once for each column.
-pub(super) const DIRECTION_SCALES: [f32; 2] = [0.223_987_38, 0.071_860_18];
-
 /// Unit vectors in the plane, over [`DIRECTION_SCALES`], for some lattice points of one row.
 #[inline(always)]
 pub(super) fn direction<S: Simd>(simd: S, columns: &[u32; LANES], row: u32) -> [f32x16<S>; 2] {
@@ -92,7 +89,7 @@ pub(super) fn direction<S: Simd>(simd: S, columns: &[u32; LANES], row: u32) -> [
 }
 
 #[inline(always)]
-pub(super) fn row_hash(corner: &Corner, row: f64) -> u32 {
+pub(super) fn row_hash(corner: &SliceCorner, row: f64) -> u32 {
     hash(corner.key, row.to_bits()) as u32
 }
 

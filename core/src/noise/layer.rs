@@ -6,11 +6,11 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::Basis;
-use super::axis::{Columns, Places, VECTORS};
-use super::lanes::{LANES, Ruler};
-use super::lattice::{Points, direction, row_hash};
-use super::octave::{Fade, Octave};
+use super::axis::{LatticePositions, StripColumns, VECTORS};
+use super::lanes::{LANES, PixelAxis};
+use super::lattice::{LatticeRow, direction, row_hash};
+use super::octave::Octave;
+use super::params::{Basis, Fade};
 use crate::simd::apart;
 
 /// The noise along one lattice row, at one vector of columns.
@@ -20,53 +20,53 @@ pub(super) struct Tangent<S: Simd> {
     pub slope: f32x16<S>,
 }
 
-type Line<S> = [Tangent<S>; VECTORS];
+type LatticeLine<S> = [Tangent<S>; VECTORS];
 
 /// Where a row of pixels lies in the lattice.
-struct Row {
+struct RowPosition {
     /// The lattice row at or above it.
     cell: f64,
     /// What the heights of the upper and lower line are multiplied by, and then their slopes.
     shares: [f32; 4],
 }
 
-pub(super) struct Layer<'a, S: Simd> {
+pub(super) struct OctaveCursor<'a, S: Simd> {
     octave: &'a Octave,
-    columns: Columns<S>,
-    rows: Vec<Row>,
-    lines: [Line<S>; 2],
+    columns: StripColumns<S>,
+    rows: Vec<RowPosition>,
+    lines: [LatticeLine<S>; 2],
     /// Whether the first of `lines` is below the second. They take turns.
     swapped: bool,
     /// The lattice row that the upper line holds, or NaN.
     cell: f64,
 }
 
-impl<'a, S: Simd> Layer<'a, S> {
+impl<'a, S: Simd> OctaveCursor<'a, S> {
     /// For `height` rows from the start of `ruler`.
     #[inline(always)]
-    pub fn new(simd: S, octave: &'a Octave, fade: Fade, amplitude: f32, ruler: Ruler, height: usize) -> Self {
+    pub fn new(simd: S, octave: &'a Octave, fade: Fade, amplitude: f32, ruler: PixelAxis, height: usize) -> Self {
         let mut rows = Vec::with_capacity(height + LANES);
         for top in (0..height).step_by(LANES) {
-            let places = Places::new(simd, ruler.skip(top), octave.frequency, octave.shift[1], fade);
+            let places = LatticePositions::new(simd, ruler.skip(top), octave.frequency, octave.shift[1], fade);
             let [a, b] = places.shares(amplitude);
             let [c, d] = places.levers([a, b]);
-            rows.extend((0..LANES).map(|y| Row { cell: places.cells[y], shares: [a[y], b[y], c[y], d[y]] }));
+            rows.extend((0..LANES).map(|y| RowPosition { cell: places.cells[y], shares: [a[y], b[y], c[y], d[y]] }));
         }
         let zero = f32x16::splat(simd, 0.0);
         let lines = [[Tangent { height: zero, slope: zero }; VECTORS]; 2];
-        Self { octave, columns: Columns::new(simd), rows, lines, swapped: false, cell: f64::NAN }
+        Self { octave, columns: StripColumns::new(simd), rows, lines, swapped: false, cell: f64::NAN }
     }
 
     /// Moves to `vectors` vectors of pixels, from the start of `ruler`.
     #[inline(always)]
-    pub fn start_strip(&mut self, simd: S, fade: Fade, ruler: Ruler, vectors: usize) {
+    pub fn start_strip(&mut self, simd: S, fade: Fade, ruler: PixelAxis, vectors: usize) {
         self.columns.locate(simd, self.octave, fade, ruler, vectors);
         self.cell = f64::NAN;
     }
 
     /// Brings in the lattice rows above and below row `y`.
     #[inline(always)]
-    pub fn seek(&mut self, simd: S, basis: Basis, y: usize, points: &mut Points) {
+    pub fn seek(&mut self, simd: S, basis: Basis, y: usize, points: &mut LatticeRow) {
         apart(
             simd,
             #[inline(always)]
@@ -82,7 +82,7 @@ impl<'a, S: Simd> Layer<'a, S> {
 
     /// Makes the lower line the upper one, and lattice row `row` the lower.
     #[inline(always)]
-    fn advance(&mut self, simd: S, basis: Basis, row: f64, points: &mut Points) {
+    fn advance(&mut self, simd: S, basis: Basis, row: f64, points: &mut LatticeRow) {
         let Self { octave, ref columns, .. } = *self;
         let line = &mut self.lines[usize::from(self.swapped)];
         self.swapped = !self.swapped;
@@ -125,11 +125,11 @@ impl<'a, S: Simd> Layer<'a, S> {
 
     /// The upper and the lower line.
     #[inline(always)]
-    pub fn lines(&self) -> [&Line<S>; 2] {
+    pub fn lines(&self) -> [&LatticeLine<S>; 2] {
         [&self.lines[usize::from(self.swapped)], &self.lines[usize::from(!self.swapped)]]
     }
 
-    /// As [`Row::shares`].
+    /// As [`RowPosition::shares`].
     #[inline(always)]
     pub fn shares(&self, y: usize) -> [f32; 4] {
         self.rows[y].shares
@@ -148,8 +148,8 @@ impl<'a, S: Simd> Layer<'a, S> {
 
     /// The row to which it has come, given its shares.
     #[inline(always)]
-    pub fn between(&self, simd: S, &[a, b, c, d]: &[f32; 4]) -> Between<'_, S> {
-        Between {
+    pub fn between(&self, simd: S, &[a, b, c, d]: &[f32; 4]) -> LinePair<'_, S> {
+        LinePair {
             lines: self.lines(),
             heights: [f32x16::splat(simd, a), f32x16::splat(simd, b)],
             slopes: [f32x16::splat(simd, c), f32x16::splat(simd, d)],
@@ -159,7 +159,7 @@ impl<'a, S: Simd> Layer<'a, S> {
 
 /// Makes a line from slopes at points that its pixels share.
 #[inline(always)]
-fn spread<S: Simd>(simd: S, columns: &Columns<S>, points: &Points, close: bool, line: &mut Line<S>) {
+fn spread<S: Simd>(simd: S, columns: &StripColumns<S>, points: &LatticeRow, close: bool, line: &mut LatticeLine<S>) {
     for (vector, tangent) in line[..columns.vectors()].iter_mut().enumerate() {
         let x_slopes = columns.gather(simd, &points.x_slopes, vector, close);
         *tangent = Tangent::new(columns, vector, x_slopes, columns.gather(simd, &points.y_slopes, vector, close));
@@ -169,19 +169,19 @@ fn spread<S: Simd>(simd: S, columns: &Columns<S>, points: &Points, close: bool, 
 impl<S: Simd> Tangent<S> {
     /// From the slopes at the points to the left and right.
     #[inline(always)]
-    fn new(columns: &Columns<S>, vector: usize, x_slopes: [f32x16<S>; 2], y_slopes: [f32x16<S>; 2]) -> Self {
+    fn new(columns: &StripColumns<S>, vector: usize, x_slopes: [f32x16<S>; 2], y_slopes: [f32x16<S>; 2]) -> Self {
         Self { height: mix(x_slopes, columns.levers[vector]), slope: mix(y_slopes, columns.weights[vector]) }
     }
 }
 
 /// The lines above and below a row of pixels, and what their heights and slopes are multiplied by.
-pub(super) struct Between<'a, S: Simd> {
-    lines: [&'a Line<S>; 2],
+pub(super) struct LinePair<'a, S: Simd> {
+    lines: [&'a LatticeLine<S>; 2],
     heights: [f32x16<S>; 2],
     slopes: [f32x16<S>; 2],
 }
 
-impl<S: Simd> Between<'_, S> {
+impl<S: Simd> LinePair<'_, S> {
     #[inline(always)]
     pub fn noise(&self, basis: Basis, vector: usize) -> f32x16<S> {
         let (upper, lower) = (&self.lines[0][vector], &self.lines[1][vector]);

@@ -6,12 +6,12 @@ use std::ops::Range;
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::Basis;
 use super::axis::{STRIP, VECTORS};
-use super::lanes::{self, LANES, Ruler};
-use super::lattice::Points;
-use super::layer::Layer;
-use super::octave::{Fade, Octave};
+use super::lanes::{self, LANES, PixelAxis};
+use super::lattice::LatticeRow;
+use super::layer::OctaveCursor;
+use super::octave::Octave;
+use super::params::{Basis, Fade};
 use crate::simd::{apart, prefetch_one};
 use crate::{Grid, Rect, ViewMut};
 
@@ -19,13 +19,13 @@ use crate::{Grid, Rect, ViewMut};
 pub(super) const NARROWEST: f64 = 8.0;
 
 /// For each vector of columns: the noise on the upper line, and what a row's last three shares multiply.
-type Terms<S> = [[f32x16<S>; 4]; VECTORS];
+type BlendTerms<S> = [[f32x16<S>; 4]; VECTORS];
 
 #[inline(always)]
 pub(super) fn fill<S: Simd>(simd: S, octave: &Octave, fade: Fade, amplitude: f32, grid: &Grid, out: &mut ViewMut) {
-    let (Rect { width, height, .. }, [across, down]) = (grid.rect, Ruler::of(grid));
-    let mut layer = Layer::new(simd, octave, fade, amplitude, down, height);
-    let (mut points, mut terms) = (Points::ZERO, [[f32x16::splat(simd, 0.0); 4]; VECTORS]);
+    let (Rect { width, height, .. }, [across, down]) = (grid.rect, PixelAxis::of(grid));
+    let mut layer = OctaveCursor::new(simd, octave, fade, amplitude, down, height);
+    let (mut points, mut terms) = (LatticeRow::ZERO, [[f32x16::splat(simd, 0.0); 4]; VECTORS]);
     let out = out.all_rows();
     for left in (0..width).step_by(STRIP) {
         let columns = left..width.min(left + STRIP);
@@ -59,7 +59,7 @@ pub(super) fn fill<S: Simd>(simd: S, octave: &Octave, fade: Fade, amplitude: f32
 #[inline(always)]
 fn write<S: Simd, const N: usize>(
     simd: S,
-    terms: &Terms<S>,
+    terms: &BlendTerms<S>,
     shares: [[f32; 4]; N],
     columns: Range<usize>,
     rows: &mut [&mut [f32]],

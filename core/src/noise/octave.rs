@@ -1,48 +1,13 @@
 //! One layer of lattice noise, and the folding of its further dimensions into the plane.
 
-use std::ops::{Add, Mul};
-
-use super::Basis;
-use super::lattice::DIRECTION_SCALES;
-use crate::choice;
+use super::params::{Basis, Fade};
 use crate::random::{self, hash};
 
-choice! {
-    /// The curve that blends neighbouring lattice points.
-    pub enum Fade {
-        Quintic,
-        Smoothstep,
-        Linear,
-    }
-}
-
-impl Fade {
-    /// The share of the next lattice line at offset `t`, for a number or a vector of them.
-    #[inline(always)]
-    pub(super) fn weight<T>(self, t: T) -> T
-    where
-        T: Copy + Mul<Output = T> + Mul<f32, Output = T> + Add<f32, Output = T>,
-    {
-        match self {
-            Self::Quintic => t * t * t * (t * (t * 6.0 + -15.0) + 10.0),
-            Self::Smoothstep => t * t * (t * -2.0 + 3.0),
-            Self::Linear => t,
-        }
-    }
-
-    /// The variance that a unit of random slope at each end leaves along a cell, as a share of
-    /// the variance that a unit of random height leaves: the mean of (wt)² over the mean of w².
-    fn slope_share(self) -> f32 {
-        match self {
-            Self::Quintic => 0.075_79,
-            Self::Smoothstep => 0.081_20,
-            Self::Linear => 0.1,
-        }
-    }
-}
+/// What the x and y of a [`direction`] are to be multiplied by. That is done once for each column.
+pub(super) const DIRECTION_SCALES: [f32; 2] = [0.223_987_38, 0.071_860_18];
 
 /// A corner of the lattice cell that the slice passes through, in the further dimensions.
-pub(super) struct Corner {
+pub(super) struct SliceCorner {
     /// Seeds the lattice rows through this corner.
     pub key: u64,
     /// Its share of the slice.
@@ -59,7 +24,7 @@ pub(super) struct Octave {
     /// Seeds the lattice columns.
     pub column_key: u64,
     /// One corner in the plane, and twice as many for each further dimension.
-    pub corners: Vec<Corner>,
+    pub corners: Vec<SliceCorner>,
     /// What its lattice points are still to be multiplied by: their x slopes, and the rest.
     pub scales: [f32; 2],
 }
@@ -73,15 +38,15 @@ impl Octave {
         // that pixels a whole or half cell apart cannot lie on it and give a flat or dotted map.
         let shift = [unit(0), unit(0) + 0.22 + unit(1) * 0.06];
 
-        let mut corners = vec![Corner { key: hash(key, 2), weight: 1.0, offsets: Vec::new() }];
+        let mut corners = vec![SliceCorner { key: hash(key, 2), weight: 1.0, offsets: Vec::new() }];
         for (&coordinate, index) in slice.iter().zip(4..) {
             let position = coordinate * frequency + unit(index);
             let cell = position.floor();
             let offset = (position - cell) as f32;
             let weight = fade.weight(offset);
-            let split = |corner: &Corner| {
+            let split = |corner: &SliceCorner| {
                 [(cell, 1.0 - weight, offset), (cell + 1.0, weight, offset - 1.0)].map(|(cell, weight, offset)| {
-                    Corner {
+                    SliceCorner {
                         key: hash(corner.key, cell.to_bits()),
                         weight: corner.weight * weight,
                         offsets: [&corner.offsets[..], &[offset]].concat(),
@@ -104,8 +69,8 @@ impl Octave {
 ///
 /// Each further dimension averages more corners and flattens the slice, most of all midway
 /// between them. Dividing this out keeps the relief the same wherever the slice lies.
-fn variance(basis: Basis, fade: Fade, corners: &[Corner]) -> f32 {
-    let share = |corner: &Corner| match basis {
+fn variance(basis: Basis, fade: Fade, corners: &[SliceCorner]) -> f32 {
+    let share = |corner: &SliceCorner| match basis {
         Basis::Value => 1.0,
         Basis::Gradient => {
             let reach: f32 = corner.offsets.iter().map(|offset| offset * offset).sum();

@@ -2,7 +2,8 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::{Fractal, Style};
+use super::fractal::Fractal;
+use super::params::Style;
 
 /// How far from the middle a slice's values start to be eased towards the end of their range.
 const KNEE: f32 = 0.7;

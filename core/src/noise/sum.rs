@@ -5,11 +5,12 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use super::axis::{STRIP, VECTORS};
-use super::lanes::{self, LANES, Ruler};
-use super::lattice::Points;
-use super::layer::Layer;
+use super::fractal::Fractal;
+use super::lanes::{self, LANES, PixelAxis};
+use super::lattice::LatticeRow;
+use super::layer::OctaveCursor;
+use super::params::{Basis, Gain, MAX_GAIN, Style};
 use super::shape::shape;
-use super::{Basis, Fractal, Gain, MAX_GAIN, Style};
 use crate::simd::{GROUP, RUN, VectorRun, apart, prefetch, store_run};
 use crate::{Grid, Rect, ViewMut};
 
@@ -22,7 +23,7 @@ const LEAD: usize = 2;
 #[inline(always)]
 pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain, out: &mut ViewMut) {
     let Rect { width, height, .. } = grid.rect;
-    let [across, down] = Ruler::of(grid);
+    let [across, down] = PixelAxis::of(grid);
     // Where the sum needs no shaping, it is made in 0..1 from the start.
     let unshaped = matches!(gain, Gain::Uniform(_)) && fractal.is_unshaped();
     let amplitudes = fractal.amplitudes(gain);
@@ -30,9 +31,9 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
     // Finest first, so that a field of gains needs only `sum * gain + noise`.
     for (octave, amplitude) in fractal.octaves.iter().zip(amplitudes).rev() {
         let amplitude = if unshaped { amplitude * 0.5 } else { amplitude };
-        layers.push(Layer::new(simd, octave, fractal.fade, amplitude, down, height));
+        layers.push(OctaveCursor::new(simd, octave, fractal.fade, amplitude, down, height));
     }
-    let mut points = Points::ZERO;
+    let mut points = LatticeRow::ZERO;
     // For each row: every layer's shares side by side, and a bit for each layer that needs new lines there.
     let (mut shares, mut moves) = (vec![[0.0; 4]; height * layers.len()], vec![0u32; height]);
     for (number, layer) in layers.iter().enumerate() {
@@ -57,7 +58,7 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
             }
             let (out, later) = out.row_and_later(0, y, LEAD);
             let (out, later) = (&mut out[columns.clone()], later.get(columns.clone()).unwrap_or_default());
-            let row = Row { simd, layers: &layers, shares };
+            let row = OctaveRows { simd, layers: &layers, shares };
             // Constant arguments give each case a loop of its own, free of branches.
             match (fractal.basis, unshaped) {
                 (Basis::Gradient, true) => row.write_plain(Basis::Gradient, out, later),
@@ -79,13 +80,13 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
 }
 
 /// One row of a strip, once every layer has come to it.
-struct Row<'a, S: Simd> {
+struct OctaveRows<'a, S: Simd> {
     simd: S,
-    layers: &'a [Layer<'a, S>],
+    layers: &'a [OctaveCursor<'a, S>],
     shares: &'a [[f32; 4]],
 }
 
-impl<S: Simd> Row<'_, S> {
+impl<S: Simd> OctaveRows<'_, S> {
     #[inline(always)]
     fn write_plain(&self, basis: Basis, out: &mut [f32], later: &[f32]) {
         for (run, out) in (0..VECTORS / GROUP).zip(out.chunks_mut(RUN)) {

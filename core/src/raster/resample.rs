@@ -5,7 +5,7 @@ use crate::math;
 use std::ops::Range;
 
 /// How one axis of the output draws on the source.
-struct Axis {
+struct AxisWeights {
     /// Where each output pixel's taps start in `sources` and `weights`, and where the last one's end.
     starts: Vec<usize>,
     sources: Vec<usize>,
@@ -14,7 +14,7 @@ struct Axis {
     cubic: bool,
 }
 
-impl Axis {
+impl AxisWeights {
     /// `scale` is source pixels per output pixel. Past the source's ends its edge repeats.
     fn new(pixels: Range<i64>, scale: f64, length: usize) -> Self {
         let mut axis = Self { starts: vec![0], sources: Vec::new(), weights: Vec::new(), cubic: scale < 1.0 };
@@ -83,16 +83,16 @@ fn cubic([a, b, c, d]: [f32; 4], weights: &[f32]) -> f32 {
 /// Equal cells are copied, smaller ones averaged and larger ones interpolated bicubically. Level
 /// ground stays exactly level, and past the source's border its edge repeats.
 pub struct Resampler {
-    columns: Axis,
-    rows: Axis,
+    columns: AxisWeights,
+    rows: AxisWeights,
 }
 
 impl Resampler {
     /// `scale` is source pixels per output pixel, and `source` the whole source's size, each as (x, y).
     pub fn new(window: Rect, scale: [f64; 2], source: [usize; 2]) -> Self {
         Self {
-            columns: Axis::new(window.columns(), scale[0], source[0]),
-            rows: Axis::new(window.rows(), scale[1], source[1]),
+            columns: AxisWeights::new(window.columns(), scale[0], source[0]),
+            rows: AxisWeights::new(window.rows(), scale[1], source[1]),
         }
     }
 

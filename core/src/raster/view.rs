@@ -11,7 +11,7 @@ use std::borrow::Cow;
 const LEAD: usize = 2;
 
 #[derive(Clone)]
-enum Rows<'a> {
+enum RowStorage<'a> {
     Packed(&'a [f32]),
     Scattered(&'a [&'a mut [f32]]),
     /// One row for each channel, which stands for all its rows.
@@ -25,20 +25,20 @@ pub struct View<'a> {
     /// What `rows` covers; it contains `rect`.
     stored: Rect,
     channels: usize,
-    rows: Rows<'a>,
+    rows: RowStorage<'a>,
 }
 
 impl<'a> View<'a> {
     #[doc(hidden)]
     pub fn new(rect: Rect, channels: usize, values: &'a [f32]) -> Self {
-        Self { rect, stored: rect, channels, rows: Rows::Packed(values) }
+        Self { rect, stored: rect, channels, rows: RowStorage::Packed(values) }
     }
 
     /// The same value, one for each channel, at every pixel.
     #[doc(hidden)]
     pub fn constant(rect: Rect, value: &[f32]) -> Self {
         let rows = value.iter().flat_map(|&v| std::iter::repeat_n(v, rect.width)).collect();
-        Self { rect, stored: rect, channels: value.len(), rows: Rows::Repeated(rows) }
+        Self { rect, stored: rect, channels: value.len(), rows: RowStorage::Repeated(rows) }
     }
 
     /// The window it covers.
@@ -68,9 +68,9 @@ impl<'a> View<'a> {
     pub fn channel_row(&self, channel: usize, row: usize) -> &[f32] {
         let index = channel * self.stored.height + (self.rect.y - self.stored.y) as usize + row;
         let whole = match &self.rows {
-            Rows::Packed(values) => &values[index * self.stored.width..],
-            Rows::Scattered(rows) => &*rows[index],
-            Rows::Repeated(rows) => &rows[channel * self.stored.width..],
+            RowStorage::Packed(values) => &values[index * self.stored.width..],
+            RowStorage::Scattered(rows) => &*rows[index],
+            RowStorage::Repeated(rows) => &rows[channel * self.stored.width..],
         };
         &whole[(self.rect.x - self.stored.x) as usize..][..self.rect.width]
     }
@@ -110,7 +110,7 @@ impl<'a> View<'a> {
     #[doc(hidden)]
     pub fn packed(&self) -> Cow<'a, [f32]> {
         match self.rows {
-            Rows::Packed(values) if self.rect == self.stored => values.into(),
+            RowStorage::Packed(values) if self.rect == self.stored => values.into(),
             _ => self.to_vec().into(),
         }
     }
@@ -263,7 +263,7 @@ impl<'a> ViewMut<'a> {
 
     #[doc(hidden)]
     pub fn view(&self) -> View<'_> {
-        View { rect: self.rect, stored: self.rect, channels: self.channels(), rows: Rows::Scattered(&self.rows) }
+        View { rect: self.rect, stored: self.rect, channels: self.channels(), rows: RowStorage::Scattered(&self.rows) }
     }
 
     /// Cuts it into `pieces`, which must not overlap and must come left to right in any one row.

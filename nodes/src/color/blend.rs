@@ -2,7 +2,7 @@ use landloom_core::simd::dispatch;
 use landloom_core::{Color, Context, Field, Kernel, Result, ViewMut, choice, math, node};
 
 choice! {
-    pub enum Mode { Normal, Multiply, Screen, Overlay, SoftLight, Add, Darken, Lighten }
+    pub enum BlendMode { Normal, Multiply, Screen, Overlay, SoftLight, Add, Darken, Lighten }
 }
 
 node! {
@@ -15,7 +15,7 @@ node! {
         /// How much of the upper layer shows, from 0 to 1.
         mask: Field = Field::constant(1.0);
         /// How the two combine. `Overlay` and `SoftLight` lighten where `over` is above 0.5 and darken where it is below.
-        mode: Mode = Mode::Normal;
+        mode: BlendMode = BlendMode::Normal;
     }
     outputs {
         /// The two layers as one.
@@ -49,16 +49,18 @@ impl Blend {
 impl Kernel for Blend {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         match self.mode {
-            Mode::Normal => self.layer(cx, out, |_, over| over),
-            Mode::Multiply => self.layer(cx, out, |under, over| under * over),
-            Mode::Screen => self.layer(cx, out, |under, over| under + over - under * over),
-            Mode::Overlay => self.layer(cx, out, |under, over| {
+            BlendMode::Normal => self.layer(cx, out, |_, over| over),
+            BlendMode::Multiply => self.layer(cx, out, |under, over| under * over),
+            BlendMode::Screen => self.layer(cx, out, |under, over| under + over - under * over),
+            BlendMode::Overlay => self.layer(cx, out, |under, over| {
                 if under < 0.5 { 2.0 * under * over } else { 1.0 - 2.0 * (1.0 - under) * (1.0 - over) }
             }),
-            Mode::SoftLight => self.layer(cx, out, |under, over| under + (2.0 * over - 1.0) * under * (1.0 - under)),
-            Mode::Add => self.layer(cx, out, |under, over| math::min(under + over, 1.0)),
-            Mode::Darken => self.layer(cx, out, math::min),
-            Mode::Lighten => self.layer(cx, out, math::max),
+            BlendMode::SoftLight => {
+                self.layer(cx, out, |under, over| under + (2.0 * over - 1.0) * under * (1.0 - under))
+            }
+            BlendMode::Add => self.layer(cx, out, |under, over| math::min(under + over, 1.0)),
+            BlendMode::Darken => self.layer(cx, out, math::min),
+            BlendMode::Lighten => self.layer(cx, out, math::max),
         }
         Ok(())
     }
@@ -76,14 +78,14 @@ mod tests {
         let mut harness = NodeHarness::new(3, 1);
         let mask = harness.samples(vec![-1.0, 0.5, 2.0]);
         for (mode, both) in [
-            (Mode::Normal, 0.75),
-            (Mode::Multiply, 0.1875),
-            (Mode::Screen, 0.8125),
-            (Mode::Overlay, 0.375),
-            (Mode::SoftLight, 0.34375),
-            (Mode::Add, 1.0),
-            (Mode::Darken, 0.25),
-            (Mode::Lighten, 0.75),
+            (BlendMode::Normal, 0.75),
+            (BlendMode::Multiply, 0.1875),
+            (BlendMode::Screen, 0.8125),
+            (BlendMode::Overlay, 0.375),
+            (BlendMode::SoftLight, 0.34375),
+            (BlendMode::Add, 1.0),
+            (BlendMode::Darken, 0.25),
+            (BlendMode::Lighten, 0.75),
         ] {
             assert_eq!(
                 harness.fill(&Blend { under, over, mask, mode })[6..],

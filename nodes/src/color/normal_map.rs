@@ -3,7 +3,7 @@ use landloom_core::simd::dispatch;
 use landloom_core::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, choice, node};
 
 choice! {
-    pub enum Convention { OpenGl, DirectX }
+    pub enum NormalConvention { OpenGl, DirectX }
 }
 
 node! {
@@ -12,7 +12,7 @@ node! {
         /// The heights.
         input: Field;
         /// Green is north for `OpenGl` (Unity, Godot, Blender) and south for `DirectX` (Unreal).
-        convention: Convention = Convention::OpenGl;
+        convention: NormalConvention = NormalConvention::OpenGl;
         /// Multiplies the heights.
         exaggeration: f64 = 1.0, range(0, 1000);
     }
@@ -36,7 +36,7 @@ impl Kernel for NormalMap {
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
-        let northwards = if self.convention == Convention::OpenGl { 1.0 } else { -1.0 };
+        let northwards = if self.convention == NormalConvention::OpenGl { 1.0 } else { -1.0 };
         let mut gradient = Gradient::new(cx, self.input, 0.0, self.exaggeration);
         dispatch!(cx.simd(), _ => {
             for row in 0..out.rect().height {
@@ -63,6 +63,6 @@ mod tests {
         let node = NormalMap { input: harness.field(|x, y| 2.0 * (x + y) as f32), ..NormalMap::default() };
         let sixths = |node: &NormalMap| harness.fill(node).iter().map(|v| (v * 6e4).round() / 1e4).collect::<Vec<_>>();
         assert_eq!(sixths(&node), [1.0, 5.0, 4.0]);
-        assert_eq!(sixths(&NormalMap { convention: Convention::DirectX, ..node }), [1.0, 1.0, 4.0]);
+        assert_eq!(sixths(&NormalMap { convention: NormalConvention::DirectX, ..node }), [1.0, 1.0, 4.0]);
     }
 }

@@ -1,7 +1,9 @@
 use landloom_core::Reshaped;
 use landloom_core::kernel::Memory;
 use landloom_core::random::Stream;
-use landloom_core::{Context, Error, Field, Needs, Plane, Reads, Resolution, Result, ViewMut, WholeMap, node};
+use landloom_core::{
+    Context, Declared, Error, Field, Needs, Plane, Reads, Resolution, Result, ViewMut, WholeMap, node,
+};
 use serde::{Deserialize, Serialize};
 
 node! {
@@ -90,27 +92,30 @@ impl WholeMap for BucketFill {
             starts.extend((0..self.random_starts()).map(|_| anywhere()));
         }
         let before = Plane::new(grid, cx.view(self.input).to_vec());
-        let mut canvas =
-            Canvas { width: grid.rect.width, heights: before.values.clone(), fills: vec![0; before.values.len()] };
+        let mut flood =
+            FloodFill { width: grid.rect.width, heights: before.values.clone(), fills: vec![0; before.values.len()] };
         for (number, &start) in (1..).zip(&starts) {
             cx.progress(f64::from(number - 1) / starts.len() as f64)?;
-            canvas.fill(self, start, number);
+            flood.fill(self, start, number);
         }
-        let region = Plane::new(grid, canvas.fills.into_iter().map(|fill| f32::from(fill > 0)).collect());
-        Ok(Plateaus { ground: Reshaped { before, after: Plane::new(grid, canvas.heights) }, region })
+        let region = Plane::new(grid, flood.fills.into_iter().map(|fill| f32::from(fill > 0)).collect());
+        Ok(Plateaus { ground: Reshaped { before, after: Plane::new(grid, flood.heights) }, region })
     }
 
     fn needs(&self, needs: &mut Needs) {
-        if needs.cx().port() != "region" {
-            needs.point(self.input);
-            needs.point(self.mask);
+        match Self::wanted(needs.cx()) {
+            Self::Port::value => {
+                needs.point(self.input);
+                needs.point(self.mask);
+            }
+            Self::Port::region => {}
         }
     }
 
     fn sample(&self, plateaus: &Plateaus, cx: &Context, out: &mut ViewMut) -> Result {
-        match cx.port() {
-            "region" => plateaus.region.sample(cx, out),
-            _ => plateaus.ground.sample(cx, self.input, self.mask, out),
+        match Self::wanted(cx) {
+            Self::Port::region => plateaus.region.sample(cx, out),
+            Self::Port::value => plateaus.ground.sample(cx, self.input, self.mask, out),
         }
         Ok(())
     }
@@ -132,19 +137,19 @@ fn cell_at(cx: &Context, (x, y): (f64, f64)) -> Option<(usize, usize)> {
     index(0, x, grid.rect.width).zip(index(1, y, grid.rect.height))
 }
 
-struct Canvas {
+struct FloodFill {
     width: usize,
     heights: Vec<f32>,
     /// The number of the last fill that took each cell, or 0.
     fills: Vec<u32>,
 }
 
-impl Canvas {
+impl FloodFill {
     /// Fills a whole run of a row at a time, and notes where runs begin above and below it.
     fn fill(&mut self, node: &BucketFill, (x, y): (usize, usize), number: u32) {
         let (width, level) = (self.width, self.heights[y * self.width + x]);
-        let takes = |canvas: &Self, cell: usize| {
-            canvas.fills[cell] != number && (canvas.heights[cell] - level).abs() <= node.tolerance
+        let takes = |flood: &Self, cell: usize| {
+            flood.fills[cell] != number && (flood.heights[cell] - level).abs() <= node.tolerance
         };
         let mut seeds = vec![y * width + x];
         while let Some(seed) = seeds.pop() {

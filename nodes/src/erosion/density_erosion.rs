@@ -1,10 +1,12 @@
 use landloom_core::Reshaped;
 use landloom_core::kernel::Memory;
-use landloom_core::noise::{Fractal, Gain, Recipe};
+use landloom_core::noise::{Fractal, Gain, NoiseParams};
 use landloom_core::raster::Resampler;
 use landloom_core::sweep::Around;
 use landloom_core::sweep::GridSize;
-use landloom_core::{Context, Error, Field, Needs, Plane, Reads, Resolution, Result, ViewMut, WholeMap, math, node};
+use landloom_core::{
+    Context, Declared, Error, Field, Needs, Plane, Reads, Resolution, Result, ViewMut, WholeMap, math, node,
+};
 
 node! {
     /// Thermal erosion on ground of uneven strength: loose ground slumps into scree while dense ground stands.
@@ -107,19 +109,23 @@ impl WholeMap for DensityErosion {
 
     fn needs(&self, needs: &mut Needs) {
         needs.point(self.mask);
-        if needs.cx().port() != "change" {
-            needs.point(self.input);
+        match Self::wanted(needs.cx()) {
+            Self::Port::value => needs.point(self.input),
+            Self::Port::change => {}
         }
     }
 
     fn sample(&self, ground: &Reshaped, cx: &Context, out: &mut ViewMut) -> Result {
-        if cx.port() != "change" {
-            ground.sample(cx, self.input, self.mask, out);
-            return Ok(());
-        }
-        let change = ground.change(&Resampler::between(&ground.after.grid, cx.grid()), |before, after| after - before);
-        for ((out, change), &mask) in out.rows().flatten().zip(change).zip(cx.view(self.mask).rows().flatten()) {
-            *out = change * math::saturate(mask);
+        match Self::wanted(cx) {
+            Self::Port::value => ground.sample(cx, self.input, self.mask, out),
+            Self::Port::change => {
+                let change =
+                    ground.change(&Resampler::between(&ground.after.grid, cx.grid()), |before, after| after - before);
+                for ((out, change), &mask) in out.rows().flatten().zip(change).zip(cx.view(self.mask).rows().flatten())
+                {
+                    *out = change * math::saturate(mask);
+                }
+            }
         }
         Ok(())
     }
@@ -133,7 +139,7 @@ impl DensityErosion {
         let grid = cx.grid();
         let period = self.period.unwrap_or(grid.rect.width.max(grid.rect.height) as f64 * grid.cell / 12.0);
         let mut values = vec![0.0; grid.rect.area() as usize];
-        let noise = Fractal::new(Recipe::perlin(cx.seed(self.seed), period, 3));
+        let noise = Fractal::new(NoiseParams::perlin(cx.seed(self.seed), period, 3));
         noise.fill(cx.simd(), grid, Gain::Uniform(1.5), &mut ViewMut::new(grid.rect, &mut values));
         // The noise keeps close to 0.5; stretched, it has both loose and firm patches.
         values.iter_mut().for_each(|value| *value = math::max(0.8 + 5.0 * (*value - 0.5), 0.1));

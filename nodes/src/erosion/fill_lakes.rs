@@ -1,7 +1,7 @@
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
 use landloom_core::simd::dispatch;
-use landloom_core::{Context, Field, Needs, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
+use landloom_core::{Context, Declared, Field, Needs, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
 use std::ops::Range;
 
 node! {
@@ -56,7 +56,10 @@ impl WholeMap for FillLakes {
         let (input, mask, rect, own) = (cx.view(self.input), cx.view(self.mask), out.rect(), lakes.grid.rect);
         let scale = cx.grid().cell / lakes.grid.cell;
         let columns = cells_around(rect.columns(), scale, own.width);
-        let wants_depth = cx.port() == "depth";
+        let wants_depth = match Self::wanted(cx) {
+            Self::Port::value => false,
+            Self::Port::depth => true,
+        };
         let is_own_grid = scale == 1.0 && own.contains(rect);
         let mut between = vec![0.0; rect.width];
         dispatch!(cx.simd(), _ => {

@@ -1,6 +1,6 @@
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
-use landloom_core::{Context, Field, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
+use landloom_core::{Context, Declared, Field, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
 
 node! {
     /// Finds the rivers: how much land drains through each point.
@@ -47,12 +47,13 @@ impl WholeMap for Flow {
     }
 
     fn sample(&self, catchments: &Plane, cx: &Context, out: &mut ViewMut) -> Result {
-        if cx.port() == "area" {
-            catchments.sample(cx, out);
-            let cell_area = (catchments.grid.cell * catchments.grid.cell) as f32;
-            out.rows().flatten().for_each(|cells| *cells *= cell_area);
-        } else {
-            sample_log_scale(catchments, cx, out);
+        match Self::wanted(cx) {
+            Self::Port::value => sample_log_scale(catchments, cx, out),
+            Self::Port::area => {
+                catchments.sample(cx, out);
+                let cell_area = (catchments.grid.cell * catchments.grid.cell) as f32;
+                out.rows().flatten().for_each(|cells| *cells *= cell_area);
+            }
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 use landloom_core::gradient::Gradient;
 use landloom_core::simd::dispatch;
-use landloom_core::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, math, node};
+use landloom_core::{Context, Declared, Field, Kernel, Needs, Reads, Result, ViewMut, math, node};
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 node! {
@@ -35,22 +35,24 @@ impl Kernel for Slope {
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let mut gradient = Gradient::new(cx, self.input, self.radius, 1.0);
-        let aspect = cx.port() == "aspect";
+        let wanted = Self::wanted(cx);
         dispatch!(cx.simd(), _ => {
-            for (row, out) in out.rows().enumerate() {
-                let pixels = out.iter_mut().zip(gradient.row(row));
-                if aspect {
-                    for (out, (east, south)) in pixels {
-                        let turns = math::atan2(0.0 - east, south) / TAU;
-                        *out = if turns < 0.0 { turns + 1.0 } else { turns };
+                    for (row, out) in out.rows().enumerate() {
+                        let pixels = out.iter_mut().zip(gradient.row(row));
+                        match wanted {
+        Self::Port::aspect => {
+                            for (out, (east, south)) in pixels {
+                                let turns = math::atan2(0.0 - east, south) / TAU;
+                                *out = if turns < 0.0 { turns + 1.0 } else { turns };
+                            }
+                        }
+        Self::Port::value => {
+                            for (out, (east, south)) in pixels {
+                                *out = math::atan2((east * east + south * south).sqrt(), 1.0) / FRAC_PI_2;
+                            }}
+                        }
                     }
-                } else {
-                    for (out, (east, south)) in pixels {
-                        *out = math::atan2((east * east + south * south).sqrt(), 1.0) / FRAC_PI_2;
-                    }
-                }
-            }
-        });
+                });
         Ok(())
     }
 }

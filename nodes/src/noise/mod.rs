@@ -1,9 +1,8 @@
 //! Lattice noise.
 
-mod perlin;
-mod value;
+mod fractal;
 mod worley;
 
 use landloom_core::Kind;
 
-pub const KINDS: &[Kind] = &[perlin::PerlinNd::KIND, value::ValueNoise::KIND, worley::Worley::KIND];
+pub const KINDS: &[Kind] = &[fractal::PerlinNd::KIND, fractal::ValueNoise::KIND, worley::Worley::KIND];

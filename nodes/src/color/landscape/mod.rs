@@ -1,23 +1,23 @@
 //! A perspective picture of the land.
 //!
-//! `map` and `world` make the inputs into endless country, `camera` cuts the view into upright
-//! slices, `slice` finds what their rays meet, `scene` and `sky` light it, and `film` makes pixels.
+//! `map_textures` and `terrain` extend the inputs to the horizon, `camera` cuts the view into upright
+//! slices, `slice` finds what their rays meet, `shader` and `sky` light it, and `renderer` makes pixels.
 
 mod camera;
-mod film;
 mod lanes;
-mod map;
+mod map_textures;
 mod node;
 mod rays;
-mod scene;
+mod renderer;
+mod shader;
 mod shadow;
 mod sky;
 mod slice;
+mod terrain;
 #[cfg(test)]
 mod tests;
 mod texture;
-mod tile;
+mod tiled_noise;
 mod vector;
-mod world;
 
 pub use node::Landscape;

@@ -1,21 +1,17 @@
-use super::camera::{Camera, Stand, View};
-use super::film::Film;
-use super::map::{Map, Planes};
-use super::scene::Scene;
+use super::camera::{Camera, CameraMount, Framing};
+use super::map_textures::{LandscapeInputs, TerrainTextures};
+use super::renderer::Renderer;
+use super::shader::Shader;
 use super::shadow::Shadows;
 use super::sky::Sky;
-use super::tile::Fractal;
+use super::terrain::{Beyond, ExtendedTerrain};
+use super::tiled_noise::TiledNoise;
 use super::vector::vector;
-use super::world::World;
 use landloom_core::kernel::Memory;
 use landloom_core::raster::Resampler;
 use landloom_core::srgb;
-use landloom_core::{Color, Context, Error, Field, Reads, Rect, Resolution, Result, Rgb, ViewMut, WholeMap};
-use landloom_core::{choice, node, random};
-
-choice! {
-    pub enum Beyond { Auto, Mirror, Plain }
-}
+use landloom_core::{Color, Context, Error, Field, Reads, Rect, Resolution, Result, Rgb, View, ViewMut, WholeMap};
+use landloom_core::{node, random};
 
 node! {
     /// A picture of the land in perspective, with sky, clouds, cast shadows, haze and water.
@@ -98,43 +94,45 @@ impl Landscape {
     }
 
     /// The camera's settings, in units of the map's longer side from its corner.
-    fn view(&self, cx: &Context) -> View {
+    fn framing(&self, cx: &Context) -> Framing {
         // Farther out, positions would be too coarse for the map's cells.
         const FARTHEST: f64 = 32.0;
         let (origin, unit) = (cx.grid().origin, unit(cx));
         let length = |metres: f64| (metres / unit).clamp(-FARTHEST, FARTHEST) as f32;
         let place = |x: f64, y: f64, up: f64| vector(length(x - origin[0]), length(y - origin[1]), length(up));
-        let orbit = Stand::Orbit { heading: self.heading, pitch: self.pitch, distance: self.distance.map(length) };
-        View {
-            stand: self.camera.map_or(orbit, |(x, y, up)| Stand::At(place(x, y, up))),
+        let orbit =
+            CameraMount::Orbit { heading: self.heading, pitch: self.pitch, distance: self.distance.map(length) };
+        Framing {
+            mount: self.camera.map_or(orbit, |(x, y, up)| CameraMount::At(place(x, y, up))),
             target: self.target.map(|(x, y)| place(x, y, 0.0)),
             fov: self.fov,
             size: self.pixels(),
         }
     }
 
-    fn scene(&self, cx: &Context) -> Result<Scene> {
+    fn shader(&self, cx: &Context) -> Result<Shader> {
         let seed = |stream: u64| random::hash(cx.seed(self.seed), stream);
-        let planes = Planes {
+        let planes = LandscapeInputs {
             ground: cx.view(self.input),
             water: self.water.map(|water| cx.view(water)),
             color: self.color.map(|color| cx.view(color)),
         };
-        let world = World::new(cx, Map::new(cx, &planes, cx.height() / unit(cx))?, self.beyond, seed(0))?;
-        let camera = Camera::new(&self.view(cx), &world);
+        let terrain =
+            ExtendedTerrain::new(cx, TerrainTextures::new(cx, &planes, cx.height() / unit(cx))?, self.beyond, seed(0))?;
+        let camera = Camera::new(&self.framing(cx), &terrain);
         let azimuth = self.azimuth.unwrap_or(camera.heading() - 100.0);
         let [red, green, blue] = self.water_color.0.map(srgb::to_linear);
-        Ok(Scene {
+        Ok(Shader {
             sky: Sky::new(cx, azimuth, self.altitude, self.clouds, camera.dip, seed(1))?,
-            shadows: Shadows::new(cx, &world, &camera, azimuth, self.shadow_side())?,
-            grain: Fractal { cells: 8, octaves: 5, gain: 0.75, folded: true }.bumps(cx, seed(2))?,
+            shadows: Shadows::new(cx, &terrain, &camera, azimuth, self.shadow_side())?,
+            grain: TiledNoise { cells: 8, octaves: 5, gain: 0.75, folded: true }.bumps(cx, seed(2))?,
             detail: self.detail,
             haze: 0.27 * self.haze,
             mist: 0.18 * self.mist,
             water_color: vector(red, green, blue),
             clarity: self.clarity.map_or(0.008, |metres| (metres / unit(cx)).clamp(1e-6, 1e3) as f32),
             waves: self.waves,
-            world,
+            terrain,
             camera,
         })
     }
@@ -181,21 +179,21 @@ impl WholeMap for Landscape {
         const TILES: u64 = 4 << 20;
         let [width, height] = self.pixels().map(|side| side as u64);
         let rect = cx.grid().rect;
-        let map = rect.grown(Map::sky_radius(rect)).area().saturating_mul(32);
-        let slices = Film::scratch(self.size.1.into(), self.samples.into());
+        let map = rect.grown(TerrainTextures::sky_radius(rect)).area().saturating_mul(32);
+        let slices = Renderer::scratch(self.size.1.into(), self.samples.into());
         let shadows = 4 * (self.shadow_side() as u64 + 17).pow(2);
         let picture = 28 * width * height;
         Memory { peak: map.saturating_add(shadows + picture + slices + TILES), solution: 12 * width * height }
     }
 
     fn solve(&self, cx: &Context) -> Result<Vec<f32>> {
-        Film::new(&self.scene(cx)?, self.samples as usize, libm::exp2f(self.exposure)).expose(cx)
+        Renderer::new(&self.shader(cx)?, self.samples as usize, libm::exp2f(self.exposure)).render(cx)
     }
 
     fn sample(&self, picture: &Vec<f32>, cx: &Context, out: &mut ViewMut) -> Result {
         let ([width, height], map) = (self.pixels(), cx.map());
         let scale = [width as f64 / map.width as f64, height as f64 / map.height as f64];
-        let picture = landloom_core::View::new(Rect::new(0, 0, width, height), 3, picture);
+        let picture = View::new(Rect::new(0, 0, width, height), 3, picture);
         Resampler::new(out.rect(), scale, [width, height]).fill(&picture, out);
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! The rays of one slice, sorted by what they meet so that each kind is shaded in whole vectors.
 
 use super::lanes::{Lanes, WIDEST};
-use super::scene::{Hits, Scene};
-use super::slice::{Hit, Slice};
-use super::vector::{Vector, Vectors, vector};
+use super::shader::{HitLanes, Shader};
+use super::slice::{Hit, ViewSlice};
+use super::vector::{Vec3, Vec3Lanes, vector};
 use fearless_simd::{Simd, dispatch};
 use landloom_core::random;
 
@@ -11,18 +11,18 @@ use landloom_core::random;
 const CLOUD_LAYERS: usize = 16;
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum RayTarget {
     Land,
     Water,
     Sky,
 }
 
 /// Sums of red, green and blue, and the number of rays in them.
-pub(super) type Weighted = [f32; 4];
+pub(super) type ColorSum = [f32; 4];
 
 /// Rays of one kind, as a list for each of their properties. Past `count` the lists hold earlier
 /// rays, which fill out the last vector and are then ignored.
-pub(super) struct Rays {
+pub(super) struct RayBatch {
     count: usize,
     rows: Vec<usize>,
     climbs: Vec<f32>,
@@ -32,7 +32,7 @@ pub(super) struct Rays {
     indices: Vec<usize>,
 }
 
-impl Rays {
+impl RayBatch {
     pub fn new(most: usize) -> Self {
         let [climbs, distances, heights, depths] = [(); 4].map(|()| vec![0.0; most + WIDEST]);
         let [rows, indices] = [(); 2].map(|()| vec![0; most + WIDEST]);
@@ -48,16 +48,24 @@ impl Rays {
     }
 
     /// Adds each ray's toned colour to its row of `line`, and empties the lists.
-    pub fn shade(&mut self, kind: Kind, scene: &Scene, slice: &Slice, exposure: f32, line: &mut [Weighted]) {
-        dispatch!(scene.world.level, simd => self.add_to(simd, kind, scene, slice, exposure, line));
+    pub fn shade(&mut self, kind: RayTarget, shader: &Shader, slice: &ViewSlice, exposure: f32, line: &mut [ColorSum]) {
+        dispatch!(shader.terrain.level, simd => self.add_to(simd, kind, shader, slice, exposure, line));
         self.count = 0;
     }
 
     #[inline(always)]
-    fn add_to<S: Simd>(&self, simd: S, kind: Kind, scene: &Scene, slice: &Slice, exposure: f32, line: &mut [Weighted]) {
+    fn add_to<S: Simd>(
+        &self,
+        simd: S,
+        kind: RayTarget,
+        shader: &Shader,
+        slice: &ViewSlice,
+        exposure: f32,
+        line: &mut [ColorSum],
+    ) {
         for (chunk, rows) in self.rows[..self.count].chunks(Lanes::<S>::LEN).enumerate() {
-            let light = self.light(simd, kind, scene, slice, chunk * Lanes::<S>::LEN) * exposure;
-            let Vector { x: red, y: green, z: blue } = tone(light);
+            let light = self.light(simd, kind, shader, slice, chunk * Lanes::<S>::LEN) * exposure;
+            let Vec3 { x: red, y: green, z: blue } = tone(light);
             for (lane, &row) in rows.iter().enumerate() {
                 let [r, g, b, weight] = line[row];
                 line[row] = [r + red.0[lane], g + green.0[lane], b + blue.0[lane], weight + 1.0];
@@ -66,35 +74,35 @@ impl Rays {
     }
 
     #[inline(always)]
-    fn light<S: Simd>(&self, simd: S, kind: Kind, scene: &Scene, slice: &Slice, at: usize) -> Vectors<S> {
+    fn light<S: Simd>(&self, simd: S, kind: RayTarget, shader: &Shader, slice: &ViewSlice, at: usize) -> Vec3Lanes<S> {
         let climb = Lanes::load(simd, &self.climbs, at);
         let ray = vector(climb.splat(slice.along.x), climb.splat(slice.along.y), climb);
         let stretch = ray.dot(ray).sqrt();
-        let direction: Vector<_> = ray * (1.0 / stretch);
+        let direction: Vec3<_> = ray * (1.0 / stretch);
         let hits =
-            Hits { distance: Lanes::load(simd, &self.distances, at), height: Lanes::load(simd, &self.heights, at) };
+            HitLanes { distance: Lanes::load(simd, &self.distances, at), height: Lanes::load(simd, &self.heights, at) };
         let color = match kind {
-            Kind::Sky => {
+            RayTarget::Sky => {
                 // Random phases leave no pattern, and each pair of slices takes opposite ones.
                 let mut phase = climb.splat(0.5 * (slice.number % 2) as f32);
                 for (lane, &row) in self.rows[at..][..Lanes::<S>::LEN].iter().enumerate() {
                     phase.0[lane] += random::unit(random::hash(slice.number as u64 / 2, row as u64)) as f32;
                 }
-                return scene.sky.radiance(direction, CLOUD_LAYERS, phase - phase.floor());
+                return shader.sky.radiance(direction, CLOUD_LAYERS, phase - phase.floor());
             }
-            Kind::Land => scene.land(simd, slice, hits),
-            Kind::Water => {
-                scene.water(simd, slice, direction, hits, Lanes::load(simd, &self.depths, at), &self.indices[at..])
+            RayTarget::Land => shader.land(simd, slice, hits),
+            RayTarget::Water => {
+                shader.water(simd, slice, direction, hits, Lanes::load(simd, &self.depths, at), &self.indices[at..])
             }
         };
-        scene.through_air(color, direction, hits.distance * stretch, hits.height)
+        shader.through_air(color, direction, hits.distance * stretch, hits.height)
     }
 }
 
 /// Brings light into the range of a screen. Toning each channel alone would turn bright orange to
 /// yellow and make shade garish, so until it nears white a colour mostly keeps its own hue.
 #[inline(always)]
-fn tone<S: Simd>(light: Vectors<S>) -> Vectors<S> {
+fn tone<S: Simd>(light: Vec3Lanes<S>) -> Vec3Lanes<S> {
     let brightest = light.x.max(light.y).max(light.z).at_least(1e-6);
     let apart = vector(response(light.x), response(light.y), response(light.z));
     let together = light * (response(brightest) / brightest);

@@ -5,9 +5,9 @@
 
 use super::camera::Camera;
 use super::lanes::{Lanes, WIDEST};
+use super::terrain::ExtendedTerrain;
 use super::texture::Texture;
-use super::vector::{Vector, Vectors, vector};
-use super::world::World;
+use super::vector::{Vec3, Vec3Lanes, vector};
 use fearless_simd::Simd;
 use landloom_core::{Context, Result};
 
@@ -15,25 +15,31 @@ pub(super) struct Shadows {
     /// The tangent of the horizon's angle.
     horizons: Texture<1>,
     side: f32,
-    centre: Vector,
-    along: Vector,
-    across: Vector,
+    centre: Vec3,
+    along: Vec3,
+    across: Vec3,
     /// Half the rows, and half the columns, lie within this distance of the centre.
     focus: f32,
 }
 
 impl Shadows {
-    pub fn new(cx: &Context, world: &World, camera: &Camera, sun_azimuth: f32, side: usize) -> Result<Self> {
+    pub fn new(
+        cx: &Context,
+        terrain: &ExtendedTerrain,
+        camera: &Camera,
+        sun_azimuth: f32,
+        side: usize,
+    ) -> Result<Self> {
         let (centre, focus) = (camera.target.mix(camera.position, 0.25), (0.55 * camera.range()).clamp(0.02, 1.0));
         let side = side.next_multiple_of(WIDEST);
-        let along = Vector::bearing(sun_azimuth) * -1.0;
+        let along = Vec3::bearing(sun_azimuth) * -1.0;
         let across = vector(along.y, -along.x, 0.0);
         let offsets: Vec<f32> = (0..side)
             .map(|i| (2 * i + 1) as f32 / side as f32 - 1.0)
             .map(|squeezed| focus * squeezed / (1.0 - squeezed.abs()))
             .collect();
         let horizons = Texture::by_rows(cx, [side; 2], |row, horizons| {
-            let profile = world.profile(centre + across * offsets[row], along, &offsets);
+            let profile = terrain.profile(centre + across * offsets[row], along, &offsets);
             sweep(offsets.iter().copied().zip(profile.tops()), horizons.as_flattened_mut());
         })?;
         Ok(Self { horizons, side: side as f32, centre, along, across, focus })
@@ -41,7 +47,7 @@ impl Shadows {
 
     /// The tangent of the angle that the sun must clear to shine on a point of the ground.
     #[inline(always)]
-    pub fn horizon<S: Simd>(&self, point: Vectors<S>) -> Lanes<S> {
+    pub fn horizon<S: Simd>(&self, point: Vec3Lanes<S>) -> Lanes<S> {
         let offset = point - self.centre;
         self.horizons.at(self.cell(offset.dot(self.along)), self.cell(offset.dot(self.across)))[0]
     }

@@ -2,25 +2,25 @@
 
 use super::lanes::Lanes;
 use super::texture::Texture;
-use super::tile::Fractal;
-use super::vector::{Vector, Vectors, grey, vector};
+use super::tiled_noise::TiledNoise;
+use super::vector::{Vec3, Vec3Lanes, grey, vector};
 use fearless_simd::Simd;
 use landloom_core::math::smoothstep;
 use landloom_core::{Context, Result};
 
 /// How much of each colour the air scatters, relative to green.
-const SCATTER: Vector = vector(0.74, 1.0, 1.42);
+const SCATTER: Vec3 = vector(0.74, 1.0, 1.42);
 
 pub(super) struct Sky {
     /// The direction of the sun.
-    pub sun: Vector,
+    pub sun: Vec3,
     /// The light on a white surface that faces the sun.
-    pub sunlight: Vector,
+    pub sunlight: Vec3,
     /// The light on a level white surface in the shade.
-    pub skylight: Vector,
-    zenith: Vector,
-    horizon: Vector,
-    glow: Vector,
+    pub skylight: Vec3,
+    zenith: Vec3,
+    horizon: Vec3,
+    glow: Vec3,
     /// How far below level the horizon lies.
     dip: f32,
     cover: f32,
@@ -35,10 +35,10 @@ impl Sky {
         let through = |depth: f32| libm::expf(-depth / (sin + 0.06));
         let tint = vector(through(0.01), through(0.095), through(0.23));
         let day = smoothstep(-0.05, 0.36, sin);
-        // As a photographer would, open up as the light on level ground fails.
+        // Raise the exposure as the light on level ground falls.
         let exposure = 1.0 / (0.22 + 1.4 * sin).sqrt();
         Ok(Self {
-            sun: Vector::bearing(azimuth) * cos + vector(0.0, 0.0, sin),
+            sun: Vec3::bearing(azimuth) * cos + vector(0.0, 0.0, sin),
             sunlight: tint * (3.4 * exposure),
             skylight: vector(0.3, 0.39, 0.66).mix(vector(0.28, 0.44, 0.78), day),
             zenith: vector(0.02, 0.09, 0.22).mix(vector(0.025, 0.16, 0.46), day),
@@ -46,14 +46,14 @@ impl Sky {
             glow: tint * vector(1.0, 0.85, 0.6) * (1.6 - day),
             dip,
             cover,
-            clouds: Fractal { cells: 4, octaves: 4, gain: 0.5, folded: false }.tile(cx, seed)?,
-            billows: Fractal { cells: 16, octaves: 4, gain: 0.55, folded: true }.bumps(cx, seed)?,
+            clouds: TiledNoise { cells: 4, octaves: 4, gain: 0.5, folded: false }.tile(cx, seed)?,
+            billows: TiledNoise { cells: 16, octaves: 4, gain: 0.55, folded: true }.bumps(cx, seed)?,
         })
     }
 
     /// The cloudless sky. Directions have length one.
     #[inline(always)]
-    pub fn clear<S: Simd>(&self, direction: Vectors<S>) -> Vectors<S> {
+    pub fn clear<S: Simd>(&self, direction: Vec3Lanes<S>) -> Vec3Lanes<S> {
         let rise = direction.z + self.dip;
         let low = (rise * 13.0).decay() * 0.55 + (rise * 3.5).decay() * 0.45;
         // Haze throws light forwards, so the sky brightens around the sun.
@@ -65,7 +65,7 @@ impl Sky {
     /// The sky with the sun and the clouds, which are built up from `layers` level slices.
     /// `phase`, from 0 to 1, shifts the slices; unless it varies between rays they show as bands.
     #[inline(always)]
-    pub fn radiance<S: Simd>(&self, direction: Vectors<S>, layers: usize, phase: Lanes<S>) -> Vectors<S> {
+    pub fn radiance<S: Simd>(&self, direction: Vec3Lanes<S>, layers: usize, phase: Lanes<S>) -> Vec3Lanes<S> {
         let away = 1.0 - direction.dot(self.sun);
         let clear = self.clear(direction) + self.sunlight * (8.0 * away.ramp(9e-5, 4e-5));
         if self.cover == 0.0 {
@@ -103,8 +103,8 @@ impl Sky {
 
     /// The share of sunlight that the clouds let through to a point of the ground.
     #[inline(always)]
-    pub fn cloud_light<S: Simd>(&self, point: Vectors<S>, subject: Vector) -> Lanes<S> {
-        // The picture is taken at a moment when the sun is on its subject.
+    pub fn cloud_light<S: Simd>(&self, point: Vec3Lanes<S>, subject: Vec3) -> Lanes<S> {
+        // Clouds are thinned over the subject, so that it is sunlit.
         let offset = point - subject;
         let gap = 0.25 * offset.dot(offset).ramp(0.16, 0.0);
         let mass = self.clouds.tiled(point.x * 0.7, point.y * 0.7)[1] + (self.cover - 0.58) * 0.7 - gap;
@@ -113,7 +113,7 @@ impl Sky {
 
     /// A colour as it looks through `depth` optical depths of air.
     #[inline(always)]
-    pub fn veil<S: Simd>(&self, color: Vectors<S>, direction: Vectors<S>, depth: Lanes<S>) -> Vectors<S> {
+    pub fn veil<S: Simd>(&self, color: Vec3Lanes<S>, direction: Vec3Lanes<S>, depth: Lanes<S>) -> Vec3Lanes<S> {
         let through = (SCATTER * depth).decay();
         // Thin air is blue; only a great depth of it takes on the pale colour of the horizon.
         let air = self.clear(direction) * through.y.mix(grey(1.0), vector(0.4, 0.5, 0.62));

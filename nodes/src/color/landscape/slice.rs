@@ -2,8 +2,8 @@
 
 use super::camera::Camera;
 use super::lanes::{Lanes, WIDEST};
-use super::vector::Vector;
-use super::world::{Profile, World};
+use super::terrain::{ExtendedTerrain, HeightProfile};
+use super::vector::Vec3;
 use fearless_simd::{Simd, SimdBase, dispatch};
 
 /// Profile points that a ray may pass over at once.
@@ -15,16 +15,16 @@ const STAGE: usize = 8 * BLOCK;
 pub(super) const MOST_POINTS: usize = 64_000;
 
 /// The forward distances at which every slice samples the world: about a pixel apart.
-pub(super) fn distances(camera: &Camera, world: &World) -> Vec<f32> {
+pub(super) fn distances(camera: &Camera, terrain: &ExtendedTerrain) -> Vec<f32> {
     let range = camera.range();
     // Nothing is met before the lowest ray has come down to the highest ground.
     let descent = (-camera.climb(camera.height as f32)).max(1e-3);
-    let mut distance = (0.95 * (camera.position.z - world.map.highest) / descent).clamp(0.004 * range, range);
+    let mut distance = (0.95 * (camera.position.z - terrain.map.highest) / descent).clamp(0.004 * range, range);
     let mut distances = Vec::new();
     while distance < 1.8 * camera.horizon || !distances.len().is_multiple_of(BLOCK) {
         distances.push(distance);
         let pixels = 1.2 + 5.0 * distance / camera.horizon;
-        let third_of_a_cell = 0.3 / (world.map.cells * distance);
+        let third_of_a_cell = 0.3 / (terrain.map.cells * distance);
         distance *= 1.0 + (camera.pixel * pixels).max(third_of_a_cell).clamp(3e-4, 0.01);
     }
     distances
@@ -43,50 +43,50 @@ pub(super) struct Hit {
     pub index: usize,
 }
 
-pub(super) struct Slice<'a> {
+pub(super) struct ViewSlice<'a> {
     camera: &'a Camera,
-    world: &'a World,
+    terrain: &'a ExtendedTerrain,
     distances: &'a [f32],
     /// The level step that takes the slice one unit forward.
-    pub along: Vector,
+    pub along: Vec3,
     /// Its place in the picture, counted from the left.
     pub number: usize,
-    profile: Profile,
+    profile: HeightProfile,
     /// The top of the ground or water, on the curved world.
     tops: Vec<f32>,
     /// The highest of each block of `tops`, and the highest from that block on.
     peaks: Vec<(f32, f32)>,
 }
 
-impl<'a> Slice<'a> {
-    pub fn new(camera: &'a Camera, world: &'a World, distances: &'a [f32]) -> Self {
+impl<'a> ViewSlice<'a> {
+    pub fn new(camera: &'a Camera, terrain: &'a ExtendedTerrain, distances: &'a [f32]) -> Self {
         let (tops, peaks) = (vec![0.0; distances.len()], vec![(0.0, 0.0); distances.len() / BLOCK]);
         Self {
             camera,
-            world,
+            terrain,
             distances,
             along: camera.forward,
             number: 0,
-            profile: Profile::new(distances.len()),
+            profile: HeightProfile::new(distances.len()),
             tops,
             peaks,
         }
     }
 
     /// Makes `slices` those numbered from `first` on; `aside` is how far right each goes for each unit forward.
-    pub fn survey(slices: &mut [Self], first: usize, aside: impl Fn(usize) -> f32) {
+    pub fn sample_all(slices: &mut [Self], first: usize, aside: impl Fn(usize) -> f32) {
         for (number, slice) in (first..).zip(&mut *slices) {
             (slice.number, slice.along) = (number, slice.camera.forward + slice.camera.right * aside(number));
         }
         // Neighbours cross the same cells, so they advance together while those are in the cache.
         let points = slices.first().map_or(0, |slice| slice.distances.len());
         for start in (0..points).step_by(STAGE) {
-            for Self { camera, world, distances, along, profile, .. } in &mut *slices {
-                world.survey(camera.position, *along, distances, start..points.min(start + STAGE), profile);
+            for Self { camera, terrain, distances, along, profile, .. } in &mut *slices {
+                terrain.sample_profile(camera.position, *along, distances, start..points.min(start + STAGE), profile);
             }
         }
         for slice in slices {
-            dispatch!(slice.world.level, simd => slice.find_tops(simd));
+            dispatch!(slice.terrain.level, simd => slice.find_tops(simd));
         }
     }
 

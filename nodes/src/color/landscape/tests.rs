@@ -1,5 +1,6 @@
-use super::node::{Beyond, Landscape};
+use super::node::Landscape;
 use super::shadow::sweep;
+use super::terrain::Beyond;
 use landloom_core::harness::NodeHarness;
 use landloom_core::random::Stream;
 use landloom_core::{Color, Field, Rgb, simd};

@@ -6,30 +6,30 @@ use std::ops::{Add, Mul, Sub};
 
 /// x is east or red, y south or green, z up or blue.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Vector<T = f32> {
+pub(super) struct Vec3<T = f32> {
     pub x: T,
     pub y: T,
     pub z: T,
 }
 
-pub(super) type Vectors<S> = Vector<Lanes<S>>;
+pub(super) type Vec3Lanes<S> = Vec3<Lanes<S>>;
 
 #[inline(always)]
-pub(super) const fn vector<T>(x: T, y: T, z: T) -> Vector<T> {
-    Vector { x, y, z }
+pub(super) const fn vector<T>(x: T, y: T, z: T) -> Vec3<T> {
+    Vec3 { x, y, z }
 }
 
 #[inline(always)]
-pub(super) const fn grey<T: Copy>(value: T) -> Vector<T> {
+pub(super) const fn grey<T: Copy>(value: T) -> Vec3<T> {
     vector(value, value, value)
 }
 
 macro_rules! operators {
     ($($operator:ident $method:ident),*) => {$(
-        impl<A: $operator<B>, B> $operator<Vector<B>> for Vector<A> {
-            type Output = Vector<A::Output>;
+        impl<A: $operator<B>, B> $operator<Vec3<B>> for Vec3<A> {
+            type Output = Vec3<A::Output>;
             #[inline(always)]
-            fn $method(self, other: Vector<B>) -> Self::Output {
+            fn $method(self, other: Vec3<B>) -> Self::Output {
                 vector(self.x.$method(other.x), self.y.$method(other.y), self.z.$method(other.z))
             }
         }
@@ -38,25 +38,25 @@ macro_rules! operators {
 
 operators!(Add add, Sub sub, Mul mul);
 
-impl<A: Mul<f32>> Mul<f32> for Vector<A> {
-    type Output = Vector<A::Output>;
+impl<A: Mul<f32>> Mul<f32> for Vec3<A> {
+    type Output = Vec3<A::Output>;
     #[inline(always)]
     fn mul(self, factor: f32) -> Self::Output {
         self * grey(factor)
     }
 }
 
-impl<S: Simd, A: Mul<Lanes<S>>> Mul<Lanes<S>> for Vector<A> {
-    type Output = Vector<A::Output>;
+impl<S: Simd, A: Mul<Lanes<S>>> Mul<Lanes<S>> for Vec3<A> {
+    type Output = Vec3<A::Output>;
     #[inline(always)]
     fn mul(self, factor: Lanes<S>) -> Self::Output {
         self * grey(factor)
     }
 }
 
-impl<A> Vector<A> {
+impl<A> Vec3<A> {
     #[inline(always)]
-    pub fn dot<B, T: Add<Output = T>>(self, other: Vector<B>) -> T
+    pub fn dot<B, T: Add<Output = T>>(self, other: Vec3<B>) -> T
     where
         A: Mul<B, Output = T>,
     {
@@ -64,7 +64,7 @@ impl<A> Vector<A> {
     }
 }
 
-impl Vector {
+impl Vec3 {
     pub fn length(self) -> f32 {
         self.dot(self).sqrt()
     }
@@ -80,7 +80,7 @@ impl Vector {
     }
 }
 
-impl<S: Simd> Vectors<S> {
+impl<S: Simd> Vec3Lanes<S> {
     #[inline(always)]
     pub fn unit(self) -> Self {
         self * (1.0 / (self.dot(self) + 1e-20).sqrt())

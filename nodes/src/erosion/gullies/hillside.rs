@@ -1,6 +1,6 @@
 //! The slope that the largest gullies follow.
 
-use super::Line;
+use super::row::CarvedRow;
 use landloom_core::math::lerp;
 use landloom_core::{Grid, View};
 use std::ops::Range;
@@ -67,7 +67,7 @@ impl Hillside {
 
     /// Sets the line's `uphill` to the rise over one spacing.
     #[inline(always)]
-    pub fn slopes(&self, y: f64, line: &mut Line) {
+    pub fn slopes(&self, y: f64, line: &mut CarvedRow) {
         let at = y / self.spacing - 1.0;
         let (row, south) = ((at.floor() - self.first_row) as usize, (at - at.floor()) as f32);
         let column = |x: usize| [0, 1, 2, 3].map(|step| self.heights[(row + step) * self.width + x]);

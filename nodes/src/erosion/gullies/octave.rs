@@ -1,9 +1,9 @@
 //! The furrows themselves.
 
-use super::{Gullies, Line};
+use super::row::CarvedRow;
 use landloom_core::math::lerp;
 use landloom_core::random::{hash, unit, white_noise};
-use landloom_core::{Context, math};
+use landloom_core::{Grid, math};
 
 /// The slope of a gully's walls, over that of the hillside.
 const WALLS: f32 = 0.75;
@@ -14,7 +14,7 @@ const FURROWS: f32 = 1.35;
 
 /// Gullies of one size. Each lattice point sends out waves across the slope, and a pixel takes the phase of
 /// their sum; where neighbours disagree, a furrow forks.
-pub struct Octave {
+pub struct GullyOctave {
     seed: u64,
     /// Of the lattice.
     spacing: f64,
@@ -34,15 +34,16 @@ pub struct Octave {
     shifts: [Vec<f32>; 4],
 }
 
-impl Octave {
-    pub fn new(node: &Gullies, cx: &Context, index: u32) -> Self {
-        let (grid, seed) = (cx.grid(), hash(cx.seed(node.seed), index.into()));
-        let (period, offset) = (node.period / f64::from(1u32 << index), unit(seed));
+impl GullyOctave {
+    /// `period` is that of the first octave, and `spacing` the distance over which the hillside's rise is given.
+    pub fn new(grid: &Grid, seed: u64, period: f64, spacing: f64, index: u32) -> Self {
+        let seed = hash(seed, index.into());
+        let (period, offset) = (period / f64::from(1u32 << index), unit(seed));
         let spacing = period * f64::from(FURROWS);
         let walls = (0..index).fold(WALLS, |walls, _| walls * GAIN);
         let places = grid.rect.columns().map(|x| grid.x(x) / spacing + offset);
         let (columns, fractions) = places.map(|at| (at.floor() as i64 as u32, (at - at.floor()) as f32)).unzip();
-        let depth = walls * (period / 2.0 / node.spacing(grid)) as f32;
+        let depth = walls * (period / 2.0 / spacing) as f32;
         let shown = math::smoothstep(2.0, 4.0, (period / grid.cell) as f32);
         Self { seed, spacing, offset, walls, depth, shown, columns, fractions, row: None, shifts: Default::default() }
     }
@@ -62,7 +63,7 @@ impl Octave {
     }
 
     #[inline(always)]
-    pub fn carve(&mut self, y: f64, line: &mut Line) {
+    pub fn carve(&mut self, y: f64, line: &mut CarvedRow) {
         let Self { walls, depth: deepest, shown, .. } = *self;
         if shown == 0.0 {
             // Unseen gullies still lower the ground by their mean depth.
@@ -74,7 +75,7 @@ impl Octave {
         let v = (at - at.floor()) as f32;
         let south = math::smoothstep(0.0, 1.0, v);
         let width = self.columns.len();
-        let Line {
+        let CarvedRow {
             uphill: [uphill_x, uphill_y],
             depth,
             room,

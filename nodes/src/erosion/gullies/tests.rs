@@ -1,6 +1,6 @@
-use super::*;
-use landloom_core::Rect;
+use super::Gullies;
 use landloom_core::harness::NodeHarness;
+use landloom_core::{Field, Rect};
 
 fn hill(x: f64, y: f64) -> f32 {
     (libm::sin(x / 40.0) * libm::cos(y / 55.0)) as f32

@@ -1,7 +1,7 @@
 //! Alluvial fans: cones of sediment where side streams come down onto a valley floor.
 
-use super::incision::Law;
-use super::land::Land;
+use super::incision::IncisionLaw;
+use super::state::ErosionState;
 use landloom_core::drainage::STRIDE;
 use landloom_core::{Context, Result, math};
 use std::collections::VecDeque;
@@ -21,7 +21,7 @@ pub struct Sediment {
 }
 
 /// A point of a stream bed from which sediment runs out in every direction.
-struct Apex {
+struct FanApex {
     position: [f32; 2],
     height: f32,
     /// The fall of the cone over one cell.
@@ -31,7 +31,7 @@ struct Apex {
 }
 
 /// Raises the land by its fans, and smooths them into the floors.
-pub fn spread(cx: &Context, law: &Law, land: &mut Land) -> Result<Sediment> {
+pub fn spread(cx: &Context, law: &IncisionLaw, land: &mut ErosionState) -> Result<Sediment> {
     let grid_size = land.level.grid_size;
     let mut surface = cones(cx, law, land)?;
     let depth = grid_size.make(cx, |y, row: &mut [f32]| {
@@ -67,7 +67,7 @@ pub fn spread(cx: &Context, law: &Law, land: &mut Land) -> Result<Sediment> {
 }
 
 /// The highest of the ground and every cone. Each cone spreads outwards for as long as it is the highest.
-fn cones(cx: &Context, law: &Law, land: &Land) -> Result<Vec<f32>> {
+fn cones(cx: &Context, law: &IncisionLaw, land: &ErosionState) -> Result<Vec<f32>> {
     let grid_size = land.level.grid_size;
     let mut surface = land.height.clone();
     let mut owners = vec![u32::MAX; grid_size.cells()];
@@ -115,7 +115,7 @@ fn cones(cx: &Context, law: &Law, land: &Land) -> Result<Vec<f32>> {
 
 /// Streams drop their load over a stretch just above the floor, the longer the bigger they are.
 #[inline(always)]
-fn apex(law: &Law, land: &Land, x: usize, y: usize) -> Option<Apex> {
+fn apex(law: &IncisionLaw, land: &ErosionState, x: usize, y: usize) -> Option<FanApex> {
     let width = land.level.grid_size.width;
     let cell = y * width + x;
     let above_floor = -land.floors[cell].reach;
@@ -136,5 +136,5 @@ fn apex(law: &Law, land: &Land, x: usize, y: usize) -> Option<Apex> {
     let diagonal = (height - lowest([width - 1, width + 1])) * std::f32::consts::FRAC_1_SQRT_2;
     let bed = math::max(height - lowest([1, width]), diagonal);
     let fall = SLOPE * bed + LEAST_SLOPE * land.cell;
-    Some(Apex { position: [x as f32, y as f32], height, fall, radius: 3.0 * stretch / land.cell })
+    Some(FanApex { position: [x as f32, y as f32], height, fall, radius: 3.0 * stretch / land.cell })
 }

@@ -4,11 +4,11 @@
 //! one implicit step of the stream power law from the input (Braun and Willett 2013), which can be
 //! solved exactly from the outlets upstream. Rerouting and solving again makes the rivers fit the result.
 //!
-//! Lengths and slopes are in the [`Survey`]'s units.
+//! Lengths and slopes are in [`ErosionUnits`].
 
-use super::HydraulicErosion;
-use super::land::{Floor, Land, Rock, SHORE};
-use super::survey::Survey;
+use super::node::HydraulicErosion;
+use super::state::{ErosionState, Rock, SHORE, ValleyFloor};
+use super::units::ErosionUnits;
 use fearless_simd::Simd;
 use landloom_core::drainage::{Drainage, STRIDE};
 use landloom_core::simd::{dispatch, prefetch_one};
@@ -42,22 +42,22 @@ const FLOOR_SLOPE: f32 = 0.15;
 const FOOTSLOPE: f32 = 0.004;
 
 /// The node's fields, as the passes use them.
-pub struct Law {
+pub struct IncisionLaw {
     pub repose: f32,
     /// The size of floors and fans, as a multiple of the usual.
     pub sediment: f32,
 }
 
-impl Law {
-    pub fn new(node: &HydraulicErosion, survey: &Survey) -> Self {
-        let maturity = math::min(survey.strength, 1.0).sqrt();
+impl IncisionLaw {
+    pub fn new(node: &HydraulicErosion, units: &ErosionUnits) -> Self {
+        let maturity = math::min(units.strength, 1.0).sqrt();
         // Old slopes lie back. If they stayed steep, worn-down land would break up into tiny hills.
-        let age = math::max(survey.strength, 1.0).sqrt();
+        let age = math::max(units.strength, 1.0).sqrt();
         Self { repose: REPOSE * node.steepness / age, sediment: node.sediment * maturity }
     }
 }
 
-pub fn incise(cx: &Context, law: &Law, land: &mut Land) -> Result {
+pub fn incise(cx: &Context, law: &IncisionLaw, land: &mut ErosionState) -> Result {
     let drainage = Drainage::new(cx, land.level.grid_size, &land.height, land.sea)?;
     land.start_rain();
     let order = drainage.accumulate(cx, &mut land.discharge)?;
@@ -70,8 +70,8 @@ pub fn incise(cx: &Context, law: &Law, land: &mut Land) -> Result {
 
 /// Settles cells from the last to the first.
 #[inline(always)]
-fn settle_all<S: Simd>(simd: S, law: &Law, drainage: &Drainage, land: &mut Land, mut cells: &[u32]) {
-    let mut batch = Batch { known: [[0.0; BATCH]; 6], terms: [[0.0; BATCH]; 6] };
+fn settle_all<S: Simd>(simd: S, law: &IncisionLaw, drainage: &Drainage, land: &mut ErosionState, mut cells: &[u32]) {
+    let mut batch = TermBatch { known: [[0.0; BATCH]; 6], terms: [[0.0; BATCH]; 6] };
     while !cells.is_empty() {
         let (later, now) = cells.split_at(cells.len().saturating_sub(BATCH));
         batch.gather(drainage, land, now);
@@ -92,11 +92,11 @@ fn settle_all<S: Simd>(simd: S, law: &Law, drainage: &Drainage, land: &mut Land,
     }
 }
 
-/// Cells whose [`Terms`] are worked out side by side.
+/// Cells whose [`IncisionTerms`] are worked out side by side.
 const BATCH: usize = 64;
 
 /// What a cell's height depends on, but for its receivers.
-struct Terms {
+struct IncisionTerms {
     power: f32,
     wear: f32,
     /// The way to its receivers.
@@ -107,15 +107,15 @@ struct Terms {
     silting: f32,
 }
 
-/// A list for each thing that is known of some cells, and for each of their [`Terms`].
-struct Batch {
+/// A list for each thing that is known of some cells, and for each of their [`IncisionTerms`].
+struct TermBatch {
     known: [[f32; BATCH]; 6],
     terms: [[f32; BATCH]; 6],
 }
 
-impl Batch {
+impl TermBatch {
     #[inline(always)]
-    fn gather(&mut self, drainage: &Drainage, land: &Land, cells: &[u32]) {
+    fn gather(&mut self, drainage: &Drainage, land: &ErosionState, cells: &[u32]) {
         for (place, cell) in (0..BATCH).zip(cells.iter().map(|&cell| cell as usize)) {
             let Rock { erodibility, repose, grain, .. } = land.rock[cell];
             let known =
@@ -125,7 +125,7 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn weigh(&mut self, law: &Law, cell: f32) {
+    fn weigh(&mut self, law: &IncisionLaw, cell: f32) {
         let (hillslopes, usual_repose) = (cell * cell / (HILLSLOPE * HILLSLOPE), law.repose);
         let [discharge, rain, slant, erodibility, repose, grain] = &self.known;
         let [powers, wears, runs, reposes, widths, siltings] = &mut self.terms;
@@ -144,16 +144,16 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn terms(&self, place: usize) -> Terms {
+    fn terms(&self, place: usize) -> IncisionTerms {
         let [power, wear, run, repose, width, silting] = self.terms.each_ref().map(|list| list[place % BATCH]);
-        Terms { power, wear, run, repose, width, silting }
+        IncisionTerms { power, wear, run, repose, width, silting }
     }
 }
 
 /// Sets a cell's height from those of its receivers.
 #[inline(always)]
-fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize, terms: Terms) {
-    let (route, rock, Terms { power, wear, run, repose, width, silting }) =
+fn settle(law: &IncisionLaw, drainage: &Drainage, land: &mut ErosionState, cell: usize, terms: IncisionTerms) {
+    let (route, rock, IncisionTerms { power, wear, run, repose, width, silting }) =
         (drainage.routes[cell], land.rock[cell], terms);
     if route.is_outlet() {
         if land.coarsest && !land.is_sea(cell) {
@@ -171,13 +171,14 @@ fn settle(law: &Law, drainage: &Drainage, land: &mut Land, cell: usize, terms: T
 
     // Big, gentle rivers swing from side to side and plane a floor, which cells upstream inherit.
     let width = (width - FLOOR_NARROWING * slope) * law.sediment;
-    let width = math::choose(width > 0.0, width, Floor::NONE.reach);
+    let width = math::choose(width > 0.0, width, ValleyFloor::NONE.reach);
     let beside = land.floors[select_unpredictable(land.floors[main].reach > land.floors[side].reach, main, side)];
     let reach = beside.reach - run * (1.0 + 0.5 * rock.grain);
     let planed = math::saturate(1.0 + reach / FOOTSLOPE) * math::saturate(rock.erodibility * 4.0);
     let excess = math::max(slope - (FLOOR_SLOPE + beside.grade) * (1.0 + rock.grain), 0.0);
     let is_river = width > reach;
-    land.floors[cell] = Floor { reach: math::max(reach, width), grade: math::choose(is_river, slope, beside.grade) };
+    land.floors[cell] =
+        ValleyFloor { reach: math::max(reach, width), grade: math::choose(is_river, slope, beside.grade) };
     let slope = math::choose(is_river, slope, slope - excess * planed * planed);
 
     land.height[cell] = math::max(below + run * math::max(slope, silting), land.sea + SHORE);

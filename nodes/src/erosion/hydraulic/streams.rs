@@ -1,6 +1,6 @@
 //! The last pass: winding stream beds, cut into rock and sediment alike, by which every cell drains.
 
-use super::land::{Land, Noise, SHORE};
+use super::state::{ErosionState, NoiseStream, SHORE};
 use landloom_core::drainage::{Drainage, STRIDE};
 use landloom_core::random::white_noise;
 use landloom_core::{Context, Result, math};
@@ -18,7 +18,7 @@ const PLAIN: f32 = 0.15;
 /// The gentlest slope of a bed.
 const LEAST_FALL: f32 = 0.01;
 
-pub fn cut(cx: &Context, land: &mut Land) -> Result {
+pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
     let grid_size = land.level.grid_size;
     let rises = grid_size.make(
         cx,
@@ -34,7 +34,7 @@ pub fn cut(cx: &Context, land: &mut Land) -> Result {
             }
         },
     )?;
-    let mut drainage = Drainage::new(cx, grid_size, &strewn(cx, land, &rises)?, land.sea)?;
+    let mut drainage = Drainage::new(cx, grid_size, &roughened(cx, land, &rises)?, land.sea)?;
     drainage.concentrate();
     land.start_rain();
     let order = drainage.accumulate(cx, &mut land.discharge)?;
@@ -67,15 +67,15 @@ pub fn cut(cx: &Context, land: &mut Land) -> Result {
     Ok(())
 }
 
-/// The ground as the water finds it, strewn with boulders. On a smooth slope streams would run side by side
+/// The ground with blurred noise added, for routing only. On a smooth slope streams would run side by side
 /// and never join.
-fn strewn(cx: &Context, land: &Land, rises: &[f32]) -> Result<Vec<f32>> {
+fn roughened(cx: &Context, land: &ErosionState, rises: &[f32]) -> Result<Vec<f32>> {
     let grid_size = land.level.grid_size;
     let mut ground = grid_size.make(
         cx,
         #[inline(always)]
         |y, row: &mut [f32]| {
-            let seed = land.row_seed(Noise::Meander, y);
+            let seed = land.row_seed(NoiseStream::Meander, y);
             (0..).zip(row).for_each(|(x, out)| *out = white_noise(seed, x));
         },
     )?;
@@ -84,8 +84,8 @@ fn strewn(cx: &Context, land: &Land, rises: &[f32]) -> Result<Vec<f32>> {
     grid_size.blur(cx, &boulders, &mut ground)?;
     grid_size.sweep(cx, &mut ground, |y, row| {
         for ((out, &height), &rise) in row.iter_mut().zip(grid_size.row(&land.height, y)).zip(grid_size.row(rises, y)) {
-            let strewn = math::max(height + BOULDERS * rise * *out, land.sea + SHORE);
-            *out = if height > land.sea { strewn } else { height };
+            let roughened = math::max(height + BOULDERS * rise * *out, land.sea + SHORE);
+            *out = if height > land.sea { roughened } else { height };
         }
     })?;
     Ok(ground)

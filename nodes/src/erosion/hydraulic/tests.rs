@@ -1,9 +1,10 @@
+use super::node::HydraulicErosion;
 use super::realism::{Realism, correlation};
-use super::*;
 use landloom_core::drainage::oracle::{flood, rough_maps};
 use landloom_core::harness::NodeHarness;
 use landloom_core::kernel::{Monitor, Settings};
 use landloom_core::random::{hash, unit};
+use landloom_core::{Context, Field, Reshaped, Resolution, WholeMap, math};
 use std::sync::Mutex;
 
 /// Six octaves of value noise from about 0 to 1, with three hills to `side` metres.
@@ -162,8 +163,8 @@ fn reports_progress_and_stops_when_cancelled() {
             self.0.lock().unwrap().last().is_some_and(|&done| done > 0.5)
         }
     }
-    let (monitor, world) = (CancelHalfway(Mutex::default()), Settings::new(0, 1.0, [0.0; 2], [64.0; 2]));
-    let cx = Context { monitor: &monitor, ..Context::new(NodeHarness::new(64, 64).map, &world) };
+    let (monitor, settings) = (CancelHalfway(Mutex::default()), Settings::new(0, 1.0, [0.0; 2], [64.0; 2]));
+    let cx = Context { monitor: &monitor, ..Context::new(NodeHarness::new(64, 64).map, &settings) };
     assert_eq!(HydraulicErosion::default().solve(&cx).err().unwrap().message, "cancelled");
     let reported = monitor.0.into_inner().unwrap();
     assert!(reported.len() > 10 && reported.is_sorted() && reported[reported.len() - 1] < 0.6);

@@ -9,8 +9,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::cut::{Cut, Region, Side, dot};
-use super::tally::{Columns, Scale};
+use super::cut::{FaultCut, FaultRegion, HalfPlane, dot};
+use super::tally::{ColumnRun, SumScale};
 use landloom_core::{Context, Grid, Rect, Result, math};
 
 pub(super) const SIDE: usize = 8;
@@ -21,10 +21,10 @@ const BLOCK_RADIUS: f64 = 5.0;
 const MOST_STRETCH: f32 = 4.0;
 const CUTS_PER_CHECKPOINT: usize = 1024;
 
-type Block<T> = [T; AREA];
+type PerBlockPixel<T> = [T; AREA];
 
 /// Each pixel's place from the middle of its block, in cells.
-const PLACE: [Block<f32>; 2] = {
+const PLACE: [PerBlockPixel<f32>; 2] = {
     let mut place = [[0.0; AREA]; 2];
     let mut pixel = 0;
     while pixel < AREA {
@@ -38,7 +38,7 @@ const PLACE: [Block<f32>; 2] = {
 /// A fault, and the unit vector by which it turns the fuzz that all share, so that neighbours differ.
 #[derive(Serialize, Deserialize)]
 pub(super) struct FuzzyCut {
-    pub cut: Cut,
+    pub cut: FaultCut,
     pub twist: [f32; 2],
 }
 
@@ -53,7 +53,7 @@ pub(super) fn covering(rect: Rect) -> Rect {
 pub(super) struct BlockRow {
     grid: Grid,
     /// How far fuzz moves each pixel across and down, in cells.
-    shifts: Vec<[Block<f32>; 2]>,
+    shifts: Vec<[PerBlockPixel<f32>; 2]>,
     /// The longest shift there can be, in metres.
     fuzz: f64,
 }
@@ -83,7 +83,13 @@ impl BlockRow {
 
     /// The heights of the pixels, block by block.
     #[inline(always)]
-    pub fn heights<S: Simd>(&self, simd: S, cuts: &[FuzzyCut], scale: Scale, cx: &Context) -> Result<Vec<Block<f32>>> {
+    pub fn heights<S: Simd>(
+        &self,
+        simd: S,
+        cuts: &[FuzzyCut],
+        scale: SumScale,
+        cx: &Context,
+    ) -> Result<Vec<PerBlockPixel<f32>>> {
         let mut sums = vec![[0i32; AREA]; self.shifts.len()];
         let mut steps = vec![0i32; self.shifts.len() + 1];
         let mut whole = 0i32;
@@ -126,7 +132,13 @@ impl BlockRow {
 
     /// How much of each pixel lies under an edge drawn `width` metres wide, block by block.
     #[inline(always)]
-    pub fn outlines<S: Simd>(&self, simd: S, cuts: &[FuzzyCut], width: f64, cx: &Context) -> Result<Vec<Block<f32>>> {
+    pub fn outlines<S: Simd>(
+        &self,
+        simd: S,
+        cuts: &[FuzzyCut],
+        width: f64,
+        cx: &Context,
+    ) -> Result<Vec<PerBlockPixel<f32>>> {
         let reach = ((width / self.grid.cell).max(1.0) / 2.0 + 0.5) as f32;
         let margin = f64::from(reach * MOST_STRETCH) * self.grid.cell;
         let mut covers = vec![[0.0f32; AREA]; self.shifts.len()];
@@ -158,10 +170,10 @@ impl BlockRow {
     /// The blocks that may hold a pixel within `margin` of the fault's inside, and among them
     /// those whose every pixel is at least `margin` inside.
     #[inline(always)]
-    fn spans(&self, cut: &Cut, margin: f64) -> (Range<usize>, Range<usize>) {
+    fn spans(&self, cut: &FaultCut, margin: f64) -> (Range<usize>, Range<usize>) {
         let grid = &self.grid;
         let margin = margin + self.fuzz + BLOCK_RADIUS * grid.cell;
-        let blocks = Columns::new(grid.rect.x / SIDE as i64, self.shifts.len());
+        let blocks = ColumnRun::new(grid.rect.x / SIDE as i64, self.shifts.len());
         let per_metre = 1.0 / (SIDE as f64 * grid.cell);
         let place = |x: f64| blocks.after((x - grid.origin[0]) * per_metre);
         let y = self.middle(0)[1];
@@ -186,7 +198,7 @@ impl BlockRow {
     fn depths<S: Simd>(
         &self,
         simd: S,
-        region: &Region,
+        region: &FaultRegion,
         twist: [f32; 2],
         block: usize,
         mut visit: impl FnMut(Range<usize>, S::f32s),
@@ -195,7 +207,7 @@ impl BlockRow {
         let shifts = &self.shifts[block];
         let runs = (0..AREA / S::f32s::LEN).map(|run| run * S::f32s::LEN..(run + 1) * S::f32s::LEN);
         match region {
-            Region::Circle { centre, radius } => {
+            FaultRegion::Circle { centre, radius } => {
                 // (r² - |q + e|²) / 2r, expanded so that only the small offsets e are in f32.
                 let outward = [middle[0] - centre[0], middle[1] - centre[1]];
                 let depth = ((radius - dot(outward, outward) / radius) / (2.0 * self.grid.cell)) as f32;
@@ -208,15 +220,15 @@ impl BlockRow {
                     visit(lanes, -(x * (x * bend + nx) + y * (y * bend + ny)) + depth);
                 }
             }
-            Region::HalfPlane(side) => {
+            FaultRegion::HalfPlane(side) => {
                 let ramp = self.ramp(side, twist, middle);
                 for lanes in runs {
                     visit(lanes.clone(), ramp.at::<S>(load(simd, shifts, &lanes)));
                 }
             }
-            Region::Polygon(sides) => {
+            FaultRegion::Polygon(sides) => {
                 // A triangle repeats a side.
-                let ramps: [Ramp; 4] = from_fn(|side| self.ramp(&sides[side.min(sides.len() - 1)], twist, middle));
+                let ramps: [DepthRamp; 4] = from_fn(|side| self.ramp(&sides[side.min(sides.len() - 1)], twist, middle));
                 for lanes in runs {
                     let pixels = load(simd, shifts, &lanes);
                     let [a, b, c, d] = &ramps;
@@ -228,22 +240,22 @@ impl BlockRow {
     }
 
     #[inline(always)]
-    fn ramp(&self, side: &Side, [cos, sin]: [f32; 2], middle: [f64; 2]) -> Ramp {
+    fn ramp(&self, side: &HalfPlane, [cos, sin]: [f32; 2], middle: [f64; 2]) -> DepthRamp {
         let [x, y] = side.normal.map(|part| -part as f32);
         let depth = (side.offset - dot(side.normal, middle)) * (1.0 / self.grid.cell);
-        Ramp { depth: depth as f32, slopes: [x, y, x * cos + y * sin, y * cos - x * sin] }
+        DepthRamp { depth: depth as f32, slopes: [x, y, x * cos + y * sin, y * cos - x * sin] }
     }
 }
 
 /// The depth behind one side, across one block.
-struct Ramp {
+struct DepthRamp {
     /// At the block's middle.
     depth: f32,
     /// For each quantity that [`load`] gives.
     slopes: [f32; 4],
 }
 
-impl Ramp {
+impl DepthRamp {
     #[inline(always)]
     fn at<S: Simd>(&self, [x, y, across, down]: [S::f32s; 4]) -> S::f32s {
         let [a, b, c, d] = self.slopes;
@@ -253,7 +265,7 @@ impl Ramp {
 
 /// The places and shifts of a run of a block's pixels.
 #[inline(always)]
-fn load<S: Simd>(simd: S, shifts: &[Block<f32>; 2], lanes: &Range<usize>) -> [S::f32s; 4] {
+fn load<S: Simd>(simd: S, shifts: &[PerBlockPixel<f32>; 2], lanes: &Range<usize>) -> [S::f32s; 4] {
     [
         S::f32s::from_slice(simd, &PLACE[0][lanes.clone()]),
         S::f32s::from_slice(simd, &PLACE[1][lanes.clone()]),
@@ -264,7 +276,7 @@ fn load<S: Simd>(simd: S, shifts: &[Block<f32>; 2], lanes: &Range<usize>) -> [S:
 
 /// How fast the depth changes at each pixel, which is 1 without fuzz.
 #[inline(always)]
-fn stretches(depths: &Block<f32>) -> Block<f32> {
+fn stretches(depths: &PerBlockPixel<f32>) -> PerBlockPixel<f32> {
     from_fn(|pixel| {
         let beside = if pixel % SIDE == 0 { pixel + 1 } else { pixel - 1 };
         let above = if pixel < SIDE { pixel + SIDE } else { pixel - SIDE };
@@ -274,7 +286,7 @@ fn stretches(depths: &Block<f32>) -> Block<f32> {
 }
 
 /// Lays a row of blocks out as packed rows of pixels.
-pub(super) fn unpack(blocks: &[Block<f32>], values: &mut [f32]) {
+pub(super) fn unpack(blocks: &[PerBlockPixel<f32>], values: &mut [f32]) {
     for (row, values) in values.chunks_exact_mut(blocks.len() * SIDE).enumerate() {
         for (values, block) in values.chunks_exact_mut(SIDE).zip(blocks) {
             values.copy_from_slice(&block[row * SIDE..][..SIDE]);

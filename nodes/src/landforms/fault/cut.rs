@@ -4,31 +4,36 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::flat::FaultShape as PortType;
 use super::tally::random_amount;
+use landloom_core::choice;
 use landloom_core::random::Stream;
+
+choice! {
+    /// The edge of a fault.
+    pub enum FaultShape { Line, Circle, Triangle, Rectangle }
+}
 
 /// One fault: a convex region that moves by `amount` while all the rest moves the other way.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Cut {
-    pub region: Region,
+pub(super) struct FaultCut {
+    pub region: FaultRegion,
     pub amount: i32,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Region {
-    HalfPlane(Side),
+pub(super) enum FaultRegion {
+    HalfPlane(HalfPlane),
     Circle {
         centre: [f64; 2],
         radius: f64,
     },
     /// Three or four sides.
-    Polygon(Vec<Side>),
+    Polygon(Vec<HalfPlane>),
 }
 
 /// The half-plane `normal · p <= offset`.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Side {
+pub(super) struct HalfPlane {
     pub normal: [f64; 2],
     pub offset: f64,
     /// The y of the side's upper and lower end.
@@ -36,38 +41,38 @@ pub(super) struct Side {
 }
 
 /// The disc over which faults are uniform, and the sizes of closed shapes.
-pub(super) struct Scatter<'a> {
+pub(super) struct FaultDistribution<'a> {
     pub centre: [f64; 2],
     pub radius: f64,
-    pub shapes: &'a [PortType],
+    pub shapes: &'a [FaultShape],
     pub shape_radius: [f64; 2],
 }
 
-impl Scatter<'_> {
-    pub fn draw(&self, random: &mut Stream) -> Cut {
+impl FaultDistribution<'_> {
+    pub fn draw(&self, random: &mut Stream) -> FaultCut {
         let region = match self.shapes[random.below(self.shapes.len())] {
-            PortType::Line => self.line(random),
-            PortType::Circle => {
+            FaultShape::Line => self.line(random),
+            FaultShape::Circle => {
                 let (centre, radius) = self.place(random);
-                Region::Circle { centre, radius }
+                FaultRegion::Circle { centre, radius }
             }
-            PortType::Triangle => {
+            FaultShape::Triangle => {
                 // Corners stay near thirds of the circle, as slivers would read as scratches.
                 let turns = [0.0, 1.0, 2.0].map(|third| (third + 0.6 * random.unit()) / 3.0);
                 self.polygon(&turns, random)
             }
-            PortType::Rectangle => {
+            FaultShape::Rectangle => {
                 let turn = random.between(0.1, 0.25);
                 self.polygon(&[0.0, turn, 0.5, 0.5 + turn], random)
             }
         };
-        Cut { region, amount: random_amount(random) }
+        FaultCut { region, amount: random_amount(random) }
     }
 
-    fn line(&self, random: &mut Stream) -> Region {
+    fn line(&self, random: &mut Stream) -> FaultRegion {
         let normal = heading(random.unit());
         let offset = dot(normal, self.centre) + random.between(-self.radius, self.radius);
-        Region::HalfPlane(Side::new(normal, offset, [f64::MIN, f64::MAX]))
+        FaultRegion::HalfPlane(HalfPlane::new(normal, offset, [f64::MIN, f64::MAX]))
     }
 
     /// The circle round a closed shape. Its centre falls anywhere from which it could touch the
@@ -81,7 +86,7 @@ impl Scatter<'_> {
     }
 
     /// A polygon with its corners at ascending `turns` round a random circle.
-    fn polygon(&self, turns: &[f64], random: &mut Stream) -> Region {
+    fn polygon(&self, turns: &[f64], random: &mut Stream) -> FaultRegion {
         let (centre, radius) = self.place(random);
         let rotation = random.unit();
         let corners: Vec<[f64; 2]> = turns.iter().map(|turn| heading(rotation + turn)).collect();
@@ -90,13 +95,13 @@ impl Scatter<'_> {
             let length = dot(outward, outward).sqrt();
             let normal = outward.map(|part| part / length);
             let rows = [from[1].min(to[1]), from[1].max(to[1])].map(|y| centre[1] + radius * y);
-            Side::new(normal, dot(normal, centre) + radius * dot(normal, *from), rows)
+            HalfPlane::new(normal, dot(normal, centre) + radius * dot(normal, *from), rows)
         });
-        Region::Polygon(sides.collect())
+        FaultRegion::Polygon(sides.collect())
     }
 }
 
-impl Side {
+impl HalfPlane {
     fn new([x, y]: [f64; 2], offset: f64, rows: [f64; 2]) -> Self {
         // No side is exactly level, so each crosses every row at a finite x.
         let normal = [x.abs().max(1e-12).copysign(x), y];
@@ -110,19 +115,21 @@ impl Side {
     }
 }
 
-impl Region {
+impl FaultRegion {
     /// The range of x in the row at `y` that lies inside once every edge has moved outwards by
     /// `margin`. It is empty when its start is not below its end.
     #[inline(always)]
     pub fn span(&self, y: f64, margin: f64) -> [f64; 2] {
         match self {
-            Region::Circle { centre, radius } => {
+            FaultRegion::Circle { centre, radius } => {
                 let (radius, rise) = ((radius + margin).max(0.0), y - centre[1]);
                 let half = (radius * radius - rise * rise).max(0.0).sqrt();
                 [centre[0] - half, centre[0] + half]
             }
-            Region::HalfPlane(side) => side.clip([f64::MIN, f64::MAX], y, margin),
-            Region::Polygon(sides) => sides.iter().fold([f64::MIN, f64::MAX], |span, side| side.clip(span, y, margin)),
+            FaultRegion::HalfPlane(side) => side.clip([f64::MIN, f64::MAX], y, margin),
+            FaultRegion::Polygon(sides) => {
+                sides.iter().fold([f64::MIN, f64::MAX], |span, side| side.clip(span, y, margin))
+            }
         }
     }
 }

@@ -1,18 +1,13 @@
 use super::blocks::{self, BlockRow, FuzzyCut};
-use super::cut::{Scatter, heading};
-use super::scanline::{Edges, STRIP_ROWS, Strip};
-use super::tally::Scale;
+use super::cut::{FaultDistribution, FaultShape, heading};
+use super::scanline::{FaultEdges, STRIP_ROWS, StripEdges};
+use super::tally::SumScale;
 use landloom_core::kernel::Memory;
-use landloom_core::noise::{Fractal, Gain, Recipe};
+use landloom_core::noise::{Fractal, Gain, NoiseParams};
 use landloom_core::random::{Stream, hash};
 use landloom_core::simd::dispatch;
-use landloom_core::{Context, Error, Piece, Reads, Resolution, Result, View, ViewMut, WholeMap, choice, node};
+use landloom_core::{Context, Error, Piece, Reads, Resolution, Result, View, ViewMut, WholeMap, node};
 use serde::{Deserialize, Serialize};
-
-choice! {
-    /// The edge of a fault.
-    pub enum FaultShape { Line, Circle, Triangle, Rectangle }
-}
 
 node! {
     /// Breaks the ground along random edges, raising one side of each and lowering the other.
@@ -58,11 +53,11 @@ const MOST_NEAR: f64 = 50_000.0;
 
 /// The faults, in the form that their kernel reads.
 #[derive(Serialize, Deserialize)]
-pub struct Faults(Form);
+pub struct Faults(FaultLayout);
 
 #[derive(Serialize, Deserialize)]
-enum Form {
-    Sharp(Edges),
+enum FaultLayout {
+    Sharp(FaultEdges),
     Whole(Vec<FuzzyCut>),
 }
 
@@ -71,18 +66,18 @@ impl Fault {
         self.fuzz == 0.0 && !self.outline
     }
 
-    fn scatter(&self, cx: &Context) -> Scatter<'_> {
+    fn scatter(&self, cx: &Context) -> FaultDistribution<'_> {
         let (centre, radius) = self.span.map(|span| ([0.0; 2], span)).unwrap_or_else(|| {
             let [x, y] = cx.bounds().size.map(|side| side / 2.0);
             ([x, y], (x * x + y * y).sqrt())
         });
         let shape_radius = self.shape_radius.map_or([0.05 * radius, 0.6 * radius], Into::into);
-        Scatter { centre, radius, shapes: &self.shapes, shape_radius }
+        FaultDistribution { centre, radius, shapes: &self.shapes, shape_radius }
     }
 
-    fn fill_sharp(&self, edges: &Edges, cx: &Context, out: &mut ViewMut) -> Result {
-        let scale = Scale::new(self.count);
-        let mut strip = Strip::default();
+    fn fill_sharp(&self, edges: &FaultEdges, cx: &Context, out: &mut ViewMut) -> Result {
+        let scale = SumScale::new(self.count);
+        let mut strip = StripEdges::default();
         for rect in cx.grid().rect.pieces(usize::MAX, STRIP_ROWS) {
             cx.checkpoint()?;
             dispatch!(cx.simd(), simd => strip.fill(simd, edges, &cx.grid().window(rect), scale, out));
@@ -95,7 +90,7 @@ impl Fault {
         let noise = [1, 2].map(|axis| {
             let mut values = vec![0.5; covered.width * covered.height];
             if self.fuzz > 0.0 {
-                let recipe = Recipe::perlin(hash(cx.seed(self.seed), axis), self.fuzz_period, self.fuzz_octaves);
+                let recipe = NoiseParams::perlin(hash(cx.seed(self.seed), axis), self.fuzz_period, self.fuzz_octaves);
                 let view = &mut ViewMut::new(covered, &mut values);
                 Fractal::new(recipe).fill(cx.simd(), &cx.grid().window(covered), Gain::Uniform(0.55), view);
             }
@@ -109,7 +104,7 @@ impl Fault {
                 if self.outline {
                     row.outlines(simd, cuts, self.width, cx)
                 } else {
-                    row.heights(simd, cuts, Scale::new(self.count), cx)
+                    row.heights(simd, cuts, SumScale::new(self.count), cx)
                 }
             })?;
             blocks::unpack(&filled, &mut values);
@@ -155,11 +150,11 @@ impl WholeMap for Fault {
         let (scatter, mut random) = (self.scatter(cx), Stream::new(cx.seed(self.seed)));
         let cuts = (0..self.count).map(|_| scatter.draw(&mut random));
         if self.is_sharp() {
-            return Ok(Faults(Form::Sharp(cuts.collect())));
+            return Ok(Faults(FaultLayout::Sharp(cuts.collect())));
         }
         let mut twists = Stream::new(hash(cx.seed(self.seed), 0));
         let twisted = |cut| FuzzyCut { cut, twist: heading(twists.unit()).map(|part| part as f32) };
-        Ok(Faults(Form::Whole(cuts.map(twisted).collect())))
+        Ok(Faults(FaultLayout::Whole(cuts.map(twisted).collect())))
     }
 
     fn piece(&self, _: &Context) -> Piece {
@@ -172,8 +167,8 @@ impl WholeMap for Fault {
 
     fn sample(&self, Faults(form): &Faults, cx: &Context, out: &mut ViewMut) -> Result {
         match form {
-            Form::Sharp(edges) => self.fill_sharp(edges, cx, out),
-            Form::Whole(cuts) => self.fill_blocks(cuts, cx, out),
+            FaultLayout::Sharp(edges) => self.fill_sharp(edges, cx, out),
+            FaultLayout::Whole(cuts) => self.fill_blocks(cuts, cx, out),
         }
     }
 }

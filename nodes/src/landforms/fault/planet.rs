@@ -1,5 +1,5 @@
 use super::cut::heading;
-use super::tally::{ROWS, Scale, Tally, random_amount};
+use super::tally::{DifferenceRows, ROWS, SumScale, random_amount};
 use fearless_simd::{f64x8, prelude::*};
 use landloom_core::kernel::Memory;
 use landloom_core::random::Stream;
@@ -83,7 +83,13 @@ impl Cap {
 
 /// Tallies whole parallels, each `width` pixels round. Returns the sums at their left ends.
 #[inline(always)]
-fn tally_round<S: Simd>(simd: S, tally: &mut Tally, caps: &[Cap], parallels: Parallels<S>, width: f64) -> f64x8<S> {
+fn tally_round<S: Simd>(
+    simd: S,
+    tally: &mut DifferenceRows,
+    caps: &[Cap],
+    parallels: Parallels<S>,
+    width: f64,
+) -> f64x8<S> {
     let mut left = f64x8::splat(simd, 0.0);
     // Past a pole the map goes on down the far side.
     let turn = parallels.cos.simd_lt(0.0).select(f64x8::splat(simd, 0.5), left);
@@ -105,7 +111,7 @@ fn tally_round<S: Simd>(simd: S, tally: &mut Tally, caps: &[Cap], parallels: Par
 #[inline(always)]
 fn tally_globe<S: Simd>(
     simd: S,
-    tally: &mut Tally,
+    tally: &mut DifferenceRows,
     caps: &[Cap],
     parallels: Parallels<S>,
     middle: f64,
@@ -161,17 +167,17 @@ impl Planet {
     #[inline(always)]
     fn fill_rows<S: Simd>(&self, simd: S, caps: &[Cap], cx: &Context, rect: Rect, out: &mut ViewMut) {
         let map = cx.map();
-        let (width, height, scale) = (map.width as f64, map.height as f64, Scale::new(self.count));
+        let (width, height, scale) = (map.width as f64, map.height as f64, SumScale::new(self.count));
         let north = f64x8::from_fn(simd, |row| height / 2.0 - ((rect.y + row as i64) as f64 + 0.5));
         let whole = |sums: f64x8<S>| sums.to_array().map(|sum| sum as i64 as i32);
         if self.projection == Projection::Equirectangular {
-            let mut tally = Tally::new(rect.x.rem_euclid(map.width as i64), rect.width);
+            let mut tally = DifferenceRows::new(rect.x.rem_euclid(map.width as i64), rect.width);
             let latitudes = north.to_array().map(|north| heading(north / height / 2.0));
             let [cos, sin] = [0, 1].map(|part| f64x8::from_fn(simd, |row| latitudes[row][part]));
             let left = tally_round(simd, &mut tally, caps, Parallels { sin, cos }, width);
             return tally.drain(whole(left), scale, rect, out);
         }
-        let mut tally = Tally::new(rect.x, rect.width);
+        let mut tally = DifferenceRows::new(rect.x, rect.width);
         let radius = self.radius.map_or(width.min(height) / 2.0, |metres| metres / cx.grid().cell);
         let sin = north / radius;
         let cos = (1.0 - sin * sin).max(0.0).sqrt();

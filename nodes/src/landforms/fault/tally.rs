@@ -16,9 +16,9 @@ pub(super) fn random_amount(random: &mut Stream) -> i32 {
 
 /// Turns a sum of `count` movements into a value, with three standard deviations filling 0..1.
 #[derive(Clone, Copy)]
-pub(super) struct Scale(f32);
+pub(super) struct SumScale(f32);
 
-impl Scale {
+impl SumScale {
     pub fn new(count: u32) -> Self {
         let deviation = (f64::from(count.max(1)) / 3.0).sqrt() * f64::from(UNIT);
         Self((1.0 / (6.0 * deviation)) as f32)
@@ -41,12 +41,12 @@ const ROUND: f64 = (3u64 << 51) as f64;
 
 /// A run of columns, counted from the map's left edge.
 #[derive(Clone, Copy)]
-pub(super) struct Columns {
+pub(super) struct ColumnRun {
     pub first: f64,
     pub end: f64,
 }
 
-impl Columns {
+impl ColumnRun {
     pub fn new(first: i64, count: usize) -> Self {
         Self { first: first as f64, end: first as f64 + count as f64 }
     }
@@ -61,15 +61,15 @@ impl Columns {
 }
 
 /// The changes in the sum from each column to the next, in [`ROWS`] rows.
-pub(super) struct Tally {
-    pub columns: Columns,
+pub(super) struct DifferenceRows {
+    pub columns: ColumnRun,
     /// One longer than the rows: the last place takes steps that fall beyond them.
     steps: Vec<[i32; ROWS]>,
 }
 
-impl Tally {
+impl DifferenceRows {
     pub fn new(first: i64, width: usize) -> Self {
-        Self { columns: Columns::new(first, width), steps: vec![[0; ROWS]; width + 1] }
+        Self { columns: ColumnRun::new(first, width), steps: vec![[0; ROWS]; width + 1] }
     }
 
     /// Adds a step for each of an item's edges, given as where it crosses each row, in columns,
@@ -80,7 +80,7 @@ impl Tally {
         items: &[T],
         mut edges: impl FnMut(&T) -> [(f64x8<S>, i32); EDGES],
     ) {
-        let (Columns { first, end }, tally) = (self.columns, self.steps.as_mut_slice());
+        let (ColumnRun { first, end }, tally) = (self.columns, self.steps.as_mut_slice());
         let mut batch = [[([0u64; ROWS], 0); EDGES]; BATCH];
         for items in items.chunks(BATCH) {
             for (item, slots) in items.iter().zip(&mut batch) {
@@ -100,7 +100,7 @@ impl Tally {
 
     /// Writes the values of `rect`, a part of `out`, from the sums `left` of it, and empties the tally.
     #[inline(always)]
-    pub fn drain(&mut self, mut left: [i32; ROWS], scale: Scale, rect: Rect, out: &mut ViewMut) {
+    pub fn drain(&mut self, mut left: [i32; ROWS], scale: SumScale, rect: Rect, out: &mut ViewMut) {
         let (skip, top) = ((rect.x - out.rect().x) as usize, (rect.y - out.rect().y) as usize);
         let mut values = [[0.0; ROWS]; BATCH];
         for (start, steps) in (skip..).step_by(BATCH).zip(self.steps[..rect.width].chunks_mut(BATCH)) {

@@ -45,7 +45,7 @@ const TAPS: [([i64; 2], f32); 12] = {
 
 /// One level of the lattice.
 #[derive(Clone, Copy)]
-struct Level {
+struct Subdivision {
     seed: u64,
     /// The furthest that a square's centre and a diamond's centre are displaced.
     ranges: [f32; 2],
@@ -63,7 +63,7 @@ fn coarser(rect: Rect) -> Rect {
     Rect::spanning(halve(rect.columns()), halve(rect.rows())).grown(RIM)
 }
 
-impl Level {
+impl Subdivision {
     /// Heights on `rect`, from those on [`coarser`] of it.
     #[inline(always)]
     fn refine(self, corners: &[f32], rect: Rect) -> Vec<f32> {
@@ -112,7 +112,7 @@ impl Level {
 
 impl DiamondSquare {
     /// The first lattice, and then each refinement.
-    fn levels(&self, seed: u64) -> impl Iterator<Item = Level> {
+    fn levels(&self, seed: u64) -> impl Iterator<Item = Subdivision> {
         let shrinking = || std::iter::successors(Some(1.0f32), |range| Some(range * self.roughness));
         // Detail beyond the eighth refinement is left out, so that `iterations` never rescales the land.
         let first = 0.29 / shrinking().take(9).map(|range| range * range).sum::<f32>().sqrt();
@@ -121,7 +121,7 @@ impl DiamondSquare {
             // Diamonds are smaller than squares by half an octave, and the two straddle the level.
             let half_octave = self.roughness.sqrt();
             let square = if level == 0 || range == 0.0 { range } else { range / half_octave.sqrt() };
-            Level { seed: hash(seed, level.into()), ranges: [square, square * half_octave] }
+            Subdivision { seed: hash(seed, level.into()), ranges: [square, square * half_octave] }
         })
     }
 }
@@ -190,7 +190,7 @@ mod tests {
     use landloom_core::harness::NodeHarness;
 
     /// A lattice point's height, straight from the definition.
-    fn height(levels: &[Level], x: i64, y: i64) -> f32 {
+    fn height(levels: &[Subdivision], x: i64, y: i64) -> f32 {
         let (level, coarser) = levels.split_last().unwrap();
         let moved = displacement(hash(level.seed, y as u64), x);
         let around = |turn: fn(i64, i64) -> [i64; 2]| -> f32 {

@@ -1,7 +1,9 @@
 use landloom_core::kernel::Memory;
 use landloom_core::random::Stream;
 use landloom_core::simd::dispatch;
-use landloom_core::{Context, Lines, Reads, Resolution, Result, Segment, ViewMut, WholeMap, math, node};
+use landloom_core::{
+    Context, Declared, Grid, Lines, Reads, Resolution, Result, Segment, ViewMut, WholeMap, math, node,
+};
 use serde::{Deserialize, Serialize};
 
 node! {
@@ -50,6 +52,39 @@ pub struct Ridgeline {
 }
 
 impl Ridgeline {
+    /// Where the line crosses each column, in rows, at a share of the way across the pixel.
+    fn crossings(&self, grid: &Grid, share: f64) -> Vec<f64> {
+        let row = |column| (self.y_at(grid.x(column) + (share - 0.5) * grid.cell) - grid.origin[1]) / grid.cell;
+        grid.rect.columns().map(row).collect()
+    }
+
+    fn fill_depth(&self, cx: &Context, out: &mut ViewMut) {
+        let grid = cx.grid();
+        let crossings = self.crossings(grid, 0.5);
+        let per_row = grid.cell / cx.bounds().size[1];
+        for (row, values) in grid.rect.rows().zip(out.rows()) {
+            for (value, crossing) in values.iter_mut().zip(&crossings) {
+                *value = ((row as f64 + 0.5 - crossing) * per_row) as f32;
+            }
+        }
+    }
+
+    fn fill_silhouette(&self, cx: &Context, out: &mut ViewMut) {
+        let grid = cx.grid();
+        let samples: [_; SAMPLES] =
+            std::array::from_fn(|sample| self.crossings(grid, (sample as f64 + 0.5) / SAMPLES as f64));
+        let (top, bottom) = samples.iter().flatten().fold((f64::MAX, f64::MIN), |(a, b), &y| (a.min(y), b.max(y)));
+        dispatch!(cx.simd(), _ => for (row, values) in grid.rect.rows().zip(out.rows()) {
+            let row = row as f64;
+            values.fill(if row >= bottom { 1.0 } else { 0.0 });
+            for crossings in samples.iter().filter(|_| row + 1.0 > top && row < bottom) {
+                for (value, crossing) in values.iter_mut().zip(crossings) {
+                    *value += math::saturate((row + 1.0 - crossing) as f32) / SAMPLES as f32;
+                }
+            }
+        });
+    }
+
     fn y_at(&self, x: f64) -> f64 {
         let last = self.ys.len() - 1;
         let place = ((x - self.left) / self.spacing).clamp(0.0, last as f64);
@@ -91,32 +126,11 @@ impl WholeMap for Midpoint {
     }
 
     fn sample(&self, line: &Ridgeline, cx: &Context, out: &mut ViewMut) -> Result {
-        let grid = cx.grid();
-        // Where the line crosses each column, in rows, at a share of the way across the pixel.
-        let crossings = |share: f64| -> Vec<f64> {
-            let row = |column| (line.y_at(grid.x(column) + (share - 0.5) * grid.cell) - grid.origin[1]) / grid.cell;
-            grid.rect.columns().map(row).collect()
-        };
-        if cx.port() == "depth" {
-            let (crossings, per_row) = (crossings(0.5), grid.cell / cx.bounds().size[1]);
-            for (row, values) in grid.rect.rows().zip(out.rows()) {
-                for (value, crossing) in values.iter_mut().zip(&crossings) {
-                    *value = ((row as f64 + 0.5 - crossing) * per_row) as f32;
-                }
-            }
-            return Ok(());
+        match Self::wanted(cx) {
+            Self::Port::value => line.fill_silhouette(cx, out),
+            Self::Port::depth => line.fill_depth(cx, out),
+            Self::Port::line => unreachable!("lines are not sampled"),
         }
-        let samples: [_; SAMPLES] = std::array::from_fn(|sample| crossings((sample as f64 + 0.5) / SAMPLES as f64));
-        let (top, bottom) = samples.iter().flatten().fold((f64::MAX, f64::MIN), |(a, b), &y| (a.min(y), b.max(y)));
-        dispatch!(cx.simd(), _ => for (row, values) in grid.rect.rows().zip(out.rows()) {
-            let row = row as f64;
-            values.fill(if row >= bottom { 1.0 } else { 0.0 });
-            for crossings in samples.iter().filter(|_| row + 1.0 > top && row < bottom) {
-                for (value, crossing) in values.iter_mut().zip(crossings) {
-                    *value += math::saturate((row + 1.0 - crossing) as f32) / SAMPLES as f32;
-                }
-            }
-        });
         Ok(())
     }
 

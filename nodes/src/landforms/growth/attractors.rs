@@ -4,14 +4,14 @@
 //! indices answer only the opposite question, so this k-d tree keeps, for every subtree, the
 //! longest distance at which any attractor in it would still change its mind.
 
-use super::vector::Vector;
+use super::vector::VectorN;
 use landloom_core::math::larger;
 
 const LEAF_SIZE: usize = 12;
 
 #[derive(Clone, Copy)]
 pub(super) struct Attractor<const D: usize> {
-    pub position: Vector<D>,
+    pub position: VectorN<D>,
     /// The branch point it pulls on.
     pub owner: Option<u32>,
     /// A new point nearer than this becomes the owner. Negative once the attractor is removed.
@@ -20,15 +20,15 @@ pub(super) struct Attractor<const D: usize> {
 
 /// A subtree. The children of cell i are cells 2i + 1 and 2i + 2, with half its attractors each.
 #[derive(Clone, Copy)]
-struct Cell<const D: usize> {
-    low: Vector<D>,
-    high: Vector<D>,
+struct KdNode<const D: usize> {
+    low: VectorN<D>,
+    high: VectorN<D>,
     longest_claim: f64,
 }
 
 pub(super) struct Attractors<const D: usize> {
     pub all: Vec<Attractor<D>>,
-    cells: Vec<Cell<D>>,
+    cells: Vec<KdNode<D>>,
     /// Those that may be pulling, each listed once.
     pub pulling: Vec<u32>,
     /// Attractors looked at so far.
@@ -37,8 +37,8 @@ pub(super) struct Attractors<const D: usize> {
 
 /// A piece of branch that has just grown, or a root when its ends are the same.
 pub(super) struct Shoot<const D: usize> {
-    pub from: Vector<D>,
-    pub to: Vector<D>,
+    pub from: VectorN<D>,
+    pub to: VectorN<D>,
     /// The branch point at `to`.
     pub index: u32,
     pub reach: f64,
@@ -55,10 +55,10 @@ impl<const D: usize> Shoot<D> {
 }
 
 impl<const D: usize> Attractors<D> {
-    pub fn new(positions: &[Vector<D>], attract: f64) -> Self {
+    pub fn new(positions: &[VectorN<D>], attract: f64) -> Self {
         let attractor = |&position| Attractor { position, owner: None, claim: attract };
         let leaves = positions.len().div_ceil(LEAF_SIZE).next_power_of_two();
-        let empty = Cell { low: Vector::ZERO, high: Vector::ZERO, longest_claim: attract };
+        let empty = KdNode { low: VectorN::ZERO, high: VectorN::ZERO, longest_claim: attract };
         let mut all: Vec<_> = positions.iter().map(attractor).collect();
         let mut cells = vec![empty; 2 * leaves - 1];
         split(&mut cells, 0, &mut all);
@@ -118,8 +118,8 @@ impl<const D: usize> Attractors<D> {
     }
 }
 
-fn split<const D: usize>(cells: &mut [Cell<D>], index: usize, attractors: &mut [Attractor<D>]) {
-    let (mut low, mut high) = (Vector([f64::MAX; D]), Vector([f64::MIN; D]));
+fn split<const D: usize>(cells: &mut [KdNode<D>], index: usize, attractors: &mut [Attractor<D>]) {
+    let (mut low, mut high) = (VectorN([f64::MAX; D]), VectorN([f64::MIN; D]));
     for Attractor { position, .. } in &*attractors {
         (low, high) = (low.zip(*position, f64::min), high.zip(*position, f64::max));
     }
@@ -143,8 +143,8 @@ mod tests {
     #[test]
     fn agrees_with_measuring_every_attractor_against_every_point() {
         let mut random = Stream::new(5);
-        let mut scatter = |count| -> Vec<Vector<3>> {
-            (0..count).map(|_| Vector([(); 3].map(|()| random.between(0.0, 100.0)))).collect()
+        let mut scatter = |count| -> Vec<VectorN<3>> {
+            (0..count).map(|_| VectorN([(); 3].map(|()| random.between(0.0, 100.0)))).collect()
         };
         let (mut attractors, points) = (Attractors::new(&scatter(1000), 15.0), scatter(100));
         for (index, &point) in (0..).zip(&points) {

@@ -1,7 +1,7 @@
 //! Round marks on the ground, and the ground that they leave.
 
 use landloom_core::Reshaped;
-use landloom_core::{Context, Error, Field, Grid, Plane, Rect, Result, ViewMut};
+use landloom_core::{Error, Grid, Plane, Rect, Result};
 
 /// Cells that one node may paint: about a minute's work.
 const MOST_CELLS: f64 = 1e11;
@@ -55,14 +55,4 @@ impl Brush {
 pub(super) fn reshaped(grid: &Grid, before: Vec<f32>, mut change: Vec<f32>) -> Reshaped {
     change.iter_mut().zip(&before).for_each(|(change, before)| *change += before);
     Reshaped { before: Plane::new(*grid, before), after: Plane::new(*grid, change) }
-}
-
-/// Fills the output that is wanted: the new ground, or its `change`.
-pub(super) fn sample(ground: &Reshaped, cx: &Context, input: Field, mask: Field, out: &mut ViewMut) {
-    ground.sample(cx, input, mask, out);
-    if cx.port() == "change" {
-        for (values, before) in out.rows().zip(cx.view(input).rows()) {
-            values.iter_mut().zip(before).for_each(|(value, before)| *value -= before);
-        }
-    }
 }

@@ -1,7 +1,7 @@
-use super::drawing::Drawing;
-use super::places::Places;
-use super::tree::{self, Grown, MOST_POINTS, Point, Rules};
-use super::vector::Vector;
+use super::drawing::SegmentIndex;
+use super::places::StartPoints;
+use super::tree::{self, BranchPoint, GrownTree, GrowthRules, MOST_POINTS};
+use super::vector::VectorN;
 use landloom_core::kernel::Memory;
 use landloom_core::random::{Stream, hash};
 use landloom_core::{
@@ -10,7 +10,7 @@ use landloom_core::{
 
 choice! {
     /// Where attractors are scattered.
-    pub enum Area { Ball, Cube, Ring }
+    pub enum AttractorArea { Ball, Cube, Ring }
 }
 
 node! {
@@ -32,14 +32,14 @@ node! {
         /// Added to the unit direction of every step, a number for each dimension: `[0, -0.3]` leans north.
         bias: Vec<f64> = Vec::new(), range(-1000, 1000), length(0, 6);
         /// Where the attractors lie, centred on the map. A `Ring` is hollow out to 60% of `radius`.
-        area: Area = Area::Ball;
+        area: AttractorArea = AttractorArea::Ball;
         /// The radius of the area, or half the side of a `Cube`.
         radius: f64 = 300.0, range(1e-3, 1e9), unit("m");
         /// The number of dimensions to grow in. With 3, branches cross as a real tree's do.
         dims: u32 = 2, range(2, 6);
         /// Where growth starts: a list of points, or a count (1 is the middle of the map, more are
         /// random). After world x and y a point may have further coordinates, which are otherwise 0.
-        roots: Places = Places::Count(1), range(-1e12, 1e12), unit("m"), length(1, 10_000);
+        roots: StartPoints = StartPoints::Count(1), range(-1e12, 1e12), unit("m"), length(1, 10_000);
         /// How thickly attractors lie in each part of the area, with none at or below 0. It shapes a crown or a leaf.
         density: Field = Field::constant(1.0);
         /// The width of a twig. It is drawn at least a pixel wide.
@@ -68,18 +68,18 @@ const HOLLOW: f64 = 0.6;
 /// Places tried for each attractor before `density` is taken to leave no room.
 const TRIES: usize = 200;
 
-impl Area {
+impl AttractorArea {
     /// A uniformly random point in the area of radius 1.
-    fn scatter<const D: usize>(self, random: &mut Stream) -> Vector<D> {
+    fn scatter<const D: usize>(self, random: &mut Stream) -> VectorN<D> {
         loop {
-            let mut point = Vector::<D>(std::array::from_fn(|_| random.between(-1.0, 1.0)));
+            let mut point = VectorN::<D>(std::array::from_fn(|_| random.between(-1.0, 1.0)));
             let inside = match self {
                 Self::Cube => true,
                 Self::Ball => point.length() <= 1.0,
                 Self::Ring => {
                     // In further dimensions a ring is as thick as it is broad.
                     point.0[2..].iter_mut().for_each(|part| *part *= (1.0 - HOLLOW) / 2.0);
-                    (HOLLOW..=1.0).contains(&Vector([point.0[0], point.0[1]]).length())
+                    (HOLLOW..=1.0).contains(&VectorN([point.0[0], point.0[1]]).length())
                 }
             };
             if inside {
@@ -91,7 +91,7 @@ impl Area {
 
 impl SpaceColonization {
     /// The attractors, measured from the middle of the map.
-    fn scatter<const D: usize>(&self, cx: &Context) -> Result<Vec<Vector<D>>> {
+    fn scatter<const D: usize>(&self, cx: &Context) -> Result<Vec<VectorN<D>>> {
         let (grid, middle, density) = (cx.grid(), cx.bounds().centre(), cx.view(self.density));
         let (densest, wanted) = (f64::from(density.range()[1]), self.attractors as usize);
         let mut random = Stream::new(cx.seed(self.seed));
@@ -123,11 +123,15 @@ impl SpaceColonization {
         let middle = cx.bounds().centre();
         let mut random = Stream::new(hash(cx.seed(self.seed), 1));
         let anywhere = || self.area.scatter::<D>(&mut random) * self.radius;
-        let roots = self.roots.resolve(Vector::ZERO, anywhere, |at| Vector::padded(at) - Vector::padded(&middle));
-        let rules =
-            Rules { step: self.step, attract: self.attract, reach: self.reach, bias: Vector::padded(&self.bias) };
+        let roots = self.roots.resolve(VectorN::ZERO, anywhere, |at| VectorN::padded(at) - VectorN::padded(&middle));
+        let rules = GrowthRules {
+            step: self.step,
+            attract: self.attract,
+            reach: self.reach,
+            bias: VectorN::padded(&self.bias),
+        };
         let attractors = self.scatter(cx)?;
-        let Grown { points, untouched } = tree::grow(&rules, &roots, &attractors, || cx.checkpoint())?;
+        let GrownTree { points, untouched } = tree::grow(&rules, &roots, &attractors, || cx.checkpoint())?;
         // A bias is meant to leave some behind.
         if untouched > attractors.len() / 2 && rules.bias.length() < 0.5 {
             cx.warn(
@@ -140,7 +144,7 @@ impl SpaceColonization {
     }
 
     /// The branches depth first, so that each unforked run is one line.
-    fn strokes<const D: usize>(&self, points: &[Point<D>], middle: [f64; 2]) -> Lines {
+    fn strokes<const D: usize>(&self, points: &[BranchPoint<D>], middle: [f64; 2]) -> Lines {
         let mut twigs = vec![0u32; points.len()];
         for (index, point) in points.iter().enumerate().rev() {
             twigs[index] = twigs[index].max(1);
@@ -168,7 +172,7 @@ impl SpaceColonization {
 }
 
 impl WholeMap for SpaceColonization {
-    type Solution = Drawing;
+    type Solution = SegmentIndex;
 
     fn resolution(&self) -> Option<Resolution> {
         // The branches are not made of pixels, so only a varying density needs a grid.
@@ -200,23 +204,23 @@ impl WholeMap for SpaceColonization {
         }
     }
 
-    fn solve(&self, cx: &Context) -> Result<Drawing> {
+    fn solve(&self, cx: &Context) -> Result<SegmentIndex> {
         let grow = [Self::grow::<2>, Self::grow::<3>, Self::grow::<4>, Self::grow::<5>, Self::grow::<6>];
-        grow[self.dims as usize - 2](self, cx).map(Drawing::new)
+        grow[self.dims as usize - 2](self, cx).map(SegmentIndex::new)
     }
 
-    fn sample(&self, drawing: &Drawing, cx: &Context, out: &mut ViewMut) -> Result {
+    fn sample(&self, drawing: &SegmentIndex, cx: &Context, out: &mut ViewMut) -> Result {
         drawing.fill(cx, out)
     }
 
-    fn lines(&self, drawing: &Drawing) -> Lines {
+    fn lines(&self, drawing: &SegmentIndex) -> Lines {
         drawing.segments.clone()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::places::Position;
+    use super::super::places::StartPoint;
     use super::*;
     use landloom_core::harness::NodeHarness;
     use std::collections::HashMap;
@@ -233,7 +237,7 @@ mod tests {
     fn branches_join_their_roots_and_widths_follow_the_pipe_model() {
         let roots = [[30.0, 100.0], [170.0, 100.0], [100.0, 400.0]];
         let node = SpaceColonization {
-            roots: Places::At(roots.map(|root| Position(root.into())).into()),
+            roots: StartPoints::At(roots.map(|root| StartPoint(root.into())).into()),
             taper: 2.0,
             ..shrub()
         };
@@ -254,7 +258,9 @@ mod tests {
 
     #[test]
     fn each_area_is_filled_and_not_left_in_any_dimension() {
-        for (area, furthest) in [(Area::Ball, 0.8..1.05), (Area::Ring, 0.9..1.05), (Area::Cube, 1.2..1.45)] {
+        for (area, furthest) in
+            [(AttractorArea::Ball, 0.8..1.05), (AttractorArea::Ring, 0.9..1.05), (AttractorArea::Cube, 1.2..1.45)]
+        {
             for dims in 2..=6 {
                 let segments =
                     branches(&NodeHarness::new(200, 200), &SpaceColonization { area, dims, attract: 150.0, ..shrub() });

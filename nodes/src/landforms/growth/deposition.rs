@@ -1,10 +1,12 @@
 use super::brush::{self, Brush};
-use super::places::Places;
+use super::places::StartPoints;
 use landloom_core::Reshaped;
 use landloom_core::kernel::Memory;
 use landloom_core::random::Stream;
 use landloom_core::simd::dispatch;
-use landloom_core::{Context, Error, Field, Needs, Reads, Rect, Resolution, Result, ViewMut, WholeMap, math, node};
+use landloom_core::{
+    Context, Declared, Error, Field, Needs, Reads, Rect, Resolution, Result, ViewMut, WholeMap, math, node,
+};
 use std::f64::consts::TAU;
 
 node! {
@@ -19,7 +21,7 @@ node! {
         /// The number of particles, shared evenly among the sources.
         particles: u32 = 50_000, range(0, 20_000_000);
         /// Where they fall: a list of points, or a count (1 is the middle of the map, more are random).
-        sources: Places = Places::Count(1), range(-1e12, 1e12), unit("m"), length(1, 10_000);
+        sources: StartPoints = StartPoints::Count(1), range(-1e12, 1e12), unit("m"), length(1, 10_000);
         /// The standard deviation of their scatter about a source.
         spread: f64 = 10.0, range(0, 1e6), unit("m");
         /// The volume of one particle.
@@ -61,7 +63,7 @@ const MOST_STEPS: f64 = 4e9;
 const PARTICLES_PER_CHECKPOINT: u32 = 64;
 
 /// The ground and what has come to rest on it. Places are in cells.
-struct Heap {
+struct SandPile {
     rect: Rect,
     ground: Vec<f32>,
     deposit: Vec<f32>,
@@ -75,7 +77,7 @@ fn nearest(place: f64) -> u32 {
     (place + 0.5) as u32
 }
 
-impl Heap {
+impl SandPile {
     fn new(rect: Rect, ground: Vec<f32>, brush: Brush) -> Self {
         let step = |index| libm::sincos(TAU * index as f64 / (LOOKS * TURNS) as f64);
         let steps = (0..LOOKS * TURNS).map(step).map(|(y, x)| [x * brush.radius, y * brush.radius]).collect();
@@ -185,7 +187,7 @@ impl WholeMap for Deposition {
         let (grid, map, mut random) = (cx.grid(), cx.bounds(), Stream::new(cx.seed(self.seed)));
         let inland = || [0, 1].map(|axis| map.origin[axis] + random.between(0.2, 0.8) * map.size[axis]);
         let sources = self.sources.resolve(map.centre(), inland, |at| [at[0], at[1]]);
-        let mut heap = Heap::new(grid.rect, cx.view(self.input).to_vec(), self.brush(cx));
+        let mut heap = SandPile::new(grid.rect, cx.view(self.input).to_vec(), self.brush(cx));
         let steepest = libm::tan(self.talus.to_radians()) * grid.cell / cx.height();
         let amount = self.amount(cx);
         for (particle, source) in (0..self.particles).zip(sources.iter().cycle()) {
@@ -208,14 +210,17 @@ impl WholeMap for Deposition {
     }
 
     fn sample(&self, ground: &Reshaped, cx: &Context, out: &mut ViewMut) -> Result {
-        brush::sample(ground, cx, self.input, self.mask, out);
+        match Self::wanted(cx) {
+            Self::Port::value => ground.sample(cx, self.input, self.mask, out),
+            Self::Port::change => ground.sample_change(cx, self.input, self.mask, out),
+        }
         Ok(())
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::places::Position;
+    use super::super::places::StartPoint;
     use super::*;
     use landloom_core::View;
     use landloom_core::harness::NodeHarness;
@@ -229,7 +234,7 @@ mod tests {
         for (width, height) in [(64, 48), (1, 1), (1, 30)] {
             let mut harness = NodeHarness::new(width, height);
             harness.map.cell = 2.0;
-            let sources = Places::At(vec![Position(vec![0.0, 0.0]), Position(vec![900.0, 40.0])]);
+            let sources = StartPoints::At(vec![StartPoint(vec![0.0, 0.0]), StartPoint(vec![900.0, 40.0])]);
             let node = Deposition { input: harness.field(|x, _| x as f32 / 50.0), sources, particles: 2000, ..sand() };
             let change = harness.sample(&node, &harness.solve(&node).unwrap(), "change", harness.map.rect);
             let volume = change.iter().map(|&added| f64::from(added)).sum::<f64>() * 4.0 * harness.height;

@@ -1,6 +1,6 @@
 //! Anti-aliased strokes.
 
-use super::vector::Vector;
+use super::vector::VectorN;
 use landloom_core::{Context, Grid, Lines, Result, Segment, ViewMut};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -10,13 +10,13 @@ const BUNDLE: usize = 64;
 
 /// Segments, with what it takes to find those in a window quickly.
 #[derive(Serialize, Deserialize)]
-pub struct Drawing {
+pub struct SegmentIndex {
     pub(super) segments: Lines,
     /// For each bundle, the least and greatest x and then y that it covers.
     boxes: Vec<[[f64; 2]; 2]>,
 }
 
-impl Drawing {
+impl SegmentIndex {
     pub(super) fn new(segments: Lines) -> Self {
         let extent = |bundle: &[Segment], axis: usize| {
             bundle.iter().fold([f64::MAX, f64::MIN], |[low, high], Segment { from, to, width }| {
@@ -54,8 +54,8 @@ impl Drawing {
 
 /// Whether a stroke covers all that lies between some corners, so that no other need be drawn.
 fn hides(segment: &Segment, corners: [[f64; 2]; 4]) -> bool {
-    let (from, to, half) = (Vector(segment.from), Vector(segment.to), f64::from(segment.width) / 2.0);
-    corners.into_iter().all(|corner| Vector(corner).distance_to_segment(from, to) < half)
+    let (from, to, half) = (VectorN(segment.from), VectorN(segment.to), f64::from(segment.width) / 2.0);
+    corners.into_iter().all(|corner| VectorN(corner).distance_to_segment(from, to) < half)
 }
 
 fn stroke(segment: &Segment, grid: &Grid, out: &mut ViewMut) {
@@ -93,7 +93,7 @@ mod tests {
     fn draw(segments: &[Segment], rect: Rect) -> Vec<f32> {
         let (world, mut values) = (Settings::default(), vec![f32::NAN; rect.width * rect.height]);
         let cx = Context::new(Grid::new([0.0; 2], 1.0, rect), &world);
-        Drawing::new(segments.to_vec()).fill(&cx, &mut ViewMut::new(rect, &mut values)).unwrap();
+        SegmentIndex::new(segments.to_vec()).fill(&cx, &mut ViewMut::new(rect, &mut values)).unwrap();
         values
     }
 

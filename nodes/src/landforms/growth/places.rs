@@ -8,16 +8,16 @@ pub(super) const MOST_DIMS: usize = 6;
 
 /// A number of places for the node to choose, or a list of world points.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Places {
+pub enum StartPoints {
     Count(u32),
-    At(Vec<Position>),
+    At(Vec<StartPoint>),
 }
 
 /// World x and y, and then any further coordinates.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Position(pub Vec<f64>);
+pub struct StartPoint(pub Vec<f64>);
 
-impl Places {
+impl StartPoints {
     /// The places, of which there is at least one. A lone one of the node's choosing is `middle`.
     pub(super) fn resolve<T>(&self, middle: T, mut random: impl FnMut() -> T, given: impl Fn(&[f64]) -> T) -> Vec<T> {
         match self {
@@ -40,9 +40,9 @@ impl Places {
     }
 }
 
-impl Param for Places {
+impl Param for StartPoints {
     fn describe() -> Type {
-        Type::Either(vec![Type::Whole, Vec::<Position>::describe()])
+        Type::Either(vec![Type::Whole, Vec::<StartPoint>::describe()])
     }
 
     fn decode(value: &Value, decoder: &mut Decoder) -> Result<Self> {
@@ -65,7 +65,7 @@ impl Param for Places {
     }
 }
 
-impl Param for Position {
+impl Param for StartPoint {
     fn describe() -> Type {
         <(f64, f64)>::describe()
     }

@@ -1,12 +1,12 @@
 use super::brush::{self, Brush};
-use super::places::Places;
-use super::vector::Vector;
+use super::places::StartPoints;
+use super::vector::VectorN;
 use landloom_core::Reshaped;
 use landloom_core::kernel::Memory;
 use landloom_core::random::{Stream, hash};
 use landloom_core::simd::dispatch;
 use landloom_core::{
-    Context, Error, Field, Needs, Reads, Rect, Resolution, Result, View, ViewMut, WholeMap, math, node,
+    Context, Declared, Error, Field, Needs, Reads, Rect, Resolution, Result, View, ViewMut, WholeMap, math, node,
 };
 use rayon::prelude::*;
 
@@ -35,7 +35,7 @@ node! {
         accumulate: bool = true;
         /// Where walkers start, taking turns: a list of points, or a count (1 is the middle of the
         /// map, more are random). Left out, each starts at a random place of its own.
-        sources: Option<Places> = None, range(-1e12, 1e12), unit("m"), length(1, 10_000);
+        sources: Option<StartPoints> = None, range(-1e12, 1e12), unit("m"), length(1, 10_000);
         /// Picks other walks.
         seed: u64 = 0;
         /// How much of the change is kept, from 0 to 1.
@@ -79,8 +79,8 @@ impl RandomWalk {
         cx.for_each(places.par_chunks_mut(self.steps.max(1) as usize).enumerate(), |(walker, places)| {
             let mut random = Stream::new(hash(seed, walker as u64));
             let start = sources.as_ref().map_or_else(|| anywhere(&mut random), |at| at[walker % at.len()]);
-            let mut place = Vector(grid.locate(start));
-            let mut heading = turned(Vector([1.0, 0.0]), random.between(-180.0, 180.0));
+            let mut place = VectorN(grid.locate(start));
+            let mut heading = turned(VectorN([1.0, 0.0]), random.between(-180.0, 180.0));
             for slot in places {
                 *slot = place.0;
                 heading = turned(heading, random.between(-self.turn, self.turn));
@@ -111,17 +111,17 @@ impl RandomWalk {
     }
 }
 
-fn turned(Vector([x, y]): Vector<2>, degrees: f64) -> Vector<2> {
+fn turned(VectorN([x, y]): VectorN<2>, degrees: f64) -> VectorN<2> {
     let (sin, cos) = libm::sincos(degrees.to_radians());
-    Vector([x * cos - y * sin, x * sin + y * cos])
+    VectorN([x * cos - y * sin, x * sin + y * cos])
 }
 
 /// The way down, judged from `look` cells either side. Off the map there is none.
-fn descent(ground: &View, Vector([x, y]): Vector<2>, look: f64) -> Option<Vector<2>> {
+fn descent(ground: &View, VectorN([x, y]): VectorN<2>, look: f64) -> Option<VectorN<2>> {
     let (right, bottom) = (ground.rect().width as f64 - 1.0, ground.rect().height as f64 - 1.0);
     let height =
         |x: f64, y: f64| f64::from(ground.at(x.clamp(0.0, right).round() as i64, y.clamp(0.0, bottom).round() as i64));
-    let fall = Vector([height(x - look, y) - height(x + look, y), height(x, y - look) - height(x, y + look)]);
+    let fall = VectorN([height(x - look, y) - height(x + look, y), height(x, y - look) - height(x, y + look)]);
     fall.direction().filter(|_| (0.0..=right).contains(&x) && (0.0..=bottom).contains(&y))
 }
 
@@ -171,7 +171,10 @@ impl WholeMap for RandomWalk {
     }
 
     fn sample(&self, ground: &Reshaped, cx: &Context, out: &mut ViewMut) -> Result {
-        brush::sample(ground, cx, self.input, self.mask, out);
+        match Self::wanted(cx) {
+            Self::Port::value => ground.sample(cx, self.input, self.mask, out),
+            Self::Port::change => ground.sample_change(cx, self.input, self.mask, out),
+        }
         Ok(())
     }
 }
@@ -188,7 +191,7 @@ mod tests {
             step: 1.0,
             radius: 4.0,
             amount: 1.0,
-            sources: Some(Places::Count(1)),
+            sources: Some(StartPoints::Count(1)),
             ..RandomWalk::default()
         }
     }

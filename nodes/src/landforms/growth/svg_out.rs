@@ -52,11 +52,11 @@ impl Sink for SvgOut {
     }
 
     fn open(&self, _: &FileJob, mut targets: Vec<Box<dyn OutputFile>>) -> Result<Box<dyn Writer>> {
-        Ok(Box::new(Svg { node: self.clone(), file: BufWriter::new(targets.swap_remove(0)) }))
+        Ok(Box::new(SvgWriter { node: self.clone(), file: BufWriter::new(targets.swap_remove(0)) }))
     }
 }
 
-struct Svg {
+struct SvgWriter {
     node: SvgOut,
     file: BufWriter<Box<dyn OutputFile>>,
 }
@@ -66,7 +66,7 @@ fn hex(Rgb(channels): Rgb) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-impl Writer for Svg {
+impl Writer for SvgWriter {
     fn write(&mut self, cx: &Context) -> Result {
         let (file, grid, map) = (&mut self.file, cx.grid(), cx.map());
         let (width, height) = (map.width, map.height);

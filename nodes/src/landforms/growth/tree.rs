@@ -4,7 +4,7 @@
 //! finitely many children before it retires.
 
 use super::attractors::{Attractors, Shoot};
-use super::vector::Vector;
+use super::vector::VectorN;
 use landloom_core::{Error, Result};
 
 pub(super) const MOST_POINTS: usize = 8_000_000;
@@ -16,16 +16,16 @@ const SAME_CHILD: f64 = 0.96;
 const BACKWARDS: f64 = -0.5;
 
 /// The rules of growth, in metres.
-pub(super) struct Rules<const D: usize> {
+pub(super) struct GrowthRules<const D: usize> {
     pub step: f64,
     pub attract: f64,
     pub reach: f64,
-    pub bias: Vector<D>,
+    pub bias: VectorN<D>,
 }
 
 /// A branch point. Parents come before their children.
-pub(super) struct Point<const D: usize> {
-    pub position: Vector<D>,
+pub(super) struct BranchPoint<const D: usize> {
+    pub position: VectorN<D>,
     pub parent: Option<u32>,
     last_child: Option<u32>,
     older_sibling: Option<u32>,
@@ -35,8 +35,8 @@ pub(super) struct Point<const D: usize> {
 }
 
 /// The end of growth.
-pub(super) struct Grown<const D: usize> {
-    pub points: Vec<Point<D>>,
+pub(super) struct GrownTree<const D: usize> {
+    pub points: Vec<BranchPoint<D>>,
     /// The attractors that never pulled, since no branch came near enough.
     pub untouched: usize,
 }
@@ -44,25 +44,25 @@ pub(super) struct Grown<const D: usize> {
 /// What one round's attractors ask of one point.
 struct Pull<const D: usize> {
     point: u32,
-    sum: Vector<D>,
-    nearest: Vector<D>,
+    sum: VectorN<D>,
+    nearest: VectorN<D>,
     nearest_distance: f64,
 }
 
-struct Tree<'a, const D: usize> {
-    rules: &'a Rules<D>,
-    points: Vec<Point<D>>,
+struct GrowingTree<'a, const D: usize> {
+    rules: &'a GrowthRules<D>,
+    points: Vec<BranchPoint<D>>,
     attractors: Attractors<D>,
 }
 
 /// Grows branches from `roots` until nothing pulls. `carry_on` is asked between rounds.
 pub(super) fn grow<const D: usize>(
-    rules: &Rules<D>,
-    roots: &[Vector<D>],
-    attractors: &[Vector<D>],
+    rules: &GrowthRules<D>,
+    roots: &[VectorN<D>],
+    attractors: &[VectorN<D>],
     carry_on: impl Fn() -> Result,
-) -> Result<Grown<D>> {
-    let mut tree = Tree { rules, points: Vec::new(), attractors: Attractors::new(attractors, rules.attract) };
+) -> Result<GrownTree<D>> {
+    let mut tree = GrowingTree { rules, points: Vec::new(), attractors: Attractors::new(attractors, rules.attract) };
     for &root in roots {
         carry_on()?;
         tree.plant(root, attractors)?;
@@ -71,7 +71,7 @@ pub(super) fn grow<const D: usize>(
         carry_on()?;
         let pulls = tree.gather_pulls();
         if pulls.is_empty() {
-            return Ok(Grown { points: tree.points, untouched: tree.attractors.untouched(rules.attract) });
+            return Ok(GrownTree { points: tree.points, untouched: tree.attractors.untouched(rules.attract) });
         }
         for pull in &pulls {
             tree.answer(pull)?;
@@ -79,21 +79,21 @@ pub(super) fn grow<const D: usize>(
     }
 }
 
-pub(super) fn children<const D: usize>(points: &[Point<D>], parent: u32) -> impl Iterator<Item = u32> {
+pub(super) fn children<const D: usize>(points: &[BranchPoint<D>], parent: u32) -> impl Iterator<Item = u32> {
     std::iter::successors(points[parent as usize].last_child, |&child| points[child as usize].older_sibling)
 }
 
 /// Whether a child in this direction would neither grow backwards nor repeat a sibling.
-fn has_room<const D: usize>(points: &[Point<D>], index: u32, direction: Vector<D>, step: f64) -> bool {
+fn has_room<const D: usize>(points: &[BranchPoint<D>], index: u32, direction: VectorN<D>, step: f64) -> bool {
     let point = &points[index as usize];
     let cosine = |other: u32| (points[other as usize].position - point.position).dot(direction) / step;
     point.parent.is_none_or(|parent| -cosine(parent) > BACKWARDS)
         && children(points, index).all(|child| cosine(child) < SAME_CHILD)
 }
 
-impl<const D: usize> Tree<'_, D> {
+impl<const D: usize> GrowingTree<'_, D> {
     /// Adds a root, with a straight trunk if no attractor would otherwise notice it.
-    fn plant(&mut self, root: Vector<D>, attractors: &[Vector<D>]) -> Result {
+    fn plant(&mut self, root: VectorN<D>, attractors: &[VectorN<D>]) -> Result {
         let mut tip = self.add(None, root)?;
         self.attractors.work += attractors.len() as u64;
         let offsets = attractors.iter().map(|&attractor| attractor - root);
@@ -133,7 +133,7 @@ impl<const D: usize> Tree<'_, D> {
                 return false;
             }
             let place = *point.pull.get_or_insert_with(|| {
-                pulls.push(Pull { point: owner, sum: Vector::ZERO, nearest: direction, nearest_distance: distance });
+                pulls.push(Pull { point: owner, sum: VectorN::ZERO, nearest: direction, nearest_distance: distance });
                 pulls.len() as u32 - 1
             });
             let pull = &mut pulls[place as usize];
@@ -162,11 +162,11 @@ impl<const D: usize> Tree<'_, D> {
         Ok(())
     }
 
-    fn extend(&mut self, parent: u32, direction: Vector<D>) -> Result<u32> {
+    fn extend(&mut self, parent: u32, direction: VectorN<D>) -> Result<u32> {
         self.add(Some(parent), self.points[parent as usize].position + direction * self.rules.step)
     }
 
-    fn add(&mut self, parent: Option<u32>, position: Vector<D>) -> Result<u32> {
+    fn add(&mut self, parent: Option<u32>, position: VectorN<D>) -> Result<u32> {
         if self.points.len() >= MOST_POINTS {
             return Err(Error::new(format!("the branches need more than {MOST_POINTS} points"))
                 .hint("raise `step` or `reach`, or lower `attractors`"));
@@ -180,8 +180,8 @@ impl<const D: usize> Tree<'_, D> {
             Some(parent) => (parent.position, parent.last_child.replace(index)),
             None => (position, None),
         };
-        self.points.push(Point { position, parent, last_child: None, older_sibling, pull: None, retired: false });
-        let Rules { reach, step, .. } = *self.rules;
+        self.points.push(BranchPoint { position, parent, last_child: None, older_sibling, pull: None, retired: false });
+        let GrowthRules { reach, step, .. } = *self.rules;
         self.attractors.meet(&Shoot { from, to: position, index, reach, step });
         Ok(index)
     }
@@ -192,17 +192,17 @@ mod tests {
     use super::*;
     use landloom_core::random::Stream;
 
-    fn rules<const D: usize>(reach: f64, bias: &[f64]) -> Rules<D> {
-        Rules { step: 2.0, attract: 70.0, reach, bias: Vector::padded(bias) }
+    fn rules<const D: usize>(reach: f64, bias: &[f64]) -> GrowthRules<D> {
+        GrowthRules { step: 2.0, attract: 70.0, reach, bias: VectorN::padded(bias) }
     }
 
-    fn cloud<const D: usize>(count: usize) -> Vec<Vector<D>> {
+    fn cloud<const D: usize>(count: usize) -> Vec<VectorN<D>> {
         let mut random = Stream::new(3);
-        (0..count).map(|_| Vector(std::array::from_fn(|_| random.between(-50.0, 50.0)))).collect()
+        (0..count).map(|_| VectorN(std::array::from_fn(|_| random.between(-50.0, 50.0)))).collect()
     }
 
-    fn grown<const D: usize>(rules: &Rules<D>, attractors: &[Vector<D>]) -> Vec<Point<D>> {
-        let points = grow(rules, &[Vector::ZERO], attractors, || Ok(())).unwrap().points;
+    fn grown<const D: usize>(rules: &GrowthRules<D>, attractors: &[VectorN<D>]) -> Vec<BranchPoint<D>> {
+        let points = grow(rules, &[VectorN::ZERO], attractors, || Ok(())).unwrap().points;
         for (index, point) in points.iter().enumerate().skip(1) {
             let parent = point.parent.unwrap() as usize;
             assert!(parent < index && ((point.position - points[parent].position).length() - rules.step).abs() < 1e-9);
@@ -211,8 +211,8 @@ mod tests {
     }
 
     /// How near the branches come to the attractor that they miss by most.
-    fn worst_miss<const D: usize>(points: &[Point<D>], attractors: &[Vector<D>]) -> f64 {
-        let miss = |&attractor: &Vector<D>| {
+    fn worst_miss<const D: usize>(points: &[BranchPoint<D>], attractors: &[VectorN<D>]) -> f64 {
+        let miss = |&attractor: &VectorN<D>| {
             points.iter().map(|point| (point.position - attractor).length()).fold(f64::MAX, f64::min)
         };
         attractors.iter().map(miss).fold(0.0, f64::max)
@@ -227,7 +227,7 @@ mod tests {
     #[test]
     fn a_tip_between_two_balanced_attractors_reaches_both() {
         for ahead in [0.0, 31.0] {
-            let attractors = [Vector([ahead, 20.0]), Vector([ahead, -20.0])];
+            let attractors = [VectorN([ahead, 20.0]), VectorN([ahead, -20.0])];
             let points = grown(&rules(1.0, &[]), &attractors);
             assert!(points.len() < 45 && worst_miss(&points, &attractors) < 1.5, "{} points", points.len());
         }
@@ -236,7 +236,7 @@ mod tests {
     #[test]
     fn a_point_does_not_grow_the_same_child_twice() {
         // The bias takes the child no nearer, so the attractor goes on pulling the root the same way.
-        assert_eq!(grown(&rules(0.01, &[0.0, 9.0]), &[Vector([3.0, 0.0])]).len(), 2);
+        assert_eq!(grown(&rules(0.01, &[0.0, 9.0]), &[VectorN([3.0, 0.0])]).len(), 2);
     }
 
     #[test]

@@ -5,9 +5,9 @@ use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Vector<const D: usize>(pub [f64; D]);
+pub(super) struct VectorN<const D: usize>(pub [f64; D]);
 
-impl<const D: usize> Vector<D> {
+impl<const D: usize> VectorN<D> {
     pub const ZERO: Self = Self([0.0; D]);
 
     /// The first coordinates from `parts`, and zero for the rest.
@@ -46,7 +46,7 @@ impl<const D: usize> Vector<D> {
     }
 }
 
-impl<const D: usize> Add for Vector<D> {
+impl<const D: usize> Add for VectorN<D> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -54,7 +54,7 @@ impl<const D: usize> Add for Vector<D> {
     }
 }
 
-impl<const D: usize> Sub for Vector<D> {
+impl<const D: usize> Sub for VectorN<D> {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -62,7 +62,7 @@ impl<const D: usize> Sub for Vector<D> {
     }
 }
 
-impl<const D: usize> Mul<f64> for Vector<D> {
+impl<const D: usize> Mul<f64> for VectorN<D> {
     type Output = Self;
 
     fn mul(self, scale: f64) -> Self {

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::measure::{Feature, Metric, Nearest};
+use super::measure::{DistanceQuery, Feature, Metric, Nearest};
 use super::shortlist::{Rectangle, Shortlist};
-use super::{Sites, Worley};
-use landloom_core::noise::lanes::{LANES, Ruler};
+use super::sites::Sites;
+use landloom_core::noise::lanes::{LANES, PixelAxis};
 use landloom_core::simd::{apart, prefetch};
 use landloom_core::{Grid, Rect, ViewMut};
 
@@ -23,17 +23,17 @@ const RUN: usize = 2 * LANES;
 const RUNS: usize = 2;
 
 /// A number for each pixel along one side of a block.
-type Side<S> = [[f32x16<S>; 2]; RUNS];
+type BlockSide<S> = [[f32x16<S>; 2]; RUNS];
 
 /// A site, measured from each column and each row of a block.
 struct Candidate<S: Simd> {
-    columns: Side<S>,
-    rows: Side<S>,
+    columns: BlockSide<S>,
+    rows: BlockSide<S>,
     value: f32,
 }
 
 /// The part of a square or block that lies in the window, along one axis.
-struct Cut {
+struct BlockSpan {
     /// The first pixel of the whole square or block, counted from that of the window.
     start: i64,
     /// The pixels in the window, counted from `start`.
@@ -41,14 +41,14 @@ struct Cut {
 }
 
 /// The stretches of `side` pixels, fixed to the map, that meet `pixels` of a window at `first`.
-fn cuts(first: i64, pixels: Range<i64>, side: usize) -> impl Iterator<Item = Cut> + Clone {
+fn cuts(first: i64, pixels: Range<i64>, side: usize) -> impl Iterator<Item = BlockSpan> + Clone {
     let Range { start: low, end: high } = pixels;
     (low - (first + low).rem_euclid(side as i64)..high)
         .step_by(side)
-        .map(move |start| Cut { start, inside: (low - start).max(0) as usize..side.min((high - start) as usize) })
+        .map(move |start| BlockSpan { start, inside: (low - start).max(0) as usize..side.min((high - start) as usize) })
 }
 
-impl Cut {
+impl BlockSpan {
     /// The pixels in the window, counted from its first.
     fn pixels(&self) -> Range<i64> {
         self.start + self.inside.start as i64..self.start + self.inside.end as i64
@@ -56,9 +56,9 @@ impl Cut {
 }
 
 #[inline(always)]
-pub(super) fn fill<S: Simd>(simd: S, node: &Worley, sites: &Sites, grid: &Grid, out: &mut ViewMut) {
-    let Worley { period, metric, feature, .. } = *node;
-    let [across, down] = Ruler::of(grid);
+pub(super) fn fill<S: Simd>(simd: S, query: DistanceQuery, sites: &Sites, grid: &Grid, out: &mut ViewMut) {
+    let DistanceQuery { period, metric, feature } = query;
+    let [across, down] = PixelAxis::of(grid);
     let step = grid.cell / period;
     let square = 1 << ((sites.spacing() / step) as usize).clamp(1, SQUARE).ilog2();
     let block = if square == SQUARE { RUNS * RUN } else { square.min(RUN) };
@@ -103,7 +103,7 @@ pub(super) fn fill<S: Simd>(simd: S, node: &Worley, sites: &Sites, grid: &Grid, 
                         candidates.push(candidate);
                     }
                     let block =
-                        Block { candidates: &candidates, columns: &block_columns, rows: &block_rows, side: block };
+                        PixelBlock { candidates: &candidates, columns: &block_columns, rows: &block_rows, side: block };
                     apart(
                         simd,
                         #[inline(always)]
@@ -115,14 +115,14 @@ pub(super) fn fill<S: Simd>(simd: S, node: &Worley, sites: &Sites, grid: &Grid, 
     }
 }
 
-struct Block<'a, S: Simd> {
+struct PixelBlock<'a, S: Simd> {
     candidates: &'a [Candidate<S>],
-    columns: &'a Cut,
-    rows: &'a Cut,
+    columns: &'a BlockSpan,
+    rows: &'a BlockSpan,
     side: usize,
 }
 
-impl<S: Simd> Block<'_, S> {
+impl<S: Simd> PixelBlock<'_, S> {
     #[inline(always)]
     fn fill(&self, simd: S, metric: Metric, feature: Feature, out: &mut ViewMut) {
         // Constant arguments give the common cases loops of their own, free of branches.

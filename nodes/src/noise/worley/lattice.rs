@@ -11,15 +11,15 @@ pub(super) const COLUMN_STRIDE: u32 = 0x9E37_79B1;
 
 /// A plane of cells parallel to the map.
 #[derive(Serialize, Deserialize)]
-pub struct Sheet {
+pub struct LatticeSlice {
     key: u64,
-    /// The least measure from the slice to a point of this sheet.
+    /// The least measure from the slice to a point of this layer.
     pub near: f64,
-    /// In each further dimension, from the slice to where this sheet's points begin.
+    /// In each further dimension, from the slice to where this layer's points begin.
     pub gaps: Vec<f64>,
 }
 
-impl Sheet {
+impl LatticeSlice {
     #[inline(always)]
     pub fn row_hash(&self, row: i64) -> u32 {
         hash(self.key, row as u64) as u32
@@ -27,14 +27,14 @@ impl Sheet {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Lattice {
+pub struct JitteredLattice {
     /// The width of the middle part of a cell in which its point lies.
     pub jitter: f64,
-    /// Every sheet that can hold a nearest or second nearest point, the closest first.
-    pub sheets: Vec<Sheet>,
+    /// Every layer that can hold a nearest or second nearest point, the closest first.
+    pub layers: Vec<LatticeSlice>,
 }
 
-impl Lattice {
+impl JitteredLattice {
     /// `slice` is in periods.
     pub fn new(seed: u64, metric: Metric, jitter: f64, slice: &[f64]) -> Self {
         let margin = (1.0 - jitter) / 2.0;
@@ -47,24 +47,24 @@ impl Lattice {
             });
         let reach = metric.distance(bound) as i32 + 1;
 
-        let mut sheets = vec![Sheet { key: seed, near: 0.0, gaps: Vec::new() }];
+        let mut layers = vec![LatticeSlice { key: seed, near: 0.0, gaps: Vec::new() }];
         for &position in slice {
             let mut finer = Vec::new();
-            for sheet in &sheets {
+            for layer in &layers {
                 for step in -reach..=reach {
                     let cell = position.floor() + f64::from(step);
                     let gap = f64::from(step) + margin - (position - position.floor());
-                    let near = metric.join(sheet.near, metric.part(gap.max(-gap - jitter).max(0.0)));
+                    let near = metric.join(layer.near, metric.part(gap.max(-gap - jitter).max(0.0)));
                     if near <= bound {
-                        let key = hash(sheet.key, cell.to_bits());
-                        finer.push(Sheet { key, near, gaps: [&sheet.gaps[..], &[gap]].concat() });
+                        let key = hash(layer.key, cell.to_bits());
+                        finer.push(LatticeSlice { key, near, gaps: [&layer.gaps[..], &[gap]].concat() });
                     }
                 }
             }
-            sheets = finer;
+            layers = finer;
         }
-        sheets.sort_by(|a, b| a.near.total_cmp(&b.near));
-        Self { jitter, sheets }
+        layers.sort_by(|a, b| a.near.total_cmp(&b.near));
+        Self { jitter, layers }
     }
 
     /// From a cell's edge to where its point may lie.
@@ -86,12 +86,12 @@ impl Lattice {
                 let area = Rectangle { low, high: low.map(|low| low + self.jitter) };
                 let cell = [0, 1].map(|axis| (home[axis] as i64).wrapping_add(step[axis].into()));
                 let near = list.near(area, 0.0);
-                for sheet in &self.sheets {
-                    if metric.join(near, sheet.near) >= list.bound() {
+                for layer in &self.layers {
+                    if metric.join(near, layer.near) >= list.bound() {
                         break;
                     }
                     open = true;
-                    list.offer(self.site(metric, sheet, cell, low));
+                    list.offer(self.site(metric, layer, cell, low));
                 }
             }
             if !open {
@@ -102,13 +102,13 @@ impl Lattice {
 
     /// The point of a cell, whose part of the plane begins at `low`.
     #[inline]
-    pub(super) fn site(&self, metric: Metric, sheet: &Sheet, cell: [i64; 2], low: [f64; 2]) -> Site {
+    pub(super) fn site(&self, metric: Metric, layer: &LatticeSlice, cell: [i64; 2], low: [f64; 2]) -> Site {
         let scale = self.jitter / 65_536.0;
-        let mut bits = scramble((cell[0] as u32).wrapping_mul(COLUMN_STRIDE) ^ sheet.row_hash(cell[1]));
+        let mut bits = scramble((cell[0] as u32).wrapping_mul(COLUMN_STRIDE) ^ layer.row_hash(cell[1]));
         let at = [low[0] + f64::from(bits >> 16) * scale, low[1] + f64::from(bits & 0xFFFF) * scale];
         let value = (stir(bits) >> 8) as f32 / 16_777_216.0;
         let mut rest = 0.0;
-        for gap in &sheet.gaps {
+        for gap in &layer.gaps {
             bits = scramble(bits);
             rest = metric.join(rest, metric.part(gap + f64::from(bits >> 16) * scale));
         }

@@ -66,6 +66,15 @@ impl Feature {
     }
 }
 
+/// What is asked of the points at each pixel.
+#[derive(Clone, Copy)]
+pub(super) struct DistanceQuery {
+    /// The metres that a distance of 1 stands for.
+    pub period: f64,
+    pub metric: Metric,
+    pub feature: Feature,
+}
+
 /// The nearest points met so far, for a vector of pixels.
 #[derive(Clone, Copy)]
 pub(super) struct Nearest<S: Simd> {

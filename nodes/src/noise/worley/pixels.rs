@@ -2,24 +2,23 @@
 
 use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
-use super::Worley;
-use super::lattice::{COLUMN_STRIDE, Lattice, Sheet, ring};
-use super::measure::{Feature, Metric, Nearest};
-use landloom_core::noise::lanes::{self, LANES, Ruler};
+use super::lattice::{COLUMN_STRIDE, JitteredLattice, LatticeSlice, ring};
+use super::measure::{DistanceQuery, Feature, Metric, Nearest};
+use landloom_core::noise::lanes::{self, LANES, PixelAxis};
 use landloom_core::random::{scramble, stir};
 use landloom_core::{Grid, ViewMut};
 
 /// A vector of pixels in one row, placed in the lattice.
-struct Run<S: Simd> {
+struct PixelVector<S: Simd> {
     columns: u32x16<S>,
     /// From where a point may begin in each pixel's own cell to the pixel.
     offsets: f32x16<S>,
 }
 
 #[inline(always)]
-pub(super) fn fill<S: Simd>(simd: S, node: &Worley, lattice: &Lattice, grid: &Grid, out: &mut ViewMut) {
-    let Worley { period, metric, feature, .. } = *node;
-    let [across, down] = Ruler::of(grid);
+pub(super) fn fill<S: Simd>(simd: S, query: DistanceQuery, lattice: &JitteredLattice, grid: &Grid, out: &mut ViewMut) {
+    let DistanceQuery { period, metric, feature } = query;
+    let [across, down] = PixelAxis::of(grid);
     let place = |metres: f64| {
         let position = metres / period;
         let cell = position.floor();
@@ -28,7 +27,7 @@ pub(super) fn fill<S: Simd>(simd: S, node: &Worley, lattice: &Lattice, grid: &Gr
     let mut runs = Vec::new();
     for left in (0..grid.rect.width).step_by(LANES) {
         let places = across.skip(left).centres().map(place);
-        runs.push(Run {
+        runs.push(PixelVector {
             columns: u32x16::load_array(simd, places.map(|(cell, _)| cell as u32)) * COLUMN_STRIDE,
             offsets: f32x16::load_array(simd, places.map(|(_, offset)| offset)),
         });
@@ -52,10 +51,10 @@ pub(super) fn fill<S: Simd>(simd: S, node: &Worley, lattice: &Lattice, grid: &Gr
 #[inline(always)]
 fn search<S: Simd>(
     simd: S,
-    lattice: &Lattice,
+    lattice: &JitteredLattice,
     metric: Metric,
     feature: Feature,
-    run: &Run<S>,
+    run: &PixelVector<S>,
     (row, offset): (i64, f32),
 ) -> f32x16<S> {
     let jitter = lattice.jitter as f32;
@@ -66,7 +65,7 @@ fn search<S: Simd>(
             let (left, top) = (-run.offsets, f32x16::splat(simd, -offset));
             let across = clearance(left + radius as f32, jitter).min(clearance(left - radius as f32, jitter));
             let down = clearance(top + radius as f32, jitter).min(clearance(top - radius as f32, jitter));
-            let near = metric.joins(metric.parts(across.min(down)), floor(simd, &lattice.sheets[0]));
+            let near = metric.joins(metric.parts(across.min(down)), floor(simd, &lattice.layers[0]));
             if !nearest.is_open_to(feature, near) {
                 break;
             }
@@ -76,19 +75,19 @@ fn search<S: Simd>(
             let top = f32x16::splat(simd, down as f32 - offset);
             let near = metric.joins(metric.parts(clearance(left, jitter)), metric.parts(clearance(top, jitter)));
             let columns = run.columns + (across as u32).wrapping_mul(COLUMN_STRIDE);
-            for sheet in &lattice.sheets {
-                let near = metric.joins(near, floor(simd, sheet));
+            for layer in &lattice.layers {
+                let near = metric.joins(near, floor(simd, layer));
                 if !nearest.is_open_to(feature, near) {
                     break;
                 }
-                let mut bits = scramble(columns ^ sheet.row_hash(row.wrapping_add(down.into())));
+                let mut bits = scramble(columns ^ layer.row_hash(row.wrapping_add(down.into())));
                 let x = metric.parts(left + float(bits >> 16) * scale);
                 let y = metric.parts(top + float(bits & 0xFFFF) * scale);
                 let values = float(stir(bits) >> 8) * (1.0 / 16_777_216.0);
                 let mut measures = metric.joins(x, y);
-                if !sheet.gaps.is_empty() {
+                if !layer.gaps.is_empty() {
                     let mut rest = f32x16::splat(simd, 0.0);
-                    for &gap in &sheet.gaps {
+                    for &gap in &layer.gaps {
                         bits = scramble(bits);
                         rest = metric.joins(rest, metric.parts(float(bits >> 16) * scale + gap as f32));
                     }
@@ -101,11 +100,11 @@ fn search<S: Simd>(
     nearest.result(feature, metric)
 }
 
-/// A measure that no point of `sheet` falls below. Its own bound was rounded differently from
+/// A measure that no point of `layer` falls below. Its own bound was rounded differently from
 /// the points, and gets some slack.
 #[inline(always)]
-fn floor<S: Simd>(simd: S, sheet: &Sheet) -> f32x16<S> {
-    f32x16::splat(simd, sheet.near as f32 * 0.999 - 1e-5).max(0.0)
+fn floor<S: Simd>(simd: S, layer: &LatticeSlice) -> f32x16<S> {
+    f32x16::splat(simd, layer.near as f32 * 0.999 - 1e-5).max(0.0)
 }
 
 /// The distance from zero to the stretch that begins at `start`.

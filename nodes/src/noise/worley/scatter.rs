@@ -14,7 +14,7 @@ use landloom_core::random::Stream;
 const LEAF: usize = 6;
 
 /// The box that the points lie in, and the slice through it, in periods.
-pub(super) struct Volume {
+pub(super) struct ScatterVolume {
     pub origin: [f64; 2],
     pub size: [f64; 2],
     /// The points lie between 0 and this in each further dimension.
@@ -23,7 +23,7 @@ pub(super) struct Volume {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Point {
+pub(super) struct TreeSite {
     /// x, y and the distance from the slice, in periods.
     pub at: [f64; 3],
     pub value: f32,
@@ -31,19 +31,19 @@ pub(super) struct Point {
 
 /// A box around some points.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Region {
+struct SiteBounds {
     low: [f64; 3],
     high: [f64; 3],
 }
 
-impl Region {
+impl SiteBounds {
     fn longest_axis(&self) -> usize {
         let side = |axis: usize| self.high[axis] - self.low[axis];
         let flat = usize::from(side(1) > side(0));
         if side(2) > side(flat) { 2 } else { flat }
     }
 
-    fn split(self, at: &Point) -> [Self; 2] {
+    fn split(self, at: &TreeSite) -> [Self; 2] {
         let (axis, mut halves) = (self.longest_axis(), [self; 2]);
         (halves[0].high[axis], halves[1].low[axis]) = (at.at[axis], at.at[axis]);
         halves
@@ -51,16 +51,16 @@ impl Region {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Scatter {
-    pub(super) points: Vec<Point>,
-    region: Region,
+pub struct SiteTree {
+    pub(super) points: Vec<TreeSite>,
+    region: SiteBounds,
     spacing: f64,
 }
 
-impl Scatter {
-    pub(super) fn new(stream: &mut Stream, metric: Metric, count: u32, volume: &Volume) -> Self {
-        let Volume { origin, size, depth, ref slice } = *volume;
-        let mut region = Region { low: [f64::INFINITY; 3], high: [f64::NEG_INFINITY; 3] };
+impl SiteTree {
+    pub(super) fn new(stream: &mut Stream, metric: Metric, count: u32, volume: &ScatterVolume) -> Self {
+        let ScatterVolume { origin, size, depth, ref slice } = *volume;
+        let mut region = SiteBounds { low: [f64::INFINITY; 3], high: [f64::NEG_INFINITY; 3] };
         let mut points = Vec::with_capacity(count.max(2) as usize);
         for _ in 0..count {
             let [x, y] = [0, 1].map(|axis| origin[axis] + stream.unit() * size[axis]);
@@ -69,7 +69,7 @@ impl Scatter {
             let at = [x, y, metric.distance(parts.fold(0.0, |rest, part| metric.join(rest, part)))];
             region.low = [0, 1, 2].map(|axis| region.low[axis].min(at[axis]));
             region.high = [0, 1, 2].map(|axis| region.high[axis].max(at[axis]));
-            points.push(Point { at, value });
+            points.push(TreeSite { at, value });
         }
         // A lone point is its own second nearest.
         if let [point] = points[..] {
@@ -94,7 +94,7 @@ impl Scatter {
     }
 }
 
-fn arrange(points: &mut [Point], region: Region) {
+fn arrange(points: &mut [TreeSite], region: SiteBounds) {
     if points.len() > LEAF {
         let axis = region.longest_axis();
         let (before, middle, after) =
@@ -105,10 +105,10 @@ fn arrange(points: &mut [Point], region: Region) {
 }
 
 /// The nearer half first, so that the bound soon rules the other out.
-fn descend(points: &[Point], region: Region, corner: [f64; 2], list: &mut Shortlist) {
+fn descend(points: &[TreeSite], region: SiteBounds, corner: [f64; 2], list: &mut Shortlist) {
     let metric = list.metric;
     let local = |at: [f64; 3]| [at[0] - corner[0], at[1] - corner[1]];
-    let site = |point: &Point| Site { at: local(point.at), rest: metric.part(point.at[2]), value: point.value };
+    let site = |point: &TreeSite| Site { at: local(point.at), rest: metric.part(point.at[2]), value: point.value };
     if points.len() <= LEAF {
         return points.iter().for_each(|point| list.offer(site(point)));
     }

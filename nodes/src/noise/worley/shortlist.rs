@@ -27,10 +27,10 @@ pub(super) struct Shortlist {
     area: Rectangle,
     /// The two lowest measures from a site to the farthest corner.
     reaches: [f64; 2],
-    entries: Vec<Entry>,
+    entries: Vec<ShortlistEntry>,
 }
 
-struct Entry {
+struct ShortlistEntry {
     site: Site,
     /// The measures to the nearest and the farthest place in the rectangle.
     near: f64,
@@ -78,14 +78,14 @@ impl Shortlist {
         let far = self.measure(gap(0), gap(1), site.rest);
         let [first, second] = self.reaches;
         self.reaches = [first.min(far), second.min(larger(first, far))];
-        self.entries.push(Entry { site, near, far });
+        self.entries.push(ShortlistEntry { site, near, far });
     }
 
     /// The sites that still stand, in the order offered.
     #[inline]
     pub fn sites(&self) -> impl Iterator<Item = Site> {
         let bound = self.bound();
-        let stands = move |entry: &&Entry| entry.near < bound || entry.far <= bound;
+        let stands = move |entry: &&ShortlistEntry| entry.near < bound || entry.far <= bound;
         self.entries.iter().filter(stands).map(|entry| entry.site)
     }
 

@@ -1,7 +1,8 @@
-use super::lattice::Lattice;
+use super::lattice::JitteredLattice;
 use super::measure::{Feature, Metric};
+use super::node::Worley;
 use super::shortlist::Site;
-use super::{Sites, Worley};
+use super::sites::Sites;
 use landloom_core::harness::NodeHarness;
 use landloom_core::random::Stream;
 use landloom_core::{Rect, simd};
@@ -10,12 +11,12 @@ const METRICS: [Metric; 3] = [Metric::Euclidean, Metric::Manhattan, Metric::Cheb
 const FEATURES: [Feature; 4] = [Feature::F1, Feature::F2, Feature::F2MinusF1, Feature::Cell];
 
 /// The points of every cell in a wide square about `at`.
-fn lattice_sites(lattice: &Lattice, metric: Metric, at: [f64; 2]) -> Vec<Site> {
+fn lattice_sites(lattice: &JitteredLattice, metric: Metric, at: [f64; 2]) -> Vec<Site> {
     let mut sites = Vec::new();
     for step in 0..81 {
         let cell = [at[0].floor() as i64 + step % 9 - 4, at[1].floor() as i64 + step / 9 - 4];
         let low = cell.map(|cell| cell as f64 + lattice.margin());
-        sites.extend(lattice.sheets.iter().map(|sheet| lattice.site(metric, sheet, cell, low)));
+        sites.extend(lattice.layers.iter().map(|layer| lattice.site(metric, layer, cell, low)));
     }
     sites
 }
@@ -24,7 +25,7 @@ fn lattice_sites(lattice: &Lattice, metric: Metric, at: [f64; 2]) -> Vec<Site> {
 fn brute_force(sites: &Sites, metric: Metric, at: [f64; 2]) -> (f64, f64, f32) {
     let sites = match sites {
         Sites::Lattice(lattice) => lattice_sites(lattice, metric, at),
-        Sites::Scatter(scatter) => {
+        Sites::Scattered(scatter) => {
             let points = scatter.points.iter();
             points.map(|p| Site { at: [p.at[0], p.at[1]], rest: metric.part(p.at[2]), value: p.value }).collect()
         }
@@ -94,7 +95,7 @@ fn slices_match_brute_force() {
     }
 }
 
-/// Brute force trusts the list of sheets, so check that no sheet it lacks could matter.
+/// Brute force trusts the list of layers, so check that no layer it lacks could matter.
 #[test]
 fn every_sheet_left_out_is_beyond_the_second_nearest_point() {
     for metric in METRICS {
@@ -106,7 +107,7 @@ fn every_sheet_left_out_is_beyond_the_second_nearest_point() {
         for step in 0..441 {
             let gaps = [f64::from(step % 21 - 10) - 0.1, f64::from(step / 21 - 10) - 0.6];
             let [a, b] = gaps.map(|gap| metric.part(gap.max(-gap - 1.0).max(0.0)));
-            let listed = lattice.sheets.iter().any(|sheet| sheet.gaps == gaps);
+            let listed = lattice.layers.iter().any(|layer| layer.gaps == gaps);
             assert!(listed || metric.distance(metric.join(a, b)) > f64::from(farthest), "{metric:?} lacks {gaps:?}");
         }
     }

@@ -15,7 +15,7 @@ const PATIENCE: usize = 1 << 16;
 
 /// Where a value is.
 #[derive(Clone, Copy)]
-enum Place {
+enum ValueLocation {
     Input(usize),
     /// A number, or a position from west to east: the same in every row.
     Columns(usize),
@@ -25,16 +25,16 @@ enum Place {
 enum Instruction {
     /// Fills a register with a position from north to south.
     Row(Position, usize),
-    Apply(Function, [Place; 3], usize),
+    Apply(Function, [ValueLocation; 3], usize),
 }
 
 pub(super) struct Machine<'a> {
     inputs: Vec<View<'a>>,
-    /// What each of [`Place::Columns`] holds, across the window.
+    /// What each of [`ValueLocation::Columns`] holds, across the window.
     columns: Vec<Scratch>,
     instructions: Vec<Instruction>,
     registers: usize,
-    result: Place,
+    result: ValueLocation,
 }
 
 impl<'a> Machine<'a> {
@@ -49,7 +49,7 @@ impl<'a> Machine<'a> {
                 let mut values = Scratch::new(rect.width);
                 values.iter_mut().zip(rect.columns()).for_each(|(out, column)| *out = value(column));
                 columns.push(values);
-                Place::Columns(columns.len() - 1)
+                ValueLocation::Columns(columns.len() - 1)
             };
             let mut register = || {
                 free.pop().unwrap_or_else(|| {
@@ -58,7 +58,7 @@ impl<'a> Machine<'a> {
                 })
             };
             let place = match op {
-                Op::Input(link) => Place::Input(link),
+                Op::Input(link) => ValueLocation::Input(link),
                 Op::Number(value) => *numbers.entry(value.to_bits()).or_insert_with(|| across(&|_| value)),
                 Op::Position(position @ Position { axis: Axis::X | Axis::U, .. }) => {
                     across(&|column| position_at(position, cx, column))
@@ -66,17 +66,17 @@ impl<'a> Machine<'a> {
                 Op::Position(position) => {
                     let result = register();
                     instructions.push(Instruction::Row(position, result));
-                    Place::Register(result)
+                    ValueLocation::Register(result)
                 }
                 Op::Apply(function) => {
                     let (first, result) = (stack.len() - function.arguments().len(), register());
                     let arguments = [0, 1, 2].map(|index| stack[(first + index).min(stack.len() - 1)]);
                     instructions.push(Instruction::Apply(function, arguments, result));
                     free.extend(stack.drain(first..).filter_map(|place| match place {
-                        Place::Register(register) => Some(register),
+                        ValueLocation::Register(register) => Some(register),
                         _ => None,
                     }));
-                    Place::Register(result)
+                    ValueLocation::Register(result)
                 }
             };
             stack.push(place);
@@ -127,11 +127,11 @@ impl<'a> Machine<'a> {
 
     /// A value from column `left` of a row on.
     #[inline(always)]
-    fn read<'r>(&'r self, place: Place, registers: &'r [&mut [f32]], row: usize, left: usize) -> &'r [f32] {
+    fn read<'r>(&'r self, place: ValueLocation, registers: &'r [&mut [f32]], row: usize, left: usize) -> &'r [f32] {
         match place {
-            Place::Input(link) => &self.inputs[link].row(row)[left..],
-            Place::Columns(index) => &self.columns[index][left..],
-            Place::Register(index) => registers[index],
+            ValueLocation::Input(link) => &self.inputs[link].row(row)[left..],
+            ValueLocation::Columns(index) => &self.columns[index][left..],
+            ValueLocation::Register(index) => registers[index],
         }
     }
 }

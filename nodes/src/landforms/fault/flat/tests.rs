@@ -1,4 +1,4 @@
-use super::super::cut::{Cut, Region, Side, dot};
+use super::super::cut::{FaultCut, FaultRegion, HalfPlane, dot};
 use super::super::tally::UNIT;
 use super::FaultShape::*;
 use super::*;
@@ -11,20 +11,20 @@ fn fault(count: u32, shapes: &[FaultShape], fuzz: f64) -> Fault {
     Fault { count, shapes: shapes.to_vec(), fuzz, fuzz_period: 20.0, ..Fault::default() }
 }
 
-fn cuts(harness: &NodeHarness, node: &Fault) -> Vec<Cut> {
+fn cuts(harness: &NodeHarness, node: &Fault) -> Vec<FaultCut> {
     match harness.solve(&Fault { outline: true, ..node.clone() }).unwrap().0 {
-        Form::Whole(cuts) => cuts.into_iter().map(|fuzzy| fuzzy.cut).collect(),
-        Form::Sharp(_) => unreachable!("outlines keep their faults whole"),
+        FaultLayout::Whole(cuts) => cuts.into_iter().map(|fuzzy| fuzzy.cut).collect(),
+        FaultLayout::Sharp(_) => unreachable!("outlines keep their faults whole"),
     }
 }
 
 /// How far inside a region a point is; outside a corner, how far behind its furthest side.
-fn depth(region: &Region, point: [f64; 2]) -> f64 {
-    let behind = |side: &Side| side.offset - dot(side.normal, point);
+fn depth(region: &FaultRegion, point: [f64; 2]) -> f64 {
+    let behind = |side: &HalfPlane| side.offset - dot(side.normal, point);
     match region {
-        Region::HalfPlane(side) => behind(side),
-        Region::Circle { centre, radius } => radius - (point[0] - centre[0]).hypot(point[1] - centre[1]),
-        Region::Polygon(sides) => sides.iter().map(behind).fold(f64::MAX, f64::min),
+        FaultRegion::HalfPlane(side) => behind(side),
+        FaultRegion::Circle { centre, radius } => radius - (point[0] - centre[0]).hypot(point[1] - centre[1]),
+        FaultRegion::Polygon(sides) => sides.iter().map(behind).fold(f64::MAX, f64::min),
     }
 }
 

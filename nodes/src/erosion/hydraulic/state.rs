@@ -1,8 +1,8 @@
 //! The state of the ground on one level, and how it is carried to the next.
 
-use super::HydraulicErosion;
-use super::level::Level;
-use super::survey::Survey;
+use super::grid::ErosionGrid;
+use super::node::HydraulicErosion;
+use super::units::ErosionUnits;
 use landloom_core::random::{hash, white_noise};
 use landloom_core::{Context, Field, Result, math};
 
@@ -30,20 +30,20 @@ pub struct Rock {
 
 /// Where a cell lies in relation to the valley floor that it drains to.
 #[derive(Clone, Copy)]
-pub struct Floor {
+pub struct ValleyFloor {
     /// How much further the floor extends. It is negative on the valley's side.
     pub reach: f32,
     /// The slope of the river that made the floor.
     pub grade: f32,
 }
 
-impl Floor {
+impl ValleyFloor {
     pub const NONE: Self = Self { reach: -1e3, grade: 0.0 };
 }
 
-/// Heights and lengths are in the [`Survey`]'s units.
-pub struct Land {
-    pub level: Level,
+/// Heights and lengths are in [`ErosionUnits`].
+pub struct ErosionState {
+    pub level: ErosionGrid,
     /// The width of a cell.
     pub cell: f32,
     pub sea: f32,
@@ -55,33 +55,34 @@ pub struct Land {
     pub height: Vec<f32>,
     /// Rain that passes through each cell, counted in cells of usual rain.
     pub discharge: Vec<f32>,
-    pub floors: Vec<Floor>,
+    pub floors: Vec<ValleyFloor>,
     seed: u64,
 }
 
-impl Land {
+impl ErosionState {
     /// Starts a level from the one before it, or else from the input.
     pub fn new(
         cx: &Context,
         node: &HydraulicErosion,
-        survey: &Survey,
-        level: Level,
+        units: &ErosionUnits,
+        level: ErosionGrid,
         coarser: Option<Self>,
     ) -> Result<Self> {
         let gather = |field: Field| field.as_constant().map_or_else(|| level.gather(cx, field), |value| vec![value]);
         let mut land = Self {
             level,
-            cell: survey.span / level.resolution as f32,
-            sea: survey.sea,
+            cell: units.span / level.resolution as f32,
+            sea: units.sea,
             coarsest: coarser.is_none(),
             rock: Vec::new(),
             rain: gather(node.rain).into_iter().map(|rain| math::clamp(rain, 0.0, 100.0)).collect(),
             height: Vec::new(),
             discharge: vec![0.0; level.grid_size.cells()],
-            floors: vec![Floor::NONE; level.grid_size.cells()],
+            floors: vec![ValleyFloor::NONE; level.grid_size.cells()],
             seed: hash(cx.seed(node.seed), level.resolution as u64),
         };
-        land.rock = land.quarry(cx, survey, &level.gather(cx, node.input), &gather(node.hardness), coarser.as_ref())?;
+        land.rock =
+            land.make_rock(cx, units, &level.gather(cx, node.input), &gather(node.hardness), coarser.as_ref())?;
         land.height = match coarser {
             Some(coarser) => land.refine(cx, &coarser)?,
             None => land.rock.iter().map(|rock| math::max(rock.top, land.sea)).collect(),
@@ -108,15 +109,15 @@ impl Land {
     }
 
     /// The seed of one row of this level's white noise for some purpose.
-    pub fn row_seed(&self, purpose: Noise, y: usize) -> u32 {
+    pub fn row_seed(&self, purpose: NoiseStream, y: usize) -> u32 {
         hash(hash(self.seed, purpose as u64), y as u64) as u32
     }
 
     /// Makes this level's rock. Each level adds one octave to the grain.
-    fn quarry(
+    fn make_rock(
         &self,
         cx: &Context,
-        survey: &Survey,
+        units: &ErosionUnits,
         input: &[f32],
         hardness: &[f32],
         coarser: Option<&Self>,
@@ -125,17 +126,17 @@ impl Land {
         let octave = GRAIN * math::pow(math::min(self.cell * 128.0, 1.0), 0.33);
         let columns = coarser.map_or(Vec::new(), |coarser| coarser.columns(self.level));
         grid_size.make(cx, |y, row: &mut [Rock]| {
-            let seed = self.row_seed(Noise::Grain, y);
+            let seed = self.row_seed(NoiseStream::Grain, y);
             let inherited =
                 coarser.map(|coarser| coarser.stretch(self.level, &columns, y, |x, y| coarser.rock_at(x, y).grain));
             for (x, rock) in row.iter_mut().enumerate() {
                 let cell = y * grid_size.width + x;
-                let top = survey.measure(input[cell]);
+                let top = units.measure(input[cell]);
                 let hardness = math::saturate(hardness[cell.min(hardness.len() - 1)]);
                 let grain = inherited.as_ref().map_or(0.0, |grain| grain[x]) + octave * white_noise(seed, x as u32);
                 let grain = math::clamp(grain, -0.7, 0.7);
                 // High ground resists more, so peaks keep most of their height and lowlands are gentle.
-                let (altitude, work) = (math::saturate(top), survey.strength * 2.0 * (1.0 - hardness));
+                let (altitude, work) = (math::saturate(top), units.strength * 2.0 * (1.0 - hardness));
                 let erodibility = work * math::min(work, 1.0) * (1.0 + grain) * (1.5 - altitude);
                 let repose = (0.5 + hardness) * (1.0 - 0.6 * grain) * (0.58 + 0.7 * altitude);
                 *rock = Rock { top, erodibility, repose, grain };
@@ -148,7 +149,7 @@ impl Land {
     }
 
     /// For each column of a finer level, the column of this one to its west, and how far east of that it lies.
-    fn columns(&self, finer: Level) -> Vec<(usize, f32)> {
+    fn columns(&self, finer: ErosionGrid) -> Vec<(usize, f32)> {
         let squares = (0..finer.grid_size.width).map(|x| self.level.square(self.level.locate(finer, x), 0.0));
         squares.map(|(west, [east, _])| (west, east)).collect()
     }
@@ -156,7 +157,7 @@ impl Land {
     /// Interpolates a value of this level's cells along one row of a finer level, which has these [`columns`](Self::columns).
     fn stretch(
         &self,
-        finer: Level,
+        finer: ErosionGrid,
         columns: &[(usize, f32)],
         y: usize,
         value: impl Fn(usize, usize) -> f32,
@@ -191,8 +192,8 @@ impl Land {
                 let seeds = [coarser.row_seed(purpose, north), coarser.row_seed(purpose, north + 1)];
                 coarser.stretch(self.level, &columns, y, |x, y| BEND * white_noise(seeds[y - north], x as u32))
             };
-            let (bend_x, bend_y) = (bend(Noise::BendX), bend(Noise::BendY));
-            let seed = self.row_seed(Noise::Roughness, y);
+            let (bend_x, bend_y) = (bend(NoiseStream::BendX), bend(NoiseStream::BendY));
+            let seed = self.row_seed(NoiseStream::Roughness, y);
             let v = coarser.level.locate(self.level, y);
             for (x, (out, &u)) in row.iter_mut().zip(&places).enumerate() {
                 let height = if grid_size.is_inner_row(y) && x > 0 && x + 1 < grid_size.width {
@@ -212,7 +213,7 @@ impl Land {
 
 /// The independent white noises of a level.
 #[derive(Clone, Copy)]
-pub enum Noise {
+pub enum NoiseStream {
     Grain,
     BendX,
     BendY,

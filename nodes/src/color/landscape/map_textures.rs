@@ -5,7 +5,7 @@
 
 use super::lanes::Lanes;
 use super::texture::Texture;
-use super::vector::{Vector, Vectors, vector};
+use super::vector::{Vec3, Vec3Lanes, vector};
 use fearless_simd::Simd;
 use landloom_core::horizons::Horizons;
 use landloom_core::math::{self, smoothstep};
@@ -18,41 +18,42 @@ const TALLEST: f32 = 16.0;
 const DRY: f32 = -1.0;
 
 /// The node's inputs on its own grid.
-pub(super) struct Planes<'a> {
+pub(super) struct LandscapeInputs<'a> {
     pub ground: View<'a>,
     pub water: Option<View<'a>>,
     pub color: Option<View<'a>>,
 }
 
 /// What the ground looks like at a point.
-pub(super) struct Surface<S: Simd> {
-    pub albedo: Vectors<S>,
-    pub normal: Vectors<S>,
+pub(super) struct Material<S: Simd> {
+    pub albedo: Vec3Lanes<S>,
+    pub normal: Vec3Lanes<S>,
     /// The share of the sky that is not hidden by other ground.
     pub open: Lanes<S>,
 }
 
-enum Water {
+enum WaterLevel {
     Level(f32),
     Varying(Texture<1>),
 }
 
-pub(super) struct Map {
+/// The ground, water, colours and normals of the map.
+pub(super) struct TerrainTextures {
     /// Cells per unit of length.
     pub cells: f32,
     pub width: f32,
     pub depth: f32,
     pub highest: f32,
     ground: Texture<1>,
-    water: Water,
+    water: WaterLevel,
     /// The square root of the albedo, which spends eight bits where the eye needs them, and `open`.
     colors: Texture<4>,
     normals: Texture<2>,
 }
 
-impl Map {
+impl TerrainTextures {
     /// `rise` is the height that a value of 1 stands for.
-    pub fn new(cx: &Context, planes: &Planes, rise: f64) -> Result<Self> {
+    pub fn new(cx: &Context, planes: &LandscapeInputs, rise: f64) -> Result<Self> {
         let rect = planes.ground.rect();
         let size @ [columns, rows] = [rect.width, rect.height];
         let cells = columns.max(rows) as f32;
@@ -97,11 +98,11 @@ impl Map {
             }
         })?;
         let (water, flood) = match water.map(|water| (water, water.range())) {
-            None => (Water::Level(DRY), lowest),
-            Some((_, [low, high])) if low == high => (Water::Level(level(high)), high),
+            None => (WaterLevel::Level(DRY), lowest),
+            Some((_, [low, high])) if low == high => (WaterLevel::Level(level(high)), high),
             Some((water, [_, high])) => {
                 let (ground, water): (Vec<_>, Vec<_>) = planes.ground.rows().zip(water.rows()).unzip();
-                (Water::Varying(Texture::new(cx, size, |x, y| [level(water_level(&ground, &water, x, y))])?), high)
+                (WaterLevel::Varying(Texture::new(cx, size, |x, y| [level(water_level(&ground, &water, x, y))])?), high)
             }
         };
         Ok(Self {
@@ -129,20 +130,20 @@ impl Map {
     pub fn levels<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
         let (x, y) = (x * self.cells - 0.5, y * self.cells - 0.5);
         let water = match &self.water {
-            Water::Varying(water) => water.at(x, y)[0],
-            Water::Level(level) => x.splat(*level),
+            WaterLevel::Varying(water) => water.at(x, y)[0],
+            WaterLevel::Level(level) => x.splat(*level),
         };
         (self.ground.at(x, y)[0], water)
     }
 
     #[inline(always)]
-    pub fn surface<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Surface<S> {
+    pub fn surface<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Material<S> {
         let (x, y) = (x * self.cells - 0.5, y * self.cells - 0.5);
         let [r, g, b, open] = self.colors.at(x, y);
         let root = vector(r + 1.0, g + 1.0, b + 1.0) * 0.5;
         let [east, south] = self.normals.at(x, y);
         let up = (1.0 - east * east - south * south).at_least(1e-4).sqrt();
-        Surface { albedo: root * root, normal: vector(east, south, up), open: (open + 1.0) * 0.5 }
+        Material { albedo: root * root, normal: vector(east, south, up), open: (open + 1.0) * 0.5 }
     }
 }
 
@@ -165,7 +166,7 @@ fn water_level(ground: &[&[f32]], water: &[&[f32]], x: usize, y: usize) -> f32 {
 }
 
 /// Grass, rock and snow, for a landscape that was given no colour.
-fn natural_albedo(height: f32, flatness: f32, open: f32) -> Vector {
+fn natural_albedo(height: f32, flatness: f32, open: f32) -> Vec3 {
     let meadow = vector(0.055, 0.095, 0.025).mix(vector(0.17, 0.16, 0.06), smoothstep(0.15, 0.7, height));
     let bare = smoothstep(0.82, 0.68, flatness - 0.2 * smoothstep(0.45, 0.85, height));
     let snow = smoothstep(0.76, 0.8, height + 0.7 * (flatness - open));

@@ -1,12 +1,12 @@
-//! The ladder of ever finer grids that erosion is solved on.
+//! The ever finer grids, or levels, that erosion is solved on.
 
 use landloom_core::raster::Resampler;
 use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Field, Rect, Result};
 
-/// The map at one resolution, with a margin in which rivers find their way out unseen.
+/// The map at one resolution, with a margin through which rivers leave, and which is cropped from the result.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct ErosionGrid {
     /// Cells on the map's longer side.
     pub resolution: usize,
     pub margin: usize,
@@ -16,7 +16,7 @@ pub struct Level {
     own: GridSize,
 }
 
-impl Level {
+impl ErosionGrid {
     const COARSEST: usize = 32;
 
     pub fn new(own: Rect, resolution: usize) -> Self {
@@ -36,7 +36,7 @@ impl Level {
     }
 
     /// Powers of two and then the node's own grid, so that all resolutions share their coarse levels.
-    pub fn ladder(own: Rect) -> Vec<Self> {
+    pub fn coarse_to_fine(own: Rect) -> Vec<Self> {
         let finest = Self::finest(own);
         let doublings = (0..).map(|step| Self::COARSEST << step).take_while(|cells| cells * 5 < finest.resolution * 4);
         doublings.map(|cells| Self::new(own, cells)).chain([finest]).collect()

@@ -2,23 +2,23 @@
 
 use super::camera::Camera;
 use super::lanes::{Lanes, WIDEST};
-use super::map::Surface;
+use super::map_textures::Material;
 use super::shadow::Shadows;
 use super::sky::Sky;
-use super::slice::Slice;
+use super::slice::ViewSlice;
+use super::terrain::ExtendedTerrain;
 use super::texture::Texture;
-use super::vector::{Vector, Vectors, grey, vector};
-use super::world::World;
+use super::vector::{Vec3, Vec3Lanes, grey, vector};
 use fearless_simd::Simd;
 use landloom_core::simd::apart;
 
-/// How fast water swallows each colour, per `Scene::clarity` of depth.
-const ABSORPTION: Vector = vector(5.0, 1.7, 1.3);
+/// How fast water swallows each colour, per `Shader::clarity` of depth.
+const ABSORPTION: Vec3 = vector(5.0, 1.7, 1.3);
 /// Repeats of the grain across the map.
 const GRAIN: f32 = 11.0;
 
-pub(super) struct Scene {
-    pub world: World,
+pub(super) struct Shader {
+    pub terrain: ExtendedTerrain,
     pub camera: Camera,
     pub sky: Sky,
     pub shadows: Shadows,
@@ -28,7 +28,7 @@ pub(super) struct Scene {
     /// How thick the air is everywhere, and how much thicker at the lowest level.
     pub haze: f32,
     pub mist: f32,
-    pub water_color: Vector,
+    pub water_color: Vec3,
     /// The depth at which the bed fades from view.
     pub clarity: f32,
     pub waves: f32,
@@ -36,29 +36,29 @@ pub(super) struct Scene {
 
 /// Where rays of a slice end.
 #[derive(Clone, Copy)]
-pub(super) struct Hits<S: Simd> {
+pub(super) struct HitLanes<S: Simd> {
     /// The forward distance from the camera.
     pub distance: Lanes<S>,
     pub height: Lanes<S>,
 }
 
-impl Scene {
+impl Shader {
     #[inline(always)]
-    fn point<S: Simd>(&self, slice: &Slice, hits: Hits<S>) -> Vectors<S> {
-        Vector { z: hits.height, ..self.camera.position + slice.along * hits.distance }
+    fn point<S: Simd>(&self, slice: &ViewSlice, hits: HitLanes<S>) -> Vec3Lanes<S> {
+        Vec3 { z: hits.height, ..self.camera.position + slice.along * hits.distance }
     }
 
     /// A colour as it looks from `length` away, along a path that ends at `height`.
     #[inline(always)]
     pub fn through_air<S: Simd>(
         &self,
-        color: Vectors<S>,
-        direction: Vectors<S>,
+        color: Vec3Lanes<S>,
+        direction: Vec3Lanes<S>,
         length: Lanes<S>,
         height: Lanes<S>,
-    ) -> Vectors<S> {
-        let floor = self.world.floor();
-        let lowness = ((height - floor) * (3.5 / (self.world.map.highest - floor).max(0.02))).decay();
+    ) -> Vec3Lanes<S> {
+        let floor = self.terrain.floor();
+        let lowness = ((height - floor) * (3.5 / (self.terrain.map.highest - floor).max(0.02))).decay();
         // Growing faster than the distance keeps the subject crisp while the far country fades.
         let far = length * (4.0 / self.camera.horizon);
         let depth = far * far / (0.5 * far + 2.2) * (self.haze + self.mist * lowness);
@@ -68,15 +68,15 @@ impl Scene {
 
     /// The share of the sun that shines on a point of the ground.
     #[inline(always)]
-    fn sunshine<S: Simd>(&self, point: Vectors<S>) -> Lanes<S> {
+    fn sunshine<S: Simd>(&self, point: Vec3Lanes<S>) -> Lanes<S> {
         let sun = self.sky.sun;
-        let clearance = sun.z - self.shadows.horizon(point) * Vector { z: 0.0, ..sun }.length();
+        let clearance = sun.z - self.shadows.horizon(point) * Vec3 { z: 0.0, ..sun }.length();
         clearance.ramp(-0.04, 0.02) * self.sky.cloud_light(point, self.camera.target)
     }
 
     /// Compiled once, as a call: both the camera's rays and reflected ones come here.
     #[inline(always)]
-    pub fn land<S: Simd>(&self, simd: S, slice: &Slice, hits: Hits<S>) -> Vectors<S> {
+    pub fn land<S: Simd>(&self, simd: S, slice: &ViewSlice, hits: HitLanes<S>) -> Vec3Lanes<S> {
         apart(
             simd,
             #[inline(always)]
@@ -86,11 +86,11 @@ impl Scene {
 
     /// The ground at a point, with the grain that stands in for detail finer than the map.
     #[inline(always)]
-    fn grained<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Surface<S> {
+    fn grained<S: Simd>(&self, point: Vec3Lanes<S>, distance: Lanes<S>) -> Material<S> {
         // Grain fades before it is finer than the rays can resolve.
         let texels_per_pixel = distance * (self.camera.pixel * GRAIN * 256.0);
         let (detail, near) = (texels_per_pixel.ramp(9.0, 1.5) * self.detail, texels_per_pixel.ramp(2.4, 0.5));
-        let Vector { x: u, y: v, z: w } = point * GRAIN;
+        let Vec3 { x: u, y: v, z: w } = point * GRAIN;
         let mut top = self.grain.tiled(u * 1.6 + v * 0.5, v * 1.6 - u * 0.5);
         if near.any_positive() {
             let fine = self.grain.tiled(u * 5.3 - v * 2.1 + w * 2.0, v * 5.3 + u * 2.1 + w * 3.0);
@@ -100,9 +100,9 @@ impl Scene {
         }
         let [top_x, top_y, top_height, top_tint] = top;
         // Looking the map up a little to one side frays the blur between its cells.
-        let fray = detail * (1.8 / self.world.map.cells.max(700.0));
-        let Surface { albedo, normal, open } =
-            self.world.surface(point.x + fray * top_height, point.y + fray * top_tint);
+        let fray = detail * (1.8 / self.terrain.map.cells.max(700.0));
+        let Material { albedo, normal, open } =
+            self.terrain.surface(point.x + fray * top_height, point.y + fray * top_tint);
 
         // Steep ground is rock, whose grain is laid on from the side that it faces.
         let steep = normal.z.ramp(0.88, 0.68);
@@ -118,7 +118,7 @@ impl Scene {
         let (canopy, smooth) = (brightness.ramp(0.13, 0.07), brightness.ramp(0.45, 1.1));
         let bump = vector(top_x, top_y, top_x.splat(0.0)) * (0.3 + 0.45 * canopy) + crag * (0.75 * steep);
         let tint = top_tint * (0.35 + 0.5 * canopy) + crag_tint * (0.4 * steep);
-        Surface {
+        Material {
             albedo: albedo * (1.0 + detail * (1.0 - 0.9 * smooth) * tint).at_least(0.1),
             normal: (normal - bump * (detail * (1.0 - 0.6 * smooth))).unit(),
             open,
@@ -126,10 +126,10 @@ impl Scene {
     }
 
     #[inline(always)]
-    fn light_land<S: Simd>(&self, point: Vectors<S>, distance: Lanes<S>) -> Vectors<S> {
+    fn light_land<S: Simd>(&self, point: Vec3Lanes<S>, distance: Lanes<S>) -> Vec3Lanes<S> {
         let sky = &self.sky;
-        let Surface { albedo, normal, open } = self.grained(point, distance);
-        // As a printer would, hold back the brightest ground, or sunlit snow would lose its shape.
+        let Material { albedo, normal, open } = self.grained(point, distance);
+        // Compress the brightest albedos, or sunlit snow would lose its shape.
         let albedo = albedo * (1.0 / (0.95 + 0.75 * albedo.y));
         let direct = normal.dot(sky.sun).at_least(0.0) * self.sunshine(point);
         // The sky is brightest on the sun's side, which keeps the shape of ground in the shade.
@@ -146,15 +146,15 @@ impl Scene {
     pub fn water<S: Simd>(
         &self,
         simd: S,
-        slice: &Slice,
-        direction: Vectors<S>,
-        hits: Hits<S>,
+        slice: &ViewSlice,
+        direction: Vec3Lanes<S>,
+        hits: HitLanes<S>,
         depth: Lanes<S>,
         indices: &[usize],
-    ) -> Vectors<S> {
+    ) -> Vec3Lanes<S> {
         let sky = &self.sky;
         let point = self.point(slice, hits);
-        let Vector { x, y, .. } = point;
+        let Vec3 { x, y, .. } = point;
         let [ripple_x, ripple_y, crest, _] = self.grain.tiled(x * 6.0 + y * 4.0, y * 15.0 - x * 10.0);
         // Wind ruffles the water in patches.
         let gust = self.grain.tiled(x * 0.13, y * 0.23)[3];
@@ -162,7 +162,7 @@ impl Scene {
         let normal = vector(ripple_x * steepness, ripple_y * steepness, x.splat(1.0)).unit();
         let facing = (0.0 - direction.dot(normal)).clamp(0.0, 1.0);
         let mirrored = direction + normal * (2.0 * facing);
-        let mirrored = Vector { z: mirrored.z.clamp(0.005, 0.999), ..mirrored };
+        let mirrored = Vec3 { z: mirrored.z.clamp(0.005, 0.999), ..mirrored };
         let reflection = self.reflection(simd, slice, mirrored, hits, indices);
 
         let sunshine = self.sunshine(point);
@@ -172,7 +172,7 @@ impl Scene {
         // Even a film of water darkens and tints what is under it.
         let through = (ABSORPTION * (depth + 0.06)).decay() * 0.7;
         let body = (depth * 0.8).decay().mix(self.water_color, self.water_color * vector(1.6, 2.7, 1.7));
-        let below = self.world.surface(x, y).albedo * through + body * (grey(1.0) - through);
+        let below = self.terrain.surface(x, y).albedo * through + body * (grey(1.0) - through);
         let roughness = self.waves.min(1.0);
         let foam = (depth + 0.1 * crest).ramp(0.05, 0.0) * (0.7 * roughness * roughness);
         let below = foam.mix(below, grey(0.75)) * light;
@@ -188,11 +188,11 @@ impl Scene {
     fn reflection<S: Simd>(
         &self,
         simd: S,
-        slice: &Slice,
-        direction: Vectors<S>,
-        from: Hits<S>,
+        slice: &ViewSlice,
+        direction: Vec3Lanes<S>,
+        from: HitLanes<S>,
         indices: &[usize],
-    ) -> Vectors<S> {
+    ) -> Vec3Lanes<S> {
         let stretch = slice.along.length();
         let climb = direction.z * stretch / (1.0 - direction.z.squared()).sqrt();
         let start = from.height - self.camera.fall(from.distance * stretch) - climb * from.distance;
@@ -211,7 +211,7 @@ impl Scene {
         if !met.any_positive() {
             return sky;
         }
-        let shore = Hits { distance: Lanes::load(simd, &distance, 0), height: Lanes::load(simd, &height, 0) };
+        let shore = HitLanes { distance: Lanes::load(simd, &distance, 0), height: Lanes::load(simd, &height, 0) };
         let land = self.through_air(
             self.land(simd, slice, shore),
             direction,

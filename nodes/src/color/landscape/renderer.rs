@@ -1,8 +1,8 @@
 //! Turns the scene into pixels: slices are shaded, and then filtered into the rows that they cross.
 
-use super::rays::{Kind, Rays, Weighted};
-use super::scene::Scene;
-use super::slice::{Hit, MOST_POINTS, Slice, distances};
+use super::rays::{ColorSum, RayBatch, RayTarget};
+use super::shader::Shader;
+use super::slice::{Hit, MOST_POINTS, ViewSlice, distances};
 use landloom_core::simd::dispatch;
 use landloom_core::srgb;
 use landloom_core::{Buffer, Context, Rect, Result, math, random};
@@ -14,8 +14,8 @@ const RUN: usize = 16;
 /// The radius in pixels of the tent filter along rows.
 const FILTER: f32 = 0.8;
 
-pub(super) struct Film<'a> {
-    scene: &'a Scene,
+pub(super) struct Renderer<'a> {
+    shader: &'a Shader,
     samples: usize,
     exposure: f32,
     /// How much farther to the right each slice goes than the last, for each unit forward.
@@ -24,15 +24,15 @@ pub(super) struct Film<'a> {
     distances: Vec<f32>,
 }
 
-impl<'a> Film<'a> {
-    pub fn new(scene: &'a Scene, samples: usize, exposure: f32) -> Self {
-        let camera = &scene.camera;
+impl<'a> Renderer<'a> {
+    pub fn new(shader: &'a Shader, samples: usize, exposure: f32) -> Self {
+        let camera = &shader.camera;
         let (top, bottom) = (camera.depth(0.0), camera.depth(camera.height as f32));
         // Slices fan out, so they are spaced for the row in which they lie farthest apart.
         let spacing = camera.pixel / (samples as f32 * top.max(bottom));
         let half_width = (0.5 * camera.width as f32 + FILTER) * camera.pixel / top.min(bottom);
         let slices = 2 * ((half_width / spacing) as usize + 1);
-        Self { scene, samples, exposure, spacing, slices, distances: distances(camera, &scene.world) }
+        Self { shader, samples, exposure, spacing, slices, distances: distances(camera, &shader.terrain) }
     }
 
     /// The most bytes that slices and their rays take, for a picture `height` rows high.
@@ -42,12 +42,12 @@ impl<'a> Film<'a> {
     }
 
     /// The picture in sRGB: red, green and blue in turn, each row by row.
-    pub fn expose(&self, cx: &Context) -> Result<Vec<f32>> {
-        let (width, height) = (self.scene.camera.width, self.scene.camera.height);
+    pub fn render(&self, cx: &Context) -> Result<Vec<f32>> {
+        let (width, height) = (self.shader.camera.width, self.shader.camera.height);
         let mut sums = Buffer::new(Rect::new(0, 0, width, height), 4)?;
-        let sums: &mut [Weighted] = bytemuck::cast_slice_mut(sums.values_mut());
-        sums.fill(Weighted::default());
-        let mut batch = vec![Weighted::default(); BATCH.min(self.slices) * height];
+        let sums: &mut [ColorSum] = bytemuck::cast_slice_mut(sums.values_mut());
+        sums.fill(ColorSum::default());
+        let mut batch = vec![ColorSum::default(); BATCH.min(self.slices) * height];
         for first in (0..self.slices).step_by(BATCH) {
             cx.progress(first as f64 / self.slices as f64)?;
             let batch = &mut batch[..BATCH.min(self.slices - first) * height];
@@ -63,7 +63,7 @@ impl<'a> Film<'a> {
             for (out, sum) in out.iter_mut().zip(&sums[row * width..]) {
                 *out = sum[channel] / sum[3];
             }
-            dispatch!(cx.simd(), _ => develop(random::hash(0, row as u64) as u32, out));
+            dispatch!(cx.simd(), _ => encode_dithered(random::hash(0, row as u64) as u32, out));
         })?;
         Ok(picture)
     }
@@ -74,29 +74,29 @@ impl<'a> Film<'a> {
 
     /// Where a slice crosses a row, in pixels from the middle of the picture.
     fn crossing(&self, slice: usize, row: usize) -> f32 {
-        let camera = &self.scene.camera;
+        let camera = &self.shader.camera;
         self.aside(slice) * camera.depth(row as f32 + 0.5) * (1.0 / camera.pixel)
     }
 
     /// Fills a line of one value for each row, for each slice from `first` on.
-    fn shade(&self, first: usize, lines: &mut [Weighted]) {
-        let Scene { camera, world, .. } = self.scene;
+    fn shade(&self, first: usize, lines: &mut [ColorSum]) {
+        let Shader { camera, terrain, .. } = self.shader;
         let mut slices: Vec<_> =
-            lines.chunks(camera.height).map(|_| Slice::new(camera, world, &self.distances)).collect();
-        Slice::survey(&mut slices, first, |number| self.aside(number));
-        let mut rays = [(); 3].map(|()| Rays::new(camera.height * self.samples));
-        lines.fill(Weighted::default());
+            lines.chunks(camera.height).map(|_| ViewSlice::new(camera, terrain, &self.distances)).collect();
+        ViewSlice::sample_all(&mut slices, first, |number| self.aside(number));
+        let mut rays = [(); 3].map(|()| RayBatch::new(camera.height * self.samples));
+        lines.fill(ColorSum::default());
         for (slice, line) in slices.iter().zip(lines.chunks_mut(camera.height)) {
             self.cast(slice, &mut rays);
-            for kind in [Kind::Land, Kind::Water, Kind::Sky] {
-                rays[kind as usize].shade(kind, self.scene, slice, self.exposure, line);
+            for kind in [RayTarget::Land, RayTarget::Water, RayTarget::Sky] {
+                rays[kind as usize].shade(kind, self.shader, slice, self.exposure, line);
             }
         }
     }
 
     /// Traces a slice's rays, bottom to top, and sorts them by what they meet.
-    fn cast(&self, slice: &Slice, rays: &mut [Rays; 3]) {
-        let (camera, number) = (&self.scene.camera, slice.number);
+    fn cast(&self, slice: &ViewSlice, rays: &mut [RayBatch; 3]) {
+        let (camera, number) = (&self.shader.camera, slice.number);
         // Neighbouring slices sample between each other's rays.
         let phase = ((number % self.samples) as f32 + 0.5) / self.samples as f32;
         let shown = |&row: &usize| self.crossing(number, row).abs() < 0.5 * camera.width as f32 + FILTER;
@@ -111,9 +111,9 @@ impl<'a> Film<'a> {
                 let hit = reached.and_then(|from| slice.trace(from, camera.position.z, climb));
                 reached = hit.map(|hit| hit.index);
                 let kind = match hit {
-                    Some(Hit { depth, .. }) if depth > 0.0 => Kind::Water,
-                    Some(_) => Kind::Land,
-                    None => Kind::Sky,
+                    Some(Hit { depth, .. }) if depth > 0.0 => RayTarget::Water,
+                    Some(_) => RayTarget::Land,
+                    None => RayTarget::Sky,
                 };
                 rays[kind as usize].push(row, climb, hit.unwrap_or_default());
             }
@@ -121,8 +121,8 @@ impl<'a> Film<'a> {
     }
 
     /// Adds the lines of the slices from `first` on to a band of the picture that starts at row `top`.
-    fn filter(&self, first: usize, lines: &[Weighted], top: usize, band: &mut [Weighted]) {
-        let (width, height) = (self.scene.camera.width, self.scene.camera.height);
+    fn filter(&self, first: usize, lines: &[ColorSum], top: usize, band: &mut [ColorSum]) {
+        let (width, height) = (self.shader.camera.width, self.shader.camera.height);
         for (row, sums) in (top..).zip(band.chunks_mut(width)) {
             for (slice, line) in (first..).zip(lines.chunks(height)) {
                 let (centre, light) = (self.crossing(slice, row) + 0.5 * (width as f32 - 1.0), line[row]);
@@ -140,7 +140,7 @@ impl<'a> Film<'a> {
 
 /// Encodes a row of linear light, with less than one 8-bit step of noise to keep the sky free of bands.
 #[inline(always)]
-fn develop(seed: u32, row: &mut [f32]) {
+fn encode_dithered(seed: u32, row: &mut [f32]) {
     for (column, value) in row.iter_mut().enumerate() {
         let noise = seed.wrapping_add((column as u32).wrapping_mul(0x9e37_79b9)) as i32 as f32;
         *value = math::saturate(srgb::from_linear(*value) + noise * (0.5 / 255.0 / i32::MAX as f32));

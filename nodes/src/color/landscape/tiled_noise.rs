@@ -8,7 +8,7 @@ use landloom_core::{Context, Result};
 const SIDE: usize = 256;
 
 /// A sum of octaves of gradient noise that repeats every `SIDE` texels.
-pub(super) struct Fractal {
+pub(super) struct TiledNoise {
     /// Lattice cells along the side of the coarsest octave: a power of two.
     pub cells: usize,
     pub octaves: usize,
@@ -17,7 +17,7 @@ pub(super) struct Fractal {
     pub folded: bool,
 }
 
-impl Fractal {
+impl TiledNoise {
     /// A tile of `N` unrelated fractals, about zero.
     pub fn tile<const N: usize>(&self, cx: &Context, seed: u64) -> Result<Texture<N>> {
         let planes: [_; N] = std::array::from_fn(|channel| self.plane(hash(seed, channel as u64)));
@@ -38,7 +38,7 @@ impl Fractal {
         let mut plane = vec![0.0; SIDE * SIDE];
         let mut weight = 1.0;
         for octave in 0..self.octaves {
-            let lattice = Lattice::new(hash(seed, octave as u64), self.cells << octave);
+            let lattice = TiledOctave::new(hash(seed, octave as u64), self.cells << octave);
             for (i, sum) in plane.iter_mut().enumerate() {
                 let noise = lattice.at(i % SIDE, i / SIDE);
                 *sum += weight * if self.folded { 1.6 * noise.abs() - 0.3 } else { noise };
@@ -54,14 +54,14 @@ fn wrap(x: usize, y: usize) -> usize {
 }
 
 /// One octave.
-struct Lattice {
+struct TiledOctave {
     gradients: Vec<(f32, f32)>,
     cells: usize,
     /// Octaves are shifted so that the zeros of their lattices do not line up.
     shift: (usize, usize),
 }
 
-impl Lattice {
+impl TiledOctave {
     fn new(seed: u64, cells: usize) -> Self {
         let signed = |bits: u64| f32::from(bits as i16) / 32_768.0;
         let gradient = |i| hash(seed, i as u64);

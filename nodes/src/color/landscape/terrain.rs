@@ -1,13 +1,12 @@
-//! The map and the country around it, out to the horizon.
+//! The map and the land around it, out to the horizon.
 
 use super::lanes::{Lanes, WIDEST};
-use super::map::{Map, Surface};
-use super::node::Beyond;
+use super::map_textures::{Material, TerrainTextures};
 use super::texture::Texture;
-use super::tile::Fractal;
-use super::vector::{Vector, vector};
+use super::tiled_noise::TiledNoise;
+use super::vector::{Vec3, vector};
 use fearless_simd::{Level, Simd, dispatch};
-use landloom_core::{Context, Result};
+use landloom_core::{Context, Result, choice};
 use std::ops::Range;
 
 /// How far into the map the line that it is mirrored about may wander, as a share of its side.
@@ -15,25 +14,30 @@ const WANDER: f32 = 0.03;
 /// How far from the map the ground has settled to a plain.
 const SETTLE: f32 = 0.15;
 
-pub(super) struct World {
-    pub map: Map,
+choice! {
+    pub enum Beyond { Auto, Mirror, Plain }
+}
+
+/// The map, extended to the horizon.
+pub(super) struct ExtendedTerrain {
+    pub map: TerrainTextures,
     /// Whether mirrored country goes on for ever, or settles to a plain.
     pub endless: bool,
     /// The height of that plain, and the height towards which mirrored land shrinks.
     plain: f32,
     sea: f32,
-    plain_albedo: Vector,
+    plain_albedo: Vec3,
     swell: Texture<2>,
     pub level: Level,
 }
 
 /// The heights of ground and water at points along a line.
-pub(super) struct Profile {
+pub(super) struct HeightProfile {
     pub ground: Vec<f32>,
     pub water: Vec<f32>,
 }
 
-impl Profile {
+impl HeightProfile {
     pub fn new(points: usize) -> Self {
         Self { ground: vec![0.0; points], water: vec![0.0; points] }
     }
@@ -44,7 +48,7 @@ impl Profile {
 }
 
 /// The point of the map that a point of the world shows.
-struct Source<S: Simd> {
+struct MapLookup<S: Simd> {
     x: Lanes<S>,
     y: Lanes<S>,
     /// -1 where the axis is mirrored, otherwise 1.
@@ -54,10 +58,10 @@ struct Source<S: Simd> {
     relief: Lanes<S>,
 }
 
-impl World {
-    pub fn new(cx: &Context, map: Map, beyond: Beyond, seed: u64) -> Result<Self> {
+impl ExtendedTerrain {
+    pub fn new(cx: &Context, map: TerrainTextures, beyond: Beyond, seed: u64) -> Result<Self> {
         let level = cx.simd();
-        let [ground, water, depth, red, green, blue] = dispatch!(level, simd => survey_border(simd, &map));
+        let [ground, water, depth, red, green, blue] = dispatch!(level, simd => sample_border(simd, &map));
         let quantile = |mut values: Vec<f32>, share: f32| {
             values.sort_by(f32::total_cmp);
             values[(share * values.len() as f32) as usize]
@@ -70,7 +74,7 @@ impl World {
         let (ground, water) = (quantile(ground, 0.25), quantile(water, 0.5));
         let (plain, sea) = if endless { (ground.max(water), ground.max(water)) } else { (ground, water) };
         let plain_albedo = vector(quantile(red, 0.5), quantile(green, 0.5), quantile(blue, 0.5));
-        let swell = Fractal { cells: 8, octaves: 2, gain: 0.35, folded: false }.tile(cx, seed)?;
+        let swell = TiledNoise { cells: 8, octaves: 2, gain: 0.35, folded: false }.tile(cx, seed)?;
         Ok(Self { map, endless, plain, sea, plain_albedo, swell, level })
     }
 
@@ -80,14 +84,21 @@ impl World {
     }
 
     /// Samples the line through `start` at `steps` times `along`; they are padded to `WIDEST`.
-    pub fn profile(&self, start: Vector, along: Vector, steps: &[f32]) -> Profile {
-        let mut profile = Profile::new(steps.len());
-        self.survey(start, along, steps, 0..steps.len(), &mut profile);
+    pub fn profile(&self, start: Vec3, along: Vec3, steps: &[f32]) -> HeightProfile {
+        let mut profile = HeightProfile::new(steps.len());
+        self.sample_profile(start, along, steps, 0..steps.len(), &mut profile);
         profile
     }
 
     /// Fills one part of such a profile.
-    pub fn survey(&self, start: Vector, along: Vector, steps: &[f32], part: Range<usize>, profile: &mut Profile) {
+    pub fn sample_profile(
+        &self,
+        start: Vec3,
+        along: Vec3,
+        steps: &[f32],
+        part: Range<usize>,
+        profile: &mut HeightProfile,
+    ) {
         dispatch!(self.level, simd => self.fill_profile(simd, start, along, steps, part, profile));
     }
 
@@ -95,11 +106,11 @@ impl World {
     fn fill_profile<S: Simd>(
         &self,
         simd: S,
-        start: Vector,
-        along: Vector,
+        start: Vec3,
+        along: Vec3,
         steps: &[f32],
         part: Range<usize>,
-        profile: &mut Profile,
+        profile: &mut HeightProfile,
     ) {
         for at in part.step_by(Lanes::<S>::LEN) {
             let point = start + along * Lanes::load(simd, steps, at);
@@ -112,30 +123,30 @@ impl World {
     }
 
     /// The height of the ground or of the water on it.
-    pub fn top(&self, point: Vector) -> f32 {
+    pub fn top(&self, point: Vec3) -> f32 {
         let profile = self.profile(point, point, &[0.0; WIDEST]);
         profile.ground[0].max(profile.water[0])
     }
 
     #[inline(always)]
-    pub fn surface<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Surface<S> {
-        let Source { x, y, flip_x, flip_y, relief } = self.source(x, y);
-        let Surface { mut albedo, normal, open } = self.map.surface(x, y);
+    pub fn surface<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Material<S> {
+        let MapLookup { x, y, flip_x, flip_y, relief } = self.source(x, y);
+        let Material { mut albedo, normal, open } = self.map.surface(x, y);
         if !self.endless {
             albedo = relief.mix(self.plain_albedo, albedo);
         }
         let normal = vector(normal.x * flip_x * relief, normal.y * flip_y * relief, normal.z).unit();
-        Surface { albedo, normal, open: relief.mix(1.0, open) }
+        Material { albedo, normal, open: relief.mix(1.0, open) }
     }
 
     #[inline(always)]
-    fn source<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Source<S> {
-        let Map { width, depth, .. } = self.map;
+    fn source<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> MapLookup<S> {
+        let TerrainTextures { width, depth, .. } = self.map;
         let inner = if self.endless { 0.5 - WANDER } else { 0.5 };
         let outside = ((x - 0.5 * width).abs() - inner * width).max((y - 0.5 * depth).abs() - inner * depth);
         let one = x.splat(1.0);
         if !outside.any_positive() {
-            return Source { x, y, flip_x: one, flip_y: one, relief: one };
+            return MapLookup { x, y, flip_x: one, flip_y: one, relief: one };
         }
         let (mut bent_x, mut bent_y, mut wander) = (x, y, x.splat(0.0));
         let relief = if self.endless {
@@ -155,7 +166,7 @@ impl World {
         };
         let (folded_x, flip_x) = mirror(bent_x, width, wander);
         let (folded_y, flip_y) = mirror(bent_y, depth, wander);
-        Source {
+        MapLookup {
             x: outside.choose(folded_x, x),
             y: outside.choose(folded_y, y),
             flip_x: outside.choose(flip_x, one),
@@ -176,7 +187,7 @@ fn mirror<S: Simd>(position: Lanes<S>, side: f32, inset: Lanes<S>) -> (Lanes<S>,
 
 /// Ground, water, depth of water, red, green and blue at places around the map's border.
 #[inline(always)]
-fn survey_border<S: Simd>(simd: S, map: &Map) -> [Vec<f32>; 6] {
+fn sample_border<S: Simd>(simd: S, map: &TerrainTextures) -> [Vec<f32>; 6] {
     const EACH_SIDE: usize = 64;
     let (xs, ys): (Vec<f32>, Vec<f32>) = (0..EACH_SIDE)
         .map(|i| (i as f32 + 0.5) / EACH_SIDE as f32)

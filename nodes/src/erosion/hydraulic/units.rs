@@ -1,11 +1,11 @@
 //! Measures the input, so that erosion works in units of the landform's own height and breadth.
 
-use super::HydraulicErosion;
-use super::level::Level;
+use super::grid::ErosionGrid;
+use super::node::HydraulicErosion;
 use landloom_core::{Context, math};
 
-/// In its units the sea, or else the lowest ground, is at 0, and the highest ground is near 1.
-pub struct Survey {
+/// In these units the sea, or else the lowest ground, is at 0, and the highest ground is near 1.
+pub struct ErosionUnits {
     base: f64,
     /// The input's units to one of height. It is 0 if there is nothing to erode.
     pub relief: f64,
@@ -17,7 +17,7 @@ pub struct Survey {
     pub strength: f32,
 }
 
-impl Survey {
+impl ErosionUnits {
     /// Measuring on a coarse level gives nearly the same figures at any resolution.
     const RESOLUTION: usize = 64;
     /// Hills no larger than this many cells are measured again on a finer level.
@@ -32,7 +32,7 @@ impl Survey {
         let sea_level = node.sea_level.map(f64::from).filter(|&sea_level| sea_level >= lowest);
         let mut resolution = Self::RESOLUTION.min(side);
         let (base, summit, hills) = loop {
-            let level = Level::new(own, resolution);
+            let level = ErosionGrid::new(own, resolution);
             let heights: Vec<f64> = level.gather(cx, node.input).into_iter().map(f64::from).collect();
             let base = sea_level.unwrap_or_else(|| heights.iter().copied().fold(highest, f64::min));
             let hills = hill_size(level, &heights, base);
@@ -73,7 +73,7 @@ impl Survey {
 }
 
 /// The deviation of the land's height over its mean slope, in cells.
-fn hill_size(level: Level, heights: &[f64], base: f64) -> f64 {
+fn hill_size(level: ErosionGrid, heights: &[f64], base: f64) -> f64 {
     let (grid_size, margin) = (level.grid_size, level.margin);
     let (mut count, mut sum, mut squares, mut slopes) = (0.0, 0.0, 0.0, 0.0);
     for y in margin..grid_size.height - margin {
