@@ -4,7 +4,7 @@ use fearless_simd::{f32x16, prelude::*, u32x16};
 
 use super::axis::{PerColumn, STRIP};
 use super::lanes::LANES;
-use super::octave::{DIRECTION_SCALES, SliceCorner};
+use super::octave::SliceCorner;
 use crate::random::hash;
 
 const SIGN: u32 = 1 << 31;
@@ -76,7 +76,7 @@ impl LatticeRow {
     }
 }
 
-/// Unit vectors in the plane, over [`DIRECTION_SCALES`], for some lattice points of one row.
+/// Unit vectors in the plane, over `DIRECTION_SCALES`, for some lattice points of one row.
 #[inline(always)]
 pub(super) fn direction<S: Simd>(simd: S, columns: &[u32; LANES], row: u32) -> [f32x16<S>; 2] {
     // An angle in a half turn, through minimax polynomials good to 6e-4. The top bit picks the half.

@@ -3,7 +3,7 @@
 use super::params::{Basis, Fade};
 use crate::random::{self, hash};
 
-/// What the x and y of a [`direction`] are to be multiplied by. That is done once for each column.
+/// What the x and y of a lattice `direction` are to be multiplied by. That is done once for each column.
 pub(super) const DIRECTION_SCALES: [f32; 2] = [0.223_987_38, 0.071_860_18];
 
 /// A corner of the lattice cell that the slice passes through, in the further dimensions.

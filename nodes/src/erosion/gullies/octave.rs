@@ -35,15 +35,15 @@ pub struct GullyOctave {
 }
 
 impl GullyOctave {
-    /// `period` is that of the first octave, and `spacing` the distance over which the hillside's rise is given.
-    pub fn new(grid: &Grid, seed: u64, period: f64, spacing: f64, index: u32) -> Self {
+    /// `period` is that of the first octave, and `run` the distance over which the hillside's rise is given.
+    pub fn new(grid: &Grid, seed: u64, period: f64, run: f64, index: u32) -> Self {
         let seed = hash(seed, index.into());
         let (period, offset) = (period / f64::from(1u32 << index), unit(seed));
         let spacing = period * f64::from(FURROWS);
         let walls = (0..index).fold(WALLS, |walls, _| walls * GAIN);
         let places = grid.rect.columns().map(|x| grid.x(x) / spacing + offset);
         let (columns, fractions) = places.map(|at| (at.floor() as i64 as u32, (at - at.floor()) as f32)).unzip();
-        let depth = walls * (period / 2.0 / spacing) as f32;
+        let depth = walls * (period / 2.0 / run) as f32;
         let shown = math::smoothstep(2.0, 4.0, (period / grid.cell) as f32);
         Self { seed, spacing, offset, walls, depth, shown, columns, fractions, row: None, shifts: Default::default() }
     }
