@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Cursor, Seek};
 use std::{fmt, sync::Arc};
 
+/// A buffered reader that can seek.
 pub trait ReadSeek: BufRead + Seek + Send {}
 impl<T: BufRead + Seek + Send> ReadSeek for T {}
 
@@ -26,29 +27,37 @@ fn extension(path: &str) -> String {
 /// A file that a node reads. Its content, not its name, goes into the cache key.
 #[derive(Clone)]
 pub struct InputFile {
-    /// As the graph wrote it, for messages.
+    /// The path as the graph wrote it, for messages.
     pub name: String,
+    /// Its length in bytes.
     pub len: u64,
+    #[doc(hidden)]
     pub hash: u128,
+    #[doc(hidden)]
     pub source: Arc<dyn Source>,
     /// The `.json` file of the same name beside a raw file.
+    #[doc(hidden)]
     pub sidecar: Option<Arc<[u8]>>,
 }
 
 impl InputFile {
     /// Extensions of the files that have no header, and so may have a sidecar.
+    #[doc(hidden)]
     pub const RAW: [&str; 3] = ["raw", "r16", "r32"];
 
+    /// A file held in memory, as a test would make one.
     pub fn from_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
         let bytes = bytes.into();
         let hash = xxhash_rust::xxh3::xxh3_128(&bytes);
         Self { name: name.into(), len: bytes.len() as u64, hash, source: Arc::new(bytes), sidecar: None }
     }
 
+    /// What follows the last dot of its name, in lowercase.
     pub fn extension(&self) -> String {
         extension(&self.name)
     }
 
+    /// A new reader at its first byte. Reading fails if the file has changed since the graph was loaded.
     pub fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
         self.source.open()
     }
@@ -71,6 +80,7 @@ impl fmt::Debug for InputFile {
 pub struct OutputPath(pub String);
 
 impl OutputPath {
+    /// What follows the last dot of its name, in lowercase.
     pub fn extension(&self) -> String {
         extension(&self.0)
     }

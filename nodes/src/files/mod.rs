@@ -3,6 +3,7 @@
 mod export;
 mod import;
 mod mesh;
+mod value_range;
 
 use landloom_core::Kind;
 

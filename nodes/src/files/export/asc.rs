@@ -4,21 +4,21 @@ use std::io;
 
 use rayon::prelude::*;
 
-use super::encoder::{Batch, Encoder, Shape};
-use super::geotiff::Placement;
+use super::encoder::{ImageEncoder, ImageShape, RowBatch};
+use super::geotiff::Georeference;
 use landloom_core::kernel::OutputFile;
 
 /// Room for the longest number and a separator.
 const NUMBER_BYTES: usize = 18;
 
-pub(super) struct Asc {
+pub(super) struct AscEncoder {
     header: String,
-    shape: Shape,
+    shape: ImageShape,
 }
 
-impl Asc {
-    pub fn new(shape: Shape, Placement { west, north, cell, .. }: Placement) -> Self {
-        let Shape { width, height, .. } = shape;
+impl AscEncoder {
+    pub fn new(shape: ImageShape, Georeference { west, north, cell, .. }: Georeference) -> Self {
+        let ImageShape { width, height, .. } = shape;
         let south = north - height as f64 * cell;
         let header = format!("ncols {width}\nnrows {height}\nxllcorner {west}\nyllcorner {south}\ncellsize {cell}\n");
         Self { header, shape }
@@ -37,7 +37,7 @@ impl Asc {
     }
 }
 
-impl Encoder for Asc {
+impl ImageEncoder for AscEncoder {
     fn batch_rows(&self) -> usize {
         self.shape.streamed_rows()
     }
@@ -58,7 +58,7 @@ impl Encoder for Asc {
         out.write_all(self.header.as_bytes())
     }
 
-    fn write(&mut self, batch: Batch, out: &mut dyn OutputFile) -> io::Result<()> {
+    fn write(&mut self, batch: RowBatch, out: &mut dyn OutputFile) -> io::Result<()> {
         let lines = batch.bytes.par_chunks(self.stride()).map(|row| self.line(row));
         out.write_all(&lines.collect::<io::Result<Vec<_>>>()?.concat())
     }

@@ -1,7 +1,7 @@
-use super::format::Format;
+use super::format::OutputFormat;
 use super::image_out::ImageOut;
-use super::plan::Plan;
-use super::range::Range;
+use super::plan::ImagePlan;
+use crate::files::value_range::ValueRange;
 use landloom_core::declare::Slot;
 use landloom_core::kernel::{FileJob, FileLayout, OutputFile, Writer};
 use landloom_core::{Context, Error, Image, OutputPath, Result, Sink, node};
@@ -16,7 +16,7 @@ node! {
         /// The file, relative to `--out`.
         path: OutputPath;
         /// The values that become black and white. `Auto` takes the lowest and highest on the whole map.
-        range: Range = Range::UNIT;
+        range: ValueRange = ValueRange::UNIT;
     }
     example r#"
         "hills": PerlinNd(period: 400, octaves: 6),
@@ -25,7 +25,7 @@ node! {
 }
 
 impl BmpOut {
-    fn general(&self) -> ImageOut {
+    fn as_image_out(&self) -> ImageOut {
         ImageOut { input: self.input, path: self.path.clone(), range: self.range, ..ImageOut::default() }
     }
 }
@@ -37,7 +37,7 @@ impl Sink for BmpOut {
 
     fn check(&self, _: &Context) -> Result {
         let extension = self.path.extension();
-        if Format::from_extension(&extension).is_ok_and(|format| format != Format::Bmp) {
+        if OutputFormat::from_extension(&extension).is_ok_and(|format| format != OutputFormat::Bmp) {
             return Err(Error::new(format!("BmpOut cannot write a `.{extension}` file"))
                 .hint("use ImageOut, or end the name in .bmp")
                 .field("path"));
@@ -46,18 +46,18 @@ impl Sink for BmpOut {
     }
 
     fn measured(&self) -> Option<Slot> {
-        self.general().measured()
+        self.as_image_out().measured()
     }
 
     fn value_range(&self, job: &FileJob) -> [f32; 2] {
-        self.general().value_range(job)
+        self.as_image_out().value_range(job)
     }
 
     fn layout(&self, job: &FileJob) -> Result<FileLayout> {
-        Ok(Plan::new(&self.general(), Format::Bmp, job)?.layout())
+        Ok(ImagePlan::new(&self.as_image_out().request(OutputFormat::Bmp), job)?.layout())
     }
 
     fn open(&self, job: &FileJob, targets: Vec<Box<dyn OutputFile>>) -> Result<Box<dyn Writer>> {
-        Plan::new(&self.general(), Format::Bmp, job)?.open(targets)
+        ImagePlan::new(&self.as_image_out().request(OutputFormat::Bmp), job)?.open(targets)
     }
 }

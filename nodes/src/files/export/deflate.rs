@@ -1,8 +1,19 @@
 //! A fast deflate encoder for filtered image rows, whose pieces can be made in parallel and joined.
 //!
 //! Filtered terrain has few repeats other than runs of zeros, so this looks for nothing else and
-//! gives each piece its own Huffman code. General encoders that can end a piece on a byte boundary
-//! are many times slower for much the same size.
+//! gives each piece its own Huffman code.
+//!
+//! It is written by hand because the crates that can leave a stream open after each piece are five
+//! times slower, and `fdeflate`, which cannot, would put a whole PNG on one thread. Measured on the
+//! filtered rows of `graphs/unreal.ron`'s heightmap at 2017 x 2017, in pieces of 128 KiB (CPU time,
+//! best of five, AMD EPYC):
+//!
+//! | Encoder | Time | Size |
+//! |---|---|---|
+//! | This one | 12.5 ms | 4.29 MB |
+//! | `fdeflate` 0.3 | 14.4 ms | 4.74 MB |
+//! | `zlib-rs` 0.6, run-length strategy | 65.2 ms | 4.30 MB |
+//! | `miniz_oxide` 0.9, level 1 | 74.0 ms | 4.43 MB |
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,7 +21,7 @@ use std::collections::BinaryHeap;
 /// Bytes, the end of the block, and match lengths.
 const SYMBOLS: usize = 286;
 const END_OF_BLOCK: usize = 256;
-/// Four codes of this length fit the bit buffer beside the seven bits that may be waiting in it.
+/// Four codes of this length fit the bit buffer beside the seven bits that may be left in it.
 const LONGEST_CODE: u8 = 14;
 const LONGEST_MATCH: usize = 258;
 /// Only one word in this many is counted to choose the code.
@@ -23,11 +34,11 @@ pub(super) const LAST_BLOCK: [u8; 2] = [3, 0];
 /// Appends `data` as blocks that end on a byte boundary and leave the stream open.
 pub(super) fn compress(data: &[u8], out: &mut Vec<u8>) {
     let (words, tail) = data.as_chunks::<8>();
-    let code = Code::new(&estimate_counts(words));
+    let code = HuffmanCode::new(&estimate_counts(words));
     let start = out.len();
     out.resize(start + data.len() * usize::from(LONGEST_CODE) / 8 + 256, 0);
-    let mut bits = Bits { out: &mut out[start..], at: 0, waiting: 0, count: 0 };
-    code.describe(&mut bits);
+    let mut bits = BitWriter { out: &mut out[start..], at: 0, pending: 0, count: 0 };
+    code.write_header(&mut bits);
 
     let mut at = 0;
     while let Some(word) = words.get(at) {
@@ -92,12 +103,12 @@ fn estimate_counts(words: &[[u8; 8]]) -> [u32; SYMBOLS] {
 }
 
 /// A canonical Huffman code, each symbol's bits in the order they are written.
-struct Code {
+struct HuffmanCode {
     bits: [u16; SYMBOLS],
     lengths: [u8; SYMBOLS],
 }
 
-impl Code {
+impl HuffmanCode {
     fn new(counts: &[u32; SYMBOLS]) -> Self {
         // Raising the rarest counts makes the tree shallower, and costs next to nothing.
         let mut least = (counts.iter().sum::<u32>() >> (LONGEST_CODE - 1)).max(1);
@@ -126,7 +137,7 @@ impl Code {
     }
 
     /// Writes the block's header (RFC 1951, 3.2.7), each code length as a plain four bits.
-    fn describe(&self, bits: &mut Bits) {
+    fn write_header(&self, bits: &mut BitWriter) {
         bits.put((0b100, 3)); // not the last block; dynamic code
         bits.put((SYMBOLS as u64 - 257, 5));
         bits.put((1, 5)); // two distances, the fewest that make a complete code
@@ -141,7 +152,7 @@ impl Code {
 
     /// Writes one zero, and the rest as matches at distance 1, whose code is a single 0 bit.
     #[inline(always)]
-    fn put_zeros(&self, count: usize, bits: &mut Bits) {
+    fn put_zeros(&self, count: usize, bits: &mut BitWriter) {
         bits.put(self.get(0));
         let mut left = count - 1;
         while left >= 3 {
@@ -180,22 +191,22 @@ fn huffman_lengths(counts: &[u32; SYMBOLS]) -> [u8; SYMBOLS] {
     std::array::from_fn(|symbol| depths[symbol])
 }
 
-struct Bits<'a> {
+struct BitWriter<'a> {
     out: &'a mut [u8],
     at: usize,
-    waiting: u64,
+    pending: u64,
     count: u32,
 }
 
-impl Bits<'_> {
+impl BitWriter<'_> {
     /// Always stores eight bytes and then steps over the complete ones, so that it never branches.
     #[inline(always)]
     fn put(&mut self, (value, length): (u64, u32)) {
-        self.waiting |= value << self.count;
+        self.pending |= value << self.count;
         self.count += length;
-        self.out[self.at..][..8].copy_from_slice(&self.waiting.to_le_bytes());
+        self.out[self.at..][..8].copy_from_slice(&self.pending.to_le_bytes());
         self.at += self.count as usize / 8;
-        self.waiting >>= self.count & 56;
+        self.pending >>= self.count & 56;
         self.count &= 7;
     }
 }

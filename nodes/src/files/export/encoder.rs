@@ -9,7 +9,7 @@ const BATCH_BYTES: usize = 1 << 20;
 
 /// The shape of the packed rows that an encoder is given.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
+pub(super) struct ImageShape {
     pub width: usize,
     pub height: usize,
     pub frames: usize,
@@ -17,7 +17,7 @@ pub(super) struct Shape {
     pub sample_bytes: usize,
 }
 
-impl Shape {
+impl ImageShape {
     pub fn row_bytes(&self) -> usize {
         self.width * self.channels * self.sample_bytes
     }
@@ -32,9 +32,9 @@ impl Shape {
     }
 }
 
-/// Whole rows of one frame. A batch starts at a multiple of [`Encoder::batch_rows`], however the
+/// Whole rows of one frame. A batch starts at a multiple of [`ImageEncoder::batch_rows`], however the
 /// rows arrived, which is what keeps a file's bytes independent of bands and threads.
-pub(super) struct Batch<'a> {
+pub(super) struct RowBatch<'a> {
     pub frame: usize,
     /// The first row, counted in the file's order.
     pub row: usize,
@@ -42,7 +42,7 @@ pub(super) struct Batch<'a> {
     pub simd: Level,
 }
 
-pub(super) trait Encoder: Send {
+pub(super) trait ImageEncoder: Send {
     /// Rows in a batch. A format that cannot stream asks for the frame's height.
     fn batch_rows(&self) -> usize;
 
@@ -63,7 +63,7 @@ pub(super) trait Encoder: Send {
         Ok(())
     }
 
-    fn write(&mut self, batch: Batch, out: &mut dyn OutputFile) -> io::Result<()>;
+    fn write(&mut self, batch: RowBatch, out: &mut dyn OutputFile) -> io::Result<()>;
 
     fn finish(&mut self, _out: &mut dyn OutputFile) -> io::Result<()> {
         Ok(())

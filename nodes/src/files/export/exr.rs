@@ -10,14 +10,14 @@ use exr::meta::header::Header;
 use exr::prelude::Compression;
 use rayon::prelude::*;
 
-use super::encoder::{Batch, Encoder, Shape};
+use super::encoder::{ImageEncoder, ImageShape, RowBatch};
 use landloom_core::kernel::OutputFile;
 
 const BLOCKS_AT_ONCE: usize = 16;
 
-pub(super) struct Exr(pub Shape);
+pub(super) struct ExrEncoder(pub ImageShape);
 
-impl Exr {
+impl ExrEncoder {
     fn header(&self) -> Header {
         // The format orders channels by name, which is the reverse of a pixel's order.
         let names: &[&str] = match self.0.channels {
@@ -49,7 +49,7 @@ impl Exr {
     }
 }
 
-impl Encoder for Exr {
+impl ImageEncoder for ExrEncoder {
     fn batch_rows(&self) -> usize {
         self.0.height
     }
@@ -62,7 +62,7 @@ impl Encoder for Exr {
         3 * (16 * BLOCKS_AT_ONCE).min(self.0.height) as u64 * self.stride() as u64
     }
 
-    fn write(&mut self, batch: Batch, out: &mut dyn OutputFile) -> io::Result<()> {
+    fn write(&mut self, batch: RowBatch, out: &mut dyn OutputFile) -> io::Result<()> {
         let mut out = BufWriter::new(out);
         let headers = std::iter::once(self.header()).collect();
         exr::block::write(&mut out, headers, true, |meta, writer| {

@@ -1,10 +1,10 @@
 //! The image formats, and what each can hold.
 
-use super::pack::Depth;
+use super::pack::SampleDepth;
 use landloom_core::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Format {
+pub(super) enum OutputFormat {
     Png,
     Bmp,
     Jpeg,
@@ -17,23 +17,23 @@ pub(super) enum Format {
     Asc,
 }
 
-const EXTENSIONS: [(&str, Format); 13] = [
-    ("png", Format::Png),
-    ("bmp", Format::Bmp),
-    ("jpg", Format::Jpeg),
-    ("jpeg", Format::Jpeg),
-    ("gif", Format::Gif),
-    ("tif", Format::Tiff),
-    ("tiff", Format::Tiff),
-    ("exr", Format::Exr),
-    ("npy", Format::Npy),
-    ("r16", Format::R16),
-    ("raw", Format::R16),
-    ("r32", Format::R32),
-    ("asc", Format::Asc),
+const EXTENSIONS: [(&str, OutputFormat); 13] = [
+    ("png", OutputFormat::Png),
+    ("bmp", OutputFormat::Bmp),
+    ("jpg", OutputFormat::Jpeg),
+    ("jpeg", OutputFormat::Jpeg),
+    ("gif", OutputFormat::Gif),
+    ("tif", OutputFormat::Tiff),
+    ("tiff", OutputFormat::Tiff),
+    ("exr", OutputFormat::Exr),
+    ("npy", OutputFormat::Npy),
+    ("r16", OutputFormat::R16),
+    ("raw", OutputFormat::R16),
+    ("r32", OutputFormat::R32),
+    ("asc", OutputFormat::Asc),
 ];
 
-impl Format {
+impl OutputFormat {
     pub fn from_extension(extension: &str) -> Result<Self> {
         if let Some(&(_, format)) = EXTENSIONS.iter().find(|(known, _)| *known == extension) {
             return Ok(format);
@@ -51,14 +51,14 @@ impl Format {
     }
 
     /// The depths it can hold, its usual one for this input first.
-    pub fn depths(self, channels: usize) -> &'static [Depth] {
+    pub fn depths(self, channels: usize) -> &'static [SampleDepth] {
         match self {
-            Self::Png if channels == 1 => &[Depth::U16Big, Depth::U8],
-            Self::Png => &[Depth::U8, Depth::U16Big],
-            Self::Bmp | Self::Jpeg | Self::Gif => &[Depth::U8],
-            Self::Tiff => &[Depth::F32, Depth::U16Little, Depth::U8],
-            Self::R16 => &[Depth::U16Little],
-            Self::Exr | Self::Npy | Self::R32 | Self::Asc => &[Depth::F32],
+            Self::Png if channels == 1 => &[SampleDepth::U16Big, SampleDepth::U8],
+            Self::Png => &[SampleDepth::U8, SampleDepth::U16Big],
+            Self::Bmp | Self::Jpeg | Self::Gif => &[SampleDepth::U8],
+            Self::Tiff => &[SampleDepth::F32, SampleDepth::U16Little, SampleDepth::U8],
+            Self::R16 => &[SampleDepth::U16Little],
+            Self::Exr | Self::Npy | Self::R32 | Self::Asc => &[SampleDepth::F32],
         }
     }
 

@@ -1,28 +1,31 @@
 //! The header of an uncompressed GeoTIFF, whose rows follow it in one run.
 //!
-//! The `tiff` crate's encoder takes rows only in order, which rules out `flip` on a streamed map.
+//! It is written by hand so that rows can be written in any order. The `tiff` crate's encoder takes
+//! them first to last, so a streamed map with `flip` could not share a pass with the other outputs.
+//! Speed is not the reason, since both only copy the samples: 4096 x 4096 floats into memory took
+//! 10 ms here and 18 ms with `tiff` 0.11 (CPU time, best of five, AMD EPYC).
 
-use super::encoder::Shape;
+use super::encoder::ImageShape;
 
 const STRIP_BYTES: usize = 1 << 18;
 
 /// Where a raster lies, with y running north as in GIS programs.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Placement {
+pub(super) struct Georeference {
     pub west: f64,
     pub north: f64,
     pub cell: f64,
     pub epsg: Option<u16>,
 }
 
-struct Entry {
+struct TiffField {
     tag: u16,
     kind: u16,
     count: usize,
     bytes: Vec<u8>,
 }
 
-impl Entry {
+impl TiffField {
     fn new<T: Copy, const N: usize>(tag: u16, kind: u16, values: &[T], bytes: fn(T) -> [u8; N]) -> Self {
         Self { tag, kind, count: values.len(), bytes: values.iter().copied().flat_map(bytes).collect() }
     }
@@ -45,22 +48,22 @@ impl Entry {
 }
 
 /// A classic TIFF header if the file stays under 4 GiB, and a BigTIFF one if not.
-pub(super) fn header(shape: Shape, placement: Placement) -> Vec<u8> {
-    let classic = header_as(shape, placement, false);
+pub(super) fn header(shape: ImageShape, georeference: Georeference) -> Vec<u8> {
+    let classic = header_as(shape, georeference, false);
     if classic.len() as u64 + shape.frame_bytes() <= u32::MAX.into() {
         classic
     } else {
-        header_as(shape, placement, true)
+        header_as(shape, georeference, true)
     }
 }
 
-fn header_as(shape: Shape, placement: Placement, big: bool) -> Vec<u8> {
+fn header_as(shape: ImageShape, georeference: Georeference, big: bool) -> Vec<u8> {
     // The strips' offsets depend on the header's length, which does not depend on them.
-    let length = directory(&entries(shape, placement, 0, big), big).len();
-    directory(&entries(shape, placement, length as u64, big), big)
+    let length = directory(&entries(shape, georeference, 0, big), big).len();
+    directory(&entries(shape, georeference, length as u64, big), big)
 }
 
-fn entries(shape: Shape, placement: Placement, start: u64, big: bool) -> Vec<Entry> {
+fn entries(shape: ImageShape, georeference: Georeference, start: u64, big: bool) -> Vec<TiffField> {
     let strip_rows = (STRIP_BYTES / shape.row_bytes()).clamp(1, shape.height);
     let bytes = |rows: usize| rows as u64 * shape.row_bytes() as u64;
     let (offsets, lengths): (Vec<u64>, Vec<u64>) = (0..shape.height)
@@ -68,26 +71,26 @@ fn entries(shape: Shape, placement: Placement, start: u64, big: bool) -> Vec<Ent
         .map(|row| (start + bytes(row), bytes(strip_rows.min(shape.height - row))))
         .unzip();
     let per_channel = |value: u16| vec![value; shape.channels];
-    let Placement { west, north, cell, epsg } = placement;
+    let Georeference { west, north, cell, epsg } = georeference;
 
     let mut entries = vec![
-        Entry::longs(256, &[shape.width as u64], false),
-        Entry::longs(257, &[shape.height as u64], false),
-        Entry::shorts(258, &per_channel(8 * shape.sample_bytes as u16)),
-        Entry::shorts(259, &[1]),                                       // no compression
-        Entry::shorts(262, &[if shape.channels == 1 { 1 } else { 2 }]), // grey or RGB
-        Entry::longs(273, &offsets, big),
-        Entry::shorts(277, &[shape.channels as u16]),
-        Entry::longs(278, &[strip_rows as u64], false),
-        Entry::longs(279, &lengths, big),
-        Entry::shorts(284, &[1]), // interleaved
-        Entry::shorts(339, &per_channel(if shape.sample_bytes == 4 { 3 } else { 1 })), // float or unsigned
-        Entry::doubles(33550, &[cell, cell, 0.0]), // pixel scale
-        Entry::doubles(33922, &[0.0, 0.0, 0.0, west, north, 0.0]), // tie point
-        Entry::shorts(34735, &geo_keys(epsg)),
+        TiffField::longs(256, &[shape.width as u64], false),
+        TiffField::longs(257, &[shape.height as u64], false),
+        TiffField::shorts(258, &per_channel(8 * shape.sample_bytes as u16)),
+        TiffField::shorts(259, &[1]),                                       // no compression
+        TiffField::shorts(262, &[if shape.channels == 1 { 1 } else { 2 }]), // grey or RGB
+        TiffField::longs(273, &offsets, big),
+        TiffField::shorts(277, &[shape.channels as u16]),
+        TiffField::longs(278, &[strip_rows as u64], false),
+        TiffField::longs(279, &lengths, big),
+        TiffField::shorts(284, &[1]), // interleaved
+        TiffField::shorts(339, &per_channel(if shape.sample_bytes == 4 { 3 } else { 1 })), // float or unsigned
+        TiffField::doubles(33550, &[cell, cell, 0.0]), // pixel scale
+        TiffField::doubles(33922, &[0.0, 0.0, 0.0, west, north, 0.0]), // tie point
+        TiffField::shorts(34735, &geo_keys(epsg)),
     ];
     if shape.channels == 4 {
-        entries.push(Entry::shorts(338, &[2])); // straight alpha
+        entries.push(TiffField::shorts(338, &[2])); // straight alpha
     }
     entries.sort_by_key(|entry| entry.tag);
     entries
@@ -106,7 +109,7 @@ fn geo_keys(epsg: Option<u16>) -> Vec<u16> {
     version.into_iter().chain(keys.into_iter().flat_map(|(key, value)| [key, 0, 1, value])).collect()
 }
 
-fn directory(entries: &[Entry], big: bool) -> Vec<u8> {
+fn directory(entries: &[TiffField], big: bool) -> Vec<u8> {
     let (signature, count_bytes, word): (&[u8], usize, usize) =
         if big { (b"II\x2b\0\x08\0\0\0\x10\0\0\0\0\0\0\0", 8, 8) } else { (b"II\x2a\0\x08\0\0\0", 2, 4) };
     let put = |out: &mut Vec<u8>, value: usize, bytes: usize| {

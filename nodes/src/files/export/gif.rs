@@ -6,16 +6,16 @@ use std::io;
 use color_quant::NeuQuant;
 use rayon::prelude::*;
 
-use super::encoder::{Batch, Encoder, Shape};
+use super::encoder::{ImageEncoder, ImageShape, RowBatch};
 use landloom_core::kernel::OutputFile;
 
-/// Frames are gathered up to this size and share a palette, so that still parts do not flicker.
+/// Frames are buffered up to this size and share a palette, so that still parts do not flicker.
 const GROUP_BYTES: u64 = 48 << 20;
 /// How many pixels a palette is learnt from.
 const TRAINING_PIXELS: usize = 1 << 17;
 
-pub(super) struct Gif {
-    shape: Shape,
+pub(super) struct GifEncoder {
+    shape: ImageShape,
     /// Hundredths of a second for each frame.
     delay: u16,
     gathered: Vec<u8>,
@@ -23,8 +23,8 @@ pub(super) struct Gif {
     encoder: Option<gif::Encoder<Vec<u8>>>,
 }
 
-impl Gif {
-    pub fn new(shape: Shape, fps: f64) -> Self {
+impl GifEncoder {
+    pub fn new(shape: ImageShape, fps: f64) -> Self {
         Self { shape, delay: (100.0 / fps).round() as u16, gathered: Vec::new(), encoder: None }
     }
 
@@ -42,7 +42,7 @@ impl Gif {
     }
 
     fn write_group(&mut self, out: &mut dyn OutputFile) -> io::Result<()> {
-        let palette = Palette::choose(&self.gathered, self.shape.channels);
+        let palette = GifPalette::choose(&self.gathered, self.shape.channels);
         // The first palette is the file's own. Pillow misreads greys in any other.
         let (mut encoder, own_colors) = match self.encoder.take() {
             Some(encoder) => (encoder, (self.shape.channels > 1).then(|| palette.colors())),
@@ -70,7 +70,7 @@ impl Gif {
     }
 }
 
-impl Encoder for Gif {
+impl ImageEncoder for GifEncoder {
     fn batch_rows(&self) -> usize {
         self.shape.height
     }
@@ -88,7 +88,7 @@ impl Encoder for Gif {
         Ok(())
     }
 
-    fn write(&mut self, batch: Batch, out: &mut dyn OutputFile) -> io::Result<()> {
+    fn write(&mut self, batch: RowBatch, out: &mut dyn OutputFile) -> io::Result<()> {
         self.gathered.extend_from_slice(batch.bytes);
         if self.gathered.len() as u64 == self.group_bytes() || batch.frame + 1 == self.shape.frames {
             self.write_group(out)?;
@@ -102,14 +102,14 @@ impl Encoder for Gif {
     }
 }
 
-enum Palette {
+enum GifPalette {
     Greys,
     /// Every colour that occurs, in order.
     Exact(Vec<[u8; 3]>),
     Learnt(NeuQuant),
 }
 
-impl Palette {
+impl GifPalette {
     fn choose(bytes: &[u8], channels: usize) -> Self {
         if channels == 1 {
             return Self::Greys;

@@ -1,7 +1,8 @@
-use super::format::Format;
-use super::plan::Plan;
+use super::format::OutputFormat;
+use super::plan::ImagePlan;
 use super::preset::Preset;
-use super::range::Range;
+use super::request::ImageRequest;
+use crate::files::value_range::ValueRange;
 use landloom_core::declare::Slot;
 use landloom_core::kernel::{FileJob, FileLayout, OutputFile, Writer};
 use landloom_core::{Context, Image, OutputPath, Reads, Result, Sink, node};
@@ -19,7 +20,7 @@ node! {
         path: OutputPath;
         /// The values that become black and white, or 0 and 1 in a file of floats. `Auto` takes the
         /// lowest and highest on the whole map.
-        range: Range = Range::UNIT;
+        range: ValueRange = ValueRange::UNIT;
         /// Writes the southern row first. Left out, the preset decides.
         flip: Option<bool> = None;
         /// Multiplies a field by the graph's `height`, in a file of floats. Left out, the preset decides.
@@ -43,8 +44,14 @@ node! {
 }
 
 impl ImageOut {
-    fn plan(&self, job: &FileJob) -> Result<Plan> {
-        Plan::new(self, Format::from_extension(&self.path.extension())?, job)
+    pub(super) fn request(&self, format: OutputFormat) -> ImageRequest {
+        let Self { input, range, flip, metres, preset, bits, quality, fps, epsg, .. } = *self;
+        let extension = self.path.extension();
+        ImageRequest { input, format, extension, range, flip, metres, preset, bits, quality, fps, epsg }
+    }
+
+    fn plan(&self, job: &FileJob) -> Result<ImagePlan> {
+        ImagePlan::new(&self.request(OutputFormat::from_extension(&self.path.extension())?), job)
     }
 }
 
@@ -58,11 +65,11 @@ impl Sink for ImageOut {
     }
 
     fn check(&self, _: &Context) -> Result {
-        Format::from_extension(&self.path.extension()).map(drop)
+        OutputFormat::from_extension(&self.path.extension()).map(drop)
     }
 
     fn measured(&self) -> Option<Slot> {
-        (self.range == Range::Auto).then(|| self.input.into())
+        (self.range == ValueRange::Auto).then(|| self.input.into())
     }
 
     fn value_range(&self, job: &FileJob) -> [f32; 2] {

@@ -3,17 +3,17 @@
 use std::io;
 
 use image::ExtendedColorType;
-use image::codecs::jpeg::JpegEncoder;
+use image::codecs::jpeg;
 
-use super::encoder::{Batch, Encoder, Shape};
+use super::encoder::{ImageEncoder, ImageShape, RowBatch};
 use landloom_core::kernel::OutputFile;
 
-pub(super) struct Jpeg {
-    pub shape: Shape,
+pub(super) struct JpegEncoder {
+    pub shape: ImageShape,
     pub quality: u8,
 }
 
-impl Encoder for Jpeg {
+impl ImageEncoder for JpegEncoder {
     fn batch_rows(&self) -> usize {
         self.shape.height
     }
@@ -26,11 +26,11 @@ impl Encoder for Jpeg {
         self.shape.frame_bytes()
     }
 
-    fn write(&mut self, batch: Batch, out: &mut dyn OutputFile) -> io::Result<()> {
-        let Shape { width, height, channels, .. } = self.shape;
+    fn write(&mut self, batch: RowBatch, out: &mut dyn OutputFile) -> io::Result<()> {
+        let ImageShape { width, height, channels, .. } = self.shape;
         let color = if channels == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
         let mut file = Vec::new();
-        JpegEncoder::new_with_quality(&mut file, self.quality)
+        jpeg::JpegEncoder::new_with_quality(&mut file, self.quality)
             .encode(batch.bytes, width as u32, height as u32, color)
             .map_err(io::Error::other)?;
         out.write_all(&file)

@@ -1,14 +1,15 @@
 //! Writing pictures and heightmaps.
 //!
-//! A node makes a `Plan` for its job. `Rows` then packs bands of pixels into batches of bytes and
-//! hands them to the format's `Encoder`.
+//! A node's fields are an `ImageRequest`, from which an `ImagePlan` is made for each job. A `RowBatcher` then
+//! packs bands of pixels into batches of bytes and hands them to the format's `ImageEncoder`.
 
 mod asc;
+mod batcher;
 mod bmp_out;
 mod deflate;
 mod encoder;
+mod engines;
 mod exr;
-mod flat;
 mod format;
 mod geotiff;
 mod gif;
@@ -18,13 +19,12 @@ mod pack;
 mod plan;
 mod png;
 mod preset;
-mod range;
-mod rows;
+mod request;
 #[cfg(test)]
 mod tests;
+mod uncompressed;
 
+pub(crate) use batcher::texture;
 pub(crate) use image_out::ImageOut;
-pub(crate) use range::Range;
-pub(crate) use rows::texture;
 
 pub use bmp_out::BmpOut;

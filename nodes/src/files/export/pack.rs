@@ -2,14 +2,14 @@
 
 /// How one sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Depth {
+pub(super) enum SampleDepth {
     U8,
     U16Big,
     U16Little,
     F32,
 }
 
-impl Depth {
+impl SampleDepth {
     pub fn bytes(self) -> usize {
         match self {
             Self::U8 => 1,
@@ -30,12 +30,12 @@ impl Depth {
 
 /// A value becomes `(value - low) * gain`, in f64 so that 16-bit levels round exactly.
 #[derive(Clone, Copy, Debug)]
-struct Scale {
+struct LevelScale {
     low: f64,
     gain: f64,
 }
 
-impl Scale {
+impl LevelScale {
     #[inline(always)]
     fn apply(self, value: f32) -> f64 {
         (f64::from(value) - self.low) * self.gain
@@ -45,23 +45,23 @@ impl Scale {
 const ALPHA: usize = 3;
 
 #[derive(Clone, Debug)]
-pub(super) struct Packing {
+pub(super) struct SamplePacker {
     /// The input channel for each of a pixel's samples.
     sources: &'static [usize],
-    depth: Depth,
-    color: Scale,
-    alpha: Scale,
+    depth: SampleDepth,
+    color: LevelScale,
+    alpha: LevelScale,
 }
 
-impl Packing {
+impl SamplePacker {
     /// `range` becomes 0 to the highest level, or for floats 0 to `float_top`. Alpha is left alone.
-    pub fn new(sources: &'static [usize], depth: Depth, (low, high): (f64, f64), float_top: f64) -> Self {
+    pub fn new(sources: &'static [usize], depth: SampleDepth, (low, high): (f64, f64), float_top: f64) -> Self {
         let gain = depth.top().unwrap_or(float_top) / (high - low);
-        let color = Scale { low, gain: if gain.is_finite() { gain } else { 0.0 } };
-        Self { sources, depth, color, alpha: Scale { low: 0.0, gain: depth.top().unwrap_or(1.0) } }
+        let color = LevelScale { low, gain: if gain.is_finite() { gain } else { 0.0 } };
+        Self { sources, depth, color, alpha: LevelScale { low: 0.0, gain: depth.top().unwrap_or(1.0) } }
     }
 
-    fn scale(&self, source: usize) -> Scale {
+    fn scale(&self, source: usize) -> LevelScale {
         if source == ALPHA { self.alpha } else { self.color }
     }
 
@@ -91,13 +91,13 @@ impl Packing {
     }
 
     #[inline(always)]
-    fn plane(&self, values: &[f32], scale: Scale, out: &mut [u8]) -> usize {
+    fn plane(&self, values: &[f32], scale: LevelScale, out: &mut [u8]) -> usize {
         let top = self.depth.top().unwrap_or_default();
         match self.depth {
-            Depth::U8 => quantise(values, scale, top, out, |level| [level as u8]),
-            Depth::U16Big => quantise(values, scale, top, out, |level| (level as u16).to_be_bytes()),
-            Depth::U16Little => quantise(values, scale, top, out, |level| (level as u16).to_le_bytes()),
-            Depth::F32 => {
+            SampleDepth::U8 => quantise(values, scale, top, out, |level| [level as u8]),
+            SampleDepth::U16Big => quantise(values, scale, top, out, |level| (level as u16).to_be_bytes()),
+            SampleDepth::U16Little => quantise(values, scale, top, out, |level| (level as u16).to_le_bytes()),
+            SampleDepth::F32 => {
                 for (out, &value) in out.as_chunks_mut().0.iter_mut().zip(values) {
                     *out = (scale.apply(value) as f32).clamp(f32::MIN, f32::MAX).to_le_bytes();
                 }
@@ -123,14 +123,14 @@ fn clips(level: f64, top: f64) -> bool {
 #[inline(always)]
 fn quantise<const N: usize>(
     values: &[f32],
-    scale: Scale,
+    scale: LevelScale,
     top: f64,
     out: &mut [u8],
     store: impl Fn(u64) -> [u8; N],
 ) -> usize {
     // Adding 2^52 leaves the nearest integer in the low bits. Unlike a cast, it vectorises.
     const INTEGER_IN_LOW_BITS: f64 = (1u64 << 52) as f64;
-    // That rounds halves to even; this is just enough to send them up.
+    // That addition rounds ties to even. This bias makes them round up instead.
     const HALVES_UP: f64 = 1e-11;
     let mut clipped = 0;
     for (out, &value) in out.as_chunks_mut().0.iter_mut().zip(values) {

@@ -5,25 +5,25 @@ use std::io;
 use rayon::prelude::*;
 
 use super::deflate;
-use super::encoder::{Batch, Encoder, Shape};
+use super::encoder::{ImageEncoder, ImageShape, RowBatch};
 use landloom_core::kernel::OutputFile;
 use landloom_core::simd::{Level, dispatch};
 
 const STRIP_BYTES: usize = 1 << 17;
-/// A strip's first row cannot be predicted from the one above, so strips are never very low.
+/// A strip's first row cannot be predicted from the one above, so short strips compress badly.
 const FEWEST_STRIP_ROWS: usize = 8;
 const STRIPS_IN_BATCH: usize = 16;
 
-pub(super) struct Png {
-    shape: Shape,
+pub(super) struct PngEncoder {
+    shape: ImageShape,
     strip_rows: usize,
     header: Vec<u8>,
-    /// Of the strips so far.
-    checksum: Adler,
+    /// The checksum of the strips written so far.
+    checksum: Adler32,
 }
 
-impl Png {
-    pub fn new(shape: Shape) -> Self {
+impl PngEncoder {
+    pub fn new(shape: ImageShape) -> Self {
         let color_type = match shape.channels {
             1 => 0,
             3 => 2,
@@ -40,22 +40,22 @@ impl Png {
             shape,
             strip_rows: (STRIP_BYTES / shape.row_bytes()).max(FEWEST_STRIP_ROWS),
             header,
-            checksum: Adler::EMPTY,
+            checksum: Adler32::EMPTY,
         }
     }
 
-    fn strip(&self, rows: &[u8], simd: Level) -> (Vec<u8>, Adler) {
+    fn strip(&self, rows: &[u8], simd: Level) -> (Vec<u8>, Adler32) {
         let row_bytes = self.shape.row_bytes();
         let pixel_bytes = self.shape.channels * self.shape.sample_bytes;
         let mut filtered = vec![0; rows.len() + rows.len() / row_bytes];
         let mut out = Vec::new();
         dispatch!(simd, _simd => filter(rows, row_bytes, pixel_bytes, &mut filtered));
         chunk(b"IDAT", &mut out, |out| deflate::compress(&filtered, out));
-        (out, Adler::of(&filtered))
+        (out, Adler32::of(&filtered))
     }
 }
 
-impl Encoder for Png {
+impl ImageEncoder for PngEncoder {
     fn batch_rows(&self) -> usize {
         (self.strip_rows * STRIPS_IN_BATCH).min(self.shape.height)
     }
@@ -76,11 +76,11 @@ impl Encoder for Png {
         out.write_all(&self.header)
     }
 
-    fn write(&mut self, batch: Batch, out: &mut dyn OutputFile) -> io::Result<()> {
+    fn write(&mut self, batch: RowBatch, out: &mut dyn OutputFile) -> io::Result<()> {
         let strips = batch.bytes.par_chunks(self.strip_rows * self.stride()).map(|rows| self.strip(rows, batch.simd));
         for (bytes, checksum) in strips.collect::<Vec<_>>() {
             out.write_all(&bytes)?;
-            self.checksum = self.checksum.then(checksum);
+            self.checksum = self.checksum.append(checksum);
         }
         Ok(())
     }
@@ -144,15 +144,15 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
     if best_cost <= corner_cost { best } else { corner }
 }
 
-/// An Adler-32 checksum that can be joined to another.
+/// An Adler-32 checksum that can be combined with that of the bytes which follow.
 #[derive(Clone, Copy)]
-struct Adler {
+struct Adler32 {
     sum: u64,
     sum_of_sums: u64,
     length: u64,
 }
 
-impl Adler {
+impl Adler32 {
     const MODULUS: u64 = 65521;
     const EMPTY: Self = Self { sum: 1, sum_of_sums: 0, length: 0 };
 
@@ -161,7 +161,7 @@ impl Adler {
         Self { sum: value & 0xffff, sum_of_sums: value >> 16, length: bytes.len() as u64 }
     }
 
-    fn then(self, next: Self) -> Self {
+    fn append(self, next: Self) -> Self {
         let carried = self.sum + Self::MODULUS - 1;
         Self {
             sum: (carried + next.sum) % Self::MODULUS,

@@ -1,6 +1,7 @@
 use super::bmp_out::BmpOut;
 use super::preset::Preset;
-use super::{ImageOut, Range, encoder, geotiff};
+use super::{ImageOut, encoder, geotiff};
+use crate::files::value_range::ValueRange;
 use landloom_core::harness::NodeHarness;
 use landloom_core::kernel::Remark;
 use landloom_core::{Image, OutputPath, Rect, simd};
@@ -94,11 +95,11 @@ fn png_holds_every_level_exactly() {
 #[test]
 fn levels_are_rounded_and_clamped_and_clipping_is_reported() {
     let (harness, input) = row_of(&[-3e38, 0.0, 0.49, 0.5, 2.5, 65535.0, 3e38]);
-    let bytes = file(&harness, &ImageOut { range: Range::Fixed(0.0, 65535.0), ..node(input, "a.R16") });
+    let bytes = file(&harness, &ImageOut { range: ValueRange::Fixed(0.0, 65535.0), ..node(input, "a.R16") });
     assert_eq!(bytes, [0, 0, 0, 1, 3, 65535, 65535].map(u16::to_le_bytes).concat());
     assert!(remarks(&harness)[0].starts_with("warning: 28.6% of the pixels lie outside 0 to 65535"));
 
-    let bytes = file(&harness, &ImageOut { range: Range::Auto, ..node(input, "a.raw") });
+    let bytes = file(&harness, &ImageOut { range: ValueRange::Auto, ..node(input, "a.raw") });
     assert_eq!((&bytes[..2], &bytes[12..]), (&[0, 0][..], &[255, 255][..]));
     assert!(remarks(&harness).is_empty());
 }
@@ -150,10 +151,10 @@ fn a_tile_of_an_ascii_grid_knows_its_place() {
 
 #[test]
 fn tiff_turns_big_past_four_gibibytes() {
-    let placement = geotiff::Placement { west: 0.0, north: 0.0, cell: 2.0, epsg: None };
+    let georeference = geotiff::Georeference { west: 0.0, north: 0.0, cell: 2.0, epsg: None };
     for (height, version) in [(32_700, 42), (32_768, 43)] {
-        let shape = encoder::Shape { width: 32_768, height, frames: 1, channels: 1, sample_bytes: 4 };
-        let header = geotiff::header(shape, placement);
+        let shape = encoder::ImageShape { width: 32_768, height, frames: 1, channels: 1, sample_bytes: 4 };
+        let header = geotiff::header(shape, georeference);
         assert_eq!(header[2], version);
         let mut tiff = tiff::decoder::Decoder::new(Cursor::new(&header)).unwrap();
         let offsets = tiff.get_tag_u64_vec(tiff::tags::Tag::StripOffsets).unwrap();

@@ -4,7 +4,7 @@ use super::raster::{Raster, Unpack};
 use super::sample::Number;
 use super::stretch::{Axis, Enlarge, stretch};
 use super::survey::{Reader, Survey};
-use crate::files::export::Range;
+use crate::files::value_range::ValueRange;
 use landloom_core::kernel::Memory;
 use landloom_core::{Context, Error, InputFile, Piece, Reads, Resolution, Result, ViewMut, WholeMap, choice, node};
 
@@ -38,7 +38,7 @@ node! {
         /// The values, in the file's units, that become 0 and 1; `Auto` takes its lowest and highest.
         /// Left out: black and white for a picture, `Auto` for elevation in metres, and 0 and 1 for
         /// `.exr`, `.r32`, float `.npy` and any other floats that all lie between those.
-        range: Option<Range> = None;
+        range: Option<ValueRange> = None;
         /// `TerrainRgb` reads metres from the colours of a Mapbox elevation tile.
         encoding: Encoding = Encoding::Plain;
         /// The width and height of a raw file. Left out, those in a `.json` file beside it, or else a square.

@@ -5,7 +5,7 @@ use super::image_in::{Encoding, ImageIn};
 use super::patch::{Area, Patch, SLAB_SAMPLES};
 use super::raster::{Raster, Units};
 use super::sample::Number;
-use crate::files::export::Range;
+use crate::files::value_range::ValueRange;
 use landloom_core::declare::ReadSeek;
 use landloom_core::{Context, Error, Result, View, math};
 use rayon::prelude::*;
@@ -110,9 +110,9 @@ impl Survey {
             units => units,
         };
         let usual = match units {
-            Units::FullScale => Range::Fixed(0.0, raster.sample.full_scale()),
-            Units::Fractions => Range::UNIT,
-            Units::Metres | Units::MetresOrFractions => Range::Auto,
+            Units::FullScale => ValueRange::Fixed(0.0, raster.sample.full_scale()),
+            Units::Fractions => ValueRange::UNIT,
+            Units::Metres | Units::MetresOrFractions => ValueRange::Auto,
         };
         let survey = Self { ends: node.range.unwrap_or(usual).ends(extremes), raster, extremes, overview };
         survey.report(node, units, holes, cx)?;

@@ -1,5 +1,6 @@
 use super::image_in::{ByteOrder, Encoding, ImageIn};
-use crate::files::export::{ImageOut, Range};
+use crate::files::export::ImageOut;
+use crate::files::value_range::ValueRange;
 use landloom_core::harness::NodeHarness;
 use landloom_core::kernel::Remark;
 use landloom_core::{InputFile, OutputPath, Rect, WholeMap, random};
@@ -91,7 +92,7 @@ fn elevation_maps_its_own_range_unless_told_another() {
     assert!((0.1..0.5).contains(&values[2]));
     assert!(notes(&harness).contains("is 2 x 2, from -10 to 90 m; `height: 100`"));
     assert_eq!(port(&harness, &tile, "valid"), [1.0, 1.0, 0.0, 1.0]);
-    assert_eq!(harness.staged(&ImageIn { range: Some(Range::Fixed(0.0, 20.0)), ..tile })[..2], [-0.5, 4.5]);
+    assert_eq!(harness.staged(&ImageIn { range: Some(ValueRange::Fixed(0.0, 20.0)), ..tile })[..2], [-0.5, 4.5]);
 }
 
 #[test]
@@ -106,14 +107,14 @@ fn terrain_rgb_is_metres() {
     let file = written("a.png", 2, |x, _| {
         if x < 1.0 { [1.0, 134.0, 160.0] } else { [1.0, 173.0, 176.0] }.map(|byte| byte / 255.0)
     });
-    let node = ImageIn { encoding: Encoding::TerrainRgb, range: Some(Range::UNIT), ..node("a.png", file) };
+    let node = ImageIn { encoding: Encoding::TerrainRgb, range: Some(ValueRange::UNIT), ..node("a.png", file) };
     assert_eq!(NodeHarness::new(2, 2).staged(&node)[..2], [0.0, 1000.0]);
 }
 
 #[test]
 fn raw_files_take_their_shape_from_fields_or_a_sidecar() {
     let harness = NodeHarness::new(1, 3);
-    let mut raw = ImageIn { range: Some(Range::UNIT), ..node("a.raw", [1, 0, 2, 0, 3, 0]) };
+    let mut raw = ImageIn { range: Some(ValueRange::UNIT), ..node("a.raw", [1, 0, 2, 0, 3, 0]) };
     assert!(error(&raw).contains("give `size: (width, height)`"));
     raw.path.sidecar = Some(b"\xef\xbb\xbf{\"width\": 1, \"height\": 3, \"bbp\": 16}"[..].into());
     assert_eq!(harness.staged(&raw), [1.0, 2.0, 3.0]);

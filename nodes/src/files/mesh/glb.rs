@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::surface::Surface;
+use super::terrain_mesh::TerrainMesh;
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -16,8 +16,8 @@ const CLAMP_TO_EDGE: u32 = 33071;
 /// Position, normal and texture coordinates.
 const VERTEX_BYTES: usize = 32;
 
-pub(super) fn write(surface: &Surface, name: &str, png: Option<&[u8]>, out: &mut impl Write) -> io::Result<()> {
-    let (mut description, data_bytes) = describe(surface, name, png.map(<[u8]>::len));
+pub(super) fn write(mesh: &TerrainMesh, name: &str, png: Option<&[u8]>, out: &mut impl Write) -> io::Result<()> {
+    let (mut description, data_bytes) = describe(mesh, name, png.map(<[u8]>::len));
     description["buffers"] = json!([{ "byteLength": data_bytes }]);
     let mut text = description.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
@@ -31,12 +31,12 @@ pub(super) fn write(surface: &Surface, name: &str, png: Option<&[u8]>, out: &mut
     out.write_all(&text)?;
     out.write_all(&(padded_bytes as u32).to_le_bytes())?;
     out.write_all(b"BIN\0")?;
-    for vertex in surface.vertices() {
+    for vertex in mesh.vertices() {
         for number in vertex.position.iter().chain(&vertex.normal).chain(&vertex.uv) {
             out.write_all(&number.to_le_bytes())?;
         }
     }
-    for index in surface.triangles.as_flattened() {
+    for index in mesh.triangles.as_flattened() {
         out.write_all(&index.to_le_bytes())?;
     }
     out.write_all(png.unwrap_or_default())?;
@@ -44,10 +44,10 @@ pub(super) fn write(surface: &Surface, name: &str, png: Option<&[u8]>, out: &mut
 }
 
 /// The scene, and the length of the data it refers to.
-fn describe(surface: &Surface, name: &str, png_bytes: Option<usize>) -> (Value, usize) {
-    let (vertices, indices) = (surface.vertex_count(), 3 * surface.triangles.len());
+fn describe(mesh: &TerrainMesh, name: &str, png_bytes: Option<usize>) -> (Value, usize) {
+    let (vertices, indices) = (mesh.vertex_count(), 3 * mesh.triangles.len());
     let (mut least, mut most) = ([f32::MAX; 3], [f32::MIN; 3]);
-    for position in (0..vertices as u32).map(|vertex| surface.position(vertex)) {
+    for position in (0..vertices as u32).map(|vertex| mesh.position(vertex)) {
         least = [0, 1, 2].map(|axis| least[axis].min(position[axis]));
         most = [0, 1, 2].map(|axis| most[axis].max(position[axis]));
     }

@@ -1,5 +1,5 @@
-use super::refine::{MOST_TRIANGLES, Refiner};
-use super::surface::{Ground, Surface};
+use super::refine::{MOST_TRIANGLES, MeshRefiner};
+use super::terrain_mesh::{PaddedHeights, TerrainMesh};
 use super::{glb, obj, stl};
 use crate::files::export;
 use landloom_core::declare::Slot;
@@ -36,30 +36,30 @@ node! {
     "#
 }
 
-/// So that vertices and triangles can be counted in 32 bits.
+/// Keeps vertex and triangle indices within 32 bits.
 const MOST_SAMPLES: u64 = 1 << 30;
-/// So that a sample's column and row fit 16 bits each, with room for a neighbouring tile's edge.
+/// Keeps a sample's column and row within 16 bits each, with room for a neighbouring tile's edge.
 const LONGEST_SIDE: usize = 65_535;
 /// Further than this from the map's corner, neighbouring vertices would merge in f32.
 const MOST_CELLS: usize = 1 << 22;
 /// A height, a vertex's number, and the texture.
 const BYTES_PER_SAMPLE: u64 = 12;
-/// Corners, twins, misfit, places in the queue, and the finished copy.
+/// Corners, twin edges, worst sample, queue entries, and the finished copy.
 const BYTES_PER_TRIANGLE: u64 = 56;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Format {
+enum MeshFormat {
     Glb,
     Obj,
     Stl,
 }
 
 impl MeshOut {
-    fn format(&self) -> Result<Format> {
+    fn format(&self) -> Result<MeshFormat> {
         match self.path.extension().as_str() {
-            "glb" => Ok(Format::Glb),
-            "obj" => Ok(Format::Obj),
-            "stl" => Ok(Format::Stl),
+            "glb" => Ok(MeshFormat::Glb),
+            "obj" => Ok(MeshFormat::Obj),
+            "stl" => Ok(MeshFormat::Stl),
             _ => Err(Error::new(format!("`{}` is not in a mesh format that can be written", self.path.0))
                 .hint("end it in .glb, .obj or .stl")
                 .field("path")),
@@ -67,7 +67,7 @@ impl MeshOut {
     }
 
     fn texture(&self) -> Option<Color> {
-        self.color.filter(|_| self.format() != Ok(Format::Stl))
+        self.color.filter(|_| self.format() != Ok(MeshFormat::Stl))
     }
 }
 
@@ -81,7 +81,7 @@ impl Sink for MeshOut {
     }
 
     fn check(&self, cx: &Context) -> Result {
-        if self.format()? == Format::Stl && self.color.is_some() {
+        if self.format()? == MeshFormat::Stl && self.color.is_some() {
             cx.warn(
                 Error::new("an `.stl` file has no colour").hint("leave out `color`, or write a .glb").field("color"),
             );
@@ -89,9 +89,9 @@ impl Sink for MeshOut {
         Ok(())
     }
 
-    /// Tiles of a print stand on one floor.
+    /// All tiles of a print share one base level, which comes from the whole map's lowest point.
     fn measured(&self) -> Option<Slot> {
-        (self.format() == Ok(Format::Stl)).then(|| self.input.into())
+        (self.format() == Ok(MeshFormat::Stl)).then(|| self.input.into())
     }
 
     fn layout(&self, job: &FileJob) -> Result<FileLayout> {
@@ -112,7 +112,7 @@ impl Sink for MeshOut {
             Some(lods) => (0..lods).map(|level| FileName { suffix: format!("_lod{level}"), extension: None }).collect(),
             None => vec![FileName::default()],
         };
-        if self.format()? == Format::Obj && self.color.is_some() {
+        if self.format()? == MeshFormat::Obj && self.color.is_some() {
             files.push(FileName { suffix: String::new(), extension: Some("mtl") });
             files.push(FileName { suffix: "_color".into(), extension: Some("png") });
         }
@@ -134,11 +134,11 @@ impl Sink for MeshOut {
 
     fn open(&self, job: &FileJob, targets: Vec<Box<dyn OutputFile>>) -> Result<Box<dyn Writer>> {
         let lowest = job.measured[0];
-        Ok(Box::new(Meshing { node: self.clone(), stem: job.stem.into(), overlap: job.overlap, lowest, targets }))
+        Ok(Box::new(MeshWriter { node: self.clone(), stem: job.stem.into(), overlap: job.overlap, lowest, targets }))
     }
 }
 
-struct Meshing {
+struct MeshWriter {
     node: MeshOut,
     stem: String,
     overlap: Option<usize>,
@@ -146,7 +146,7 @@ struct Meshing {
     targets: Vec<Box<dyn OutputFile>>,
 }
 
-impl Meshing {
+impl MeshWriter {
     /// A tile that shares no samples with its neighbours takes their last column and row.
     fn window(&self, cx: &Context) -> Rect {
         let rect = cx.grid().rect;
@@ -164,11 +164,11 @@ impl Meshing {
     }
 }
 
-impl Writer for Meshing {
+impl Writer for MeshWriter {
     fn write(&mut self, cx: &Context) -> Result {
         let (node, window) = (&self.node, self.window(cx));
         let (floor, scale) = self.floor_and_scale(cx);
-        let ground = Ground::new(&cx.window(node.input, window.grown(1).intersection(cx.map())), window, cx);
+        let ground = PaddedHeights::new(&cx.window(node.input, window.grown(1).intersection(cx.map())), window, cx);
         let highest = ground.values.iter().fold(0.0, |most, value| value.abs().max(most));
         if (f64::from(highest) - floor) * scale.max(1.0) > 1e30 {
             return Err(Error::new("the heights are too large for a mesh")
@@ -183,16 +183,16 @@ impl Writer for Meshing {
             material.write_all(obj::material(&format!("{}_color.png", self.stem)).as_bytes())?;
             picture.write_all(texture)?;
         }
-        let mut refiner = Refiner::new(ground.heights(), meshes.len() > 1 || self.overlap.is_some());
+        let mut refiner = MeshRefiner::new(ground.heights(), meshes.len() > 1 || self.overlap.is_some());
         let error = node.error.unwrap_or(0.005 * cx.height());
         // Each level is a refinement of the coarser one.
         for (level, target) in meshes.iter_mut().enumerate().rev() {
-            let surface = Surface::new(&ground, refiner.refine(error * f64::from(1 << level), cx)?);
+            let mesh = TerrainMesh::new(&ground, refiner.refine(error * f64::from(1 << level), cx)?);
             let mut out = BufWriter::with_capacity(1 << 18, target);
             match node.format()? {
-                Format::Glb => glb::write(&surface, &self.stem, texture.as_deref(), &mut out)?,
-                Format::Obj => obj::write(&surface, texture.as_ref().map(|_| &*material_file), &mut out)?,
-                Format::Stl => stl::write(&surface, floor, scale, &mut out)?,
+                MeshFormat::Glb => glb::write(&mesh, &self.stem, texture.as_deref(), &mut out)?,
+                MeshFormat::Obj => obj::write(&mesh, texture.as_ref().map(|_| &*material_file), &mut out)?,
+                MeshFormat::Stl => stl::write(&mesh, floor, scale, &mut out)?,
             }
             out.flush()?;
         }

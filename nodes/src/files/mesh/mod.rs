@@ -6,7 +6,7 @@ mod mesh_out;
 mod obj;
 mod refine;
 mod stl;
-mod surface;
+mod terrain_mesh;
 #[cfg(test)]
 mod tests;
 

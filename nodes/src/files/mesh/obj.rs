@@ -2,15 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::surface::Surface;
+use super::terrain_mesh::TerrainMesh;
 
 /// `material_file` names the `.mtl` beside it, if there is one.
-pub(super) fn write(surface: &Surface, material_file: Option<&str>, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(mesh: &TerrainMesh, material_file: Option<&str>, out: &mut impl Write) -> io::Result<()> {
     if let Some(file) = material_file {
         writeln!(out, "mtllib {}", one_line(file))?;
     }
     writeln!(out, "o terrain")?;
-    for vertex in surface.vertices() {
+    for vertex in mesh.vertices() {
         let ([x, y, z], [nx, ny, nz], [u, v]) = (vertex.position, vertex.normal, vertex.uv);
         // The format counts v from the bottom of the picture.
         writeln!(out, "v {x} {y} {z}\nvt {u} {}\nvn {nx} {ny} {nz}", 1.0 - v)?;
@@ -19,7 +19,7 @@ pub(super) fn write(surface: &Surface, material_file: Option<&str>, out: &mut im
         writeln!(out, "usemtl ground")?;
     }
     writeln!(out, "s 1")?;
-    for triangle in &surface.triangles {
+    for triangle in &mesh.triangles {
         let [a, b, c] = triangle.map(|vertex| vertex + 1);
         writeln!(out, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")?;
     }

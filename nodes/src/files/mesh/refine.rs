@@ -3,7 +3,7 @@
 //! This is Garland and Heckbert's greedy insertion. Its edges follow ridges and valleys, so on
 //! eroded ground it takes about half the triangles of a right-triangle hierarchy.
 
-use super::delaunay::{Point, Triangulation, offset, twice_area};
+use super::delaunay::{SamplePoint, TriangleId, Triangulation, offset, twice_area};
 use landloom_core::{Context, Error, Result};
 
 /// More would not open in most programs, and the limit bounds the memory needed.
@@ -18,7 +18,7 @@ const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
 
 /// Heights in metres, row by row, at least two samples each way.
 #[derive(Clone, Copy)]
-pub(super) struct Heights<'a> {
+pub(super) struct HeightSamples<'a> {
     pub values: &'a [f32],
     pub width: usize,
     pub height: usize,
@@ -28,55 +28,55 @@ pub(super) struct Heights<'a> {
 
 /// The sample that a triangle fits worst.
 #[derive(Clone, Copy, Default)]
-struct Misfit {
-    point: Point,
+struct WorstSample {
+    point: SamplePoint,
     /// Never less than the true error.
     error: f32,
 }
 
-impl Misfit {
+impl WorstSample {
     fn rank(self) -> usize {
         (self.error.to_bits() >> RANK_SHIFT) as usize
     }
 }
 
-pub(super) struct Refiner<'a> {
-    heights: Heights<'a>,
+pub(super) struct MeshRefiner<'a> {
+    heights: HeightSamples<'a>,
     /// Whether every sample on the border must be a vertex.
     full_border: bool,
     mesh: Triangulation,
-    misfits: Vec<Misfit>,
+    worst_samples: Vec<WorstSample>,
 }
 
-impl<'a> Refiner<'a> {
-    pub fn new(heights: Heights<'a>, full_border: bool) -> Self {
+impl<'a> MeshRefiner<'a> {
+    pub fn new(heights: HeightSamples<'a>, full_border: bool) -> Self {
         let mesh = Triangulation::new(heights.width, heights.height);
-        let mut refiner = Self { heights, full_border, mesh, misfits: Vec::new() };
-        refiner.misfits = (0..refiner.mesh.corners.len()).map(|triangle| refiner.misfit(triangle)).collect();
+        let mut refiner = Self { heights, full_border, mesh, worst_samples: Vec::new() };
+        refiner.worst_samples = refiner.mesh.triangles().map(|triangle| refiner.worst_in(triangle)).collect();
         refiner
     }
 
     /// Triangles within `error` of every sample, as indices `y * width + x`, anticlockwise from above.
     /// A later call with a smaller error goes on from here.
     pub fn refine(&mut self, error: f64, cx: &Context) -> Result<Vec<[u32; 3]>> {
-        // A stack for each rank is as good as a heap here, and much quicker.
+        // A bucket queue, with one stack for each rank: exact order is not needed, and it is faster than a heap.
         let mut waiting = vec![Vec::new(); 1 << (31 - RANK_SHIFT)];
-        let mut changed: Vec<u32> = (0..self.misfits.len() as u32).collect();
+        let mut changed: Vec<_> = self.mesh.triangles().collect();
         let mut rank = 0;
         for step in 0u64.. {
             for triangle in changed.drain(..) {
-                let misfit = self.misfits[triangle as usize];
-                if f64::from(misfit.error) > error {
-                    waiting[misfit.rank()].push(triangle);
-                    rank = rank.max(misfit.rank());
+                let worst = self.worst_samples[triangle.index()];
+                if f64::from(worst.error) > error {
+                    waiting[worst.rank()].push(triangle);
+                    rank = rank.max(worst.rank());
                 }
             }
             match waiting[rank].pop() {
                 Some(triangle) => {
                     // The triangle may have been replaced while it waited.
-                    let misfit = self.misfits[triangle as usize];
-                    if misfit.rank() == rank && f64::from(misfit.error) > error {
-                        self.add_vertex(misfit.point, triangle as usize, &mut changed)?;
+                    let worst = self.worst_samples[triangle.index()];
+                    if worst.rank() == rank && f64::from(worst.error) > error {
+                        self.add_vertex(worst.point, triangle, &mut changed)?;
                     }
                 }
                 None if rank == 0 => break,
@@ -89,43 +89,43 @@ impl<'a> Refiner<'a> {
                 cx.checkpoint()?;
             }
         }
-        let index = |[x, y]: Point| u32::from(y) * self.heights.width as u32 + u32::from(x);
+        let index = |[x, y]: SamplePoint| u32::from(y) * self.heights.width as u32 + u32::from(x);
         let mut triangles: Vec<_> = self.mesh.corners.iter().map(|corners| corners.map(index)).collect();
         // Neighbours that come together draw faster.
         triangles.sort_unstable();
         Ok(triangles)
     }
 
-    fn add_vertex(&mut self, point: Point, triangle: usize, made: &mut Vec<u32>) -> Result {
+    fn add_vertex(&mut self, point: SamplePoint, triangle: TriangleId, made: &mut Vec<TriangleId>) -> Result {
         self.mesh.insert(point, triangle, made);
         if self.mesh.corners.len() > MOST_TRIANGLES {
             return Err(Error::new(format!("the mesh would have more than {MOST_TRIANGLES} triangles"))
                 .hint("raise `error`, or cut it with `--tile-size`"));
         }
-        self.misfits.resize(self.mesh.corners.len(), Misfit::default());
-        made.iter().for_each(|&triangle| self.misfits[triangle as usize] = self.misfit(triangle as usize));
+        self.worst_samples.resize(self.mesh.corners.len(), WorstSample::default());
+        made.iter().for_each(|&triangle| self.worst_samples[triangle.index()] = self.worst_in(triangle));
         Ok(())
     }
 
-    fn misfit(&self, triangle: usize) -> Misfit {
+    fn worst_in(&self, triangle: TriangleId) -> WorstSample {
         if self.full_border {
             for (from, to) in self.mesh.border_edges(triangle) {
                 let point = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
                 if point != from && point != to {
-                    return Misfit { point, error: f32::MAX };
+                    return WorstSample { point, error: f32::MAX };
                 }
             }
         }
-        worst_sample(self.heights, self.mesh.corners[triangle])
+        worst_sample(self.heights, self.mesh.corners[triangle.index()])
     }
 }
 
 /// Looks at every sample in or on the triangle.
-fn worst_sample(heights: Heights, [a, b, c]: [Point; 3]) -> Misfit {
+fn worst_sample(heights: HeightSamples, [a, b, c]: [SamplePoint; 3]) -> WorstSample {
     let area = twice_area(a, b, c);
     // By Pick's theorem, such a triangle holds no samples but its corners.
     if area == 1 {
-        return Misfit::default();
+        return WorstSample::default();
     }
     let row = |y: u16| &heights.values[usize::from(y) * heights.stride..];
     let levels = [a, b, c].map(|[x, y]| f64::from(row(y)[usize::from(x)]));
@@ -149,12 +149,12 @@ fn worst_sample(heights: Heights, [a, b, c]: [Point; 3]) -> Misfit {
         for dx in first..last + 1 {
             let share = |corner: usize| f64::from(weights[corner] + dx * steps[corner][1]) * levels[corner];
             let miss = (share(0) + share(1) + share(2) - f64::from(area) * f64::from(samples[dx as usize])).abs();
-            // The place rides in the low bits, scrambled so that ties do not all fall to one end.
+            // The position is packed into the low bits, hashed so that ties do not all break in one direction.
             let place = (u32::from(y) << 16 | (u32::from(least[0]) + dx as u32)).wrapping_mul(SCRAMBLE);
             worst = worst.max(u64::from((miss as f32).to_bits()) << 32 | u64::from(place));
         }
         weights = [0, 1, 2].map(|corner| weights[corner] - steps[corner][0]);
     }
     let (miss, place) = (f32::from_bits((worst >> 32) as u32), (worst as u32).wrapping_mul(UNSCRAMBLE));
-    Misfit { point: [place as u16, (place >> 16) as u16], error: miss / area as f32 * ROUNDING }
+    WorstSample { point: [place as u16, (place >> 16) as u16], error: miss / area as f32 * ROUNDING }
 }

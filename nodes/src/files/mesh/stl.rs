@@ -2,27 +2,27 @@
 
 use std::io::{self, Write};
 
-use super::surface::{Surface, unit};
+use super::terrain_mesh::{TerrainMesh, unit};
 
 /// `floor` is the height of the bottom in metres, and `scale` the file's units in a metre.
-pub(super) fn write(surface: &Surface, floor: f64, scale: f64, out: &mut impl Write) -> io::Result<()> {
-    let ground = surface.ground;
+pub(super) fn write(mesh: &TerrainMesh, floor: f64, scale: f64, out: &mut impl Write) -> io::Result<()> {
+    let ground = mesh.ground;
     // North is +y, and the whole map lies in the first quadrant.
     let map_length = (ground.map[1] - 1).max(1) as f64 * ground.cell;
     let top = |vertex: u32| {
-        let [east, up, south] = surface.position(vertex).map(f64::from);
+        let [east, up, south] = mesh.position(vertex).map(f64::from);
         [east, map_length - south, up].map(|metres| (metres * scale) as f32)
     };
     let bottom = |vertex: u32| [top(vertex)[0], top(vertex)[1], (floor * scale) as f32];
-    let (first, last) = (bottom(0), bottom(surface.vertex_count() as u32 - 1));
+    let (first, last) = (bottom(0), bottom(mesh.vertex_count() as u32 - 1));
     let centre = [0, 1, 2].map(|axis| first[axis].midpoint(last[axis]));
 
-    let rim = surface.rim();
+    let rim = mesh.rim();
     let mut header = b"Landloom terrain".to_vec();
     header.resize(80, b' ');
-    header.extend(((surface.triangles.len() + 3 * rim.len()) as u32).to_le_bytes());
+    header.extend(((mesh.triangles.len() + 3 * rim.len()) as u32).to_le_bytes());
     out.write_all(&header)?;
-    for triangle in &surface.triangles {
+    for triangle in &mesh.triangles {
         facet(triangle.map(top), out)?;
     }
     for [from, to] in rim {

@@ -2,22 +2,22 @@
 
 use std::io::{self, SeekFrom};
 
-use super::encoder::{Batch, Encoder, Shape};
+use super::encoder::{ImageEncoder, ImageShape, RowBatch};
 use landloom_core::kernel::OutputFile;
 
-pub(super) struct Flat {
+pub(super) struct UncompressedEncoder {
     header: Vec<u8>,
-    shape: Shape,
+    shape: ImageShape,
     stride: usize,
 }
 
-impl Flat {
-    pub fn new(header: Vec<u8>, shape: Shape) -> Self {
+impl UncompressedEncoder {
+    pub fn new(header: Vec<u8>, shape: ImageShape) -> Self {
         Self { header, shape, stride: shape.row_bytes() }
     }
 
     /// A 24-bit BMP, or the size it would have if that is more than its header can state.
-    pub fn bmp(shape: Shape) -> Result<Self, u64> {
+    pub fn bmp(shape: ImageShape) -> Result<Self, u64> {
         const PIXEL_OFFSET: u32 = 54;
         const INFO_HEADER_BYTES: u32 = 40;
         let stride = shape.row_bytes().next_multiple_of(4);
@@ -36,7 +36,7 @@ impl Flat {
     }
 
     /// A NumPy array of little-endian f32, without the axes for frames and channels if it has one.
-    pub fn npy(shape: Shape) -> Self {
+    pub fn npy(shape: ImageShape) -> Self {
         let several = |count: usize| Some(count).filter(|&count| count > 1);
         let axes = [several(shape.frames), Some(shape.height), Some(shape.width), several(shape.channels)];
         let axes: Vec<String> = axes.iter().flatten().map(usize::to_string).collect();
@@ -53,7 +53,7 @@ impl Flat {
     }
 }
 
-impl Encoder for Flat {
+impl ImageEncoder for UncompressedEncoder {
     fn batch_rows(&self) -> usize {
         self.shape.streamed_rows()
     }
@@ -66,7 +66,7 @@ impl Encoder for Flat {
         out.write_all(&self.header)
     }
 
-    fn write(&mut self, batch: Batch, out: &mut dyn OutputFile) -> io::Result<()> {
+    fn write(&mut self, batch: RowBatch, out: &mut dyn OutputFile) -> io::Result<()> {
         let row = batch.frame as u64 * self.shape.height as u64 + batch.row as u64;
         out.seek(SeekFrom::Start(self.header.len() as u64 + row * self.stride as u64))?;
         out.write_all(batch.bytes)

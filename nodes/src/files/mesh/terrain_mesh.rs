@@ -1,10 +1,10 @@
 //! A triangulated window of the map, with what the file formats need to know of each vertex.
 
-use super::refine::Heights;
+use super::refine::HeightSamples;
 use landloom_core::{Context, Rect, View};
 
 /// Heights in metres for a window and, for the sake of its normals, a sample more on each side.
-pub(super) struct Ground {
+pub(super) struct PaddedHeights {
     pub values: Vec<f32>,
     /// The window's size, without that rim.
     pub width: usize,
@@ -16,7 +16,7 @@ pub(super) struct Ground {
     pub cell: f64,
 }
 
-impl Ground {
+impl PaddedHeights {
     /// `field` covers the window and as much of its rim as lies on the map.
     pub fn new(field: &View, window: Rect, cx: &Context) -> Self {
         // A single row or column has no area, so it is repeated to make a strip.
@@ -39,9 +39,9 @@ impl Ground {
         }
     }
 
-    pub fn heights(&self) -> Heights<'_> {
+    pub fn heights(&self) -> HeightSamples<'_> {
         let stride = self.width + 2;
-        Heights { values: &self.values[stride + 1..], width: self.width, height: self.height, stride }
+        HeightSamples { values: &self.values[stride + 1..], width: self.width, height: self.height, stride }
     }
 
     fn at(&self, [x, y]: [i64; 2]) -> f32 {
@@ -58,7 +58,7 @@ impl Ground {
     }
 }
 
-pub(super) struct Vertex {
+pub(super) struct MeshVertex {
     /// Metres east, up and south of the map's first sample at height 0.
     pub position: [f32; 3],
     pub normal: [f32; 3],
@@ -66,17 +66,17 @@ pub(super) struct Vertex {
     pub uv: [f32; 2],
 }
 
-pub(super) struct Surface<'a> {
-    pub ground: &'a Ground,
+pub(super) struct TerrainMesh<'a> {
+    pub ground: &'a PaddedHeights,
     /// Each vertex's sample, as `y * width + x`, in ascending order.
     samples: Vec<u32>,
     /// Anticlockwise from above.
     pub triangles: Vec<[u32; 3]>,
 }
 
-impl<'a> Surface<'a> {
+impl<'a> TerrainMesh<'a> {
     /// Numbers the samples that `triangles` use.
-    pub fn new(ground: &'a Ground, mut triangles: Vec<[u32; 3]>) -> Self {
+    pub fn new(ground: &'a PaddedHeights, mut triangles: Vec<[u32; 3]>) -> Self {
         let mut numbers = vec![0u32; ground.width * ground.height];
         triangles.as_flattened().iter().for_each(|&sample| numbers[sample as usize] = 1);
         let mut samples = Vec::new();
@@ -104,16 +104,16 @@ impl<'a> Surface<'a> {
         [east, self.ground.at(point), south]
     }
 
-    pub fn vertex(&self, vertex: u32) -> Vertex {
+    pub fn vertex(&self, vertex: u32) -> MeshVertex {
         let (ground, point) = (self.ground, self.point(vertex));
-        Vertex {
+        MeshVertex {
             position: self.position(vertex),
             normal: unit([0.0 - ground.slope(point, 0), 1.0, 0.0 - ground.slope(point, 1)]),
             uv: [(point[0] as f32 + 0.5) / ground.width as f32, (point[1] as f32 + 0.5) / ground.height as f32],
         }
     }
 
-    pub fn vertices(&self) -> impl Iterator<Item = Vertex> {
+    pub fn vertices(&self) -> impl Iterator<Item = MeshVertex> {
         (0..self.samples.len() as u32).map(|vertex| self.vertex(vertex))
     }
 

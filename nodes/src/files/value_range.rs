@@ -5,13 +5,13 @@ use landloom_core::{Error, Result};
 
 /// The values at the two ends of a scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Range {
+pub enum ValueRange {
     /// The lowest and highest there are.
     Auto,
     Fixed(f64, f64),
 }
 
-impl Range {
+impl ValueRange {
     pub const UNIT: Self = Self::Fixed(0.0, 1.0);
 
     pub fn ends(self, [lowest, highest]: [f32; 2]) -> (f64, f64) {
@@ -22,7 +22,7 @@ impl Range {
     }
 }
 
-impl Param for Range {
+impl Param for ValueRange {
     fn describe() -> Type {
         Type::Either(vec![<(f64, f64)>::describe(), Type::Choice(&["Auto"])])
     }

@@ -1,21 +1,21 @@
 //! Regroups bands of any height into the fixed batches that an encoder takes.
 
-use super::encoder::{Batch, Encoder, Shape};
-use super::pack::{Depth, Packing};
-use super::png::Png;
+use super::encoder::{ImageEncoder, ImageShape, RowBatch};
+use super::pack::{SampleDepth, SamplePacker};
+use super::png::PngEncoder;
 use landloom_core::kernel::{OutputFile, RowOrder};
 use landloom_core::simd::dispatch;
 use landloom_core::{Context, Result, View};
 use rayon::prelude::*;
 use std::io::Cursor;
 
-/// The least that is worth handing to another thread.
+/// The smallest task, in bytes, that is worth running on another thread.
 const TASK_BYTES: usize = 1 << 16;
 
-pub(super) struct Rows {
-    encoder: Box<dyn Encoder>,
-    packing: Packing,
-    shape: Shape,
+pub(super) struct RowBatcher {
+    encoder: Box<dyn ImageEncoder>,
+    packing: SamplePacker,
+    shape: ImageShape,
     /// Whether the file starts with the bottom row.
     bottom_first: bool,
     batch: Vec<u8>,
@@ -25,8 +25,8 @@ pub(super) struct Rows {
     clipped: u64,
 }
 
-impl Rows {
-    pub fn new(encoder: Box<dyn Encoder>, packing: Packing, shape: Shape, bottom_first: bool) -> Self {
+impl RowBatcher {
+    pub fn new(encoder: Box<dyn ImageEncoder>, packing: SamplePacker, shape: ImageShape, bottom_first: bool) -> Self {
         Self { encoder, packing, shape, bottom_first, batch: Vec::new(), frame: 0, received: 0, clipped: 0 }
     }
 
@@ -66,7 +66,7 @@ impl Rows {
 
             if if backwards { part.start == batch.start } else { part.end == batch.end } {
                 let bytes = &self.batch[..batch.len() * stride];
-                self.encoder.write(Batch { frame: self.frame, row: batch.start, bytes, simd: cx.simd() }, out)?;
+                self.encoder.write(RowBatch { frame: self.frame, row: batch.start, bytes, simd: cx.simd() }, out)?;
             }
         }
         self.received += band_height;
@@ -85,7 +85,7 @@ impl Rows {
 }
 
 fn pack(
-    packing: &Packing,
+    packing: &SamplePacker,
     band: &View,
     band_row: impl Fn(usize) -> usize + Sync,
     cx: &Context,
@@ -107,10 +107,15 @@ fn pack(
 
 /// An 8-bit RGB PNG in memory, for a file that embeds its picture.
 pub fn texture(view: &View, cx: &Context) -> Result<Vec<u8>> {
-    let shape = Shape { width: view.rect().width, height: view.rect().height, frames: 1, channels: 3, sample_bytes: 1 };
+    let shape =
+        ImageShape { width: view.rect().width, height: view.rect().height, frames: 1, channels: 3, sample_bytes: 1 };
     let sources = if view.channels() == 1 { &[0, 0, 0] } else { &[0, 1, 2] };
-    let mut rows =
-        Rows::new(Box::new(Png::new(shape)), Packing::new(sources, Depth::U8, (0.0, 1.0), 1.0), shape, false);
+    let mut rows = RowBatcher::new(
+        Box::new(PngEncoder::new(shape)),
+        SamplePacker::new(sources, SampleDepth::U8, (0.0, 1.0), 1.0),
+        shape,
+        false,
+    );
     let mut file = Cursor::new(Vec::new());
     rows.begin(&mut file)?;
     rows.write(view, cx, &mut file)?;
