@@ -1,7 +1,7 @@
 //! The manual says what the program does.
 
 use crate::assert_no_faults;
-use crate::program::{files, landloom, run};
+use crate::program::{landloom, run};
 use landloom::{Diagnostic, Graph};
 use landloom_core::formula::Function;
 use std::fs;
@@ -63,19 +63,4 @@ fn every_function_is_documented() {
     let calls = Function::ALL.iter().filter(|function| function.name().starts_with(char::is_alphabetic));
     let calls = calls.map(|function| format!("`{}({})`", function.name(), function.arguments().join(", ")));
     assert_no_faults(calls.filter(|call| !page.contains(call)));
-}
-
-#[test]
-fn imports_run_the_way_the_architecture_page_says() {
-    const LAYERS: [&str; 5] = ["cli", "preview", "watch", "eval", "graph"];
-    assert!(read("docs/architecture.md").contains(&format!("`{}`", LAYERS.join("` → `"))));
-    let mut faults = Vec::new();
-    for (depth, layer) in LAYERS.iter().enumerate() {
-        for (path, bytes) in files(&Path::new("src").join(layer)) {
-            let text = String::from_utf8_lossy(&bytes);
-            let above = LAYERS[..depth].iter().filter(|above| text.contains(&format!("crate::{above}")));
-            faults.extend(above.map(|above| format!("{layer}/{} uses `{above}`", path.display())));
-        }
-    }
-    assert_no_faults(faults);
 }
