@@ -1,7 +1,7 @@
 //! The source keeps its shape: imports run one way, and a type name has one meaning.
 
 use petgraph::algo::tarjan_scc;
-use petgraph::graphmap::DiGraphMap;
+use petgraph::graph::DiGraph;
 use proc_macro2::{TokenStream, TokenTree};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -200,12 +200,15 @@ impl Crate {
                 edges.entry(ends).or_insert(reason);
             }
         }
-        let graph: DiGraphMap<_, _> = edges.iter().map(|([from, to], reason)| (from, to, reason)).collect();
+        let nodes = Vec::from_iter(BTreeSet::from_iter(edges.keys().flatten()));
+        let index = |end| nodes.binary_search(&end).unwrap() as u32;
+        let graph = DiGraph::<(), ()>::from_edges(edges.keys().map(|[from, to]| (index(from), index(to))));
         let describe = |members: Vec<&PathBuf>| {
             let inside = edges.iter().filter(|(ends, _)| ends.iter().all(|end| members.contains(&end)));
             inside.fold(format!("a cycle between {members:?}:"), |text, (_, reason)| format!("{text}\n    {reason}"))
         };
-        tarjan_scc(&graph).into_iter().filter(|members| members.len() > 1).map(describe).collect()
+        let components = tarjan_scc(&graph).into_iter().filter(|members| members.len() > 1);
+        components.map(|members| describe(members.iter().map(|member| nodes[member.index()]).collect())).collect()
     }
 }
 
