@@ -21,15 +21,21 @@
 //! # Ok::<(), landloom::Error>(())
 //! ```
 //!
+//! The default `cli` feature is the `landloom` program. A library user can leave it and its dependencies out with
+//! `default-features = false`.
+//!
 //! What is documented here keeps working in later releases. Hidden items are not promised.
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod eval;
 mod graph;
+#[cfg(feature = "cli")]
 mod preview;
+#[cfg(feature = "cli")]
 mod watch;
 
 pub use eval::{Engine, EngineBuilder, NodeReport, Render, Report, Status};

@@ -2,7 +2,7 @@
 
 use crate::eval::cache::DiskCache;
 use crate::eval::{Shard, Tiling};
-use crate::graph::{Loader, Size};
+use crate::graph::{Loader, SizeOverride};
 use crate::{Engine, EngineBuilder, Render};
 use clap::{Args, Parser, Subcommand};
 use std::ops::RangeInclusive;
@@ -111,7 +111,7 @@ pub enum CacheAction {
 pub struct OverrideArgs {
     /// Show the same map N pixels wide; WxH in another shape is a new map
     #[arg(long, value_name = "N|WxH", value_parser = size)]
-    size: Option<Size>,
+    size: Option<SizeOverride>,
     /// Replace the graph's seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -186,8 +186,9 @@ pub struct RenderArgs {
 impl OverrideArgs {
     pub fn loader(&self) -> Loader {
         let mut loader = Loader::new();
-        (loader.overrides.size, loader.overrides.seed, loader.overrides.values) =
-            (self.size, self.seed, self.set.clone());
+        loader.overrides.size = self.size;
+        loader.overrides.seed = self.seed;
+        loader.overrides.values = self.set.clone();
         loader
     }
 }
@@ -224,18 +225,19 @@ impl RenderArgs {
             .into_iter()
             .fold(Engine::builder(), EngineBuilder::memory)
             .threads(self.threads.unwrap_or(0).into());
-        (builder.cache_dir, builder.cache_size) = (self.cache.folder().filter(|_| !self.no_cache), self.cache.size());
+        builder.cache_dir = self.cache.folder().filter(|_| !self.no_cache);
+        builder.cache_size = self.cache.size();
         builder
     }
 }
 
-fn size(text: &str) -> Result<Size, &'static str> {
+fn size(text: &str) -> Result<SizeOverride, &'static str> {
     let pixels = |text: &str| {
         text.trim().parse().ok().filter(|&pixels| pixels > 0).ok_or("write a width such as 2048, or 2048x1024")
     };
     match text.split_once(['x', 'X', '×']) {
-        Some((width, height)) => Ok(Size::Both(pixels(width)?, pixels(height)?)),
-        None => pixels(text).map(Size::Width),
+        Some((width, height)) => Ok(SizeOverride::Both(pixels(width)?, pixels(height)?)),
+        None => pixels(text).map(SizeOverride::Width),
     }
 }
 

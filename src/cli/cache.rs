@@ -3,15 +3,15 @@
 use super::args::{CacheAction, CacheArgs};
 use crate::eval::cache::DiskCache;
 use crate::graph::{reason, unreadable};
-use landloom_core::{Error, Result, text::bytes};
+use landloom_core::{Error as CoreError, Result, text::bytes};
 use std::io::ErrorKind;
 
 pub fn run(action: CacheAction, cache: &CacheArgs) -> Result<String> {
     let folder =
-        cache.folder().ok_or_else(|| Error::new("this system has no cache folder").hint("give `--cache-dir`"))?;
+        cache.folder().ok_or_else(|| CoreError::new("this system has no cache folder").hint("give `--cache-dir`"))?;
     let files = DiskCache::list(&folder).map_err(|error| unreadable(&folder.to_string_lossy(), &error))?;
-    let (entries, size) =
-        (files.iter().filter(|file| file.is_entry).count(), bytes(files.iter().map(|file| file.bytes).sum()));
+    let entries = files.iter().filter(|file| file.is_entry).count();
+    let size = bytes(files.iter().map(|file| file.bytes).sum());
     if let CacheAction::Info = action {
         return Ok(format!(
             "folder:  {}\nentries: {entries}\nsize:    {size}\nlimit:   {}",
@@ -22,7 +22,7 @@ pub fn run(action: CacheAction, cache: &CacheArgs) -> Result<String> {
     for file in &files {
         if let Some(error) = std::fs::remove_file(&file.path).err().filter(|error| error.kind() != ErrorKind::NotFound)
         {
-            return Err(Error::new(format!("cannot remove `{}`: {}", file.path.display(), reason(&error))));
+            return Err(CoreError::new(format!("cannot remove `{}`: {}", file.path.display(), reason(&error))));
         }
     }
     Ok(format!(

@@ -24,27 +24,27 @@ pub fn out(line: &str) {
         Ok(()) => {}
         Err(error) if error.kind() == ErrorKind::BrokenPipe => quit(0),
         Err(error) => {
-            say(&format!("error: cannot write to standard output: {}", crate::graph::reason(&error)));
+            eprint(&format!("error: cannot write to standard output: {}", crate::graph::reason(&error)));
             quit(1)
         }
     }
 }
 
 /// `anstream` drops the colours for a pipe, or under `NO_COLOR`.
-fn say_styled(text: &str) {
+fn eprint_styled(text: &str) {
     progress::hidden(|| drop(anstream::stderr().write_all(format!("{text}\n").as_bytes())));
 }
 
 /// Prints a line on standard error.
-pub fn say(line: &str) {
-    say_styled(&line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"));
+pub fn eprint(line: &str) {
+    eprint_styled(&line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"));
 }
 
 pub fn diagnostics(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
         let text = diagnostic.to_string();
         let (severity, rest) = text.split_once(':').unwrap_or(("", &text));
-        say_styled(&format!("{}{severity}{PLAIN}:{rest}\n", if diagnostic.warning { YELLOW } else { RED }));
+        eprint_styled(&format!("{}{severity}{PLAIN}:{rest}\n", if diagnostic.warning { YELLOW } else { RED }));
     }
 }
 
@@ -52,7 +52,7 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-fn some_of<T: AsRef<str>>(names: &[T]) -> String {
+fn abbreviate<T: AsRef<str>>(names: &[T]) -> String {
     let shown = if names.len() > 4 { 3 } else { names.len() };
     let list = names[..shown].iter().map(T::as_ref).collect::<Vec<_>>().join(", ");
     if shown < names.len() { format!("{list} and {} more", names.len() - shown) } else { list }
@@ -63,29 +63,30 @@ fn summary(report: &Report, with_seed: bool) -> String {
     let with = |status| {
         report.nodes.iter().filter(move |node| node.status == status && !node.name.contains('/')).map(|node| &node.name)
     };
-    let (ran, cached): (Vec<_>, _) = (with(Status::Computed).collect(), with(Status::Cached).count());
+    let ran: Vec<_> = with(Status::Computed).collect();
+    let cached = with(Status::Cached).count();
     let seed = report.seed.filter(|_| with_seed).map_or(String::new(), |seed| format!(", seed {seed}"));
-    let ran = if ran.is_empty() { "nothing".into() } else { some_of(&ran) };
+    let ran = if ran.is_empty() { "nothing".into() } else { abbreviate(&ran) };
     let time = if report.ms < 1000.0 { format!("{:.0} ms", report.ms) } else { format!("{:.1} s", report.ms / 1000.0) };
     let outputs: Vec<_> = report.outputs.iter().map(|path| path.to_string_lossy()).collect();
     let arrow = if outputs.is_empty() { "" } else { " -> " };
-    format!("{}{seed}: ran {ran}; {cached} cached; {time}{arrow}{}", report.graph, some_of(&outputs))
+    format!("{}{seed}: ran {ran}; {cached} cached; {time}{arrow}{}", report.graph, abbreviate(&outputs))
 }
 
-/// Tells of renders. What the last one already said, about the same graph with another seed, is not said again.
-pub struct Teller<'a> {
+/// Prints reports. A message that the last report had too, as with the same graph and another seed, is not repeated.
+pub struct ReportPrinter<'a> {
     messages: &'a MessageArgs,
     with_seeds: bool,
     last: Report,
 }
 
-impl<'a> Teller<'a> {
+impl<'a> ReportPrinter<'a> {
     pub fn new(messages: &'a MessageArgs, with_seeds: bool) -> Self {
         Self { messages, with_seeds, last: Report::default() }
     }
 
     /// The errors, warnings and notes, and the JSON line.
-    pub fn findings(&mut self, report: &Report) {
+    pub fn diagnostics(&mut self, report: &Report) {
         let new = |known: &[Diagnostic], found: &[Diagnostic]| {
             found.iter().filter(|found| !known.contains(found)).cloned().collect::<Vec<_>>()
         };
@@ -95,7 +96,7 @@ impl<'a> Teller<'a> {
                 .notes
                 .iter()
                 .filter(|note| !self.last.notes.contains(note))
-                .for_each(|note| say(&format!("note: {note}")));
+                .for_each(|note| eprint(&format!("note: {note}")));
         }
         diagnostics(&new(if self.with_seeds { &self.last.errors } else { &[] }, &report.errors));
         self.last = Report { nodes: Vec::new(), outputs: Vec::new(), ..report.clone() };
@@ -105,9 +106,9 @@ impl<'a> Teller<'a> {
     }
 
     pub fn render(&mut self, report: &Report) {
-        self.findings(report);
+        self.diagnostics(report);
         if report.ok && !self.messages.quiet {
-            say(&summary(report, self.with_seeds));
+            eprint(&summary(report, self.with_seeds));
         }
     }
 }

@@ -13,8 +13,9 @@ pub fn text(scene: &Scene) -> String {
         String::from("digraph {\n    rankdir=LR;\n    node [shape=box, style=rounded, fontname=\"sans-serif\"];\n");
     dot += "    edge [fontname=\"sans-serif\", fontsize=10];\n";
     let outline = &scene.outline;
-    for (label, node) in outline.inclusions[0].document.nodes.iter().enumerate() {
-        let (name, kind) = (&node.name, outline.labels[label].kind);
+    for (label, node) in outline.own_nodes() {
+        let name = &node.name;
+        let kind = outline.labels[label].kind;
         let _ = match scene.outputs.iter().find(|output| scene.steps[output.step].label == label) {
             Some(output) => writeln!(
                 dot,

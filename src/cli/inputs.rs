@@ -1,14 +1,19 @@
 //! The graphs that the command line names.
 
-use crate::graph::{Text, read_text, unreadable};
+use crate::graph::{GraphText, read_text, unreadable};
+use landloom_core::Error as CoreError;
 use std::path::{Path, PathBuf};
 
 /// A file, or standard input for `-`.
-pub fn read(path: &Path) -> Text {
-    if path == "-" { Text::given("stdin", read_text("stdin", Ok(std::io::stdin()))) } else { Text::read(path) }
+pub fn read(path: &Path) -> GraphText {
+    if path == "-" {
+        GraphText::from_string("stdin", read_text("stdin", Ok(std::io::stdin())))
+    } else {
+        GraphText::read(path)
+    }
 }
 
-fn folder(path: &Path, with_parts: bool) -> landloom_core::Result<Vec<Text>> {
+fn folder(path: &Path, with_parts: bool) -> landloom_core::Result<Vec<GraphText>> {
     let entries = path.read_dir().map_err(|error| unreadable(&path.to_string_lossy(), &error))?;
     let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     // Hidden files are editors' locks and backups.
@@ -20,18 +25,19 @@ fn folder(path: &Path, with_parts: bool) -> landloom_core::Result<Vec<Text>> {
     });
     paths.sort();
     let texts: Vec<_> =
-        paths.iter().map(|path| Text::read(path)).filter(|text| with_parts || !text.is_part()).collect();
+        paths.iter().map(|path| GraphText::read(path)).filter(|text| with_parts || !text.is_part()).collect();
     if texts.is_empty() {
-        return Err(landloom_core::Error::new(format!("`{}` holds no graph", path.display()))
+        return Err(CoreError::new(format!("`{}` holds no graph", path.display()))
             .hint("graphs are .ron files; subfolders are not searched"));
     }
     Ok(texts)
 }
 
 /// A folder stands for the graphs in it. What cannot be read is kept, to fail in its turn.
-pub fn gather(paths: &[PathBuf], with_parts: bool) -> Vec<Text> {
+pub fn gather(paths: &[PathBuf], with_parts: bool) -> Vec<GraphText> {
     let texts = |path: &PathBuf| match path.is_dir() {
-        true => folder(path, with_parts).unwrap_or_else(|error| vec![Text::given(&path.to_string_lossy(), Err(error))]),
+        true => folder(path, with_parts)
+            .unwrap_or_else(|error| vec![GraphText::from_string(&path.to_string_lossy(), Err(error))]),
         false => vec![read(path)],
     };
     paths.iter().flat_map(texts).collect()

@@ -4,30 +4,17 @@ mod args;
 mod cache;
 mod console;
 mod dot;
+mod failure;
 mod inputs;
 mod new;
 mod nodes;
 mod progress;
 mod render;
 
-use crate::Error;
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
+use failure::Failure;
 use std::process::ExitCode;
-
-/// Why a command did not succeed.
-enum Failure {
-    /// It has been told already.
-    Reported,
-    Error(Error),
-    Usage(String),
-}
-
-impl<T: Into<Error>> From<T> for Failure {
-    fn from(error: T) -> Self {
-        Self::Error(error.into())
-    }
-}
 
 /// Runs the program with this process's arguments.
 pub fn main() -> ExitCode {

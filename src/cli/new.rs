@@ -1,7 +1,9 @@
 //! `new`: a copy of a gallery graph to start from.
 
-use super::{Failure, console};
+use super::console;
+use super::failure::Failure;
 use crate::graph::{builtin, reason};
+use landloom_core::Error as CoreError;
 use std::io::{ErrorKind, Write};
 use std::{fs, path::Path};
 
@@ -23,10 +25,11 @@ pub fn write(path: &Path, example: &str) -> Result<(), Failure> {
     };
     let name = path.display();
     create().map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => landloom_core::Error::new(format!("`{name}` already exists"))
-            .hint("`new` never overwrites; choose another name"),
-        _ => landloom_core::Error::new(format!("cannot write `{name}`: {}", reason(&error))),
+        ErrorKind::AlreadyExists => {
+            CoreError::new(format!("`{name}` already exists")).hint("`new` never overwrites; choose another name")
+        }
+        _ => CoreError::new(format!("cannot write `{name}`: {}", reason(&error))),
     })?;
-    console::say(&format!("wrote {name}; next: landloom render {name}"));
+    console::eprint(&format!("wrote {name}; next: landloom render {name}"));
     Ok(())
 }

@@ -12,29 +12,30 @@ const DELAY: Duration = Duration::from_millis(400);
 const TICK: Duration = Duration::from_millis(100);
 const STEPS: f64 = 1000.0;
 
-struct Followed {
+struct TrackedBatch {
     control: Weak<Control>,
     since: Instant,
     /// Renders done, of how many.
     renders: (usize, usize),
 }
 
-static FOLLOWED: Mutex<Option<Followed>> = Mutex::new(None);
+static TRACKED: Mutex<Option<TrackedBatch>> = Mutex::new(None);
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Shows the progress of a batch for as long as its control lives.
-pub fn follow(control: &Arc<Control>) {
+pub fn track(control: &Arc<Control>) {
     static START: Once = Once::new();
     static DRAWER: Mutex<Option<std::thread::Thread>> = Mutex::new(None);
     if std::io::stderr().is_terminal() {
-        *lock(&FOLLOWED) = Some(Followed { control: Arc::downgrade(control), since: Instant::now(), renders: (0, 1) });
+        *lock(&TRACKED) =
+            Some(TrackedBatch { control: Arc::downgrade(control), since: Instant::now(), renders: (0, 1) });
         START.call_once(|| *lock(&DRAWER) = Some(std::thread::spawn(draw).thread().clone()));
         lock(&DRAWER).iter().for_each(std::thread::Thread::unpark);
     }
 }
 
 pub fn count_renders(change: impl FnOnce(&mut (usize, usize))) {
-    lock(&FOLLOWED).as_mut().map(|followed| &mut followed.renders).map(change);
+    lock(&TRACKED).as_mut().map(|tracked| &mut tracked.renders).map(change);
 }
 
 /// Runs `print` with the bar out of the way.
@@ -46,13 +47,14 @@ pub fn hidden(print: impl FnOnce()) {
 }
 
 pub fn clear() {
-    *lock(&FOLLOWED) = None;
+    *lock(&TRACKED) = None;
     lock(&BAR).take().iter().for_each(ProgressBar::finish_and_clear);
 }
 
-/// What to show: the widest measure that has started to move.
-fn state(followed: &Followed) -> Option<(String, f64)> {
-    let (progress, (done, renders)) = (followed.control.upgrade()?.progress(), followed.renders);
+/// What to show: renders if several have begun to finish, or else the running node, or else writing.
+fn state(tracked: &TrackedBatch) -> Option<(String, f64)> {
+    let progress = tracked.control.upgrade()?.progress();
+    let (done, renders) = tracked.renders;
     Some(match progress.node {
         _ if renders > 1 && done > 0 => (format!("{done} of {renders} renders"), done as f64 / renders as f64),
         Some(node) if progress.written == 0.0 => node,
@@ -67,8 +69,8 @@ fn draw() {
     // When the present measure was first seen, and where it stood.
     let mut first = (Instant::now(), f64::INFINITY);
     loop {
-        let followed = lock(&FOLLOWED);
-        let state = followed.as_ref().and_then(|followed| Some((state(followed)?, followed.since.elapsed() > DELAY)));
+        let tracked = lock(&TRACKED);
+        let state = tracked.as_ref().and_then(|tracked| Some((state(tracked)?, tracked.since.elapsed() > DELAY)));
         let mut shown = lock(&BAR);
         if let Some(((name, fraction), true)) = &state {
             let bar = shown.get_or_insert_with(|| ProgressBar::new(STEPS as u64).with_style(style.clone()));
@@ -84,7 +86,7 @@ fn draw() {
             bar.finish_and_clear();
             first.1 = f64::INFINITY;
         }
-        drop((shown, followed));
+        drop((shown, tracked));
         // With nothing to follow it sleeps until there is, so that an idle watch uses no processor time.
         if state.is_some() { std::thread::sleep(TICK) } else { std::thread::park() }
     }

@@ -1,6 +1,7 @@
 //! Stopping a render from another thread, and seeing how far it is.
 
-use crate::graph::Key;
+use crate::graph::{Error, Key};
+use landloom_core::Error as CoreError;
 use landloom_core::sync::lock;
 use std::collections::HashSet;
 use std::sync::Mutex;
@@ -25,6 +26,7 @@ pub struct Control {
 impl Control {
     /// Stops the render. Work under way on one of the `wanted` keys is finished first, for the next render to find.
     /// With none given, all work under way is.
+    #[cfg(feature = "cli")]
     pub fn stop(&self, wanted: Option<HashSet<Key>>) {
         *lock(&self.wanted) = wanted;
         self.stopped.store(true, Ordering::Release);
@@ -34,6 +36,7 @@ impl Control {
         self.stopped.load(Ordering::Acquire)
     }
 
+    #[cfg(feature = "cli")]
     pub fn progress(&self) -> Progress {
         lock(&self.progress).clone()
     }
@@ -46,7 +49,7 @@ impl Control {
         change(&mut lock(&self.progress));
     }
 
-    pub(super) fn checkpoint(&self) -> Result<(), crate::Error> {
-        if self.is_stopped() { Err(landloom_core::Error::new("cancelled").into()) } else { Ok(()) }
+    pub(super) fn checkpoint(&self) -> Result<(), Error> {
+        if self.is_stopped() { Err(CoreError::new("cancelled").into()) } else { Ok(()) }
     }
 }

@@ -1,13 +1,15 @@
-//! The threads and caches that renders share.
+//! The library's entry to rendering.
 
-use super::cache::{DiskCache, MemoryCache};
-use super::evaluation::{Evaluation, Run};
-use super::output::{Render, Written};
-use super::plan::Want;
-use super::{Control, Report};
+use super::cache::{DiskCache, MemoryCache, WrittenFiles};
+use super::control::Control;
+use super::evaluation::Evaluation;
+use super::plan::WindowRequest;
+use super::report::Report;
+use super::state::{RenderState, Resources};
+use super::write::{self, Render};
 use crate::graph::{Error, Graph};
 use landloom_core::simd::{self, Level};
-use landloom_core::{Buffer, PortType, Rect};
+use landloom_core::{Buffer, Error as CoreError, PortType, Rect};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -58,18 +60,18 @@ impl EngineBuilder {
         let simd = cap.map_or(Ok(Level::new()), |name| simd::capped(&name))?;
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST_THREADS)).stack_size(8 << 20).build();
-        let pool = pool
-            .map_err(|error| landloom_core::Error::new(format!("cannot start threads: {error}")).hint("use fewer"))?;
+        let pool = pool.map_err(|error| CoreError::new(format!("cannot start threads: {error}")).hint("use fewer"))?;
         let budget = self.memory.unwrap_or_else(|| machine_memory() / 2);
-        Ok(Engine {
+        let resources = Resources {
             pool,
             simd,
             budget,
             retain: self.retain,
             memory: MemoryCache::new(budget, self.memory.unwrap_or(budget.min(USUAL_CACHE))),
             disk: self.cache_dir.map(|folder| DiskCache::new(folder, self.cache_size, budget / 8)),
-            written: Written::default(),
-        })
+            written: WrittenFiles::default(),
+        };
+        Ok(Engine { resources })
     }
 }
 
@@ -95,13 +97,7 @@ fn address_space() -> Option<u64> {
 ///
 /// Dropping it waits for the disk cache to be written.
 pub struct Engine {
-    pub(super) pool: rayon::ThreadPool,
-    pub(super) simd: Level,
-    pub(super) budget: u64,
-    pub(super) retain: bool,
-    pub(super) memory: MemoryCache,
-    pub(super) disk: Option<DiskCache>,
-    pub(super) written: Written,
+    pub(super) resources: Resources,
 }
 
 impl Engine {
@@ -118,19 +114,21 @@ impl Engine {
     /// Writes the graph's outputs. They appear whole or not at all.
     #[must_use = "a failed render is told only by its report"]
     pub fn render(&self, graph: &Graph, render: &Render) -> Report {
-        super::output::render(Run::new(self, graph, &Control::default()), Some(render), |_| Ok(()))
+        write::render(RenderState::new(&self.resources, graph, &Control::default()), Some(render), |_| Ok(()))
     }
 
     /// Reports everything that would stop a render before it starts.
+    #[cfg(feature = "cli")]
     pub(crate) fn check(&self, graph: &Graph, render: &Render) -> Report {
-        super::output::render(Run::new(self, graph, &Control::default()), None, |run| {
-            super::output::prepare(run, render).map(drop)
+        write::render(RenderState::new(&self.resources, graph, &Control::default()), None, |state| {
+            write::prepare(state, render).map(drop)
         })
     }
 
     /// Waits for the disk cache to be written. The first time that fails, it gives a warning.
+    #[cfg(feature = "cli")]
     pub(crate) fn flush(&self) -> Option<crate::Diagnostic> {
-        self.disk.as_ref().and_then(DiskCache::flush)
+        self.resources.disk.as_ref().and_then(DiskCache::flush)
     }
 
     /// The whole of `node` or `node.output`, in the first frame.
@@ -142,7 +140,7 @@ impl Engine {
     pub fn window(&self, graph: &Graph, node: &str, window: Rect) -> Result<Arc<Buffer>, Error> {
         let corners = [window.x.unsigned_abs(), window.y.unsigned_abs(), window.width as u64, window.height as u64];
         if window.area() == 0 || corners.iter().any(|&pixels| pixels > FURTHEST) {
-            return Err(landloom_core::Error::new(format!("the window {window:?} is empty or out of range")).into());
+            return Err(CoreError::new(format!("the window {window:?} is empty or out of range")).into());
         }
         self.read(graph, node, Some(window))
     }
@@ -151,20 +149,20 @@ impl Engine {
         let scene = graph.first();
         let link = scene.find(node)?;
         if scene.shape(link) == PortType::Lines {
-            return Err(landloom_core::Error::new(format!("`{node}` gives lines, not pixels")).into());
+            return Err(CoreError::new(format!("`{node}` gives lines, not pixels")).into());
         }
         let map = scene.grid(link.step);
         let control = Control::default();
-        let run = Run::new(self, graph, &control);
-        Evaluation { run: &run, scene }.pixels(Want { link, map, rect: window.unwrap_or(map.rect) })
+        let state = RenderState::new(&self.resources, graph, &control);
+        Evaluation { state: &state, scene }.pixels(WindowRequest { link, map, rect: window.unwrap_or(map.rect) })
     }
 }
 
 impl std::fmt::Debug for Engine {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Engine")
-            .field("threads", &self.pool.current_num_threads())
-            .field("memory", &self.budget)
+            .field("threads", &self.resources.threads())
+            .field("memory", &self.resources.budget)
             .finish_non_exhaustive()
     }
 }

@@ -1,26 +1,38 @@
-//! From a checked graph to buffers and files.
+//! From a checked graph to buffers and files, in stages that each hand a value to the next.
 //!
-//! `output` decides which files a render writes and feeds them, whole or in bands. For each band
-//! an `Evaluation` has `plan` find the tasks, `group` fuse them, and `schedule` run them.
+//! | Stage | Takes | Gives |
+//! |---|---|---|
+//! | `plan` | a scene and goals | a `TaskPlan`: tasks, each with its grid and window |
+//! | `schedule` | a plan | a `Schedule`: groups in order, and their memory |
+//! | `run` | a schedule | the goals' values |
+//! | `write` | values, band by band | files and a `Report` |
+//!
+//! `evaluation` chains the first three, and `write` calls it for each band. No stage imports a later one.
 
+mod atomic_file;
+#[cfg(feature = "cli")]
 pub(crate) mod batch;
 pub(crate) mod cache;
-mod chain;
 mod control;
 mod engine;
 mod evaluation;
-mod group;
-pub(crate) mod look;
-mod output;
-mod pending;
+#[cfg(feature = "cli")]
+pub(crate) mod inspect;
 mod plan;
 mod report;
+mod run;
 mod schedule;
-mod sheet;
+mod state;
+mod tally;
+mod write;
 
-pub(crate) use control::Control;
 pub use engine::{Engine, EngineBuilder};
-pub use output::Render;
-pub(crate) use output::{Shard, Tiling};
-pub(crate) use pending::{abandon_all, write_whole};
 pub use report::{NodeReport, Report, Status};
+pub use write::Render;
+
+#[cfg(feature = "cli")]
+pub(crate) use {
+    atomic_file::abandon_all,
+    control::Control,
+    write::{Shard, Tiling},
+};

@@ -1,12 +1,8 @@
 //! What a render did.
 
-use crate::graph::{Diagnostic, Error, Scene};
-use landloom_core::kernel::Remark;
-use landloom_core::sync::lock;
+use crate::graph::{Diagnostic, Error};
 use serde::Serialize;
 use std::path::PathBuf;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicI64, AtomicU8, Ordering::Relaxed};
 
 /// What became of a node in one render.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -75,64 +71,8 @@ impl Report {
         if self.ok { Ok(self) } else { Err(Error(self.errors)) }
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn failed(graph: &str, seed: Option<u64>, error: Error) -> Self {
         Self { graph: graph.into(), seed, errors: error.0, ..Self::default() }
-    }
-}
-
-/// Gathers a report from many threads, step by step.
-pub struct Tally {
-    steps: Vec<(AtomicU8, AtomicI64)>,
-    remarks: Mutex<Vec<(usize, Remark)>>,
-}
-
-impl Tally {
-    pub fn new(scene: &Scene) -> Self {
-        Self { steps: scene.steps.iter().map(|_| Default::default()).collect(), remarks: Mutex::default() }
-    }
-
-    pub fn mark(&self, step: usize, status: Status) {
-        self.steps[step].0.fetch_max(status as u8, Relaxed);
-    }
-
-    pub fn add_time(&self, step: usize, seconds: f64) {
-        self.steps[step].1.fetch_add((seconds * 1e9) as i64, Relaxed);
-    }
-
-    /// Tiles and frames repeat a remark with other figures, so a step is heard only so many times.
-    pub fn remark(&self, step: usize, remark: Remark) {
-        let mut remarks = lock(&self.remarks);
-        let same_step = || remarks.iter().filter(|(known, _)| *known == step);
-        if remarks.len() < 1000 && same_step().count() < 4 && !same_step().any(|(_, known)| *known == remark) {
-            remarks.push((step, remark));
-        }
-    }
-
-    /// Adds the nodes and their remarks to a report.
-    pub fn finish(self, scene: &Scene, report: &mut Report) {
-        let outline = &scene.outline;
-        let line = |(number, label): (usize, &crate::graph::Label)| NodeReport {
-            name: outline.name(number),
-            kind: label.kind,
-            status: Status::Skipped,
-            ms: 0.0,
-        };
-        report.nodes = outline.labels.iter().enumerate().map(line).collect();
-        for (step, (status, nanos)) in scene.steps.iter().zip(&self.steps) {
-            let status = [Status::Skipped, Status::Cached, Status::Computed][usize::from(status.load(Relaxed))];
-            for label in outline.lineage(step.label) {
-                let node = &mut report.nodes[label];
-                node.status = node.status.max(status);
-                node.ms = milliseconds(node.ms / 1e3 + nanos.load(Relaxed).max(0) as f64 / 1e9);
-            }
-        }
-        let mut remarks = std::mem::take(&mut *lock(&self.remarks));
-        remarks.sort_by_key(|(step, _)| scene.steps[*step].label);
-        for (step, remark) in remarks {
-            match remark {
-                Remark::Note(note) => report.notes.push(format!("{}: {note}", outline.name(scene.steps[step].label))),
-                Remark::Warning(warning) => report.warnings.push(scene.blame(step, warning).into_warning()),
-            }
-        }
     }
 }

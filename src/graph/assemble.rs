@@ -1,78 +1,88 @@
-//! Turns linked drafts into steps: runs each node's own checks and works out its keys.
+//! Turns linked nodes into steps: runs each node's own checks and works out its keys.
 
-use super::expand::{Draft, Expansion};
+use super::expand::{DecodedNode, Expansion};
+use super::id::{DecodedId, LabelId, Link, StepId};
 use super::key::Key;
 use super::link::Wiring;
-use super::map::Map;
-use super::scene::{Link, Solve, Step};
+use super::map::MapSpec;
+use super::outline::Outline;
+use super::scene::{SolveSpec, Step};
+use index_vec::{IndexVec, index_vec};
 use landloom_core::kernel::{Monitor, Remark};
 use landloom_core::sync::lock;
-use landloom_core::{Context, Error, Grid, Reads, Rect};
+use landloom_core::{Context, Error as CoreError, Grid, Reads, Rect};
 use std::sync::Mutex;
 
-/// Collects what a node says while it is asked something.
+/// Collects a node's notes and warnings.
 #[derive(Default)]
-pub struct Remarks(Mutex<Vec<Remark>>);
+pub struct RemarkCollector(Mutex<Vec<Remark>>);
 
-impl Remarks {
+impl RemarkCollector {
     pub fn into_vec(self) -> Vec<Remark> {
         std::mem::take(&mut lock(&self.0))
     }
 }
 
-impl Monitor for Remarks {
+impl Monitor for RemarkCollector {
     fn remark(&self, remark: Remark) {
         lock(&self.0).push(remark);
     }
 }
 
+/// A graph's nodes in dependency order.
+pub struct Assembly {
+    pub outline: Outline,
+    pub steps: IndexVec<StepId, Step>,
+    /// The graph's own `outputs`.
+    pub declared: Vec<Link>,
+}
+
 impl Expansion {
     /// Runs every decoded node's own check, and returns the warnings by label.
-    pub fn check_nodes(&mut self, map: &Map) -> Vec<(usize, Error)> {
+    pub fn check_nodes(&mut self, map: &MapSpec) -> Vec<(LabelId, CoreError)> {
         let mut warnings = Vec::new();
-        for draft in &self.drafts {
-            let Some(node) = &draft.node else { continue };
-            let inclusion = self.outline.labels[draft.label].inclusion;
-            let world = map.world(self.outline.inclusions[inclusion].seed).visible_to(draft.kind.name, node.reads());
-            let grid = node.solver().map_or(map.grid(), |stage| solve_grid(map, stage.resolution()));
-            let remarks = Remarks::default();
-            if let Err(error) = node.check(&Context { monitor: &remarks, ..Context::new(grid, &world) }) {
-                self.errors.push((inclusion, self.outline.point(draft.label, error)));
+        for item in &self.decoded {
+            let Some(node) = &item.node else { continue };
+            let inclusion = self.outline.labels[item.label].inclusion;
+            let settings =
+                map.settings(self.outline.inclusions[inclusion].seed).visible_to(item.kind.name, node.reads());
+            let grid = node.solver().map_or(map.grid(), |solver| solve_grid(map, solver.resolution()));
+            let remarks = RemarkCollector::default();
+            if let Err(error) = node.check(&Context { monitor: &remarks, ..Context::new(grid, &settings) }) {
+                self.errors.push((inclusion, self.outline.attach_span(item.label, error)));
             }
             for remark in remarks.into_vec() {
                 if let Remark::Warning(warning) = remark {
-                    warnings.push((draft.label, warning));
+                    warnings.push((item.label, warning));
                 }
             }
         }
         warnings
     }
 
-    /// The steps in order, given that no mistake was found. Labels and `links` are renumbered to match.
-    pub fn steps(&mut self, mut wiring: Wiring, map: &Map, links: &mut [Link]) -> Option<Vec<Step>> {
-        let mut position = vec![0; wiring.order.len()];
-        wiring.order.iter().enumerate().for_each(|(step, &draft)| position[draft] = step);
-        let ports = self.outline.labels.iter_mut().flat_map(|label| &mut label.ports).map(|(_, link)| link);
-        ports
-            .chain(links)
-            .chain(wiring.links.iter_mut().flatten().flatten())
-            .for_each(|link| link.step = position[link.step]);
+    /// The steps in order, given that no mistake was found. `declared` is the graph's own `outputs`.
+    pub fn assemble(self, mut wiring: Wiring, map: &MapSpec, declared: Vec<Link<DecodedId>>) -> Option<Assembly> {
+        let mut position: IndexVec<DecodedId, _> = index_vec![StepId::new(0); wiring.order.len()];
+        wiring.order.iter().enumerate().for_each(|(step, &id)| position[id] = StepId::new(step));
+        let renumber = |link: Link<DecodedId>| Link { step: position[link.step], port: link.port };
+        let outline = self.outline.map_links(renumber);
 
-        let mut drafts: Vec<_> = std::mem::take(&mut self.drafts).into_iter().map(Some).collect();
-        let mut steps: Vec<Step> = Vec::with_capacity(drafts.len());
+        let mut decoded: IndexVec<DecodedId, _> = self.decoded.into_iter().map(Some).collect();
+        let mut steps: IndexVec<StepId, Step> = IndexVec::with_capacity(decoded.len());
         let mut first_with_key = std::collections::HashMap::new();
         for number in wiring.order {
-            let Draft { label, kind, foreign, node, inline, .. } = drafts[number].take()?;
-            let (node, links) = (node?, wiring.links[number].iter().copied().collect::<Option<Vec<_>>>()?);
-            let seed = self.outline.inclusions[self.outline.labels[label].inclusion].seed;
-            let world = map.world(seed).visible_to(kind.name, node.reads());
+            let DecodedNode { label, kind, custom, node, inline, .. } = decoded[number].take()?;
+            let node = node?;
+            let links = wiring.links[number].iter().map(|link| link.map(renumber)).collect::<Option<Vec<_>>>()?;
+            let seed = outline.inclusions[outline.labels[label].inclusion].seed;
+            let settings = map.settings(seed).visible_to(kind.name, node.reads());
             let values: Vec<_> = node.canonical_values().into_iter().map(|value| value.text).collect();
             let inputs: Vec<_> = links.iter().map(|link| (steps[link.step].key, link.port)).collect();
-            let identity = (Key::build(foreign), kind.name, world);
-            let solve = node.solver().map(|stage| {
-                let grid = solve_grid(map, stage.resolution());
+            let identity = (Key::build(custom), kind.name, settings);
+            let solve = node.solver().map(|solver| {
+                let grid = solve_grid(map, solver.resolution());
                 let mut windows = vec![None; links.len()];
-                stage.solve_needs(&Context::new(grid, &world), &mut windows);
+                solver.solve_needs(&Context::new(grid, &settings), &mut windows);
                 let values: Vec<_> = values
                     .iter()
                     .zip((kind.fields)())
@@ -82,34 +92,34 @@ impl Expansion {
                 let inputs: Vec<_> =
                     inputs.iter().zip(windows).filter_map(|(input, window)| window.map(|_| input)).collect();
                 let key = Key::of(&(&identity, grid, values, inputs));
-                Solve {
+                SolveSpec {
                     key,
-                    twin: *first_with_key.entry(key).or_insert(steps.len()),
+                    canonical_step: *first_with_key.entry(key).or_insert(steps.next_idx()),
                     grid,
-                    gridded: stage.resolution().is_some(),
+                    gridded: solver.resolution().is_some(),
                 }
             });
             let upstream = || links.iter().map(|link| &steps[link.step]);
             let key = Key::of(&(&identity, values, inputs, solve.map(|solve| solve.key)));
             steps.push(Step {
                 key,
-                twin: *first_with_key.entry(key).or_insert(steps.len()),
-                canvas: node.solver().map_or_else(|| upstream().find_map(|step| step.canvas), |stage| stage.canvas()),
+                canonical_step: *first_with_key.entry(key).or_insert(steps.next_idx()),
+                canvas: node.solver().map_or_else(|| upstream().find_map(|step| step.canvas), |solver| solver.canvas()),
                 bounded: node.reads().includes(Reads::BOUNDS) || upstream().any(|step| step.bounded),
                 shapes: std::mem::take(&mut wiring.shapes[number]),
                 label,
                 kind,
                 node,
                 links,
-                world,
+                settings,
                 solve,
                 inline,
             });
         }
-        Some(steps)
+        Some(Assembly { outline, steps, declared: declared.into_iter().map(renumber).collect() })
     }
 }
 
-fn solve_grid(map: &Map, resolution: Option<landloom_core::Resolution>) -> Grid {
+fn solve_grid(map: &MapSpec, resolution: Option<landloom_core::Resolution>) -> Grid {
     resolution.map_or(Grid::new([0.0; 2], 1.0, Rect::new(0, 0, 1, 1)), |resolution| map.own_grid(resolution))
 }

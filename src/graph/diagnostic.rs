@@ -2,12 +2,13 @@
 
 use codespan_reporting::diagnostic as report;
 use codespan_reporting::{files, term};
+use landloom_core::Error as CoreError;
 use serde::ser::SerializeStruct;
 use std::{fmt, ops::Range};
 
 /// A place in a source file.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct SourceLocation {
     pub file: String,
     pub line: usize,
     pub column: usize,
@@ -25,7 +26,7 @@ pub struct Diagnostic {
     /// The file, for a problem that has no place in it.
     pub(crate) file: Option<String>,
     /// Where the problem is, then each Subgraph that it was included through.
-    pub(crate) places: Vec<Place>,
+    pub(crate) places: Vec<SourceLocation>,
 }
 
 impl Diagnostic {
@@ -59,8 +60,8 @@ impl Diagnostic {
     }
 }
 
-impl From<landloom_core::Error> for Diagnostic {
-    fn from(error: landloom_core::Error) -> Self {
+impl From<CoreError> for Diagnostic {
+    fn from(error: CoreError) -> Self {
         Self { warning: false, summary: error.message, hint: error.hint, file: None, places: Vec::new() }
     }
 }
@@ -96,7 +97,7 @@ impl fmt::Display for Diagnostic {
 }
 
 /// Presents each place as a file of one line.
-struct Excerpts<'a>(&'a [Place]);
+struct Excerpts<'a>(&'a [SourceLocation]);
 
 impl<'a> files::Files<'a> for Excerpts<'a> {
     type FileId = usize;
@@ -149,8 +150,8 @@ impl From<Diagnostic> for Error {
     }
 }
 
-impl From<landloom_core::Error> for Error {
-    fn from(error: landloom_core::Error) -> Self {
+impl From<CoreError> for Error {
+    fn from(error: CoreError) -> Self {
         Diagnostic::from(error).into()
     }
 }

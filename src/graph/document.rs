@@ -2,7 +2,7 @@
 
 use super::limits;
 use landloom_core::declare::{Data, Entry, Span, Value};
-use landloom_core::{Error, Result, text};
+use landloom_core::{Error as CoreError, Result, text};
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -13,7 +13,7 @@ pub const VERSION: i128 = 1;
 pub const SETTINGS: [&str; 6] = ["size", "extent", "height", "origin", "seed", "frames"];
 
 #[derive(Clone, Debug)]
-pub struct Node {
+pub struct WrittenNode {
     pub name: String,
     pub name_span: Span,
     /// Empty if the node is malformed, which has been reported.
@@ -22,7 +22,7 @@ pub struct Node {
     pub entries: Vec<Entry>,
 }
 
-impl Node {
+impl WrittenNode {
     pub fn entry(&self, name: &str) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.name == name)
     }
@@ -40,11 +40,11 @@ pub struct Document {
     /// Each param's place in `params`.
     pub param_index: HashMap<String, usize>,
     pub outputs: Vec<Entry>,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<WrittenNode>,
     /// Each node's place in `nodes`.
     pub index: HashMap<String, usize>,
     /// Mistakes that left the rest readable.
-    pub errors: Vec<Error>,
+    pub errors: Vec<CoreError>,
 }
 
 pub fn is_identifier(name: &str) -> bool {
@@ -54,7 +54,7 @@ pub fn is_identifier(name: &str) -> bool {
 }
 
 impl Document {
-    pub fn new(value: Value, folder: PathBuf, errors: Vec<Error>) -> Result<Self> {
+    pub fn new(value: Value, folder: PathBuf, errors: Vec<CoreError>) -> Result<Self> {
         let span = Span { end: value.span.start + 1, ..value.span };
         let bytes = (value.span.end - value.span.start) as u64;
         let entries = match value.data {
@@ -69,7 +69,7 @@ impl Document {
         }
         if !entries.iter().any(|entry| entry.name == "nodes") {
             document.errors.push(
-                Error::new("missing field `nodes` in Graph").hint("add `nodes: { \"name\": Kind(..) }`").at(span),
+                CoreError::new("missing field `nodes` in Graph").hint("add `nodes: { \"name\": Kind(..) }`").at(span),
             );
         }
         for entry in entries {
@@ -79,7 +79,7 @@ impl Document {
         }
         let clashes = document.params.iter().filter_map(|param| document.index.get(&param.name));
         let clashes = clashes.map(|&node| &document.nodes[node]).map(|node| {
-            Error::new(format!("duplicate name `{}`: it is both a node and a param", node.name))
+            CoreError::new(format!("duplicate name `{}`: it is both a node and a param", node.name))
                 .hint("rename one of them")
                 .at(node.name_span)
         });
@@ -88,7 +88,7 @@ impl Document {
     }
 
     /// Stands in for a part that could not be read, so that its mistake is shown with the place that includes it.
-    pub fn unreadable(span: Span, error: Error) -> Self {
+    pub fn unreadable(span: Span, error: CoreError) -> Self {
         Self { span, errors: vec![error], ..Self::default() }
     }
 
@@ -100,7 +100,8 @@ impl Document {
     /// The place in `nodes` of the node with this name, or an error that suggests one.
     pub fn find(&self, name: &str) -> Result<usize> {
         self.index.get(name).copied().ok_or_else(|| {
-            Error::new(format!("unknown node `{name}`")).hint(suggest(name, self.nodes.iter().map(|node| &node.name)))
+            CoreError::new(format!("unknown node `{name}`"))
+                .hint(suggest(name, self.nodes.iter().map(|node| &node.name)))
         })
     }
 
@@ -118,7 +119,7 @@ impl Document {
             name if SETTINGS.contains(&name) => self.settings.push(entry),
             name => {
                 let fields = [&SETTINGS[..], &["version", "params", "outputs", "nodes"]].concat();
-                return Err(Error::new(format!("unknown field `{name}` in Graph"))
+                return Err(CoreError::new(format!("unknown field `{name}` in Graph"))
                     .hint(text::suggest(name, &fields))
                     .at(entry.span));
             }
@@ -137,11 +138,11 @@ impl Document {
         }
         if let Some(entry) = entries.iter().find(|entry| entry.name.len() > limits::NAME_BYTES) {
             let message = format!("a name is longer than {} bytes", limits::NAME_BYTES);
-            self.errors.push(Error::new(message).hint("shorten it").at(entry.span));
+            self.errors.push(CoreError::new(message).hint("shorten it").at(entry.span));
         }
         let invalid = entries.iter().filter(|entry| !is_identifier(&entry.name)).map(|entry| {
             let hint = "a name is letters, digits and `_`, and does not start with a digit";
-            Error::new(format!("`{}` cannot be a name", entry.name)).hint(hint).at(entry.span)
+            CoreError::new(format!("`{}` cannot be a name", entry.name)).hint(hint).at(entry.span)
         });
         self.errors.extend(invalid);
         Ok(entries)
@@ -166,12 +167,12 @@ impl Document {
             }
         };
         self.index.insert(name.clone(), self.nodes.len());
-        self.nodes.push(Node { name, name_span: span, kind, kind_span, entries });
+        self.nodes.push(WrittenNode { name, name_span: span, kind, kind_span, entries });
     }
 }
 
-pub fn too_many(what: &str, most: usize) -> Error {
-    Error::new(format!("more than {most} {what}")).hint("use fewer")
+pub fn too_many(what: &str, most: usize) -> CoreError {
+    CoreError::new(format!("more than {most} {what}")).hint("use fewer")
 }
 
 /// A hint for an unknown name among the user's own, of which there may be too many to list or to search.
@@ -190,9 +191,9 @@ fn check_version(value: &Value) -> Result {
             let message = format!(
                 "this graph is format version {newer}, newer than this program, which reads up to version {VERSION}"
             );
-            Err(Error::new(message).hint("update Landloom").at(value.span))
+            Err(CoreError::new(message).hint("update Landloom").at(value.span))
         }
-        _ => Err(Error::new("`version` is not a format version")
+        _ => Err(CoreError::new("`version` is not a format version")
             .hint("write `version: 1`, or leave it out")
             .at(value.span)),
     }

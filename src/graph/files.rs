@@ -2,11 +2,11 @@
 
 use super::diagnostic::Diagnostic;
 use super::document::Document;
-use super::source::Source;
+use super::source::SourceText;
 use super::{builtin, input, limits, syntax};
 use landloom_core::declare::{Span, Value};
 use landloom_core::sync::lock;
-use landloom_core::{Error, InputFile, Result, text};
+use landloom_core::{Error as CoreError, InputFile, Result, text};
 use std::collections::HashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -16,11 +16,11 @@ const BUILTIN: &str = "builtin:";
 
 /// Each file is read once, however many frames and seeds use it.
 #[derive(Default)]
-pub struct Files(Mutex<Known>);
+pub struct SourceFiles(Mutex<LoadedFiles>);
 
 #[derive(Default)]
-struct Known {
-    sources: Vec<Arc<Source>>,
+struct LoadedFiles {
+    sources: Vec<Arc<SourceText>>,
     /// By real path, so that a file is the same document under any name.
     documents: HashMap<PathBuf, Result<Arc<Document>>>,
     inputs: HashMap<PathBuf, Result<InputFile>>,
@@ -36,14 +36,14 @@ pub fn read_text(name: &str, reader: std::io::Result<impl Read>) -> Result<Strin
         .and_then(|reader| reader.take(limits::GRAPH_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|error| input::unreadable(name, &error))?;
     if bytes.len() as u64 > limits::GRAPH_BYTES {
-        return Err(Error::new(format!("`{name}` is larger than {}", text::bytes(limits::GRAPH_BYTES)))
+        return Err(CoreError::new(format!("`{name}` is larger than {}", text::bytes(limits::GRAPH_BYTES)))
             .hint("is it a graph file?"));
     }
     Ok(text::decode(&bytes).into_owned())
 }
 
-impl Files {
-    fn known(&self) -> MutexGuard<'_, Known> {
+impl SourceFiles {
+    fn known(&self) -> MutexGuard<'_, LoadedFiles> {
         lock(&self.0)
     }
 
@@ -53,15 +53,15 @@ impl Files {
     }
 
     /// Adds a source and returns a span over all of it.
-    pub fn add_source(&self, name: &str, text: &str) -> (Arc<Source>, Span) {
-        let source = Arc::new(Source::new(name, text));
+    pub fn add_source(&self, name: &str, text: &str) -> (Arc<SourceText>, Span) {
+        let source = Arc::new(SourceText::new(name, text));
         let mut known = self.known();
         known.sources.push(source.clone());
         (source, Span { file: known.sources.len() - 1, start: 0, end: text.len() })
     }
 
     /// Reads text as one RON value.
-    pub fn value(&self, name: &str, text: &str, errors: &mut Vec<Error>) -> Result<Value> {
+    pub fn value(&self, name: &str, text: &str, errors: &mut Vec<CoreError>) -> Result<Value> {
         let (source, span) = self.add_source(name, text);
         syntax::parse(&source, span.file, errors)
     }
@@ -112,7 +112,7 @@ impl Files {
             return Ok(InputFile::from_bytes(name, builtin::find(builtin::PARTS, "built-in file", builtin)?));
         }
         let path = beside(from, name);
-        let Known { inputs, held, paths, .. } = &mut *self.known();
+        let LoadedFiles { inputs, held, paths, .. } = &mut *self.known();
         let file = inputs.entry(path.clone()).or_insert_with(|| {
             paths.insert(path.clone());
             let mut file = input::open(&path, name, held)?;
@@ -127,7 +127,7 @@ impl Files {
     }
 
     /// Gives an error its place, and the places of the Subgraphs that it was included through.
-    pub fn locate(&self, error: Error, trail: impl IntoIterator<Item = Span>) -> Diagnostic {
+    pub fn locate(&self, error: CoreError, trail: impl IntoIterator<Item = Span>) -> Diagnostic {
         let known = self.known();
         let places = error.span.into_iter().chain(trail).map(|span| known.sources[span.file].place(span)).collect();
         Diagnostic { places, ..error.into() }

@@ -3,7 +3,7 @@
 use super::limits;
 use landloom_core::declare::{ReadSeek, Source};
 use landloom_core::sync::lock;
-use landloom_core::{Error, InputFile, Result, text};
+use landloom_core::{Error as CoreError, InputFile, Result, text};
 use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -19,18 +19,18 @@ const HELD_IN_ALL: u64 = 64 << 20;
 const SETTLED: Duration = Duration::from_secs(2);
 
 /// Hashes of large files, so that each save in watch mode does not read them again.
-static HASHES: Mutex<BTreeMap<PathBuf, (Stamp, u128)>> = Mutex::new(BTreeMap::new());
+static HASHES: Mutex<BTreeMap<PathBuf, (FileStamp, u128)>> = Mutex::new(BTreeMap::new());
 
 /// What changes when a file does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stamp {
+pub struct FileStamp {
     len: u64,
     modified: Option<SystemTime>,
     /// The inode and when it last changed, which copying a file's times does not keep.
     identity: (u64, i64, i64),
 }
 
-impl Stamp {
+impl FileStamp {
     pub fn of(metadata: &Metadata) -> Self {
         #[cfg(unix)]
         let identity = {
@@ -55,8 +55,8 @@ pub fn reason(error: &io::Error) -> String {
     text.chars().take(1).flat_map(char::to_lowercase).chain(text.chars().skip(1)).collect()
 }
 
-pub fn unreadable(name: &str, error: &io::Error) -> Error {
-    let unreadable = Error::new(format!("cannot read `{name}`: {}", reason(error)));
+pub fn unreadable(name: &str, error: &io::Error) -> CoreError {
+    let unreadable = CoreError::new(format!("cannot read `{name}`: {}", reason(error)));
     if error.kind() == io::ErrorKind::NotFound {
         unreadable.hint("check the path; a graph's own paths are relative to its file")
     } else {
@@ -71,15 +71,17 @@ pub fn regular_file(path: &Path) -> Result<Metadata> {
     if metadata.is_file() {
         Ok(metadata)
     } else {
-        Err(Error::new(format!("cannot read `{name}`: it is not an ordinary file")))
+        Err(CoreError::new(format!("cannot read `{name}`: it is not an ordinary file")))
     }
 }
 
-fn within(path: &Path, limit: u64) -> Result<Stamp> {
-    let stamp = Stamp::of(&regular_file(path)?);
+fn within(path: &Path, limit: u64) -> Result<FileStamp> {
+    let stamp = FileStamp::of(&regular_file(path)?);
     if stamp.len > limit {
-        let (name, size, limit) = (path.display(), text::bytes(stamp.len), text::bytes(limit));
-        return Err(Error::new(format!("`{name}` is too large: {size}")).hint(format!("the limit is {limit}")));
+        let name = path.display();
+        let size = text::bytes(stamp.len);
+        let limit = text::bytes(limit);
+        return Err(CoreError::new(format!("`{name}` is too large: {size}")).hint(format!("the limit is {limit}")));
     }
     Ok(stamp)
 }
@@ -106,7 +108,7 @@ pub fn open(path: &Path, name: &str, held: &mut u64) -> Result<InputFile> {
         *held += stamp.len;
         return Ok(InputFile::from_bytes(name, read(path, stamp.len).map_err(failed)?));
     }
-    let source = OnDisk { path: path.into(), stamp };
+    let source = DiskSource { path: path.into(), stamp };
     Ok(InputFile {
         name: name.into(),
         len: stamp.len,
@@ -118,7 +120,8 @@ pub fn open(path: &Path, name: &str, held: &mut u64) -> Result<InputFile> {
 
 /// The 128-bit hash of everything that a reader gives.
 pub fn content_hash(mut reader: impl Read) -> io::Result<u128> {
-    let (mut hasher, mut block) = (xxhash_rust::xxh3::Xxh3::new(), vec![0; 1 << 18]);
+    let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+    let mut block = vec![0; 1 << 18];
     loop {
         match reader.read(&mut block)? {
             0 => return Ok(hasher.digest128()),
@@ -127,12 +130,12 @@ pub fn content_hash(mut reader: impl Read) -> io::Result<u128> {
     }
 }
 
-struct OnDisk {
+struct DiskSource {
     path: PathBuf,
-    stamp: Stamp,
+    stamp: FileStamp,
 }
 
-impl OnDisk {
+impl DiskSource {
     fn hash(&self) -> io::Result<u128> {
         let mut hashes = lock(&HASHES);
         if let Some(&(_, hash)) = hashes.get(&self.path).filter(|(stamp, _)| *stamp == self.stamp) {
@@ -147,22 +150,25 @@ impl OnDisk {
     }
 }
 
-impl Source for OnDisk {
+impl Source for DiskSource {
     fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
-        Ok(Box::new(BufReader::with_capacity(1 << 16, Unchanged { file: File::open(&self.path)?, stamp: self.stamp })))
+        Ok(Box::new(BufReader::with_capacity(
+            1 << 16,
+            UnchangedFile { file: File::open(&self.path)?, stamp: self.stamp },
+        )))
     }
 }
 
 /// Fails rather than give new content, which would be cached under the old content's key.
-struct Unchanged {
+struct UnchangedFile {
     file: File,
-    stamp: Stamp,
+    stamp: FileStamp,
 }
 
-impl Read for Unchanged {
+impl Read for UnchangedFile {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read(buffer)?;
-        if Stamp::of(&self.file.metadata()?) == self.stamp {
+        if FileStamp::of(&self.file.metadata()?) == self.stamp {
             Ok(count)
         } else {
             Err(io::Error::other("the file changed while it was being read"))
@@ -170,7 +176,7 @@ impl Read for Unchanged {
     }
 }
 
-impl Seek for Unchanged {
+impl Seek for UnchangedFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }

@@ -1,6 +1,6 @@
 //! Content keys: what a result is known by, whatever its node is called.
 
-use super::input::Stamp;
+use super::input::FileStamp;
 use std::fmt::{self, Debug, Write};
 use std::sync::LazyLock;
 
@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 pub struct Key(pub u128);
 
 /// The running program, which stands in for the source of a library user's own kinds.
-static PROGRAM: LazyLock<Option<Stamp>> =
-    LazyLock::new(|| std::env::current_exe().and_then(std::fs::metadata).ok().map(|metadata| Stamp::of(&metadata)));
+static PROGRAM: LazyLock<Option<FileStamp>> =
+    LazyLock::new(|| std::env::current_exe().and_then(std::fs::metadata).ok().map(|metadata| FileStamp::of(&metadata)));
 
 impl Key {
     /// Hashes a value's `Debug` form, in which floats keep every bit and strings cannot run together.
@@ -21,8 +21,8 @@ impl Key {
     }
 
     /// The identity of the code behind a kind.
-    pub fn build(foreign: bool) -> impl Debug {
-        (env!("CARGO_PKG_VERSION"), landloom_nodes::BUILD, foreign.then(|| *PROGRAM))
+    pub fn build(custom: bool) -> impl Debug {
+        (env!("CARGO_PKG_VERSION"), landloom_nodes::BUILD, custom.then(|| *PROGRAM))
     }
 }
 

@@ -1,18 +1,24 @@
 //! Values that replace those in the file, as the command line's flags do.
 
 use super::document::{Document, SETTINGS, suggest};
-use super::files::Files;
-use super::map::Size;
+use super::files::SourceFiles;
 use landloom_core::declare::{Data, Entry, Span, Value};
-use landloom_core::{Error, OutputPath, Result};
+use landloom_core::{Error as CoreError, OutputPath, Result};
 
 /// The name of the node that `--to` adds. No node in a file can have it.
 pub const EXPORT: &str = "--to";
 
+/// What `--size` asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SizeOverride {
+    Width(u32),
+    Both(u32, u32),
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
     pub seed: Option<u64>,
-    pub size: Option<Size>,
+    pub size: Option<SizeOverride>,
     /// `param` or `node.field`, and its value.
     pub values: Vec<(String, String)>,
     /// One output to write in place of the graph's own, and the path to write it to.
@@ -28,11 +34,11 @@ fn replace(entries: &mut Vec<Entry>, name: &str, value: Value) {
 
 impl Overrides {
     /// Whether the document stays as it is written.
-    pub fn leave_document(&self) -> bool {
+    pub fn keep_document(&self) -> bool {
         self.values.is_empty() && self.export.is_none()
     }
 
-    pub fn apply(&self, document: &mut Document, files: &Files) {
+    pub fn apply(&self, document: &mut Document, files: &SourceFiles) {
         for (name, value) in &self.values {
             if let Err(error) = set(document, files, name, value) {
                 document.errors.push(error.at(files.add_source("--set", &format!("{name}={value}")).1));
@@ -59,7 +65,7 @@ impl Overrides {
     }
 }
 
-fn set(document: &mut Document, files: &Files, name: &str, text: &str) -> Result {
+fn set(document: &mut Document, files: &SourceFiles, name: &str, text: &str) -> Result {
     let source = format!("--set {name}");
     let span: Span = files.add_source(&source, text).1;
     let plain = Value { span, data: Data::Text(text.into()) };
@@ -75,7 +81,7 @@ fn set(document: &mut Document, files: &Files, name: &str, text: &str) -> Result
             (Data::Text(_), _) => plain,
             (_, Data::Whole(_) | Data::Number(_) | Data::Bool(_)) => value,
             _ => {
-                return Err(Error::new(format!("the param `{name}` is a number, and `{text}` is not"))
+                return Err(CoreError::new(format!("the param `{name}` is a number, and `{text}` is not"))
                     .hint("write a number such as 0.5"));
             }
         };
@@ -88,7 +94,7 @@ fn set(document: &mut Document, files: &Files, name: &str, text: &str) -> Result
         } else {
             suggest(name, document.params.iter().map(|param| &param.name))
         };
-        return Err(Error::new(format!("unknown param `{name}`")).hint(hint));
+        return Err(CoreError::new(format!("unknown param `{name}`")).hint(hint));
     }
     Ok(())
 }

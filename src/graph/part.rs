@@ -1,11 +1,12 @@
 //! Subgraph: another graph file as a node.
 
-use super::document::{Document, Node, suggest, too_many};
-use super::files::Files;
+use super::document::{Document, WrittenNode, suggest, too_many};
+use super::files::SourceFiles;
 use super::limits;
-use super::scope::{Binding, Names, NodeScope};
+use super::names::{Binding, Names};
+use super::scope::NodeScope;
 use landloom_core::declare::{Accepts, Data, Decoder, Entry, FieldInfo, Param, Slot, Type, Value};
-use landloom_core::{Error, Kind, Result, text};
+use landloom_core::{Error as CoreError, Kind, Result, text};
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
@@ -49,17 +50,22 @@ pub struct Part {
 }
 
 impl Part {
-    pub fn decode(node: &Node, names: &Names, scope: &mut NodeScope, errors: &mut Vec<Error>) -> Option<Self> {
+    pub fn decode(
+        node: &WrittenNode,
+        names: &Names,
+        scope: &mut NodeScope,
+        errors: &mut Vec<CoreError>,
+    ) -> Option<Self> {
         let mut decoder = Decoder::new(SUBGRAPH.name, node.kind_span, &*FIELDS, &node.entries, scope);
         for error in &mut decoder.errors {
             error.hint.iter_mut().for_each(|hint| *hint += " (a part's params go in `with: { \"name\": value }`)");
         }
         let (path, varies) = names.reads_time(|| decoder.field::<String>("path", None).zip(node.entry("path")));
         let seed = decoder.field("seed", Some(0));
-        let with = decoder.field("with", Some(With(Vec::new()))).map_or(Vec::new(), |with| with.0);
+        let with = decoder.field("with", Some(Arguments(Vec::new()))).map_or(Vec::new(), |with| with.0);
         let document = path.and_then(|(path, entry)| {
             let document = if varies {
-                Err(Error::new("a part's path cannot hold `{frame}`"))
+                Err(CoreError::new("a part's path cannot hold `{frame}`"))
             } else {
                 names.files.part(names.document, &path)
             };
@@ -86,7 +92,7 @@ impl Part {
 /// What a param is bound to, or else the number of the link that it is.
 fn bind(entry: &Entry, part: &Document, names: &Names, decoder: &mut Decoder) -> Result<Result<Binding, usize>> {
     let param = part.param_index.get(&entry.name).map(|&index| &part.params[index]).ok_or_else(|| {
-        Error::new(format!("the part has no param `{}`", entry.name))
+        CoreError::new(format!("the part has no param `{}`", entry.name))
             .hint(suggest(&entry.name, part.params.iter().map(|param| &param.name)))
             .at(entry.span)
     })?;
@@ -111,9 +117,9 @@ fn bind(entry: &Entry, part: &Document, names: &Names, decoder: &mut Decoder) ->
     })
 }
 
-struct With(Vec<Entry>);
+struct Arguments(Vec<Entry>);
 
-impl Param for With {
+impl Param for Arguments {
     fn describe() -> Type {
         Type::Params
     }
@@ -133,19 +139,20 @@ impl Param for With {
 
 /// How much a graph holds, with each part counted as often as it is included.
 #[derive(Clone, Copy, Default)]
-pub struct Bulk {
+pub struct ExpandedSize {
     nodes: usize,
     bytes: u64,
 }
 
-impl Bulk {
+impl ExpandedSize {
     pub fn of(document: &Document) -> Self {
         Self { nodes: document.nodes.len(), bytes: document.bytes }
     }
 
     /// Fails once the sum passes a limit.
     pub fn add(&mut self, other: Self) -> Result {
-        (self.nodes, self.bytes) = (self.nodes + other.nodes, self.bytes + other.bytes);
+        self.nodes = self.nodes + other.nodes;
+        self.bytes = self.bytes + other.bytes;
         let excess = if self.nodes > limits::NODES {
             format!("{} nodes", limits::NODES)
         } else if self.bytes > limits::EXPANDED_BYTES {
@@ -153,20 +160,25 @@ impl Bulk {
         } else {
             return Ok(());
         };
-        Err(Error::new(format!("the graph has more than {excess}, counting each part as often as it is included"))
+        Err(CoreError::new(format!("the graph has more than {excess}, counting each part as often as it is included"))
             .hint("split it, or include fewer parts"))
     }
 }
 
-/// Refuses parts that multiply past the limits, without expanding them. Those whose path is in a param are left to then.
-pub fn check_size(document: &Document, files: &Files) -> Result {
-    fn measure(document: &Document, files: &Files, depth: usize, known: &mut HashMap<usize, Bulk>) -> Result<Bulk> {
-        if let Some(&bulk) = known.get(&document.span.file) {
-            return Ok(bulk);
+/// Refuses parts that multiply past the limits, without expanding them. Those whose path is in a param are checked as they are expanded.
+pub fn check_size(document: &Document, files: &SourceFiles) -> Result {
+    fn measure(
+        document: &Document,
+        files: &SourceFiles,
+        depth: usize,
+        known: &mut HashMap<usize, ExpandedSize>,
+    ) -> Result<ExpandedSize> {
+        if let Some(&size) = known.get(&document.span.file) {
+            return Ok(size);
         }
         // A part that includes itself counts as nothing here, and is reported when it is expanded.
-        known.insert(document.span.file, Bulk::default());
-        let mut bulk = Bulk::of(document);
+        known.insert(document.span.file, ExpandedSize::default());
+        let mut size = ExpandedSize::of(document);
         for node in &document.nodes {
             if depth < limits::PART_NESTING
                 && text::same_name(&node.kind, SUBGRAPH.name)
@@ -175,11 +187,11 @@ pub fn check_size(document: &Document, files: &Files) -> Result {
                 && !document.param_index.contains_key(path)
                 && let Ok(part) = files.part(document, path)
             {
-                bulk.add(measure(&part, files, depth + 1, known)?)?;
+                size.add(measure(&part, files, depth + 1, known)?)?;
             }
         }
-        known.insert(document.span.file, bulk);
-        Ok(bulk)
+        known.insert(document.span.file, size);
+        Ok(size)
     }
     measure(document, files, 0, &mut HashMap::new()).map(drop).map_err(|error| error.at(document.span))
 }

@@ -1,12 +1,13 @@
 //! `{graph}`, `{seed}`, `{frame}` and `{param}` in paths, and the rule that keeps outputs in their folder.
 
 use super::limits;
-use super::scope::{Binding, Names};
-use landloom_core::{Error, Result, text};
+use super::names::{Binding, Names, text_too_long};
+use landloom_core::{Error as CoreError, Result, text};
 
 /// Fills in placeholders. `{frame:04}` pads with zeros, and `{{` and `}}` are plain braces.
 pub fn fill(template: &str, names: &Names) -> Result<String> {
-    let (mut filled, mut rest) = (String::new(), template);
+    let mut filled = String::new();
+    let mut rest = template;
     while let Some(at) = rest.find(['{', '}']) {
         filled += &rest[..at];
         rest = &rest[at..];
@@ -15,25 +16,22 @@ pub fn fill(template: &str, names: &Names) -> Result<String> {
             rest = &rest[2..];
             continue;
         }
-        let unmatched =
-            || Error::new("unmatched brace in text").hint("write a placeholder as `{seed}`, and a plain brace twice");
+        let unmatched = || {
+            CoreError::new("unmatched brace in text").hint("write a placeholder as `{seed}`, and a plain brace twice")
+        };
         let (placeholder, after) =
             rest.strip_prefix('{').and_then(|rest| rest.split_once('}')).ok_or_else(unmatched)?;
         let (name, width) = placeholder.split_once(':').unwrap_or((placeholder, "0"));
-        let width = width
-            .parse::<u8>()
-            .map_err(|_| Error::new(format!("`{width}` is not a width")).hint("write `{frame:04}` for four digits"))?;
+        let width = width.parse::<u8>().map_err(|_| {
+            CoreError::new(format!("`{width}` is not a width")).hint("write `{frame:04}` for four digits")
+        })?;
         filled += &format!("{:0>width$}", value(name, names)?, width = width.into());
         rest = after;
         if filled.len() > limits::TEXT_BYTES {
-            return Err(too_long());
+            return Err(text_too_long());
         }
     }
     Ok(filled + rest)
-}
-
-pub fn too_long() -> Error {
-    Error::new(format!("the text is longer than {} bytes", limits::TEXT_BYTES)).hint("shorten it")
 }
 
 fn value(name: &str, names: &Names) -> Result<String> {
@@ -43,14 +41,14 @@ fn value(name: &str, names: &Names) -> Result<String> {
         (None, "graph", _) => Ok(names.graph.into()),
         (None, "seed", Some(map)) => Ok(map.seed.to_string()),
         (None, "frame", Some(_)) => {
-            names.timed.set(true);
+            names.animated.set(true);
             Ok(names.frame.to_string())
         }
         _ => {
             let params = names.document.params.iter().map(|param| param.name.as_str()).take(100);
             let known: Vec<_> =
                 ["graph", "seed", "frame"].into_iter().chain(params).filter(|known| *known != name).collect();
-            Err(Error::new(format!("unknown placeholder `{{{name}}}`")).hint(text::suggest(name, &known)))
+            Err(CoreError::new(format!("unknown placeholder `{{{name}}}`")).hint(text::suggest(name, &known)))
         }
     }
 }
@@ -59,7 +57,7 @@ fn value(name: &str, names: &Names) -> Result<String> {
 pub fn confine(path: &str) -> Result<String> {
     let outside = || {
         let hint = "a graph writes only under `--out`: use a relative path that does not climb out with `..`";
-        Error::new(format!("`{path}` is outside the output folder")).hint(hint)
+        CoreError::new(format!("`{path}` is outside the output folder")).hint(hint)
     };
     let drive = matches!(path.as_bytes(), [letter, b':', ..] if letter.is_ascii_alphabetic());
     if drive || path.starts_with(['/', '\\']) {
@@ -74,7 +72,7 @@ pub fn confine(path: &str) -> Result<String> {
             _ if part.contains(|c: char| c.is_control() || (cfg!(windows) && c == ':')) => {
                 let hint = "in a string a backslash starts an escape: write folders with `/`";
                 return Err(
-                    Error::new(format!("the path {path:?} holds a character that a file name cannot")).hint(hint)
+                    CoreError::new(format!("the path {path:?} holds a character that a file name cannot")).hint(hint)
                 );
             }
             _ => parts.push(part),
@@ -82,7 +80,7 @@ pub fn confine(path: &str) -> Result<String> {
     }
     if parts.is_empty() || path.ends_with(['/', '\\']) || path.len() > limits::TEXT_BYTES {
         return Err(
-            Error::new("the path names no file, or is too long").hint("give a file name such as \"height.png\"")
+            CoreError::new("the path names no file, or is too long").hint("give a file name such as \"height.png\"")
         );
     }
     Ok(parts.join("/"))

@@ -1,7 +1,7 @@
 //! The node kinds that a graph can use.
 
 use super::part;
-use landloom_core::{Error, Kind, Result, text};
+use landloom_core::{Error as CoreError, Kind, Result, text};
 
 /// The built-in kinds under their headings.
 pub fn families() -> impl Iterator<Item = (&'static str, Vec<Kind>)> {
@@ -35,7 +35,7 @@ impl Registry {
             exact.or_else(|| self.kinds.iter().position(|kind| text::same_name(kind.name, name))).ok_or_else(|| {
                 let hint = text::nearest(name, self.kinds.iter().map(|kind| kind.name))
                     .map(|near| format!("did you mean `{near}`?"));
-                Error::new(format!("unknown kind `{name}`"))
+                CoreError::new(format!("unknown kind `{name}`"))
                     .hint(hint.unwrap_or("`landloom nodes` lists them all".into()))
             })?;
         Ok((self.kinds[index], index < self.own))

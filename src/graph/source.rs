@@ -1,18 +1,18 @@
 //! The text of one source file, and places in it.
 
-use super::diagnostic::Place;
+use super::diagnostic::SourceLocation;
 use landloom_core::declare::Span;
 
 /// Bytes of a long line that are shown on either side of an error.
 const CONTEXT: usize = 120;
 
-pub struct Source {
+pub struct SourceText {
     pub name: String,
     pub text: String,
     line_starts: Vec<usize>,
 }
 
-impl Source {
+impl SourceText {
     /// Any line ending becomes `\n`, and the last line gets one.
     pub fn new(name: &str, text: &str) -> Self {
         let mut text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
@@ -29,14 +29,15 @@ impl Source {
         self.text[start..].char_indices().nth(column.saturating_sub(1)).map_or(self.text.len(), |(at, _)| start + at)
     }
 
-    pub fn place(&self, span: Span) -> Place {
+    pub fn place(&self, span: Span) -> SourceLocation {
         let text = &self.text;
         let start = text.floor_char_boundary(span.start.min(text.len() - 1));
         let line = self.line_starts.partition_point(|&line_start| line_start <= start);
-        let (line_start, line_end) = (self.line_starts[line - 1], self.line_starts[line] - 1);
+        let line_start = self.line_starts[line - 1];
+        let line_end = self.line_starts[line] - 1;
         let from = text.floor_char_boundary(start.saturating_sub(CONTEXT)).max(line_start);
         let to = text.floor_char_boundary(start + CONTEXT).min(line_end);
-        Place {
+        SourceLocation {
             file: self.name.clone(),
             line,
             column: text[line_start..start].chars().count() + 1,

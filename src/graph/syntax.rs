@@ -3,24 +3,24 @@
 //! `ron::Value` forgets names and places. So each item is read as a borrowed `RawValue`, whose
 //! pointer is its place, and is then read again as whatever its first character says it is.
 
-use super::{document::too_many, limits, slips, source::Source};
+use super::{document::too_many, limits, source::SourceText, syntax_hints};
 use landloom_core::declare::{Data, Entry, Span, Value};
-use landloom_core::{Error, Result};
+use landloom_core::{Error as CoreError, Result};
 use ron::value::RawValue;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use std::collections::HashSet;
 
 /// Reads a whole source. Mistakes that do not stop the reading go to `errors`.
-pub fn parse(source: &Source, file: usize, errors: &mut Vec<Error>) -> Result<Value> {
-    let mut reader = Reader { source, file, errors, values: 0 };
+pub fn parse(source: &SourceText, file: usize, errors: &mut Vec<CoreError>) -> Result<Value> {
+    let mut reader = RonReader { source, file, errors, values: 0 };
     let text = source.text.as_str();
-    if let Some(at) = slips::too_deep(text) {
-        return Err(Error::new(format!("brackets are nested more than {} deep", limits::NESTING))
+    if let Some(at) = syntax_hints::too_deep(text) {
+        return Err(CoreError::new(format!("brackets are nested more than {} deep", limits::NESTING))
             .hint("a graph needs only a few levels")
             .at(reader.span(&text[at..=at])));
     }
-    let raw: &RawValue = ron::from_str(text).map_err(|error| slips::explain(source, file, &error))?;
-    reader.value(slips::without_attributes(raw.get_ron()))
+    let raw: &RawValue = ron::from_str(text).map_err(|error| syntax_hints::explain(source, file, &error))?;
+    reader.value(syntax_hints::without_attributes(raw.get_ron()))
 }
 
 /// `ron` reads other bases and `_` between digits, but only up to 64 bits.
@@ -30,15 +30,15 @@ fn whole(text: &str) -> Option<i128> {
     if text.contains('.') { None } else { text.parse().ok().or_else(|| spelled_otherwise().ok()) }
 }
 
-struct Reader<'a> {
-    source: &'a Source,
+struct RonReader<'a> {
+    source: &'a SourceText,
     file: usize,
-    errors: &'a mut Vec<Error>,
+    errors: &'a mut Vec<CoreError>,
     /// How many have been read.
     values: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RonReader<'a> {
     fn span(&self, part: &str) -> Span {
         let start = (part.as_ptr() as usize).saturating_sub(self.source.text.as_ptr() as usize);
         Span { file: self.file, start, end: start + part.len() }
@@ -46,21 +46,21 @@ impl<'a> Reader<'a> {
 
     /// `raw` is one valid RON value, perhaps with space and comments around it.
     fn value(&mut self, raw: &'a str) -> Result<Value> {
-        let text = slips::trim(raw);
+        let text = syntax_hints::trim(raw);
         let span = self.span(text);
         self.values += 1;
         if self.values > limits::VALUES {
             return Err(too_many("values in one file", limits::VALUES).at(span));
         }
-        let invalid = |error: ron::error::SpannedError| Error::new(error.code.to_string().to_lowercase()).at(span);
+        let invalid = |error: ron::error::SpannedError| CoreError::new(error.code.to_string().to_lowercase()).at(span);
         let name = &text[..text.find(|c: char| !unicode_ident::is_xid_continue(c)).unwrap_or(text.len())];
-        let rest = slips::skip_space(&text[name.len()..]);
+        let rest = syntax_hints::skip_space(&text[name.len()..]);
         let data = match text.chars().next() {
             Some('"') => Data::Text(ron::from_str(text).map_err(invalid)?),
             Some('r') if name == "r" && rest.starts_with(['"', '#']) => {
                 Data::Text(ron::from_str(text).map_err(invalid)?)
             }
-            Some('\'') => return Err(Error::new("text in single quotes").hint("use double quotes").at(span)),
+            Some('\'') => return Err(CoreError::new("text in single quotes").hint("use double quotes").at(span)),
             Some('0'..='9' | '+' | '-' | '.') => match whole(text) {
                 Some(whole) => Data::Whole(whole),
                 None => Data::Number(ron::from_str(text).map_err(invalid)?),
@@ -70,7 +70,7 @@ impl<'a> Reader<'a> {
                 Data::Tuple(Some(name), mut items) if name == "Some" && items.len() == 1 => return Ok(items.remove(0)),
                 data => data,
             },
-            _ if !rest.is_empty() => return Err(Error::new("a graph cannot hold this kind of value").at(span)),
+            _ if !rest.is_empty() => return Err(CoreError::new("a graph cannot hold this kind of value").at(span)),
             _ => match name {
                 "true" | "false" => Data::Bool(name == "true"),
                 "inf" | "NaN" => Data::Number(ron::from_str(text).map_err(invalid)?),
@@ -82,7 +82,7 @@ impl<'a> Reader<'a> {
 
     /// `text` starts with a bracket.
     fn items(&mut self, text: &'a str, name: Option<&str>, span: Span) -> Result<Data> {
-        let invalid = |error: &dyn std::fmt::Display| Error::new(error.to_string().to_lowercase()).at(span);
+        let invalid = |error: &dyn std::fmt::Display| CoreError::new(error.to_string().to_lowercase()).at(span);
         let mut deserializer = ron::Deserializer::from_str(text).map_err(|error| invalid(&error.code))?;
         let items = deserializer
             .deserialize_any(ItemsVisitor { map: text.starts_with('{') })
@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
                 Data::Text(name) => name,
                 Data::Word(name) => {
                     let error =
-                        Error::new(format!("the name `{name}` is not in quotes")).hint(format!("write \"{name}\""));
+                        CoreError::new(format!("the name `{name}` is not in quotes")).hint(format!("write \"{name}\""));
                     self.errors.push(error.at(key.span));
                     name
                 }
@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
             } else {
                 let (what, hint) =
                     if map { ("name", "rename or remove one of them") } else { ("field", "keep one of them") };
-                self.errors.push(Error::new(format!("duplicate {what} `{name}`")).hint(hint).at(key.span));
+                self.errors.push(CoreError::new(format!("duplicate {what} `{name}`")).hint(hint).at(key.span));
             }
         }
         Ok(entries)

@@ -1,12 +1,13 @@
-//! The page's temporary overrides: checking them, applying them, and spelling them to be copied.
+//! The page's temporary overrides: checking them, applying them, and formatting them to be copied.
 
-use super::dials::{self, Dial, SEED, Takes};
-use crate::graph::{Error, Loader, Scene};
+use super::controls::{self, ControlType, SEED, ValueControl};
+use crate::graph::{Error, LabelId, Loader, Scene};
+use landloom_core::Error as CoreError;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-/// A new value for one dial.
+/// A new value for one control.
 #[derive(Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Edit {
@@ -15,12 +16,12 @@ pub struct Edit {
     written: String,
 }
 
-/// By the dial's id.
+/// By the control's id.
 pub type Edits = BTreeMap<String, Edit>;
 
 /// The edits that still apply to a graph, as `--seed` and `--set` would give them.
 #[derive(Default)]
-pub struct Overrides {
+pub struct AppliedEdits {
     pub kept: Vec<String>,
     seed: Option<u64>,
     params: BTreeMap<String, String>,
@@ -28,12 +29,12 @@ pub struct Overrides {
     fields: BTreeMap<String, BTreeMap<String, String>>,
 }
 
-fn accepts(dial: &Dial, value: &str) -> bool {
-    match dial.takes {
-        Takes::Number | Takes::Whole => value.parse::<f64>().is_ok_and(f64::is_finite),
-        Takes::Seed => value.parse::<u64>().is_ok(),
-        Takes::Switch => value.parse::<bool>().is_ok(),
-        Takes::Choice => dial.choices.contains(&value),
+fn accepts(control: &ValueControl, value: &str) -> bool {
+    match control.takes {
+        ControlType::Number | ControlType::Whole => value.parse::<f64>().is_ok_and(f64::is_finite),
+        ControlType::Seed => value.parse::<u64>().is_ok(),
+        ControlType::Switch => value.parse::<bool>().is_ok(),
+        ControlType::Choice => control.choices.contains(&value),
     }
 }
 
@@ -44,41 +45,44 @@ fn quoted(word: &str) -> String {
 }
 
 /// The whole of a tuple or a `with` map, some of whose items are edited.
-fn composite(scene: &Scene, label: usize, items: &[(&str, &Dial, Option<&str>)], is_map: bool) -> String {
+fn composite(scene: &Scene, label: LabelId, items: &[(&str, &ValueControl, Option<&str>)], is_map: bool) -> String {
     if !is_map {
-        let values: Vec<_> = items.iter().map(|(_, dial, edit)| edit.unwrap_or(&dial.value)).collect();
+        let values: Vec<_> = items.iter().map(|(_, control, edit)| edit.unwrap_or(&control.value)).collect();
         return format!("({})", values.join(", "));
     }
-    let given = dials::arguments(scene, label).iter();
-    let mut entries: Vec<_> = given.map(|entry| (entry.name.as_str(), dials::canonical(&entry.value.data))).collect();
+    let given = controls::arguments(scene, label).iter();
+    let mut entries: Vec<_> =
+        given.map(|entry| (entry.name.as_str(), controls::canonical(&entry.value.data))).collect();
     for (name, value) in items.iter().filter_map(|(name, _, edit)| Some((*name, edit.as_ref()?.to_string()))) {
         match entries.iter_mut().find(|(known, _)| *known == name) {
             Some(entry) => entry.1 = value,
             None => entries.push((name, value)),
         }
     }
-    dials::spell_map(entries.into_iter())
+    controls::format_map(entries.into_iter())
 }
 
-impl Overrides {
+impl AppliedEdits {
     /// `scene` is the graph as it was saved. An edit of something that it no longer has is dropped.
     pub fn new(scene: &Scene, edits: &Edits) -> Result<Self, Error> {
-        let (mut overrides, index) = (Self::default(), &scene.outline.inclusions[0].document.index);
-        for dial in dials::of_graph(scene) {
-            match overrides.take(&dial, edits)? {
-                Some(value) if dial.id == SEED => overrides.seed = value.parse().ok(),
-                value => overrides.params.extend(value.map(|value| (dial.id, value.into()))),
+        let mut overrides = Self::default();
+        let index = &scene.outline.document().index;
+        for control in controls::of_graph(scene) {
+            match overrides.take(&control, edits)? {
+                Some(value) if control.id == SEED => overrides.seed = value.parse().ok(),
+                value => overrides.params.extend(value.map(|value| (control.id, value.into()))),
             }
         }
         let mut nodes: Vec<_> = edits.keys().filter_map(|id| index.get_key_value(id.split_once('.')?.0)).collect();
         nodes.dedup();
-        for (node, &label) in nodes {
-            let dials = dials::of_node(scene, label);
+        for (node, &index) in nodes {
+            let label = LabelId::new(index);
+            let controls = controls::of_node(scene, label);
             let mut fields = BTreeMap::<_, Vec<_>>::new();
-            for dial in &dials {
-                let path = &dial.id[node.len() + 1..];
+            for control in &controls {
+                let path = &control.id[node.len() + 1..];
                 let (field, item) = path.split_once('.').unwrap_or((path, ""));
-                fields.entry(field).or_default().push((item, dial, overrides.take(dial, edits)?));
+                fields.entry(field).or_default().push((item, control, overrides.take(control, edits)?));
             }
             for (field, items) in fields.into_iter().filter(|(_, items)| items.iter().any(|item| item.2.is_some())) {
                 let value = match items[..] {
@@ -91,15 +95,15 @@ impl Overrides {
         Ok(overrides)
     }
 
-    /// The value that a dial is set to, if it is.
-    fn take<'a>(&mut self, dial: &Dial, edits: &'a Edits) -> Result<Option<&'a str>, Error> {
-        let Some(edit) = edits.get(&dial.id).filter(|edit| edit.written == dial.written) else { return Ok(None) };
-        if !accepts(dial, &edit.value) {
-            let name = dial.id.trim_start_matches('-');
-            let error = landloom_core::Error::new(format!("`{name}` cannot be `{}`", edit.value));
+    /// The value that a control is set to, if it is.
+    fn take<'a>(&mut self, control: &ValueControl, edits: &'a Edits) -> Result<Option<&'a str>, Error> {
+        let Some(edit) = edits.get(&control.id).filter(|edit| edit.written == control.written) else { return Ok(None) };
+        if !accepts(control, &edit.value) {
+            let name = control.id.trim_start_matches('-');
+            let error = CoreError::new(format!("`{name}` cannot be `{}`", edit.value));
             return Err(error.hint("give it another value, or reset it").into());
         }
-        self.kept.push(dial.id.clone());
+        self.kept.push(control.id.clone());
         Ok(Some(&edit.value))
     }
 
@@ -121,7 +125,8 @@ impl Overrides {
 
     /// The lines to put in place of the file's own.
     pub fn ron(&self, scene: &Scene) -> String {
-        let (document, mut ron) = (&scene.outline.inclusions[0].document, String::new());
+        let document = scene.outline.document();
+        let mut ron = String::new();
         if let Some(seed) = self.seed {
             let _ = writeln!(ron, "seed: {seed},");
         }
@@ -131,7 +136,10 @@ impl Overrides {
         for (name, edited) in &self.fields {
             let node = &document.nodes[document.index[name]];
             let kept = node.entries.iter().map(|entry| {
-                (&entry.name, edited.get(&entry.name).cloned().unwrap_or_else(|| dials::canonical(&entry.value.data)))
+                (
+                    &entry.name,
+                    edited.get(&entry.name).cloned().unwrap_or_else(|| controls::canonical(&entry.value.data)),
+                )
             });
             let added = edited.iter().filter(|(field, _)| node.entry(field).is_none());
             let fields = kept.chain(added.map(|(field, value)| (field, value.clone())));

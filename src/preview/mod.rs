@@ -1,22 +1,24 @@
 //! The live preview: a page in the browser that follows `watch`.
 //!
 //! The page holds what the user has chosen and sends it with each request. `server` checks a request
-//! and routes it; `studio` holds the last good graph and answers with an `outline` or a `picture`.
+//! and routes it; `state` holds the last good graph and answers with an `outline` or a `picture`.
 
 mod assets;
-mod dials;
+mod controls;
 mod edits;
 mod events;
 mod outline;
 mod picture;
 mod server;
-mod studio;
+mod state;
+mod update;
 
 use crate::graph::{Error, Loader};
-use crate::{Engine, Report, watch};
+use crate::watch::WatchEvent;
+use crate::{Engine, Report};
+use state::PreviewState;
 use std::net::SocketAddr;
 use std::sync::Arc;
-use studio::Studio;
 
 /// The same from run to run, so that an open page finds the next one.
 pub const USUAL_PORT: u16 = 8437;
@@ -24,28 +26,28 @@ pub const USUAL_PORT: u16 = 8437;
 /// A running server.
 pub struct Preview {
     pub address: SocketAddr,
-    studio: Arc<Studio>,
+    preview: Arc<PreviewState>,
 }
 
 impl Preview {
     /// Serves on the loopback address until the process ends. Port 0 is any free one.
     pub fn start(engine: Arc<Engine>, loader: Loader, port: u16) -> Result<Self, Error> {
-        let studio = Arc::new(Studio::new(engine, loader)?);
-        Ok(Self { address: server::start(studio.clone(), port)?, studio })
+        let preview = Arc::new(PreviewState::new(engine, loader)?);
+        Ok(Self { address: server::start(preview.clone(), port)?, preview })
     }
 
     /// Whether a render's only fault is to have no output node.
-    pub fn excuses(&self, report: &Report) -> bool {
-        self.studio.excuses(report)
+    pub fn only_lacks_outputs(&self, report: &Report) -> bool {
+        self.preview.only_lacks_outputs(report)
     }
 
-    /// Follows what watching has to tell. It never waits for a page to read.
-    pub fn hear(&self, event: &watch::Event) {
+    /// Takes in an event of `watch`. It never waits for a page to read.
+    pub fn handle(&self, event: &WatchEvent) {
         match event {
-            watch::Event::Loaded(graph, control) => self.studio.loaded(graph, control),
-            watch::Event::Started(control) => self.studio.looker.hand_over(control),
-            watch::Event::Finished(report) => self.studio.finished(report),
-            watch::Event::Problem(_) => {}
+            WatchEvent::Loaded(graph, control) => self.preview.loaded(graph, control),
+            WatchEvent::Started(control) => self.preview.inspector.wait_for_shared_solves(control),
+            WatchEvent::Finished(report) => self.preview.finished(report),
+            WatchEvent::Problem(_) => {}
         }
     }
 }

@@ -1,43 +1,40 @@
 //! The graph as the page draws it.
 
-use super::dials::{self, Dial};
+use super::controls::{self, ValueControl};
 use super::edits::Edits;
-use super::events::Problem;
-use super::studio::Studio;
-use crate::graph::{Error, Key, Link, Scene};
+use super::state::PreviewState;
+use super::update::{MOST_NODES, Problem};
+use crate::graph::{Error, Key, LabelId, Link, Scene};
 use landloom_core::PortType;
 use landloom_core::declare::doc_text;
 use serde::{Deserialize, Serialize};
 
-/// Nodes after this many are rendered but not drawn.
-pub const MOST_NODES: usize = 1000;
-
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Request {
+pub struct OutlineRequest {
     #[serde(default)]
     edits: Edits,
     #[serde(default)]
     frame: u32,
-    /// The node whose dials are wanted.
+    /// The node whose controls are wanted.
     #[serde(default)]
     node: String,
 }
 
 #[derive(Serialize)]
-pub struct Outline {
+pub struct OutlineResponse {
     revision: u64,
     name: String,
     size: [usize; 2],
     extent: f64,
     frames: u32,
-    nodes: Vec<Node>,
+    nodes: Vec<OutlineNode>,
     /// How many nodes are left out.
     more: usize,
     /// From a node, by one of its ports, to a node.
     edges: Vec<[usize; 3]>,
-    params: Vec<Dial>,
-    fields: Vec<Dial>,
+    params: Vec<ValueControl>,
+    fields: Vec<ValueControl>,
     doc: String,
     /// The ids of the edits that still apply. Absent if the edits have problems.
     kept: Option<Vec<String>>,
@@ -47,16 +44,16 @@ pub struct Outline {
 }
 
 #[derive(Serialize)]
-struct Node {
+struct OutlineNode {
     name: String,
     kind: &'static str,
     /// Whether edits make it differ from what the file's render computes.
     edited: bool,
-    ports: Vec<Port>,
+    ports: Vec<OutlinePort>,
 }
 
 #[derive(Serialize)]
-struct Port {
+struct OutlinePort {
     /// Empty for what a node that writes a file is given.
     name: String,
     shape: &'static str,
@@ -64,7 +61,7 @@ struct Port {
 }
 
 /// What can be seen of a node: its outputs, or the input that it writes to a file.
-pub fn ports(scene: &Scene, label: usize) -> Vec<(String, Link)> {
+pub fn ports(scene: &Scene, label: LabelId) -> Vec<(String, Link)> {
     let writer = scene.outputs.iter().map(|output| &scene.steps[output.step]).find(|step| step.label == label);
     match writer {
         Some(step) => step.links.first().map(|&link| (String::new(), link)).into_iter().collect(),
@@ -86,56 +83,58 @@ pub fn key(scene: &Scene, link: Link) -> String {
     format!("{:?}", Key::of(&(scene.steps[link.step].key, link.port, scene.grid(link.step), scene.map.height)))
 }
 
-fn node(scene: &Scene, saved: &Scene, label: usize) -> Node {
+fn node(scene: &Scene, saved: &Scene, label: LabelId) -> OutlineNode {
     let keys = |scene: &Scene| -> Vec<_> {
         ports(scene, label).into_iter().map(|(_, link)| (scene.steps[link.step].key, scene.grid(link.step))).collect()
     };
-    Node {
+    OutlineNode {
         name: scene.outline.name(label),
         kind: scene.outline.labels[label].kind,
         edited: keys(scene) != keys(saved),
         ports: ports(scene, label)
             .into_iter()
-            .map(|(name, link)| Port { name, shape: shape(scene, link), key: key(scene, link) })
+            .map(|(name, link)| OutlinePort { name, shape: shape(scene, link), key: key(scene, link) })
             .collect(),
     }
 }
 
-/// The dials of the saved graph, with the values that they have in the edited one.
-fn turned(mut dials: Vec<Dial>, edited: &[Dial]) -> Vec<Dial> {
-    for dial in &mut dials {
-        if let Some(edited) = edited.iter().find(|edited| edited.id == dial.id) {
-            dial.value.clone_from(&edited.value);
+/// The controls of the saved graph, with the values that they have in the edited one.
+fn with_edited_values(mut controls: Vec<ValueControl>, edited: &[ValueControl]) -> Vec<ValueControl> {
+    for control in &mut controls {
+        if let Some(edited) = edited.iter().find(|edited| edited.id == control.id) {
+            control.value.clone_from(&edited.value);
         }
     }
-    dials
+    controls
 }
 
-pub fn answer(studio: &Studio, request: Request) -> Result<Outline, Error> {
-    let version = studio.version(request.edits, request.frame)?;
+pub fn answer(preview: &PreviewState, request: OutlineRequest) -> Result<OutlineResponse, Error> {
+    let version = preview.edited_frame(request.edits, request.frame)?;
     let saved = &*version.saved;
     let scene = version.edited.as_ref().map_or(saved, |(_, scene)| scene);
-    let document = &saved.outline.inclusions[0].document;
-    let (count, selected) = (document.nodes.len().min(MOST_NODES), document.index.get(&request.node).copied());
+    let document = saved.outline.document();
+    let count = document.nodes.len().min(MOST_NODES);
+    let selected = saved.outline.own_label(&request.node);
 
-    let edges = scene.edges().into_iter().filter(|&(from, _, to)| from.max(to) < count).map(|(from, port, to)| {
-        let ports = &scene.outline.labels[from].ports;
-        [from, ports.iter().position(|(name, _)| Some(name.as_str()) == port).unwrap_or(0), to]
-    });
+    let edges =
+        scene.edges().into_iter().filter(|&(from, _, to)| from.max(to).index() < count).map(|(from, port, to)| {
+            let ports = &scene.outline.labels[from].ports;
+            [from.index(), ports.iter().position(|(name, _)| Some(name.as_str()) == port).unwrap_or(0), to.index()]
+        });
     let step = selected.and_then(|label| scene.steps.iter().find(|step| step.label == label && step.inline.is_none()));
-    let fields = |scene| selected.map_or(Vec::new(), |label| dials::of_node(scene, label));
-    let params = |scene| dials::of_graph(scene).into_iter().take(MOST_NODES).collect::<Vec<_>>();
-    Ok(Outline {
+    let fields = |scene| selected.map_or(Vec::new(), |label| controls::of_node(scene, label));
+    let params = |scene| controls::of_graph(scene).into_iter().take(MOST_NODES).collect::<Vec<_>>();
+    Ok(OutlineResponse {
         revision: version.revision,
         name: version.name.clone(),
         size: scene.map.pixels,
         extent: scene.map.extent,
         frames: scene.map.frames,
-        nodes: (0..count).map(|label| node(scene, saved, label)).collect(),
+        nodes: scene.outline.labels.indices().take(count).map(|label| node(scene, saved, label)).collect(),
         more: document.nodes.len() - count,
         edges: edges.collect(),
-        params: turned(params(saved), &params(scene)),
-        fields: turned(fields(saved), &fields(scene)),
+        params: with_edited_values(params(saved), &params(scene)),
+        fields: with_edited_values(fields(saved), &fields(scene)),
         doc: step.map_or(String::new(), |step| doc_text(step.kind.doc).lines().take(1).collect()),
         kept: version.edited.is_ok().then(|| version.overrides.kept.clone()),
         flags: version.overrides.flags(),

@@ -4,12 +4,13 @@
 //! a plane for each channel, or five numbers for each stroke.
 
 use super::edits::Edits;
-use super::studio::Studio;
-use super::{events, outline};
+use super::state::PreviewState;
+use super::{outline, update};
 use crate::NodeReport;
 use crate::eval::Control;
-use crate::eval::look::{Look, Seen, Sight};
+use crate::eval::inspect::{InspectRequest, Inspection, NodeOutput};
 use crate::graph::Error;
+use landloom_core::Error as CoreError;
 use serde::{Deserialize, Serialize};
 
 /// Pixels on the longer side of the largest picture, and of the largest draft.
@@ -18,7 +19,7 @@ const LARGEST_DRAFT: usize = 512;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Request {
+pub struct PictureRequest {
     #[serde(default)]
     edits: Edits,
     #[serde(default)]
@@ -26,12 +27,12 @@ pub struct Request {
     node: String,
     /// The first if it is left out.
     port: Option<String>,
-    /// Asks for a quick likeness with up to this many pixels on a side.
+    /// Asks for a quick approximation with up to this many pixels on a side.
     pub draft: Option<usize>,
 }
 
 #[derive(Serialize)]
-struct Head {
+struct PictureHeader {
     key: String,
     shape: &'static str,
     width: usize,
@@ -46,21 +47,23 @@ struct Head {
     nodes: Vec<NodeReport>,
 }
 
-pub fn answer(studio: &Studio, request: Request, control: &Control) -> Result<Vec<u8>, Error> {
-    let version = studio.version(request.edits, request.frame)?;
+pub fn answer(preview: &PreviewState, request: PictureRequest, control: &Control) -> Result<Vec<u8>, Error> {
+    let version = preview.edited_frame(request.edits, request.frame)?;
     let (graph, scene) = version.edited.as_ref().map_err(Error::clone)?;
-    let label = scene.outline.inclusions[0].document.index.get(&request.node);
-    let mut ports = label.into_iter().flat_map(|&label| outline::ports(scene, label));
+    let label = scene.outline.own_label(&request.node);
+    let mut ports = label.into_iter().flat_map(|label| outline::ports(scene, label));
     let (_, link) = ports
         .find(|(name, _)| request.port.as_ref().is_none_or(|port| port == name))
-        .ok_or_else(|| landloom_core::Error::new(format!("`{}` has no such output to show", request.node)))?;
+        .ok_or_else(|| CoreError::new(format!("`{}` has no such output to show", request.node)))?;
 
-    let look = Look { graph, scene, control, link, side: LARGEST };
-    let Seen { sight, grid, exact, nodes } = match request.draft {
-        Some(side) => studio.looker.draft(Look { side: side.clamp(1, LARGEST_DRAFT), ..look }, || version.copy(graph)),
-        None => studio.looker.full(look),
+    let full = InspectRequest { graph, scene, control, link, side: LARGEST };
+    let Inspection { output, grid, exact, nodes } = match request.draft {
+        Some(side) => preview
+            .inspector
+            .draft(InspectRequest { side: side.clamp(1, LARGEST_DRAFT), ..full }, || version.copy(graph)),
+        None => preview.inspector.full(full),
     }?;
-    let head = Head {
+    let head = PictureHeader {
         key: outline::key(scene, link),
         shape: outline::shape(scene, link),
         width: grid.rect.width,
@@ -70,18 +73,19 @@ pub fn answer(studio: &Studio, request: Request, control: &Control) -> Result<Ve
         cell: grid.cell,
         relief: scene.map.height,
         exact,
-        nodes: events::shown(&nodes),
+        nodes: update::shown(&nodes),
     };
     let mut head = serde_json::to_vec(&head).unwrap_or_default();
     head.resize(head.len().next_multiple_of(4), b' ');
     let pack = |values: &[f32]| [&(head.len() as u32).to_le_bytes(), &head[..], bytemuck::cast_slice(values)].concat();
-    Ok(match sight {
-        Sight::Pixels(buffer) => pack(buffer.values()),
-        Sight::Lines(lines) => {
+    Ok(match output {
+        NodeOutput::Pixels(buffer) => pack(buffer.values()),
+        NodeOutput::Lines(lines) => {
             // In pixels from the corner, which `f32` holds however far the map is from the world's origin.
             let place = |point: [f64; 2]| grid.locate(point).map(|pixels| pixels as f32 + 0.5);
             let strokes = lines.iter().flat_map(|stroke| {
-                let ([x0, y0], [x1, y1]) = (place(stroke.from), place(stroke.to));
+                let [x0, y0] = place(stroke.from);
+                let [x1, y1] = place(stroke.to);
                 [x0, y0, x1, y1, stroke.width / grid.cell as f32]
             });
             pack(&strokes.collect::<Vec<_>>())

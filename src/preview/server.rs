@@ -1,14 +1,15 @@
 //! HTTP: who may ask, how much, and for what. One thread serves every connection, and computes nothing.
 
-use super::events::{self, Problem};
-use super::studio::Studio;
-use super::{assets, outline, picture};
+use super::state::PreviewState;
+use super::update::Problem;
+use super::{assets, events, outline, picture};
 use crate::graph::{Error, reason};
 use http_body_util::{BodyExt, Full, Limited, combinators::BoxBody};
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::{self, HeaderMap, HeaderName, HeaderValue};
 use hyper::{Method, Request, StatusCode, server::conn::http1, service::service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
+use landloom_core::Error as CoreError;
 use serde::de::DeserializeOwned;
 use std::convert::Infallible;
 use std::io::{self, ErrorKind};
@@ -22,7 +23,7 @@ const LARGEST_HEAD: usize = 64 << 10;
 const LARGEST_BODY: usize = 64 << 10;
 const MOST_CONNECTIONS: usize = 64;
 /// How long a request's head, and then its body, may take to arrive.
-const PATIENCE: Duration = Duration::from_secs(10);
+const READ_TIMEOUT: Duration = Duration::from_secs(10);
 /// How many answers of one sort are worked on at once. With two, one that is being given up does not block the next.
 const AT_ONCE: usize = 2;
 const JSON: &str = "application/json";
@@ -35,18 +36,18 @@ const ALWAYS: [(&str, &str); 4] = [
 ];
 
 type Response = hyper::Response<BoxBody<Bytes, Infallible>>;
-type Refusal = (StatusCode, &'static str);
+type Rejection = (StatusCode, &'static str);
 
 struct Server {
-    studio: Arc<Studio>,
+    preview: Arc<PreviewState>,
     outlines: Arc<Semaphore>,
     drafts: Arc<Semaphore>,
     pictures: Arc<Semaphore>,
 }
 
-pub fn start(studio: Arc<Studio>, port: u16) -> Result<SocketAddr, Error> {
-    let turns = || Arc::new(Semaphore::new(AT_ONCE));
-    let server = Arc::new(Server { studio, outlines: turns(), drafts: turns(), pictures: turns() });
+pub fn start(preview: Arc<PreviewState>, port: u16) -> Result<SocketAddr, Error> {
+    let permits = || Arc::new(Semaphore::new(AT_ONCE));
+    let server = Arc::new(Server { preview, outlines: permits(), drafts: permits(), pictures: permits() });
     let start = || -> io::Result<SocketAddr> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().thread_stack_size(8 << 20).build()?;
         let listener = runtime.block_on(TcpListener::bind((Ipv4Addr::LOCALHOST, port)))?;
@@ -59,23 +60,24 @@ pub fn start(studio: Arc<Studio>, port: u16) -> Result<SocketAddr, Error> {
             ErrorKind::AddrInUse => format!("port {port} is in use"),
             _ => format!("cannot serve on port {port}: {}", reason(&error)),
         };
-        landloom_core::Error::new(message).hint("pick another with `--port N`, or any free one with `--port 0`").into()
+        CoreError::new(message).hint("pick another with `--port N`, or any free one with `--port 0`").into()
     })
 }
 
 async fn accept(listener: TcpListener, server: Arc<Server>) {
-    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
-    while let Ok(place) = places.clone().acquire_owned().await {
+    let connections = Arc::new(Semaphore::new(MOST_CONNECTIONS));
+    while let Ok(place) = connections.clone().acquire_owned().await {
         let Ok((stream, _)) = listener.accept().await else {
             // Most likely the process is out of file handles for a moment.
             tokio::time::sleep(Duration::from_millis(100)).await;
             continue;
         };
-        let (_, server) = (stream.set_nodelay(true), server.clone());
+        let _ = stream.set_nodelay(true);
+        let server = server.clone();
         tokio::spawn(async move {
             let service = service_fn(|request| server.respond(request));
             let mut http = http1::Builder::new();
-            http.timer(TokioTimer::new()).header_read_timeout(PATIENCE).max_buf_size(LARGEST_HEAD);
+            http.timer(TokioTimer::new()).header_read_timeout(READ_TIMEOUT).max_buf_size(LARGEST_HEAD);
             // A connection that fails concerns only the page at its other end.
             let _ = http.serve_connection(TokioIo::new(stream), service).await;
             drop(place);
@@ -87,7 +89,7 @@ async fn accept(listener: TcpListener, server: Arc<Server>) {
 ///
 /// Another site can make a browser send requests here, and can point a name of its own at the loopback address.
 /// The port is not checked, so that it can be forwarded.
-fn admit(headers: &HeaderMap) -> Result<(), Refusal> {
+fn admit(headers: &HeaderMap) -> Result<(), Rejection> {
     let host = headers.get(header::HOST).and_then(|host| host.to_str().ok()).unwrap_or("");
     let name = host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map_or(host, |(name, _)| name);
     if !["127.0.0.1", "localhost", "[::1]"].iter().any(|local| name.eq_ignore_ascii_case(local)) {
@@ -99,8 +101,8 @@ fn admit(headers: &HeaderMap) -> Result<(), Refusal> {
     Ok(())
 }
 
-async fn read<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Refusal> {
-    const TOO_LARGE: Refusal = (StatusCode::PAYLOAD_TOO_LARGE, "the request is too large");
+async fn read<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Rejection> {
+    const TOO_LARGE: Rejection = (StatusCode::PAYLOAD_TOO_LARGE, "the request is too large");
     // A form on another site cannot send this type.
     if request.headers().get(header::CONTENT_TYPE).is_none_or(|media| media != JSON) {
         return Err((StatusCode::UNSUPPORTED_MEDIA_TYPE, "the request must be application/json"));
@@ -108,7 +110,7 @@ async fn read<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Refu
     if request.body().size_hint().lower() > LARGEST_BODY as u64 {
         return Err(TOO_LARGE);
     }
-    let body = tokio::time::timeout(PATIENCE, Limited::new(request.into_body(), LARGEST_BODY).collect()).await;
+    let body = tokio::time::timeout(READ_TIMEOUT, Limited::new(request.into_body(), LARGEST_BODY).collect()).await;
     let body = body.map_err(|_| (StatusCode::REQUEST_TIMEOUT, "the request took too long"))?.map_err(|_| TOO_LARGE)?;
     serde_json::from_slice(&body.to_bytes()).map_err(|_| (StatusCode::BAD_REQUEST, "the request is not understood"))
 }
@@ -130,14 +132,14 @@ fn json(status: StatusCode, value: &impl serde::Serialize) -> Response {
     whole(status, JSON, serde_json::to_vec(value).unwrap_or_default())
 }
 
-/// Waits for a turn, and works out an answer on another thread.
+/// Waits for a permit, and works out an answer on another thread.
 async fn work(
-    turns: &Arc<Semaphore>,
+    permits: &Arc<Semaphore>,
     answer: impl FnOnce() -> Result<Response, Error> + Send + 'static,
-) -> Result<Response, Refusal> {
-    let turn = turns.clone().acquire_owned().await;
+) -> Result<Response, Rejection> {
+    let permit = permits.clone().acquire_owned().await;
     let answer = tokio::task::spawn_blocking(move || {
-        let _turn = turn;
+        let _permit = permit;
         answer().unwrap_or_else(|error| json(StatusCode::UNPROCESSABLE_ENTITY, &Problem::list(error.diagnostics())))
     });
     answer.await.map_err(|_| (StatusCode::INTERNAL_SERVER_ERROR, "internal error; please report it"))
@@ -148,24 +150,24 @@ impl Server {
         Ok(self.route(request).await.unwrap_or_else(|(status, why)| whole(status, "text/plain; charset=utf-8", why)))
     }
 
-    async fn route(&self, request: Request<Incoming>) -> Result<Response, Refusal> {
+    async fn route(&self, request: Request<Incoming>) -> Result<Response, Rejection> {
         admit(request.headers())?;
-        let studio = self.studio.clone();
+        let preview = self.preview.clone();
         match (request.method(), request.uri().path()) {
             (&Method::GET, "/events") => {
-                Ok(response(StatusCode::OK, "text/event-stream", events::stream(studio).boxed()))
+                Ok(response(StatusCode::OK, "text/event-stream", events::stream(preview).boxed()))
             }
             (&Method::POST, "/outline") => {
                 let request = read(request).await?;
-                work(&self.outlines, move || Ok(json(StatusCode::OK, &outline::answer(&studio, request)?))).await
+                work(&self.outlines, move || Ok(json(StatusCode::OK, &outline::answer(&preview, request)?))).await
             }
             (&Method::POST, "/picture") => {
-                let request: picture::Request = read(request).await?;
-                // If the page hangs up this future is dropped, and the interest with it.
-                let interest = studio.interest();
-                let control = interest.control.clone();
+                let request: picture::PictureRequest = read(request).await?;
+                // If the page hangs up this future is dropped, and the inspection stops.
+                let inspection = preview.start_inspection();
+                let control = inspection.control.clone();
                 work(if request.draft.is_some() { &self.drafts } else { &self.pictures }, move || {
-                    let bytes = picture::answer(&studio, request, &control)?;
+                    let bytes = picture::answer(&preview, request, &control)?;
                     Ok(whole(StatusCode::OK, "application/octet-stream", bytes))
                 })
                 .await

@@ -1,8 +1,11 @@
 //! Results on disk, shared between processes. Each entry is one file that appears whole, so no index is needed.
 
-use super::{Value, entry};
-use crate::eval::pending::{self, Pending};
+use super::entry;
+use super::lock::SolveLock;
+use super::value::TaskResult;
+use crate::eval::atomic_file::{self, AtomicFile};
 use crate::graph::{Diagnostic, Key, reason};
+use landloom_core::Error as CoreError;
 use landloom_core::sync::lock;
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -15,14 +18,14 @@ const ENTRY: &str = "landloom";
 const LOCK: &str = "landloom-lock";
 
 pub struct DiskCache {
-    shared: Arc<Shared>,
+    shared: Arc<CacheFolder>,
     /// The most bytes of pixels that may wait to be written.
     backlog_limit: u64,
     /// The writing thread, started on first use.
-    writer: OnceLock<mpsc::Sender<Order>>,
+    writer: OnceLock<mpsc::Sender<DiskRequest>>,
 }
 
-struct Shared {
+struct CacheFolder {
     folder: PathBuf,
     limit: u64,
     backlog: AtomicU64,
@@ -30,30 +33,18 @@ struct Shared {
     warning: Mutex<Option<Diagnostic>>,
 }
 
-enum Order {
-    Write(Key, Value, Option<Claim>),
+enum DiskRequest {
+    Write(Key, TaskResult, Option<SolveLock>),
     /// Dropped once everything before it is written.
     Flush(mpsc::Sender<()>),
 }
 
-/// The sole right to solve one stage. The system frees it if its process is killed.
-pub struct Claim {
-    path: PathBuf,
-    _lock: File,
-}
-
-impl Drop for Claim {
-    fn drop(&mut self) {
-        // Whoever waits on the removed file gets its lock next, and finds the entry.
-        let _ = fs::remove_file(&self.path);
-    }
-}
-
 /// One of the cache's files.
-pub struct Stored {
+pub struct CacheFile {
     pub path: PathBuf,
     pub bytes: u64,
     /// Whether it is a result, and not a lock or a temporary file.
+    #[cfg(feature = "cli")]
     pub is_entry: bool,
     last_use: SystemTime,
 }
@@ -62,7 +53,7 @@ impl DiskCache {
     pub const USUAL_SIZE: u64 = 4 << 30;
 
     pub fn new(folder: PathBuf, limit: u64, backlog_limit: u64) -> Self {
-        let shared = Shared {
+        let shared = CacheFolder {
             folder,
             limit,
             backlog: AtomicU64::new(0),
@@ -73,17 +64,18 @@ impl DiskCache {
     }
 
     /// The files in a folder that a cache wrote, known by their names.
-    pub fn list(folder: &Path) -> io::Result<Vec<Stored>> {
+    pub fn list(folder: &Path) -> io::Result<Vec<CacheFile>> {
         let stored = |file: fs::DirEntry| {
             let name = file.file_name().into_string().ok()?;
-            let (key, extension) = pending::temporary_for(&name).unwrap_or(&name).split_once('.')?;
+            let (key, extension) = atomic_file::temporary_for(&name).unwrap_or(&name).split_once('.')?;
             let ours = key.len() == 32
                 && key.bytes().all(|digit| digit.is_ascii_hexdigit())
                 && [ENTRY, LOCK].contains(&extension);
             let metadata = file.metadata().ok().filter(|metadata| ours && metadata.is_file())?;
-            Some(Stored {
+            Some(CacheFile {
                 path: file.path(),
                 bytes: metadata.len(),
+                #[cfg(feature = "cli")]
                 is_entry: name.ends_with(ENTRY),
                 last_use: metadata.modified().ok()?,
             })
@@ -117,23 +109,26 @@ impl DiskCache {
     }
 
     /// Queues an entry for the writing thread, unless too much is waiting. A claim is held until it is written.
-    pub(in crate::eval) fn write(&self, name: Key, value: Value, claim: Option<Claim>) -> bool {
-        let (shared, bytes) = (&self.shared, value.bytes());
-        let crowded = matches!(value, Value::Pixels(_)) && shared.backlog.load(Relaxed) + bytes > self.backlog_limit;
-        if crowded || bytes > shared.limit || shared.failed.load(Relaxed) {
+    pub(in crate::eval) fn write(&self, name: Key, value: TaskResult, claim: Option<SolveLock>) -> bool {
+        let shared = &self.shared;
+        let bytes = value.bytes();
+        let backlogged =
+            matches!(value, TaskResult::Pixels(_)) && shared.backlog.load(Relaxed) + bytes > self.backlog_limit;
+        if backlogged || bytes > shared.limit || shared.failed.load(Relaxed) {
             return false;
         }
         shared.backlog.fetch_add(bytes, Relaxed);
         let writer = self.writer.get_or_init(|| {
-            let (shared, (sender, orders)) = (shared.clone(), mpsc::channel());
-            let _ = std::thread::Builder::new().name("cache".into()).spawn(move || shared.serve(&orders));
+            let shared = shared.clone();
+            let (sender, requests) = mpsc::channel();
+            let _ = std::thread::Builder::new().name("cache".into()).spawn(move || shared.serve(&requests));
             sender
         });
-        writer.send(Order::Write(name, value, claim)).is_ok()
+        writer.send(DiskRequest::Write(name, value, claim)).is_ok()
     }
 
-    /// Waits until no other process is solving this stage. Without working locks, each solves it for itself.
-    pub fn claim(&self, key: Key) -> Option<Claim> {
+    /// Waits until no other process is solving this key. Without working locks, each solves it for itself.
+    pub fn claim(&self, key: Key) -> Option<SolveLock> {
         let path = self.shared.path(key, LOCK);
         fs::create_dir_all(&self.shared.folder).ok()?;
         loop {
@@ -141,7 +136,7 @@ impl DiskCache {
             file.lock().ok()?;
             // If the holder gave up and removed the file, this lock excludes nobody who came later.
             if self.shared.path(key, ENTRY).exists() || path.exists() {
-                return Some(Claim { path, _lock: file });
+                return Some(SolveLock { path, _lock: file });
             }
         }
     }
@@ -153,7 +148,7 @@ impl DiskCache {
 
     pub fn flush(&self) -> Option<Diagnostic> {
         let (sender, done) = mpsc::channel();
-        if self.writer.get()?.send(Order::Flush(sender)).is_ok() {
+        if self.writer.get()?.send(DiskRequest::Flush(sender)).is_ok() {
             let _ = done.recv();
         }
         self.warning()
@@ -166,18 +161,18 @@ impl Drop for DiskCache {
     }
 }
 
-impl Shared {
+impl CacheFolder {
     fn path(&self, name: Key, extension: &str) -> PathBuf {
         self.folder.join(format!("{name:?}.{extension}"))
     }
 
-    fn serve(&self, orders: &mpsc::Receiver<Order>) {
+    fn serve(&self, requests: &mpsc::Receiver<DiskRequest>) {
         // Listing the folder after every entry would be slow, so it waits for a pause or for a fair share of the limit.
         let mut untrimmed = 0;
-        while let Ok(order) = orders.recv() {
-            let (name, value, claim) = match order {
-                Order::Write(name, value, claim) => (name, value, claim),
-                Order::Flush(done) => {
+        while let Ok(request) = requests.recv() {
+            let (name, value, claim) = match request {
+                DiskRequest::Write(name, value, claim) => (name, value, claim),
+                DiskRequest::Flush(done) => {
                     drop(done);
                     continue;
                 }
@@ -186,7 +181,7 @@ impl Shared {
                 && let Err(error) = self.save(name, &value)
             {
                 self.failed.store(true, Relaxed);
-                let warning = landloom_core::Error::new(format!(
+                let warning = CoreError::new(format!(
                     "cannot write to the cache in `{}`: {}",
                     self.folder.display(),
                     reason(&error)
@@ -206,10 +201,10 @@ impl Shared {
         }
     }
 
-    fn save(&self, name: Key, value: &Value) -> io::Result<()> {
-        let (pending, file) = Pending::create(&self.path(name, ENTRY))?;
+    fn save(&self, name: Key, value: &TaskResult) -> io::Result<()> {
+        let (pending, file) = AtomicFile::create(&self.path(name, ENTRY))?;
         entry::write(file, name, value)?;
-        pending::commit(vec![pending]).map_err(|(_, error)| error)
+        atomic_file::commit(vec![pending]).map_err(|(_, error)| error)
     }
 
     /// Removes the least recently used files until the rest fit the limit.

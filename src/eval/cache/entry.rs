@@ -1,6 +1,6 @@
 //! The format of a disk cache entry: a tag, its key, the payload, and a checksum of all three.
 
-use super::Value;
+use super::value::TaskResult;
 use crate::graph::Key;
 use landloom_core::kernel::Remark;
 use landloom_core::{Buffer, Rect};
@@ -13,9 +13,9 @@ const TAG: [u8; 8] = 0x4c4c_4f4f_4d00_0001_u64.to_ne_bytes();
 const FRAMING: u64 = 8 + 16 + 16;
 
 /// Hashes what passes through it.
-struct Summed<T>(T, Xxh3);
+struct Checksummed<T>(T, Xxh3);
 
-impl<T: Read> Read for Summed<T> {
+impl<T: Read> Read for Checksummed<T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         self.1.update(&buffer[..count]);
@@ -23,7 +23,7 @@ impl<T: Read> Read for Summed<T> {
     }
 }
 
-impl<T: Write> Write for Summed<T> {
+impl<T: Write> Write for Checksummed<T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.0.write(bytes)?;
         self.1.update(&bytes[..count]);
@@ -40,16 +40,16 @@ fn array<const N: usize>(reader: &mut dyn Read) -> Option<[u8; N]> {
     reader.read_exact(&mut bytes).ok().map(|()| bytes)
 }
 
-pub fn write(file: impl Write, name: Key, value: &Value) -> io::Result<()> {
-    let mut out = Summed(file, Xxh3::new());
+pub fn write(file: impl Write, name: Key, value: &TaskResult) -> io::Result<()> {
+    let mut out = Checksummed(file, Xxh3::new());
     out.write_all(&[&TAG[..], &name.0.to_le_bytes()].concat())?;
     match value {
-        Value::Pixels(buffer) => {
+        TaskResult::Pixels(buffer) => {
             let Rect { x, y, width, height } = buffer.rect();
             out.write_all(bytemuck::cast_slice(&[x, y, width as i64, height as i64, buffer.channels() as i64]))?;
             out.write_all(bytemuck::cast_slice(buffer.values()))?;
         }
-        Value::Solved(solved) => {
+        TaskResult::Solved(solved) => {
             let remarks = serde_json::to_vec(&solved.remarks)?;
             out.write_all(&[&(remarks.len() as u64).to_le_bytes(), &remarks[..]].concat())?;
             solved.solution.save(&mut out).map_err(io::Error::other)?;
@@ -66,7 +66,8 @@ pub fn read<T>(
     name: Key,
     payload: impl FnOnce(&mut dyn Read, u64) -> Option<T>,
 ) -> Option<T> {
-    let (mut reader, length) = (Summed(file, Xxh3::new()), length.checked_sub(FRAMING)?);
+    let mut reader = Checksummed(file, Xxh3::new());
+    let length = length.checked_sub(FRAMING)?;
     if array(&mut reader)? != TAG || array(&mut reader)? != name.0.to_le_bytes() {
         return None;
     }
@@ -110,7 +111,7 @@ mod tests {
         let mut buffer = Buffer::new(Rect::new(-1, 2, 3, 2), 1).unwrap();
         buffer.values_mut().copy_from_slice(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
         let mut bytes = Vec::new();
-        write(&mut bytes, Key(7), &Value::Pixels(Arc::new(buffer))).unwrap();
+        write(&mut bytes, Key(7), &TaskResult::Pixels(Arc::new(buffer))).unwrap();
         let load = |bytes: &[u8], key| read(bytes, bytes.len() as u64, key, read_pixels);
 
         let loaded = load(&bytes, Key(7)).unwrap();

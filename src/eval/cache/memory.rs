@@ -1,6 +1,6 @@
 //! Results in memory. The least recently used give way to new ones, and to working buffers.
 
-use super::Value;
+use super::value::TaskResult;
 use crate::graph::Key;
 use landloom_core::raster::pool;
 use landloom_core::sync::lock;
@@ -15,39 +15,39 @@ pub struct MemoryCache {
     budget: u64,
     /// For results alone.
     limit: u64,
-    state: Mutex<State>,
+    state: Mutex<LruList>,
 }
 
 #[derive(Default)]
-struct State {
-    entries: HashMap<Key, Entry>,
+struct LruList {
+    entries: HashMap<Key, LruEntry>,
     by_last_use: BTreeMap<u64, Key>,
     clock: u64,
     bytes: u64,
     reserved: u64,
 }
 
-struct Entry {
-    /// The content key, which all places of one result share.
+struct LruEntry {
+    /// The content key, which every port and grid of one step shares.
     key: Key,
-    value: Value,
+    value: TaskResult,
     last_use: u64,
 }
 
-impl State {
-    fn remove(&mut self, place: Key) -> Option<Entry> {
-        let entry = self.entries.remove(&place)?;
+impl LruList {
+    fn remove(&mut self, address: Key) -> Option<LruEntry> {
+        let entry = self.entries.remove(&address)?;
         self.by_last_use.remove(&entry.last_use);
         self.bytes -= entry.value.bytes() + BOOKKEEPING;
         Some(entry)
     }
 
-    fn add(&mut self, place: Key, key: Key, value: Value) {
-        self.remove(place);
+    fn add(&mut self, address: Key, key: Key, value: TaskResult) {
+        self.remove(address);
         self.clock += 1;
         self.bytes += value.bytes() + BOOKKEEPING;
-        self.by_last_use.insert(self.clock, place);
-        self.entries.insert(place, Entry { key, value, last_use: self.clock });
+        self.by_last_use.insert(self.clock, address);
+        self.entries.insert(address, LruEntry { key, value, last_use: self.clock });
     }
 }
 
@@ -69,17 +69,17 @@ impl MemoryCache {
         self.limit
     }
 
-    pub fn get(&self, place: Key) -> Option<Value> {
+    pub fn get(&self, address: Key) -> Option<TaskResult> {
         let mut state = lock(&self.state);
-        let Entry { key, value, .. } = state.remove(place)?;
-        state.add(place, key, value.clone());
+        let LruEntry { key, value, .. } = state.remove(address)?;
+        state.add(address, key, value.clone());
         Some(value)
     }
 
-    pub fn insert(&self, place: Key, key: Key, value: Value) {
+    pub fn insert(&self, address: Key, key: Key, value: TaskResult) {
         let mut state = lock(&self.state);
         if value.bytes() <= self.room(&state) {
-            state.add(place, key, value);
+            state.add(address, key, value);
             self.evict(&mut state);
         }
     }
@@ -87,9 +87,9 @@ impl MemoryCache {
     /// Drops the results that will not be wanted again.
     pub fn forget(&self, unwanted: impl Fn(Key) -> bool) {
         let mut state = lock(&self.state);
-        let places: Vec<_> =
-            state.entries.iter().filter(|(_, entry)| unwanted(entry.key)).map(|(place, _)| *place).collect();
-        places.into_iter().for_each(|place| drop(state.remove(place)));
+        let addresses: Vec<_> =
+            state.entries.iter().filter(|(_, entry)| unwanted(entry.key)).map(|(address, _)| *address).collect();
+        addresses.into_iter().for_each(|address| drop(state.remove(address)));
     }
 
     pub fn reserve(&self, bytes: u64) -> Reservation<'_> {
@@ -105,11 +105,11 @@ impl MemoryCache {
         pool::trim(self.budget.saturating_sub(state.bytes + state.reserved));
     }
 
-    fn room(&self, state: &State) -> u64 {
+    fn room(&self, state: &LruList) -> u64 {
         self.limit.min(self.budget.saturating_sub(state.reserved))
     }
 
-    fn evict(&self, state: &mut State) {
+    fn evict(&self, state: &mut LruList) {
         while state.bytes > self.room(state)
             && let Some((_, &oldest)) = state.by_last_use.first_key_value()
         {

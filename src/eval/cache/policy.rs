@@ -1,12 +1,16 @@
-//! Which results are cached where, and under what name.
+//! Which results are cached where, and at what address.
 
-use super::{Solved, Value, entry};
-use crate::eval::evaluation::Evaluation;
+use super::disk::DiskCache;
+use super::entry;
+use super::memory::MemoryCache;
+use super::value::{Solved, TaskResult};
 use crate::eval::plan::Task;
-use crate::graph::Key;
+use crate::eval::tally::StepTally;
+use crate::graph::{Key, Scene, StepId};
 use landloom_core::Buffer;
 use landloom_core::sync::lock;
-use std::sync::Arc;
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Mutex};
 
 /// What reading a result back costs, taken high enough to pay for writing it too.
 const READ_SECONDS_PER_BYTE: f64 = 1.5e-9;
@@ -14,101 +18,148 @@ const READ_SECONDS: f64 = 2e-3;
 /// The pixels of larger maps would push everything else out of the disk cache.
 const LARGEST_ON_DISK: u64 = 256 << 20;
 
-impl Evaluation<'_> {
-    /// Pixels are known by key and place: the cells, and the map's edge if anything upstream sees it.
-    fn place(&self, task: &Task) -> Key {
-        let step = &self.scene.steps[task.step];
-        Key::of(&(step.key, task.port, task.map.origin, task.map.cell, step.bounded.then_some(task.map.rect)))
+/// One render's view of the engine's caches.
+pub struct RenderCache<'a> {
+    memory: &'a MemoryCache,
+    disk: Option<&'a DiskCache>,
+    /// Whether every result is kept in memory for later renders.
+    retain: bool,
+    /// The render's memory, which bounds what is read from disk.
+    budget: u64,
+    /// Keys that this render or another of its batch will want again.
+    pub reused: HashSet<Key>,
+    /// Those of them that other renders of the batch will want.
+    pub shared: HashSet<Key>,
+    /// Solutions, held whatever the memory cache evicts.
+    pub pinned: Mutex<HashMap<Key, Arc<Solved>>>,
+    /// Solutions that came from disk, or from another render of the batch.
+    inherited: Mutex<HashSet<Key>>,
+}
+
+/// Pixels are known by their key, their cells, and the map's edge if anything upstream sees it.
+fn memory_address(task: &Task) -> Key {
+    let step = task.step;
+    Key::of(&(step.key, task.action, task.map.origin, task.map.cell, step.bounded.then_some(task.map.rect)))
+}
+
+/// On disk each band is an entry of its own, whatever its margin past the border.
+fn disk_address(task: &Task) -> Key {
+    Key::of(&(memory_address(task), task.rect.intersection(task.map.rect)))
+}
+
+impl<'a> RenderCache<'a> {
+    pub fn new(memory: &'a MemoryCache, disk: Option<&'a DiskCache>, retain: bool, budget: u64) -> Self {
+        Self {
+            memory,
+            disk,
+            retain,
+            budget,
+            reused: HashSet::new(),
+            shared: HashSet::new(),
+            pinned: Mutex::default(),
+            inherited: Mutex::default(),
+        }
     }
 
-    /// On disk each band is an entry of its own, whatever its margin past the border.
-    fn place_on_disk(&self, task: &Task) -> Key {
-        Key::of(&(self.place(task), task.rect.intersection(task.map.rect)))
+    /// Whether a result is worth keeping in memory.
+    fn keeps(&self, key: Key) -> bool {
+        self.retain || self.reused.contains(&key)
     }
 
     /// Only whole maps are kept in memory: a band or a tile is not asked for again.
-    pub(in crate::eval) fn goes_to_memory(&self, task: &Task) -> bool {
-        self.run.keeps(self.key(task)) && task.rect.contains(task.map.rect)
+    pub fn goes_to_memory(&self, task: &Task) -> bool {
+        self.keeps(task.key()) && task.rect.contains(task.map.rect)
     }
 
-    /// Whether pixels may be on disk. A node that only remaps its inputs never pays by itself, but a goal stands for all before it.
-    pub(in crate::eval) fn goes_to_disk(&self, task: &Task) -> bool {
-        let remaps = self.scene.steps[task.step].node.only_remaps();
-        let bytes = task.map.rect.area().saturating_mul(4 * self.channels(task) as u64);
+    /// Whether pixels may be on disk. A node that only remaps its inputs is quicker to run than to read,
+    /// unless it is a goal, whose entry saves everything upstream too.
+    pub fn goes_to_disk(&self, task: &Task) -> bool {
+        let bytes = task.map.rect.area().saturating_mul(4 * task.channels() as u64);
         let full_rows = task.rect.intersection(task.map.rect).width == task.map.rect.width;
-        self.run.engine.disk.is_some() && (task.wanted || !remaps) && full_rows && bytes <= LARGEST_ON_DISK
+        self.disk.is_some() && (task.is_goal || !task.step.node.only_remaps()) && full_rows && bytes <= LARGEST_ON_DISK
+    }
+
+    /// Whether a solution was found, and not solved by this render or an earlier one of a retaining engine.
+    pub fn is_inherited(&self, key: Key) -> bool {
+        lock(&self.inherited).contains(&key)
     }
 
     /// Cached pixels that cover a task, or that lack only a rim.
-    pub(in crate::eval) fn find_pixels(&self, task: &Task, from_disk: bool) -> Option<Arc<Buffer>> {
-        let engine = self.run.engine;
+    pub fn find_pixels(&self, task: &Task, from_disk: bool) -> Option<Arc<Buffer>> {
         let useful = |buffer: &Arc<Buffer>| {
             buffer.rect().contains(task.rect)
                 || (buffer.rect().contains(task.map.rect) && task.rect.contains(task.map.rect))
         };
-        if self.run.keeps(self.key(task))
-            && let Some(Value::Pixels(buffer)) = engine.memory.get(self.place(task))
+        if self.keeps(task.key())
+            && let Some(TaskResult::Pixels(buffer)) = self.memory.get(memory_address(task))
             && useful(&buffer)
         {
             return Some(buffer);
         }
-        let disk = engine.disk.as_ref().filter(|_| from_disk && self.goes_to_disk(task))?;
-        let loaded = disk.read_pixels(self.place_on_disk(task), self.run.budget / 2);
-        let buffer =
-            loaded.map(Arc::new).filter(|buffer| buffer.channels() == self.channels(task) && useful(buffer))?;
+        let disk = self.disk.filter(|_| from_disk && self.goes_to_disk(task))?;
+        let loaded = disk.read_pixels(disk_address(task), self.budget / 2);
+        let buffer = loaded.map(Arc::new).filter(|buffer| buffer.channels() == task.channels() && useful(buffer))?;
         if self.goes_to_memory(task) {
-            engine.memory.insert(self.place(task), self.key(task), Value::Pixels(buffer.clone()));
+            self.memory.insert(memory_address(task), task.key(), TaskResult::Pixels(buffer.clone()));
         }
         Some(buffer)
     }
 
-    pub(in crate::eval) fn find_solution(&self, step: usize) -> Option<Arc<Solved>> {
-        let (run, node) = (self.run, &self.scene.steps[step]);
-        let (key, stage) = (node.solve?.key, node.node.solver()?);
-        if let Some(solved) = lock(&run.pinned).get(&key) {
+    /// A step's solution. The remarks of its solve are added to `tally`.
+    pub fn find_solution(&self, scene: &Scene, step: StepId, tally: &StepTally) -> Option<Arc<Solved>> {
+        let key = scene.steps[step].solve?.key;
+        let solver = scene.steps[step].node.solver()?;
+        if let Some(solved) = lock(&self.pinned).get(&key) {
             return Some(solved.clone());
         }
-        let in_memory = run.engine.memory.get(key);
-        let inherited = in_memory.is_none() || !run.engine.retain;
+        let in_memory = self.memory.get(key);
+        let inherited = in_memory.is_none() || !self.retain;
         let solved = match in_memory {
-            Some(Value::Solved(solved)) => solved,
+            Some(TaskResult::Solved(solved)) => solved,
             _ => {
-                let (remarks, bytes) = run.engine.disk.as_ref()?.read(key, run.budget, entry::read_solution)?;
-                Arc::new(Solved::new(stage, stage.load(&bytes)?, remarks, None))
+                let (remarks, bytes) = self.disk?.read(key, self.budget, entry::read_solution)?;
+                Arc::new(Solved::new(solver, solver.load(&bytes)?, remarks, None))
             }
         };
-        solved.remarks.iter().for_each(|remark| run.tally.remark(step, remark.clone()));
-        lock(&run.inherited).extend(inherited.then_some(key));
-        self.hold(key, &solved);
+        solved.remarks.iter().for_each(|remark| tally.remark(step, remark.clone()));
+        lock(&self.inherited).extend(inherited.then_some(key));
+        self.pin(key, &solved);
         Some(solved)
     }
 
-    fn hold(&self, key: Key, solved: &Arc<Solved>) {
-        lock(&self.run.pinned).insert(key, solved.clone());
-        if self.run.keeps(key) {
-            self.run.engine.memory.insert(key, key, Value::Solved(solved.clone()));
+    fn pin(&self, key: Key, solved: &Arc<Solved>) {
+        lock(&self.pinned).insert(key, solved.clone());
+        if self.keeps(key) {
+            self.memory.insert(key, key, TaskResult::Solved(solved.clone()));
         }
     }
 
-    /// Caches a result that took `cost` seconds, and says whether it is going to disk.
-    pub(in crate::eval) fn store(&self, task: &Task, value: &Value, cost: f64) -> bool {
-        let (engine, key) = (self.run.engine, self.key(task));
+    /// Caches a result that took `cost` seconds, and returns whether it is going to disk.
+    pub fn store(&self, task: &Task, value: &TaskResult, cost: f64) -> bool {
+        let key = task.key();
         let pays = cost > READ_SECONDS + value.bytes() as f64 * READ_SECONDS_PER_BYTE;
-        let (name, claim) = match value {
-            Value::Solved(solved) => {
-                self.hold(key, solved);
+        let (address, claim) = match value {
+            TaskResult::Solved(solved) => {
+                self.pin(key, solved);
                 (key, lock(&solved.claim).take())
             }
-            Value::Pixels(_) => {
+            TaskResult::Pixels(_) => {
                 if self.goes_to_memory(task) {
-                    engine.memory.insert(self.place(task), key, value.clone());
+                    self.memory.insert(memory_address(task), key, value.clone());
                 }
                 if !(pays && self.goes_to_disk(task)) {
                     return false;
                 }
-                (self.place_on_disk(task), None)
+                (disk_address(task), None)
             }
         };
-        engine.disk.as_ref().is_some_and(|disk| (pays || claim.is_some()) && disk.write(name, value.clone(), claim))
+        self.disk.is_some_and(|disk| (pays || claim.is_some()) && disk.write(address, value.clone(), claim))
+    }
+
+    /// Drops what was kept in memory for this render alone.
+    pub fn release(&self) {
+        if !self.retain {
+            self.memory.forget(|key| self.reused.contains(&key) && !self.shared.contains(&key));
+        }
     }
 }

@@ -3,7 +3,7 @@
 use crate::graph::limits;
 use landloom_core::declare::Span;
 use landloom_core::formula::Function;
-use landloom_core::{Error, Result, text};
+use landloom_core::{Error as CoreError, Result, text};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 /// A node, a node's output, a param or a built-in.
@@ -46,20 +46,20 @@ fn functions() -> impl Iterator<Item = Function> {
 
 /// `span` is the string in the source, quotes included.
 pub fn parse(formula: &str, span: Span) -> Result<Vec<Term<'_>>> {
-    let mut parser = Parser { formula, span, at: 0, terms: Vec::new() };
+    let mut parser = FormulaParser { formula, span, at: 0, terms: Vec::new() };
     parser.expression(0, 0)?;
     parser.check_size(0)?;
     if parser.rest().is_empty() { Ok(parser.terms) } else { Err(parser.unexpected("an operator")) }
 }
 
-struct Parser<'a> {
+struct FormulaParser<'a> {
     formula: &'a str,
     span: Span,
     at: usize,
     terms: Vec<Term<'a>>,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> FormulaParser<'a> {
     /// What is left, after any space.
     fn rest(&mut self) -> &'a str {
         let rest = self.formula[self.at..].trim_start();
@@ -90,17 +90,17 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn unexpected(&mut self, expected: &str) -> Error {
+    fn unexpected(&mut self, expected: &str) -> CoreError {
         let found = self.rest().chars().next();
         let between_digits = self.formula[..self.at].ends_with(|c: char| c.is_ascii_digit())
             && self.rest().chars().nth(1).is_some_and(|c| c.is_ascii_digit());
         let error = match found {
-            None => Error::new(format!("the formula ends where {expected} should be")).hint("complete it"),
+            None => CoreError::new(format!("the formula ends where {expected} should be")).hint("complete it"),
             Some(',') if between_digits => {
-                Error::new("a decimal comma").hint("write the number with a point, as in 0.5")
+                CoreError::new("a decimal comma").hint("write the number with a point, as in 0.5")
             }
             Some(found) => {
-                Error::new(format!("expected {expected} in the formula, found `{found}`")).hint(match found {
+                CoreError::new(format!("expected {expected} in the formula, found `{found}`")).hint(match found {
                     '*' => "powers are written `a ^ b`",
                     '=' => "equality is written `a == b`",
                     '&' | '|' => "use `a * b` for and, and `max(a, b)` for or",
@@ -119,10 +119,11 @@ impl<'a> Parser<'a> {
     }
 
     fn check_size(&self, depth: usize) -> Result {
-        let (nesting, terms) = (limits::FORMULA_NESTING, limits::FORMULA_TERMS);
+        let nesting = limits::FORMULA_NESTING;
+        let terms = limits::FORMULA_TERMS;
         if depth > nesting || self.terms.len() > terms {
             let message = format!("the formula nests more than {nesting} deep, or has more than {terms} terms");
-            return Err(Error::new(message).hint("split it into several nodes").at(self.span));
+            return Err(CoreError::new(message).hint("split it into several nodes").at(self.span));
         }
         Ok(())
     }
@@ -176,7 +177,7 @@ impl<'a> Parser<'a> {
         let digits = &self.formula[start..self.at];
         let number = digits.replace('_', "").parse().ok().filter(|number: &f64| number.is_finite());
         let invalid =
-            || Error::new(format!("`{digits}` is not a finite number")).hint("write numbers as in 0.5 or 1e-3");
+            || CoreError::new(format!("`{digits}` is not a finite number")).hint("write numbers as in 0.5 or 1e-3");
         self.terms.push(Term::Number(number.ok_or_else(|| invalid().at(self.place(start, self.at)))?));
         Ok(())
     }
@@ -200,7 +201,7 @@ impl<'a> Parser<'a> {
                 "lerp" => "mix",
                 _ => name,
             };
-            Error::new(format!("unknown function `{name}`")).hint(text::suggest(meant, &names)).at(span)
+            CoreError::new(format!("unknown function `{name}`")).hint(text::suggest(meant, &names)).at(span)
         })?;
         // `min` and `max` take any number of arguments from two up.
         let chained = matches!(function, Function::Min | Function::Max);
@@ -220,7 +221,7 @@ impl<'a> Parser<'a> {
                 arguments.len(),
                 if arguments.len() == 1 { "" } else { "s" }
             );
-            return Err(Error::new(message).hint(format!("write `{name}({})`", arguments.join(", "))).at(span));
+            return Err(CoreError::new(message).hint(format!("write `{name}({})`", arguments.join(", "))).at(span));
         }
         self.terms.push(Term::Apply(function));
         Ok(())

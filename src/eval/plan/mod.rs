@@ -1,0 +1,10 @@
+//! Planning: which tasks lie behind some goals, and on which grids and windows.
+//!
+//! A plan holds no pixels and knows nothing of threads or caches. What is already at hand is told to it
+//! as a [`Coverage`] for each task.
+
+mod planner;
+mod task;
+
+pub use planner::{Goal, TaskPlan, WindowRequest};
+pub use task::{Coverage, Task, TaskId};

@@ -1,0 +1,14 @@
+//! Running: from a schedule to the values of its goals.
+//!
+//! `executor` starts each group when its inputs are ready, `fill` and `solve` run one, and `observer` wraps each
+//! call into a node.
+
+mod executor;
+mod fill;
+mod observer;
+mod results;
+mod solve;
+
+pub use executor::{Concurrency, execute};
+pub use observer::Observer;
+pub use results::TaskResults;

@@ -1,0 +1,191 @@
+//! Decides whether a frame is computed whole or in bands, so that it keeps within the memory budget.
+
+use crate::eval::evaluation::Evaluation;
+use crate::eval::plan::{Goal, Task, TaskPlan, WindowRequest};
+use crate::graph::{Error, Link, Scene, StepId};
+use landloom_core::kernel::RowOrder;
+use landloom_core::{Context, Error as CoreError, Grid, Rect, text};
+
+/// Larger windows go in bands even if they fit, since reused memory is faster than fresh.
+const MOST_PIXELS_WHOLE: u64 = 2100 * 2100;
+/// A band of about this many pixels stays in the processor's last cache on its way to the file.
+const BAND_PIXELS: usize = 1 << 20;
+const BAND_ROWS: usize = 128;
+/// A band is this many times its margins, where memory allows, so that little is computed twice.
+const BAND_TO_MARGIN: usize = 12;
+
+/// Something that takes pixels band by band: a writer, or the search for a range.
+#[derive(Clone, Copy)]
+pub struct BandReader {
+    pub step: StepId,
+    /// The one input that it reads, if it is not the step's writer.
+    pub only: Option<Link>,
+    pub map: Grid,
+    pub rect: Rect,
+    pub feed: RowOrder,
+    /// What it holds besides its inputs.
+    pub memory: u64,
+}
+
+impl BandReader {
+    /// What it needs for one band, link by link.
+    pub fn requests(&self, scene: &Scene, band: Rect) -> Vec<Option<WindowRequest>> {
+        if let Some(link) = self.only {
+            return vec![Some(WindowRequest { link, map: self.map, rect: band })];
+        }
+        let step = &scene.steps[self.step];
+        let mut windows = vec![None; step.links.len()];
+        step.node
+            .needs(&Context { grid: self.map.window(band), ..Context::new(self.map, &step.settings) }, &mut windows);
+        step.links
+            .iter()
+            .zip(windows)
+            .map(|(&link, rect)| Some(WindowRequest { link, map: self.map, rect: rect? }))
+            .collect()
+    }
+}
+
+/// Readers that are fed together.
+pub struct BandPass {
+    /// Their places in the list given to [`choose`].
+    pub readers: Vec<usize>,
+    /// The rows in a band, unless each reader takes its whole window at once.
+    pub rows: Option<usize>,
+    /// The columns that are computed at once, if not a whole band's.
+    pub columns: Option<usize>,
+    /// The whole-map steps to solve first.
+    pub solves: Vec<StepId>,
+    /// Bytes held outside the evaluation of a band.
+    pub held: u64,
+}
+
+fn goals(scene: &Scene, readers: &[BandReader], band: impl Fn(&BandReader) -> Rect) -> Vec<Goal> {
+    readers.iter().flat_map(|reader| reader.requests(scene, band(reader))).flatten().map(Goal::Window).collect()
+}
+
+/// The size of the goals' pixels. A writer's encoded copy of them is no larger.
+fn bytes(scene: &Scene, goals: &[Goal]) -> u64 {
+    let bytes = |goal: &Goal| match goal {
+        Goal::Window(request) => request.rect.area().saturating_mul(4 * scene.shape(request.link).channels() as u64),
+        Goal::Solution(_) => 0,
+    };
+    goals.iter().map(bytes).fold(0, u64::saturating_add)
+}
+
+fn writers_memory(readers: &[BandReader]) -> u64 {
+    readers.iter().map(|reader| reader.memory).fold(0, u64::saturating_add)
+}
+
+pub fn choose(evaluation: Evaluation, readers: &[BandReader]) -> Result<Vec<BandPass>, Error> {
+    let scene = evaluation.scene;
+    let state = evaluation.state;
+    let whole = goals(scene, readers, |reader| reader.rect);
+    let (schedule, demand) = evaluation.schedule(TaskPlan::from_nothing(scene, &whole));
+    let held = writers_memory(readers);
+    let encoded = bytes(scene, &whole);
+    let large = || readers.iter().filter(|reader| reader.rect.area() > MOST_PIXELS_WHOLE);
+    // Results that will be kept for later are computed whole, if a fair number of them fit.
+    let kept = encoded <= state.resources.memory.limit() / 4
+        && schedule.plan.fills().any(|task| state.cache.goes_to_memory(task));
+    let suits = kept || large().next().is_none() || large().any(|reader| reader.feed == RowOrder::Whole);
+    if suits && demand.peak.max(demand.left.saturating_add(encoded)).saturating_add(held) <= state.budget {
+        return Ok(vec![BandPass {
+            readers: (0..readers.len()).collect(),
+            rows: None,
+            columns: None,
+            solves: Vec::new(),
+            held,
+        }]);
+    }
+    let mut sets: Vec<Vec<usize>> = Vec::new();
+    for (number, reader) in readers.iter().enumerate() {
+        let alike = |other: &BandReader| {
+            (other.map, other.rect, other.feed) == (reader.map, reader.rect, reader.feed)
+                && reader.feed != RowOrder::Whole
+        };
+        match sets.iter_mut().find(|set| alike(&readers[set[0]])) {
+            Some(set) => set.push(number),
+            None => sets.push(vec![number]),
+        }
+    }
+    // Solutions stay for the whole render, so every pass must leave room for those of the others.
+    let solutions = schedule.plan.solves().map(Task::bytes).fold(0, u64::saturating_add);
+    sets.into_iter()
+        .map(|set| banded(evaluation, &set.iter().map(|&number| readers[number]).collect::<Vec<_>>(), set, solutions))
+        .collect()
+}
+
+/// The largest bands that fit, for readers of one window.
+fn banded(
+    evaluation: Evaluation,
+    readers: &[BandReader],
+    numbers: Vec<usize>,
+    solutions: u64,
+) -> Result<BandPass, Error> {
+    let scene = evaluation.scene;
+    let budget = evaluation.state.budget;
+    let BandReader { rect, feed, .. } = readers[0];
+    // Margins that stop at the border are widest in the middle.
+    let middle = |columns: usize, rows: usize| {
+        let block = Rect::new(
+            rect.x + (rect.width - columns) as i64 / 2,
+            rect.y + (rect.height - rows) as i64 / 2,
+            columns,
+            rows,
+        );
+        goals(scene, readers, |_| block)
+    };
+    let probe = TaskPlan::from_solutions(scene, &middle(rect.width, 1));
+    let solves: Vec<_> = probe.solves().map(|task| task.step_id).collect();
+    let solve_goals: Vec<_> = solves.iter().copied().map(Goal::Solution).collect();
+    let (schedule, demand) = evaluation.schedule(TaskPlan::from_nothing(scene, &solve_goals));
+    let others = solutions.saturating_sub(demand.left);
+    if demand.peak.saturating_add(others) > budget {
+        return Err(demand.refusal(&schedule, others, budget));
+    }
+
+    let margin = probe.fills().map(|task| task.rect.height - 1).max().unwrap_or(0);
+    let rows = (BAND_PIXELS / rect.width)
+        .max(margin.saturating_mul(BAND_TO_MARGIN))
+        .clamp(1, rect.height)
+        .next_multiple_of(BAND_ROWS);
+    let mut rows = if feed == RowOrder::Whole { rect.height } else { rows.min(rect.height) };
+    let mut columns = rect.width;
+    let unused = solutions.saturating_sub(probe.solves().map(Task::bytes).sum());
+    loop {
+        let (schedule, demand) = evaluation.schedule(TaskPlan::from_solutions(scene, &middle(columns, rows)));
+        // The band before is being encoded meanwhile, and this one may be put together from blocks.
+        let copies = 1 + u64::from(rows < rect.height) + u64::from(columns < rect.width);
+        let bands = bytes(scene, &middle(rect.width, rows)).saturating_mul(copies);
+        let held = bands.saturating_add(writers_memory(readers)).saturating_add(unused);
+        if demand.peak.saturating_add(held) <= budget {
+            return Ok(BandPass {
+                readers: numbers,
+                rows: Some(rows),
+                columns: (columns < rect.width).then_some(columns),
+                solves,
+                held,
+            });
+        }
+        // Blocks much smaller than their margins would compute the same pixels over and over.
+        let least = (margin / 8).max(1);
+        let may_lower = feed != RowOrder::Whole && rows / 2 >= least;
+        let may_narrow = columns / 2 >= least.max(64);
+        if may_lower && (!may_narrow || rows > margin.max(16) * 2 || held > budget / 2) {
+            rows /= 2;
+        } else if may_narrow && held <= budget {
+            columns = columns.div_ceil(2);
+        } else if held > demand.peak {
+            let needed = text::bytes(demand.peak.saturating_add(held));
+            let budget = text::bytes(budget);
+            let message = format!(
+                "writing {} x {} pixels to this file needs {needed} of memory, and the limit is {budget}",
+                rect.width, rect.height
+            );
+            let hint = "raise `--memory`, cut it up with `--tile-size`, or use a format that streams: .png, .tif, .r16, .npy or .bmp";
+            return Err(scene.locate(readers[0].step, CoreError::new(message).hint(hint)).into());
+        } else {
+            return Err(demand.refusal(&schedule, held, budget));
+        }
+    }
+}

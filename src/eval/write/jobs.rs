@@ -1,0 +1,199 @@
+//! The files that a render writes: for each output, its tiles and its frames.
+
+use super::bands::BandReader;
+use super::options::{Render, Tiling};
+use crate::graph::{Diagnostic, Error, Graph, Key, Link, OutputStep, Scene, StepId};
+use landloom_core::declare::Slot;
+use landloom_core::kernel::{self, FileLayout, FileName};
+use landloom_core::{Context, Error as CoreError, Grid, Rect};
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::PathBuf;
+
+/// Tiles times frames times outputs.
+const MOST_JOBS: usize = 1_000_000;
+
+/// One call of a writer: an output, or one tile of it, in one frame or in all.
+pub struct Job {
+    pub step: StepId,
+    pub frames: Range<u32>,
+    pub map: Grid,
+    pub rect: Rect,
+    /// Its column and row among the tiles, and the pixels that it shares with its neighbours.
+    pub tile: Option<([usize; 2], usize)>,
+    /// Where the output would be if it were not tiled.
+    pub whole_path: PathBuf,
+    stem: String,
+    pub paths: Vec<PathBuf>,
+    pub layout: FileLayout,
+    /// What its files' content depends on.
+    pub key: Key,
+}
+
+impl Job {
+    pub fn reader(&self) -> BandReader {
+        BandReader {
+            step: self.step,
+            only: None,
+            map: self.map,
+            rect: self.rect,
+            feed: self.layout.feed,
+            memory: self.layout.memory,
+        }
+    }
+
+    /// Calls `question` with the job's node and the job as that node sees it.
+    pub fn ask<T>(
+        &self,
+        scene: &Scene,
+        cx: &Context,
+        measured: [f32; 2],
+        question: impl FnOnce(&dyn kernel::SinkInstance, &kernel::FileJob) -> T,
+    ) -> T {
+        let step = &scene.steps[self.step];
+        let link_channels: Vec<_> = step.links.iter().map(|&link| scene.shape(link).channels()).collect();
+        let frames = self.frames.len() as u32;
+        let overlap = self.tile.map(|(_, overlap)| overlap);
+        let job = kernel::FileJob { cx, frames, overlap, stem: &self.stem, measured, link_channels: &link_channels };
+        question(step.node.sink().expect("a job's step writes files"), &job)
+    }
+
+    /// The job's window, with no inputs.
+    pub fn context<'a>(&self, scene: &'a Scene) -> Context<'a> {
+        Context { grid: self.map.window(self.rect), ..Context::new(self.map, &scene.steps[self.step].settings) }
+    }
+}
+
+/// Jobs, in units that are finished together: each tile, and then all that is not tiled.
+pub struct JobList {
+    pub units: Vec<Vec<Job>>,
+}
+
+/// Splits a path before the last dot of its file name.
+fn split_extension(path: &str) -> (&str, &str) {
+    let name = path.rfind(std::path::is_separator).map_or(0, |slash| slash + 1);
+    path[name..].rfind('.').map_or((path, ""), |dot| (&path[..name + dot], &path[name + dot + 1..]))
+}
+
+/// Where tiles start along one side. One that would hold only overlap is left out.
+fn starts(length: usize, Tiling { size, overlap }: Tiling) -> impl ExactSizeIterator<Item = usize> + Clone {
+    (0..length.saturating_sub(overlap).max(1)).step_by(size - overlap)
+}
+
+impl JobList {
+    pub fn new(graph: &Graph, render: &Render) -> Result<Self, Error> {
+        if let Some(Tiling { size, overlap }) = render.tiling.filter(|tiling| tiling.overlap >= tiling.size) {
+            return Err(CoreError::new(format!("tiles of {size} pixels cannot overlap by {overlap}"))
+                .hint("make them larger than their overlap")
+                .into());
+        }
+        let first = graph.first();
+        // An output whose path changes from frame to frame gets files for each; any other collects the frames.
+        let mut per_frame = vec![false; first.outputs.len()];
+        let mut keys = vec![Key(0); first.outputs.len()];
+        for frame in 0..graph.frames() {
+            let scene = graph.scene(frame)?;
+            for (number, output) in scene.outputs.iter().enumerate() {
+                per_frame[number] |= output.path != first.outputs[number].path;
+                keys[number] = Key::of(&(keys[number], scene.steps[output.step].key));
+            }
+        }
+        let [columns, rows] =
+            first.map.pixels.map(|length| render.tiling.map_or(1, |tiling| starts(length, tiling).len()));
+        let count = (columns * rows).saturating_mul(
+            per_frame.iter().map(|&per_frame| if per_frame { graph.frames() as usize } else { 1 }).sum(),
+        );
+        if count > MOST_JOBS {
+            return Err(CoreError::new(format!("that is {count} files, and the limit is {MOST_JOBS}"))
+                .hint("use larger tiles or fewer frames")
+                .into());
+        }
+
+        let mut units = BTreeMap::<_, Vec<_>>::new();
+        let mut errors = Vec::new();
+        for frame in 0..if per_frame.contains(&true) { graph.frames() } else { 1 } {
+            let scene = graph.scene(frame)?;
+            for (number, output) in
+                scene.outputs.iter().enumerate().filter(|(number, _)| frame == 0 || per_frame[*number])
+            {
+                let frames = if per_frame[number] { frame..frame + 1 } else { 0..graph.frames() };
+                let step = &scene.steps[output.step];
+                let own_frame = per_frame[number] && step.node.sink().is_some_and(|writer| writer.measured().is_none());
+                let key = if own_frame { step.key } else { Key::of(&(keys[number], frame)) };
+                match jobs(graph, &scene, render, output, &frames, key) {
+                    Ok(jobs) => jobs.into_iter().for_each(|job| {
+                        units.entry(job.tile.map_or([usize::MAX; 2], |([x, y], _)| [y, x])).or_default().push(job)
+                    }),
+                    Err(error) => errors.push(error),
+                }
+            }
+            if !errors.is_empty() {
+                return Err(Error(errors));
+            }
+        }
+        Ok(Self { units: units.into_values().collect() })
+    }
+
+    pub fn jobs(&self) -> impl Iterator<Item = &Job> {
+        self.units.iter().flatten()
+    }
+}
+
+/// Each output that needs the range of an input, with that input.
+pub fn measured(scene: &Scene) -> impl Iterator<Item = (StepId, Link)> {
+    scene.outputs.iter().filter_map(|output| match scene.steps[output.step].node.sink()?.measured()? {
+        Slot::Link(link) => Some((output.step, scene.steps[output.step].links[link])),
+        _ => None,
+    })
+}
+
+fn jobs(
+    graph: &Graph,
+    scene: &Scene,
+    render: &Render,
+    output: &OutputStep,
+    frames: &Range<u32>,
+    key: Key,
+) -> Result<Vec<Job>, Diagnostic> {
+    let step = &scene.steps[output.step];
+    let map = scene.grid(output.step);
+    let tiling =
+        render.tiling.filter(|_| step.canvas.is_none() && step.node.sink().is_some_and(|writer| writer.tiles()));
+    let mut windows = vec![(None, map.rect)];
+    if let Some(tiling) = tiling {
+        let columns = starts(map.rect.width, tiling).enumerate();
+        let rows = starts(map.rect.height, tiling).enumerate();
+        let size = tiling.size.min(map.rect.width.max(map.rect.height));
+        let tile = |(column, x), (row, y)| {
+            (Some(([column, row], tiling.overlap)), Rect::new(x as i64, y as i64, size, size).intersection(map.rect))
+        };
+        windows = rows.flat_map(|row| columns.clone().map(move |column| tile(column, row))).collect();
+    }
+    let place = |path: &str| if graph.exports() { PathBuf::from(path) } else { render.folder.join(path) };
+    let (stem, extension) = split_extension(&output.path);
+    let job = |(tile, rect): (Option<([usize; 2], usize)>, Rect)| {
+        let stem = tile.map_or(stem.into(), |([x, y], _)| format!("{stem}_x{x}_y{y}"));
+        let mut job = Job {
+            step: output.step,
+            frames: frames.clone(),
+            map,
+            rect,
+            tile,
+            whole_path: place(&output.path),
+            stem: stem.rsplit(std::path::is_separator).next().unwrap_or_default().into(),
+            paths: Vec::new(),
+            layout: FileLayout { files: Vec::new(), feed: kernel::RowOrder::Whole, memory: 0 },
+            key: Key::of(&(key, map, rect, tile)),
+        };
+        job.layout = job
+            .ask(scene, &job.context(scene), [0.0, 1.0], |writer, job| writer.layout(job))
+            .map_err(|error| scene.locate(output.step, error))?;
+        let path = |FileName { suffix, extension: own }: &FileName| match own.unwrap_or(extension) {
+            "" => place(&format!("{stem}{suffix}")),
+            extension => place(&format!("{stem}{suffix}.{extension}")),
+        };
+        job.paths = job.layout.files.iter().map(path).collect();
+        Ok(job)
+    };
+    windows.into_iter().map(job).collect()
+}

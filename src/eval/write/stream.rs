@@ -1,0 +1,114 @@
+//! Feeds readers their bands, computing each band while the one before is written.
+
+use super::bands::{BandPass, BandReader};
+use crate::eval::cache::TaskResult;
+use crate::eval::evaluation::Evaluation;
+use crate::eval::plan::{Goal, WindowRequest};
+use crate::graph::Error;
+use landloom_core::kernel::{Input, RowOrder};
+use landloom_core::{Buffer, Rect};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// One band for one reader, with its inputs link by link.
+struct Delivery {
+    reader: usize,
+    band: Rect,
+    inputs: Vec<Option<(TaskResult, Rect)>>,
+}
+
+/// Calls `take` with each reader's number, each of its bands in order, and its inputs there.
+/// Readers are served side by side. `advance` is told what share of it all is done.
+pub fn feed(
+    evaluation: Evaluation,
+    readers: &[BandReader],
+    take: impl Fn(usize, Rect, &[Input]) -> Result<(), Error> + Sync,
+    advance: impl Fn(f64),
+) -> Result<(), Error> {
+    let pool = &evaluation.state.resources.pool;
+    let deliver = |deliveries: Vec<Delivery>| {
+        deliveries.into_par_iter().try_for_each(|Delivery { reader, band, inputs }| {
+            let inputs: Vec<_> = inputs
+                .iter()
+                .map(|input| input.as_ref().map_or(Input::Absent, |(value, rect)| value.input(*rect)))
+                .collect();
+            take(reader, band, &inputs)
+        })
+    };
+    let passes = super::bands::choose(evaluation, readers)?;
+    for (number, pass) in passes.iter().enumerate() {
+        if !pass.solves.is_empty() {
+            evaluation.evaluate(&pass.solves.iter().map(|&step| Goal::Solution(step)).collect::<Vec<_>>(), 0)?;
+        }
+        let first = &readers[pass.readers[0]];
+        let mut bands = pass.rows.map_or(vec![None], |rows| first.rect.pieces(usize::MAX, rows).map(Some).collect());
+        if first.feed == RowOrder::BottomUp {
+            bands.reverse();
+        }
+        let mut ready = compute(evaluation, readers, pass, bands[0])?;
+        for (done, &band) in bands.iter().enumerate().skip(1) {
+            let (written, next) = pool.join(|| deliver(ready), || compute(evaluation, readers, pass, band));
+            ready = written.and(next)?;
+            advance((number as f64 + done as f64 / bands.len() as f64) / passes.len() as f64);
+        }
+        pool.install(|| deliver(ready))?;
+    }
+    Ok(())
+}
+
+/// No `band` means each reader's whole window.
+fn compute(
+    evaluation: Evaluation,
+    readers: &[BandReader],
+    pass: &BandPass,
+    band: Option<Rect>,
+) -> Result<Vec<Delivery>, Error> {
+    evaluation.state.control.checkpoint()?;
+    let requests = |block: Option<Rect>| -> Vec<Vec<Option<WindowRequest>>> {
+        pass.readers
+            .iter()
+            .map(|&reader| readers[reader].requests(evaluation.scene, block.unwrap_or(readers[reader].rect)))
+            .collect()
+    };
+    let evaluate = |block: Option<Rect>| {
+        let goals: Vec<_> = requests(block).into_iter().flatten().flatten().map(Goal::Window).collect();
+        evaluation.evaluate(&goals, pass.held)
+    };
+    let whole = requests(band);
+    let values = match band.zip(pass.columns) {
+        None => evaluate(band)?,
+        Some((band, columns)) => {
+            let buffers = whole
+                .iter()
+                .flatten()
+                .flatten()
+                .map(|request| Buffer::new(request.rect, evaluation.scene.shape(request.link).channels()));
+            let mut buffers = buffers.collect::<Result<Vec<_>, _>>()?;
+            let mut values = Vec::new();
+            for block in band.pieces(columns, usize::MAX) {
+                values.clear();
+                values = evaluate(Some(block))?;
+                for (buffer, value) in buffers.iter_mut().zip(&values) {
+                    if let TaskResult::Pixels(part) = value {
+                        buffer.view_mut().copy_from(&part.view());
+                    }
+                }
+            }
+            let assembled = values.into_iter().zip(buffers).map(|(value, buffer)| match value {
+                TaskResult::Pixels(_) => TaskResult::Pixels(Arc::new(buffer)),
+                lines => lines,
+            });
+            assembled.collect()
+        }
+    };
+    let mut values = values.into_iter();
+    let deliveries = pass.readers.iter().zip(whole).map(|(&reader, requests)| Delivery {
+        reader,
+        band: band.unwrap_or(readers[reader].rect),
+        inputs: requests
+            .into_iter()
+            .map(|request| request.and_then(|request| Some((values.next()?, request.rect))))
+            .collect(),
+    });
+    Ok(deliveries.collect())
+}

@@ -1,0 +1,63 @@
+//! Decodes the graph's fields that describe the map.
+
+use super::document::Document;
+use super::limits;
+use super::map::MapSpec;
+use super::names::Names;
+use super::overrides::SizeOverride;
+use super::scope::NodeScope;
+use landloom_core::Error as CoreError;
+use landloom_core::declare::{Decoder, FieldInfo, Param};
+
+/// Decodes the graph's settings. One in error takes its default, so that the nodes can still be checked.
+pub fn decode(document: &Document, names: &Names, size: Option<SizeOverride>, errors: &mut Vec<CoreError>) -> MapSpec {
+    fn setting<T: Param + Copy>(
+        names: &Names,
+        name: &'static str,
+        default: T,
+        range: (f64, f64),
+        errors: &mut Vec<CoreError>,
+    ) -> T {
+        let fields = [FieldInfo::new(name, "", T::describe(), None).range(range.0, range.1)];
+        let entries: Vec<_> = names.document.settings.iter().filter(|entry| entry.name == name).cloned().collect();
+        let mut scope = NodeScope::new(names);
+        let mut decoder = Decoder::new("Graph", names.document.span, &fields, &entries, &mut scope);
+        let value = decoder.field(name, Some(default));
+        errors.append(&mut decoder.errors);
+        errors.append(&mut scope.errors);
+        value.unwrap_or(default)
+    }
+    let written: (u32, u32) = setting(names, "size", (1024, 1024), (1.0, limits::SIDE.into()), errors);
+    let extent = setting(names, "extent", 1024.0, (1e-3, 1e9), errors);
+    let height = setting(&names.with_extent(extent), "height", extent / 4.0, (1e-4, 1e9), errors);
+    let origin = setting(&names.with_extent(extent), "origin", (0.0, 0.0), (-1e10, 1e10), errors);
+    let mut map = MapSpec {
+        size: [written.0 as usize, written.1 as usize],
+        pixels: [written.0 as usize, written.1 as usize],
+        extent,
+        height,
+        origin: origin.into(),
+        seed: setting(names, "seed", 0, (0.0, u64::MAX as f64), errors),
+        frames: setting(names, "frames", 1, (1.0, limits::FRAMES.into()), errors),
+    };
+    match size {
+        Some(SizeOverride::Width(width)) => map.pixels = map.at_width(width as usize),
+        Some(SizeOverride::Both(width, height)) => {
+            map.pixels = [width as usize, height as usize];
+            if map.pixels != map.at_width(width as usize) {
+                map.size = map.pixels;
+            }
+        }
+        None => {}
+    }
+    let [width, height] = map.pixels;
+    if width.min(height) == 0 || width.max(height) > limits::SIDE as usize || map.grid().rect.area() > limits::PIXELS {
+        let hint = format!("a map has 1 to {} pixels on a side, and up to {} in all", limits::SIDE, limits::PIXELS);
+        let span =
+            document.settings.iter().find(|entry| entry.name == "size").map_or(document.span, |entry| entry.value.span);
+        errors.push(CoreError::new(format!("`size` is out of range: {width} x {height}")).hint(hint).at(span));
+        map.size = [1; 2];
+        map.pixels = [1; 2];
+    }
+    map
+}

@@ -1,0 +1,55 @@
+//! A graph's text, parsed but not yet checked.
+
+use super::document::Document;
+use super::files::SourceFiles;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A graph that has been read but not checked. Runs that differ only in their overrides share one.
+#[derive(Clone)]
+pub(crate) struct GraphText {
+    /// As the user gave it.
+    pub name: String,
+    /// What `{graph}` stands for.
+    pub stem: String,
+    pub(super) files: Arc<SourceFiles>,
+    pub(super) document: landloom_core::Result<Arc<Document>>,
+}
+
+impl GraphText {
+    pub fn read(path: &Path) -> Self {
+        let files = Arc::<SourceFiles>::default();
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        Self { name: path.to_string_lossy().into(), stem, document: files.document(path), files }
+    }
+
+    pub fn from_string(name: &str, text: landloom_core::Result<String>) -> Self {
+        let files = Arc::<SourceFiles>::default();
+        Self {
+            name: name.into(),
+            stem: name.into(),
+            document: text.and_then(|text| files.parse(name, &text, Path::new(""))),
+            files,
+        }
+    }
+
+    /// Whether it is only for use as a Subgraph: it declares `outputs`, and no node of it writes a file.
+    #[cfg(feature = "cli")]
+    pub fn is_part(&self) -> bool {
+        use super::registry::Registry;
+        use landloom_core::declare::Type;
+
+        let registry = Registry::default();
+        let writes = |kind: &str| {
+            registry.find(kind).is_ok_and(|(kind, _)| (kind.fields)().iter().any(|field| field.ty == Type::OutputPath))
+        };
+        self.document
+            .as_ref()
+            .is_ok_and(|document| !document.outputs.is_empty() && !document.nodes.iter().any(|node| writes(&node.kind)))
+    }
+
+    /// Every file that loading it has read so far, or looked for in vain.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files.paths()
+    }
+}
