@@ -44,7 +44,9 @@ fn choices(kind: &Kind, field: &FieldInfo, ty: &Type) -> Vec<&'static str> {
         Type::Optional(ty) | Type::List(ty) => choices(kind, field, ty),
         Type::Tuple(types) | Type::Either(types) => types.iter().flat_map(|ty| choices(kind, field, ty)).collect(),
         Type::OutputPath => {
-            let quoted = [kind.doc, field.doc].into_iter().flat_map(|doc| doc.split('`').skip(1).step_by(2));
+            // A paragraph that names another writer lists that one's formats.
+            let paragraphs = kind.doc.split("\n\n").filter(|paragraph| !paragraph.contains("Out")).chain([field.doc]);
+            let quoted = paragraphs.flat_map(|paragraph| paragraph.split('`').skip(1).step_by(2));
             quoted.filter_map(|word| word.strip_prefix('.')).filter(|end| !["json", "mtl"].contains(end)).collect()
         }
         _ => Vec::new(),
