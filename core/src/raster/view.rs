@@ -10,6 +10,28 @@ use std::borrow::Cow;
 /// How many rows ahead of need memory is fetched.
 const LEAD: usize = 2;
 
+/// Without this, a row past the end of one channel would be a row of the next.
+#[inline(always)]
+#[track_caller]
+fn check_index(what: &'static str, index: usize, count: usize) {
+    #[cold]
+    #[inline(never)]
+    #[track_caller]
+    fn fail(what: &str, index: usize, count: usize) -> ! {
+        panic!("{what} {index} is out of range for a view with {count} {what}s");
+    }
+    if index >= count {
+        fail(what, index, count);
+    }
+}
+
+#[cold]
+#[inline(never)]
+#[track_caller]
+fn fail_outside(column: i64, row: i64, rect: &Rect) -> ! {
+    panic!("pixel ({column}, {row}) is outside a view of columns {:?} and rows {:?}", rect.columns(), rect.rows());
+}
+
 #[derive(Clone)]
 enum RowStorage<'a> {
     Packed(&'a [f32]),
@@ -64,8 +86,14 @@ impl<'a> View<'a> {
     }
 
     /// A row of one channel.
+    ///
+    /// # Panics
+    /// If it has no such channel or row. So do the other methods that take a row.
     #[inline(always)]
+    #[track_caller]
     pub fn channel_row(&self, channel: usize, row: usize) -> &[f32] {
+        check_index("channel", channel, self.channels);
+        check_index("row", row, self.rect.height);
         let index = channel * self.stored.height + (self.rect.y - self.stored.y) as usize + row;
         let whole = match &self.rows {
             RowStorage::Packed(values) => &values[index * self.stored.width..],
@@ -77,21 +105,32 @@ impl<'a> View<'a> {
 
     /// A row of a field.
     #[inline(always)]
+    #[track_caller]
     pub fn row(&self, row: usize) -> &[f32] {
         self.channel_row(0, row)
     }
 
     /// A row's red, green and blue. A field reads as grey.
     #[inline(always)]
+    #[track_caller]
     pub fn rgb_row(&self, row: usize) -> [&[f32]; 3] {
         let step = usize::from(self.channels >= 3);
         [self.channel_row(0, row), self.channel_row(step, row), self.channel_row(2 * step, row)]
     }
 
     /// A field's value at a global pixel index.
+    ///
+    /// # Panics
+    /// If the pixel is not within it.
     #[inline(always)]
+    #[track_caller]
     pub fn at(&self, column: i64, row: i64) -> f32 {
-        self.row((row - self.rect.y) as usize)[(column - self.rect.x) as usize]
+        let x = column.wrapping_sub(self.rect.x) as usize;
+        let y = row.wrapping_sub(self.rect.y) as usize;
+        if x >= self.rect.width || y >= self.rect.height {
+            fail_outside(column, row, &self.rect);
+        }
+        self.row(y)[x]
     }
 
     /// Every row of every channel.
@@ -181,16 +220,25 @@ impl<'a> ViewMut<'a> {
     }
 
     /// A row of one channel.
+    ///
+    /// # Panics
+    /// If it has no such channel or row. So do the other methods that take a row.
     #[inline(always)]
+    #[track_caller]
     pub fn channel_row(&mut self, channel: usize, row: usize) -> &mut [f32] {
-        let index = channel * self.rect.height + row;
+        check_index("row", row, self.rect.height);
+        let index = channel.saturating_mul(self.rect.height).saturating_add(row);
+        if index >= self.rows.len() {
+            check_index("channel", channel, self.channels());
+        }
         self.all_rows()[index]
     }
 
     /// A row of a field.
     #[inline(always)]
+    #[track_caller]
     pub fn row(&mut self, row: usize) -> &mut [f32] {
-        self.all_rows()[row]
+        self.channel_row(0, row)
     }
 
     /// A row of one channel, and one `lead` rows later to be fetched, which is empty past the end.
@@ -204,7 +252,12 @@ impl<'a> ViewMut<'a> {
 
     /// A colour row's red, green and blue.
     #[inline(always)]
+    #[track_caller]
     pub fn rgb_row(&mut self, row: usize) -> [&mut [f32]; 3] {
+        check_index("row", row, self.rect.height);
+        if self.rows.len() < 3 * self.rect.height {
+            check_index("channel", 2, self.channels());
+        }
         let height = self.rect.height;
         let (red, rest) = self.all_rows().split_at_mut(height);
         let (green, blue) = rest.split_at_mut(height);
@@ -286,3 +339,6 @@ impl<'a> ViewMut<'a> {
         pieces.iter().map(|&rect| cut(rect)).collect()
     }
 }
+
+#[cfg(test)]
+mod tests;
