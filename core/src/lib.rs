@@ -15,6 +15,7 @@ pub mod gradient;
 pub mod harness;
 pub mod horizons;
 pub mod kernel;
+pub mod levels;
 mod lines;
 pub mod mask;
 pub mod math;

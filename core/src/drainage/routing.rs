@@ -29,7 +29,12 @@ impl Drainage {
 
     /// The level of the lake over each cell, or minus infinity where no water stands.
     pub fn lake_levels(cx: &Context, grid_size: GridSize, heights: &[f32]) -> Result<Vec<f32>> {
-        let routes = descent::routes(cx, grid_size, heights, f32::NEG_INFINITY)?;
+        Self::lake_levels_above(cx, grid_size, heights, f32::NEG_INFINITY)
+    }
+
+    /// As [`lake_levels`](Self::lake_levels), where water also drains away into ground at or below `sea`.
+    pub fn lake_levels_above(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> Result<Vec<f32>> {
+        let routes = descent::routes(cx, grid_size, heights, sea)?;
         Basins::new(cx, &Neighbours::new(grid_size), &routes, heights)?.lake_levels(cx, grid_size, heights)
     }
 

@@ -1,5 +1,6 @@
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
+use landloom_core::levels::warn_if_in_metres;
 use landloom_core::simd::dispatch;
 use landloom_core::{Context, Declared, Field, Needs, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
 use std::ops::Range;
@@ -12,6 +13,8 @@ node! {
     pub struct FillLakes: WholeMap {
         /// The ground.
         input: Field;
+        /// Ground at or below this height is sea: water drains into it, and it is left alone. Left out, there is none.
+        sea_level: Option<f32> = None, range(-1e12, 1e12);
         /// How far to fill: 0 leaves the input, 1 reaches the spill level.
         mask: Field = Field::constant(1.0), after_solve();
         /// Cells on the longer side of the grid it solves on. Left out, the graph's `size`, up to 2048.
@@ -43,7 +46,11 @@ impl WholeMap for FillLakes {
     }
 
     fn solve(&self, cx: &Context) -> Result<Plane> {
-        let levels = Drainage::lake_levels(cx, cx.grid().rect.into(), &cx.view(self.input).packed())?;
+        if let Some(sea_level) = self.sea_level {
+            warn_if_in_metres(cx, "sea_level", sea_level, cx.view(self.input).range());
+        }
+        let sea = self.sea_level.unwrap_or(f32::NEG_INFINITY);
+        let levels = Drainage::lake_levels_above(cx, cx.grid().rect.into(), &cx.view(self.input).packed(), sea)?;
         Ok(Plane::new(*cx.grid(), levels))
     }
 
@@ -111,6 +118,17 @@ mod tests {
             let depth = harness.sample(&node, &harness.solve(&node).unwrap(), "depth", harness.map.rect);
             assert!(depth.iter().zip(expected).zip(heights).all(|((&depth, lake), bed)| depth == lake - bed));
         }
+    }
+
+    #[test]
+    fn a_basin_that_reaches_the_sea_stays_empty_and_a_higher_one_fills() {
+        let mut harness = NodeHarness::new(8, 3);
+        let bed = [9.0, 4.0, 6.0, 3.0, 2.0, 0.5, 1.0, 7.0];
+        let input = harness.samples([[9.0; 8], bed, [9.0; 8]].concat());
+        let middle =
+            |sea_level| harness.staged(&FillLakes { input, sea_level, ..FillLakes::default() })[8..16].to_vec();
+        assert_eq!(middle(None), [9.0, 7.0, 7.0, 7.0, 7.0, 7.0, 7.0, 7.0]);
+        assert_eq!(middle(Some(1.0)), [9.0, 6.0, 6.0, 3.0, 2.0, 0.5, 1.0, 7.0]);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
+use landloom_core::levels::warn_if_in_metres;
 use landloom_core::{Context, Declared, Field, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
 
 node! {
@@ -10,6 +11,8 @@ node! {
     pub struct Flow: WholeMap {
         /// The ground.
         input: Field;
+        /// Rivers also end where the ground is at or below this height. Left out, there is no sea.
+        sea_level: Option<f32> = None, range(-1e12, 1e12);
         /// Cells on the longer side of the grid it solves on. Left out, the graph's `size`, up to 2048.
         resolution: Resolution = Resolution::AUTO, range(1, 32_768);
     }
@@ -38,8 +41,12 @@ impl WholeMap for Flow {
     }
 
     fn solve(&self, cx: &Context) -> Result<Plane> {
+        if let Some(sea_level) = self.sea_level {
+            warn_if_in_metres(cx, "sea_level", sea_level, cx.view(self.input).range());
+        }
+        let sea = self.sea_level.unwrap_or(f32::NEG_INFINITY);
         let mut values = cx.view(self.input).to_vec();
-        let drainage = Drainage::new(cx, cx.grid().rect.into(), &values, f32::NEG_INFINITY)?;
+        let drainage = Drainage::new(cx, cx.grid().rect.into(), &values, sea)?;
         cx.progress(0.6)?;
         values.fill(1.0);
         drainage.accumulate(cx, &mut values)?;
@@ -103,6 +110,14 @@ mod tests {
         let area = harness.solve(&Flow { input, ..Flow::default() }).unwrap().values;
         assert!(area[18..27].is_sorted());
         assert!((area[26] - 22.0).abs() < 0.01, "{}", area[26]);
+    }
+
+    #[test]
+    fn a_river_ends_at_the_shore() {
+        let mut harness = NodeHarness::new(9, 3);
+        let input = harness.field(|x, y| 9.0 - x as f32 + 100.0 * (y as f32 - 1.5).abs());
+        let area = harness.solve(&Flow { input, sea_level: Some(4.0), ..Flow::default() }).unwrap().values;
+        assert_eq!(area[9..18], [1.0, 1.0, 2.0, 3.0, 4.0, 5.0, 1.0, 1.0, 1.0]);
     }
 
     #[test]

@@ -1,4 +1,5 @@
 use landloom_core::kernel::Memory;
+use landloom_core::levels::warn_if_in_metres;
 use landloom_core::{Context, Field, Plane, Resolution, Result, View, ViewMut, WholeMap, node};
 
 /// Stands for no marked cell in a column: farther than any map is long.
@@ -43,6 +44,7 @@ impl WholeMap for Distance {
 
     fn solve(&self, cx: &Context) -> Result<Plane> {
         let (grid, input) = (*cx.grid(), cx.view(self.input));
+        warn_if_in_metres(cx, "threshold", self.threshold, input.range());
         let width = grid.rect.width;
         let diagonal = libm::hypot(width as f64, grid.rect.height as f64);
         let mut metres = vec![0.0; width * grid.rect.height];

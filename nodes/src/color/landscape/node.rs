@@ -8,6 +8,7 @@ use super::terrain::{Beyond, ExtendedTerrain};
 use super::tiled_noise::TiledNoise;
 use super::vector::vector;
 use landloom_core::kernel::Memory;
+use landloom_core::levels::warn_if_in_metres;
 use landloom_core::raster::Resampler;
 use landloom_core::srgb;
 use landloom_core::{Color, Context, Error, Field, Reads, Rect, Resolution, Result, Rgb, View, ViewMut, WholeMap};
@@ -187,6 +188,11 @@ impl WholeMap for Landscape {
     }
 
     fn solve(&self, cx: &Context) -> Result<Vec<f32>> {
+        if let Some([lowest, highest]) = self.water.map(|water| cx.view(water).range())
+            && lowest == highest
+        {
+            warn_if_in_metres(cx, "water", lowest, cx.view(self.input).range());
+        }
         Renderer::new(&self.shader(cx)?, self.samples as usize, libm::exp2f(self.exposure)).render(cx)
     }
 

@@ -2,6 +2,7 @@
 
 use super::grid::ErosionGrid;
 use super::node::HydraulicErosion;
+use landloom_core::levels::warn_if_in_metres;
 use landloom_core::{Context, math};
 
 /// In these units the sea, or else the lowest ground, is at 0, and the highest ground is near 1.
@@ -28,7 +29,11 @@ impl ErosionUnits {
     pub fn new(node: &HydraulicErosion, cx: &Context) -> Self {
         let own = cx.grid().rect;
         let side = own.width.max(own.height);
-        let [lowest, highest] = cx.view(node.input).range().map(f64::from);
+        let range = cx.view(node.input).range();
+        if let Some(sea_level) = node.sea_level {
+            warn_if_in_metres(cx, "sea_level", sea_level, range);
+        }
+        let [lowest, highest] = range.map(f64::from);
         let sea_level = node.sea_level.map(f64::from).filter(|&sea_level| sea_level >= lowest);
         let mut resolution = Self::RESOLUTION.min(side);
         let (base, summit, hills) = loop {
