@@ -51,10 +51,10 @@ impl Reshaped {
     pub fn sample(&self, cx: &Context, input: Field, mask: Field, out: &mut ViewMut) {
         let resampler = Resampler::between(&self.after.grid, cx.grid());
         resampler.fill(&self.after.view(), out);
-        if cx.grid().cell != self.after.grid.cell {
+        if !self.is_on_own_grid(cx) {
             let input = cx.view(input);
             let before = resampler.to_vec(&self.before.view());
-            let change = self.change(&resampler, |before, after| (after - before).abs());
+            let change = self.resampled_change(cx, f32::abs);
             let width = out.rect().width;
             for (row, (before, change)) in before.chunks_exact(width).zip(change.chunks_exact(width)).enumerate() {
                 for (((out, &input), &before), &change) in
@@ -76,13 +76,20 @@ impl Reshaped {
         }
     }
 
-    /// Some measure of the change from `before` to `after`, as packed rows of the resampler's window.
+    /// Whether the context's pixels are the cells that were reshaped.
     #[doc(hidden)]
-    pub fn change(&self, resampler: &Resampler, measure: impl Fn(f32, f32) -> f32) -> Vec<f32> {
+    pub fn is_on_own_grid(&self, cx: &Context) -> bool {
+        cx.grid().cell == self.after.grid.cell
+    }
+
+    /// Some measure of `after - before`, resampled into packed rows of the context's window.
+    #[doc(hidden)]
+    pub fn resampled_change(&self, cx: &Context, measure: impl Fn(f32) -> f32) -> Vec<f32> {
+        let resampler = Resampler::between(&self.after.grid, cx.grid());
         let needed = resampler.source_rect();
         let mut values = self.before.view().crop(needed).to_vec();
         for (values, after) in values.chunks_exact_mut(needed.width).zip(self.after.view().crop(needed).rows()) {
-            values.iter_mut().zip(after).for_each(|(value, &after)| *value = measure(*value, after));
+            values.iter_mut().zip(after).for_each(|(value, &after)| *value = measure(after - *value));
         }
         resampler.to_vec(&View::new(needed, 1, &values))
     }

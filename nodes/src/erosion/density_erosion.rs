@@ -1,7 +1,6 @@
 use landloom_core::Reshaped;
 use landloom_core::kernel::Memory;
 use landloom_core::noise::{Fractal, Gain, NoiseParams};
-use landloom_core::raster::Resampler;
 use landloom_core::sweep::Around;
 use landloom_core::sweep::GridSize;
 use landloom_core::{
@@ -108,19 +107,16 @@ impl WholeMap for DensityErosion {
     }
 
     fn needs(&self, needs: &mut Needs) {
+        needs.point(self.input);
         needs.point(self.mask);
-        match Self::wanted(needs.cx()) {
-            Self::Port::value => needs.point(self.input),
-            Self::Port::change => {}
-        }
     }
 
     fn sample(&self, ground: &Reshaped, cx: &Context, out: &mut ViewMut) -> Result {
         match Self::wanted(cx) {
             Self::Port::value => ground.sample(cx, self.input, self.mask, out),
+            Self::Port::change if !ground.is_on_own_grid(cx) => ground.sample_change(cx, self.input, self.mask, out),
             Self::Port::change => {
-                let change =
-                    ground.change(&Resampler::between(&ground.after.grid, cx.grid()), |before, after| after - before);
+                let change = ground.resampled_change(cx, |change| change);
                 for ((out, change), &mask) in out.rows().flatten().zip(change).zip(cx.view(self.mask).rows().flatten())
                 {
                     *out = change * math::saturate(mask);
@@ -321,5 +317,21 @@ mod tests {
     fn endless_work_is_refused() {
         let node = DensityErosion { iterations: 100_000, ..DensityErosion::default() };
         assert_eq!(NodeHarness::new(2048, 2048).solve(&node).unwrap_err().field.as_deref(), Some("iterations"));
+    }
+
+    #[test]
+    fn the_change_adds_up_on_any_grid() {
+        let mut harness = NodeHarness::new(64, 64);
+        let crags = |x: f64, y: f64| (libm::sin(x / 3.0) * libm::cos(y / 4.0) + 0.2 * libm::sin(2.0 * x)) as f32;
+        let input = harness.field(crags);
+        for resolution in [16, 64, 100] {
+            let node = DensityErosion { input, resolution: Resolution(Some(resolution)), ..DensityErosion::default() };
+            let change = harness.sample(&node, &harness.solve(&node).unwrap(), "change", harness.map.rect);
+            assert!(change.iter().any(|change| change.abs() > 0.1));
+            for (cell, (height, change)) in harness.staged(&node).into_iter().zip(change).enumerate() {
+                let before = crags((cell % 64) as f64 + 0.5, (cell / 64) as f64 + 0.5);
+                assert!((before + change - height).abs() < 1e-6, "{resolution}");
+            }
+        }
     }
 }

@@ -9,7 +9,6 @@ use super::units::ErosionUnits;
 use super::{fans, streams};
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
-use landloom_core::raster::Resampler;
 use landloom_core::{Context, Declared, Needs, Plane, Reads, Reshaped, Resolution, Result, ViewMut, WholeMap, math};
 use serde::{Deserialize, Serialize};
 
@@ -66,8 +65,8 @@ impl WholeMap for HydraulicErosion {
     fn needs(&self, needs: &mut Needs) {
         match Self::wanted(needs.cx()) {
             Self::Port::flow => {}
-            Self::Port::wear | Self::Port::deposit | Self::Port::alluvium => needs.point(self.mask),
-            Self::Port::value => {
+            Self::Port::alluvium => needs.point(self.mask),
+            Self::Port::value | Self::Port::wear | Self::Port::deposit => {
                 needs.point(self.input);
                 needs.point(self.mask);
             }
@@ -77,9 +76,9 @@ impl WholeMap for HydraulicErosion {
     fn sample(&self, eroded: &Eroded, cx: &Context, out: &mut ViewMut) -> Result {
         match Self::wanted(cx) {
             Self::Port::flow => flow::sample_log_scale(&eroded.discharge, cx, out),
-            Self::Port::alluvium => self.sample_masked(&eroded.alluvium, cx, out, None),
-            Self::Port::deposit => self.sample_masked(&eroded.deposit, cx, out, None),
-            Self::Port::wear => self.sample_masked(&eroded.deposit, cx, out, Some(&eroded.ground)),
+            Self::Port::alluvium => self.sample_masked(&eroded.alluvium, cx, out),
+            Self::Port::deposit => self.sample_deposit(eroded, cx, out),
+            Self::Port::wear => self.sample_wear(eroded, cx, out),
             Self::Port::value => eroded.ground.sample(cx, self.input, self.mask, out),
         }
         Ok(())
@@ -87,6 +86,25 @@ impl WholeMap for HydraulicErosion {
 }
 
 impl HydraulicErosion {
+    /// The share of the result that replaces the input at each cell, or one share for all.
+    ///
+    /// Rivers of any strength would fill hollows and round off ridges, so the result fades out with the work done.
+    /// The share ignores the rock's grain, which would print itself on every filled hollow.
+    fn result_shares(&self, cx: &Context, units: &ErosionUnits) -> Vec<f32> {
+        /// The work on the softest rock below which the whole result fades.
+        const FULL_WORK: f32 = 0.1;
+        /// The work below which it fades on rock that is harder than the rest.
+        const FULL_LOCAL_WORK: f32 = 0.036;
+        let hardness = self.hardness.as_constant().map_or_else(|| cx.view(self.hardness).to_vec(), |value| vec![value]);
+        let [softest, _] = math::range([&hardness[..]]);
+        let overall = math::smoothstep(0.0, FULL_WORK, units.work(softest));
+        let share = |hardness| {
+            let local = units.work(hardness) / FULL_LOCAL_WORK;
+            math::min(overall, local * local)
+        };
+        hardness.into_iter().map(share).collect()
+    }
+
     /// Crops the finest level to the map and returns it to the input's units.
     fn to_solution(
         &self,
@@ -99,34 +117,64 @@ impl HydraulicErosion {
         let before = Plane::new(grid, cx.view(self.input).to_vec());
         let plane =
             |value: &(dyn Fn(usize, usize) -> f32 + Sync)| level.crop(cx, value).map(|cells| Plane::new(grid, cells));
-        // Rivers of any strength would fill hollows and round off ridges, so their work fades out with it.
-        let worked =
-            |cell: usize| if land.is_sea(cell) { 0.0 } else { math::saturate(land.rock[cell].erodibility * 300.0) };
-        let after = plane(&|own, cell| match worked(cell) {
+        let shares = self.result_shares(cx, units);
+        let worked = |own: usize, cell| if land.is_sea(cell) { 0.0 } else { shares[own.min(shares.len() - 1)] };
+        let after = plane(&|own, cell| match worked(own, cell) {
             0.0 => before.values[own],
             worked => math::lerp_precise(before.values[own], units.restore(land.height[cell]), worked),
         })?;
         let deposit = plane(&|own, cell| {
-            let laid = (f64::from(sediment.depth[cell] * worked(cell)) * units.relief) as f32;
+            let laid = (f64::from(sediment.depth[cell] * worked(own, cell)) * units.relief) as f32;
             math::min(math::max(laid, after.values[own] - before.values[own]), f32::MAX)
         })?;
         Ok(Eroded {
             discharge: plane(&|_, cell| land.discharge[cell])?,
-            alluvium: plane(&|_, cell| math::saturate(sediment.cover[cell]) * worked(cell))?,
+            alluvium: plane(&|own, cell| math::saturate(sediment.cover[cell]) * worked(own, cell))?,
             ground: Reshaped { before, after },
             deposit,
         })
     }
 
-    /// Samples a plane where `mask` allows, after adding how far `lowered` sank.
-    fn sample_masked(&self, plane: &Plane, cx: &Context, out: &mut ViewMut, lowered: Option<&Reshaped>) {
+    fn sample_masked(&self, plane: &Plane, cx: &Context, out: &mut ViewMut) {
         plane.sample(cx, out);
-        if let Some(ground) = lowered {
-            let sinking = ground.change(&Resampler::between(&plane.grid, cx.grid()), |before, after| before - after);
-            out.rows().flatten().zip(sinking).for_each(|(out, sunk)| *out = math::max(*out + sunk, 0.0));
-        }
+        self.apply_mask(cx, out);
+    }
+
+    fn apply_mask(&self, cx: &Context, out: &mut ViewMut) {
         for (out, mask) in out.rows().zip(cx.view(self.mask).rows()) {
             out.iter_mut().zip(mask).for_each(|(out, &mask)| *out *= math::saturate(mask));
         }
+    }
+
+    /// On another grid the input has other detail, so the ground may rise by more than the resampled deposit.
+    fn sample_deposit(&self, eroded: &Eroded, cx: &Context, out: &mut ViewMut) {
+        self.sample_masked(&eroded.deposit, cx, out);
+        if !eroded.ground.is_on_own_grid(cx) {
+            let rises = self.rises(eroded, cx);
+            out.rows().flatten().zip(rises).for_each(|(deposit, rise)| *deposit = math::max(*deposit, rise));
+        }
+    }
+
+    /// Whatever makes the input, less the wear, plus the deposit, equal the result.
+    fn sample_wear(&self, eroded: &Eroded, cx: &Context, out: &mut ViewMut) {
+        let subtract = |out: &mut ViewMut, rises: Vec<f32>| {
+            out.rows().flatten().zip(rises).for_each(|(out, rise)| *out = math::max(*out - rise, 0.0));
+        };
+        if eroded.ground.is_on_own_grid(cx) {
+            eroded.deposit.sample(cx, out);
+            subtract(out, eroded.ground.resampled_change(cx, |change| change));
+            self.apply_mask(cx, out);
+        } else {
+            self.sample_masked(&eroded.deposit, cx, out);
+            subtract(out, self.rises(eroded, cx));
+        }
+    }
+
+    /// The result less the input, as packed rows of the context's window.
+    fn rises(&self, eroded: &Eroded, cx: &Context) -> Vec<f32> {
+        let rect = cx.grid().rect;
+        let mut rises = vec![0.0; rect.width * rect.height];
+        eroded.ground.sample_change(cx, self.input, self.mask, &mut ViewMut::new(rect, &mut rises));
+        rises
     }
 }

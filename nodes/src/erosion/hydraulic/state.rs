@@ -136,7 +136,8 @@ impl ErosionState {
                 let grain = inherited.as_ref().map_or(0.0, |grain| grain[x]) + octave * white_noise(seed, x as u32);
                 let grain = math::clamp(grain, -0.7, 0.7);
                 // High ground resists more, so peaks keep most of their height and lowlands are gentle.
-                let (altitude, work) = (math::saturate(top), units.strength * 2.0 * (1.0 - hardness));
+                let altitude = math::saturate(top);
+                let work = units.work(hardness);
                 let erodibility = work * math::min(work, 1.0) * (1.0 + grain) * (1.5 - altitude);
                 let repose = (0.5 + hardness) * (1.0 - 0.6 * grain) * (0.58 + 0.7 * altitude);
                 *rock = Rock { top, erodibility, repose, grain };

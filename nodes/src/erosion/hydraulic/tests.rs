@@ -68,6 +68,44 @@ fn every_cell_drains_and_the_outputs_add_up() {
 }
 
 #[test]
+fn the_outputs_add_up_on_any_grid_and_under_a_mask() {
+    let (mut harness, node, input) = eroding(96, 96);
+    let mask = harness.field(|x, _| x as f32 / 48.0);
+    for resolution in [24, 96, 150] {
+        let node = HydraulicErosion { mask, resolution: Resolution(Some(resolution)), ..node.clone() };
+        let solution = harness.solve(&node).unwrap();
+        let [height, wear, deposit] =
+            ["value", "wear", "deposit"].map(|port| harness.sample(&node, &solution, port, harness.map.rect));
+        for cell in 0..input.len() {
+            assert!((input[cell] - wear[cell] + deposit[cell] - height[cell]).abs() < 1e-6, "{resolution}");
+            assert!(wear[cell] >= 0.0 && deposit[cell] >= 0.0);
+        }
+    }
+}
+
+#[test]
+fn weak_erosion_fades_out_without_noise_or_pits() {
+    const SIDE: usize = 128;
+    let mut harness = NodeHarness::new(SIDE, SIDE);
+    let bowls = |x: f64, y: f64| (0.5 + 0.5 * libm::sin(x / 13.0) * libm::cos(y / 11.0)) as f32;
+    let node = HydraulicErosion { input: harness.field(bowls), ..HydraulicErosion::default() };
+    let input = harness.staged(&HydraulicErosion { strength: 0.0, ..node.clone() });
+    let deepest_pit = |heights: &[f32]| {
+        let inner = (SIDE..SIDE * (SIDE - 1)).filter(|cell| !matches!((cell + 1) % SIDE, 0 | 1));
+        let rim = |cell: usize| [cell - 1, cell + 1, cell - SIDE, cell + SIDE].map(|near| heights[near]);
+        inner.map(|cell| rim(cell).into_iter().fold(f32::MAX, f32::min) - heights[cell]).fold(0.0, f32::max)
+    };
+    let changes = [0.001, 0.01, 0.03, 0.05, 0.07, 0.1].map(|strength| {
+        let by_strength = harness.staged(&HydraulicErosion { strength, ..node.clone() });
+        let hardness = Field::constant(1.0 - strength / 2.0);
+        let by_hardness = harness.staged(&HydraulicErosion { hardness, ..node.clone() });
+        assert!(deepest_pit(&by_strength).max(deepest_pit(&by_hardness)) < 0.01, "{strength}");
+        mean(&lowering(&input, &by_strength).iter().map(|change| change.abs()).collect::<Vec<_>>())
+    });
+    assert!(changes.is_sorted() && changes[0] < 1e-3 * changes[5], "{changes:?}");
+}
+
+#[test]
 fn the_border_is_worn_like_the_land_beside_it() {
     let (harness, node, input) = eroding(200, 200);
     let worn = lowering(&input, &harness.staged(&node));

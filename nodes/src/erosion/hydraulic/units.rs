@@ -64,6 +64,12 @@ impl ErosionUnits {
         }
     }
 
+    /// How much the rivers do to rock of some hardness: 1 at the defaults.
+    #[inline(always)]
+    pub fn work(&self, hardness: f32) -> f32 {
+        self.strength * 2.0 * (1.0 - math::saturate(hardness))
+    }
+
     /// From the input's units.
     #[inline(always)]
     pub fn measure(&self, value: f32) -> f32 {
