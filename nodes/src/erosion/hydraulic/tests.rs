@@ -95,9 +95,9 @@ fn weak_erosion_fades_out_without_noise_or_pits() {
         let rim = |cell: usize| [cell - 1, cell + 1, cell - SIDE, cell + SIDE].map(|near| heights[near]);
         inner.map(|cell| rim(cell).into_iter().fold(f32::MAX, f32::min) - heights[cell]).fold(0.0, f32::max)
     };
-    let changes = [0.001, 0.01, 0.03, 0.05, 0.07, 0.1].map(|strength| {
+    let changes = [0.001, 0.01, 0.03, 0.05, 0.07, 0.1_f32].map(|strength| {
         let by_strength = harness.staged(&HydraulicErosion { strength, ..node.clone() });
-        let hardness = Field::constant(1.0 - strength / 2.0);
+        let hardness = Field::constant(1.0 - f64::from(strength) / 2.0);
         let by_hardness = harness.staged(&HydraulicErosion { hardness, ..node.clone() });
         assert!(deepest_pit(&by_strength).max(deepest_pit(&by_hardness)) < 0.01, "{strength}");
         mean(&lowering(&input, &by_strength).iter().map(|change| change.abs()).collect::<Vec<_>>())
