@@ -1,6 +1,7 @@
 //! The slope of a field, for the nodes that light or measure it.
 
-use crate::{Context, Field, Grid, Needs, View, math};
+use crate::border::Halo;
+use crate::{Context, Field, Grid, Needs, math};
 
 /// Slopes are held to this, so that their squares stay finite whatever the input.
 pub const STEEPEST: f32 = 1e9;
@@ -12,7 +13,7 @@ pub fn factor(ratio: f64) -> f32 {
 
 /// Rise over run along each row of a window, by Horn's weighted differences of eight neighbours.
 pub struct Gradient<'a> {
-    heights: View<'a>,
+    heights: Halo<'a>,
     /// The distance to those neighbours, in pixels.
     step: usize,
     scale: f32,
@@ -26,16 +27,19 @@ impl<'a> Gradient<'a> {
     }
 
     pub fn needs(needs: &mut Needs, input: Field, radius: f64) {
-        let grid = needs.cx().grid();
-        needs.window(input, grid.rect.grown(Self::step(grid, radius)));
+        Halo::needs(needs, input, Self::step(needs.cx().grid(), radius));
     }
 
-    /// The node must read the graph's `height`.
+    pub fn memory(cx: &Context, input: Field, radius: f64) -> u64 {
+        Halo::memory(cx, input, Self::step(cx.grid(), radius))
+    }
+
+    /// The node must have `Reads::HEIGHT` and `Reads::BORDER`.
     pub fn new(cx: &Context<'a>, input: Field, radius: f64, exaggeration: f64) -> Self {
         let grid = cx.grid();
         let step = Self::step(grid, radius);
         Self {
-            heights: cx.window(input, grid.rect.grown(step)),
+            heights: Halo::new(cx, input, step),
             step,
             scale: factor(2.0 * cx.height() * exaggeration / (step as f64 * grid.cell)),
             east: vec![0.0; grid.rect.width],

@@ -6,6 +6,7 @@
 //! A node is a [`node!`] declaration and an implementation of [`Kernel`], [`WholeMap`] or [`Sink`].
 
 pub mod blur;
+pub mod border;
 pub mod declare;
 pub mod drainage;
 mod error;

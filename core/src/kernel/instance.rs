@@ -34,6 +34,10 @@ pub trait Instance: Send + Sync {
     fn check(&self, cx: &Context) -> Result;
     fn needs(&self, cx: &Context, windows: &mut [Option<Rect>]);
 
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     fn piece(&self, _cx: &Context) -> Piece {
         Piece::CACHED
     }

@@ -13,6 +13,11 @@ pub trait Kernel: Declared {
         Reads::NOTHING
     }
 
+    /// Whether its output ends at the border of the map, even if its inputs go on past it.
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     /// Checks what the fields' ranges cannot, before any work. The context is the whole map, with no inputs.
     fn check(&self, _cx: &Context) -> Result {
         Ok(())

@@ -42,6 +42,10 @@ macro_rules! role {
 }
 
 role! { Kernel, needs_by_default: true,
+    fn ends_at_border(&self) -> bool {
+        self.0.ends_at_border()
+    }
+
     fn piece(&self, cx: &Context) -> Piece {
         self.0.piece(cx)
     }
@@ -66,6 +70,10 @@ role! { Kernel, needs_by_default: true,
 role! { WholeMap, needs_by_default: false,
     fn always_finite(&self) -> bool {
         self.0.always_finite()
+    }
+
+    fn ends_at_border(&self) -> bool {
+        self.0.ends_at_border()
     }
 
     fn piece(&self, cx: &Context) -> Piece {

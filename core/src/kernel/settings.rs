@@ -1,5 +1,6 @@
 //! The graph settings that a node may read.
 
+use crate::declare::Slot;
 use std::ops::BitOr;
 
 /// Which graph settings a node uses. They go into its cache key, and it is shown no others.
@@ -15,6 +16,9 @@ impl Reads {
     pub const HEIGHT: Self = Self(2);
     /// Where the map ends.
     pub const BOUNDS: Self = Self(4);
+    /// Which of its inputs end at the border of the map.
+    #[doc(hidden)]
+    pub const BORDER: Self = Self(8);
 
     #[doc(hidden)]
     pub fn includes(self, other: Self) -> bool {
@@ -53,11 +57,13 @@ pub struct Settings {
     pub seed: Option<u64>,
     pub height: Option<f64>,
     pub bounds: Option<Bounds>,
+    /// A bit for each linked input, set if it ends at the border.
+    ending_inputs: Option<u64>,
 }
 
 impl Settings {
     pub fn new(seed: u64, height: f64, origin: [f64; 2], size: [f64; 2]) -> Self {
-        Self { seed: Some(seed), height: Some(height), bounds: Some(Bounds { origin, size }) }
+        Self { seed: Some(seed), height: Some(height), bounds: Some(Bounds { origin, size }), ending_inputs: Some(0) }
     }
 
     /// What a node of this kind sees, given what it reads.
@@ -68,6 +74,19 @@ impl Settings {
             seed: self.seed.filter(|_| reads.includes(Reads::SEED)).map(for_kind),
             height: self.height.filter(|_| reads.includes(Reads::HEIGHT)),
             bounds: self.bounds.filter(|_| reads.includes(Reads::BOUNDS)),
+            ending_inputs: self.ending_inputs.filter(|_| reads.includes(Reads::BORDER)),
         }
+    }
+
+    /// Records whether each linked input ends at the border, if the node reads that.
+    #[must_use]
+    pub fn with_ending_inputs(self, ends: impl IntoIterator<Item = bool>) -> Self {
+        let bits = ends.into_iter().zip(0..u64::BITS).map(|(ends, link)| u64::from(ends) << link).sum();
+        Self { ending_inputs: self.ending_inputs.map(|_| bits), ..self }
+    }
+
+    pub(crate) fn ends_at_border(&self, input: Slot) -> bool {
+        let bits = self.ending_inputs.expect("the node's `reads` lacks `Reads::BORDER`");
+        matches!(input, Slot::Link(link @ 0..64) if bits >> link & 1 == 1)
     }
 }

@@ -25,6 +25,11 @@ pub trait WholeMap: Declared {
         Reads::NOTHING
     }
 
+    /// Whether its output ends at the border of the map. A generator that goes on past it says no.
+    fn ends_at_border(&self) -> bool {
+        true
+    }
+
     /// The context is the one that `solve` will get, without its inputs.
     fn check(&self, _cx: &Context) -> Result {
         Ok(())

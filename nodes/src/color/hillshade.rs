@@ -35,7 +35,7 @@ node! {
 
 impl Kernel for Hillshade {
     fn reads(&self) -> Reads {
-        Reads::HEIGHT
+        Reads::HEIGHT | Reads::BORDER
     }
 
     fn needs(&self, needs: &mut Needs) {

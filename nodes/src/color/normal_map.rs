@@ -28,7 +28,7 @@ node! {
 
 impl Kernel for NormalMap {
     fn reads(&self) -> Reads {
-        Reads::HEIGHT
+        Reads::HEIGHT | Reads::BORDER
     }
 
     fn needs(&self, needs: &mut Needs) {

@@ -1,3 +1,4 @@
+use landloom_core::border::Halo;
 use landloom_core::gradient::{STEEPEST, factor};
 use landloom_core::simd::dispatch;
 use landloom_core::{Context, Field, Grid, Kernel, Needs, Reads, Result, ViewMut, math, node};
@@ -33,22 +34,30 @@ impl Curvature {
     fn reach(&self, grid: &Grid) -> f64 {
         self.radius.max(1.5 * grid.cell)
     }
+
+    fn margin(&self, grid: &Grid) -> usize {
+        grid.pixels(self.reach(grid))
+    }
 }
 
 impl Kernel for Curvature {
     fn reads(&self) -> Reads {
-        Reads::HEIGHT
+        Reads::HEIGHT | Reads::BORDER
     }
 
     fn needs(&self, needs: &mut Needs) {
-        needs.margin(self.input, self.reach(needs.cx().grid()));
+        Halo::needs(needs, self.input, self.margin(needs.cx().grid()));
+    }
+
+    fn fill_memory(&self, cx: &Context) -> u64 {
+        Halo::memory(cx, self.input, self.margin(cx.grid()))
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let grid = cx.grid();
         let (reach, width) = (self.reach(grid), grid.rect.width);
-        let margin = grid.pixels(reach);
-        let heights = cx.window(self.input, grid.rect.grown(margin));
+        let margin = self.margin(grid);
+        let heights = Halo::new(cx, self.input, margin);
         // A sunflower's spiral covers the disc evenly and favours no direction.
         let offsets: [_; PAIRS] = std::array::from_fn(|i| {
             let distance = reach / grid.cell * ((i as f64 + 0.5) / PAIRS as f64).sqrt();

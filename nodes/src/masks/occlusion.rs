@@ -1,3 +1,4 @@
+use landloom_core::border::Halo;
 use landloom_core::horizons::Horizons;
 use landloom_core::{Context, Field, Kernel, Needs, Reads, Result, ViewMut, node};
 
@@ -32,17 +33,21 @@ impl Occlusion {
 
 impl Kernel for Occlusion {
     fn reads(&self) -> Reads {
-        Reads::HEIGHT
+        Reads::HEIGHT | Reads::BORDER
     }
 
     fn needs(&self, needs: &mut Needs) {
-        let cx = needs.cx();
-        needs.window(self.input, cx.grid().rect.grown(self.horizons(cx).margin));
+        Halo::needs(needs, self.input, self.horizons(needs.cx()).margin);
+    }
+
+    fn fill_memory(&self, cx: &Context) -> u64 {
+        Halo::memory(cx, self.input, self.horizons(cx).margin)
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let horizons = self.horizons(cx);
-        let heights = cx.window(self.input, out.rect().grown(horizons.margin));
+        let halo = Halo::new(cx, self.input, horizons.margin);
+        let heights = halo.view();
         for (row, out) in out.rows().enumerate() {
             horizons.open_sky(cx.simd(), &heights, row, out);
         }

@@ -26,11 +26,15 @@ node! {
 
 impl Kernel for Slope {
     fn reads(&self) -> Reads {
-        Reads::HEIGHT
+        Reads::HEIGHT | Reads::BORDER
     }
 
     fn needs(&self, needs: &mut Needs) {
         Gradient::needs(needs, self.input, self.radius);
+    }
+
+    fn fill_memory(&self, cx: &Context) -> u64 {
+        Gradient::memory(cx, self.input, self.radius)
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {

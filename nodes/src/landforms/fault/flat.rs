@@ -121,6 +121,10 @@ impl WholeMap for Fault {
         None
     }
 
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     fn reads(&self) -> Reads {
         if self.span.is_some() { Reads::SEED } else { Reads::SEED | Reads::BOUNDS }
     }

@@ -198,6 +198,10 @@ impl WholeMap for Planet {
         None
     }
 
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     fn reads(&self) -> Reads {
         Reads::SEED | Reads::BOUNDS
     }

@@ -100,6 +100,10 @@ impl WholeMap for Midpoint {
         None
     }
 
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     fn reads(&self) -> Reads {
         Reads::SEED | Reads::BOUNDS
     }

@@ -67,6 +67,10 @@ impl WholeMap for Spectral {
         Some(self.resolution)
     }
 
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     fn reads(&self) -> Reads {
         Reads::SEED | Reads::BOUNDS
     }

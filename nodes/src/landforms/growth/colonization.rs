@@ -179,6 +179,10 @@ impl WholeMap for SpaceColonization {
         self.density.as_constant().is_none().then_some(self.resolution)
     }
 
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     fn reads(&self) -> Reads {
         Reads::SEED | Reads::BOUNDS
     }

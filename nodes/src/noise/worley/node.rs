@@ -53,6 +53,10 @@ impl WholeMap for Worley {
         None
     }
 
+    fn ends_at_border(&self) -> bool {
+        false
+    }
+
     fn reads(&self) -> Reads {
         if self.points.is_some() { Reads::SEED | Reads::BOUNDS } else { Reads::SEED }
     }

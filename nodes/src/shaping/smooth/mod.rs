@@ -39,6 +39,10 @@ impl Kernel for Smooth {
         Reads::BOUNDS
     }
 
+    fn ends_at_border(&self) -> bool {
+        true
+    }
+
     fn needs(&self, needs: &mut Needs) {
         let cx = needs.cx();
         let window = cx.grid().rect;
