@@ -24,8 +24,8 @@ pub struct Control {
 }
 
 impl Control {
-    /// Stops the render. Work under way on one of the `wanted` keys is finished first, for the next render to find.
-    /// With none given, all work under way is.
+    /// Stops the render. Running tasks whose keys are `wanted` finish and are cached, and the rest are cancelled.
+    /// With `None`, all of them finish.
     #[cfg(feature = "cli")]
     pub fn stop(&self, wanted: Option<HashSet<Key>>) {
         *lock(&self.wanted) = wanted;

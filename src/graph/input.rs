@@ -13,7 +13,7 @@ use std::time::{Duration, SystemTime};
 
 /// Files up to this size are held in memory, and larger ones read as needed.
 const HELD: u64 = 1 << 20;
-/// Nor is more than this held for one graph, which may read a file in each of thousands of frames.
+/// The most that is held for one graph, which may read a file in each of thousands of frames.
 const HELD_IN_ALL: u64 = 64 << 20;
 /// A file changed this recently could change again without its time showing it.
 const SETTLED: Duration = Duration::from_secs(2);

@@ -151,8 +151,8 @@ impl ExpandedSize {
 
     /// Fails once the sum passes a limit.
     pub fn add(&mut self, other: Self) -> Result {
-        self.nodes = self.nodes + other.nodes;
-        self.bytes = self.bytes + other.bytes;
+        self.nodes += other.nodes;
+        self.bytes += other.bytes;
         let excess = if self.nodes > limits::NODES {
             format!("{} nodes", limits::NODES)
         } else if self.bytes > limits::EXPANDED_BYTES {

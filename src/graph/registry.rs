@@ -13,19 +13,19 @@ pub fn families() -> impl Iterator<Item = (&'static str, Vec<Kind>)> {
 pub struct Registry {
     /// The user's own kinds come first, so that a new built-in never breaks a program.
     kinds: Vec<Kind>,
-    own: usize,
+    custom: usize,
 }
 
 impl Default for Registry {
     fn default() -> Self {
-        Self { kinds: families().flat_map(|(_, kinds)| kinds).collect(), own: 0 }
+        Self { kinds: families().flat_map(|(_, kinds)| kinds).collect(), custom: 0 }
     }
 }
 
 impl Registry {
     pub fn add(&mut self, kind: Kind) {
         self.kinds.insert(0, kind);
-        self.own += 1;
+        self.custom += 1;
     }
 
     /// The kind of this name, and whether it is the user's own.
@@ -38,6 +38,6 @@ impl Registry {
                 CoreError::new(format!("unknown kind `{name}`"))
                     .hint(hint.unwrap_or("`landloom nodes` lists them all".into()))
             })?;
-        Ok((self.kinds[index], index < self.own))
+        Ok((self.kinds[index], index < self.custom))
     }
 }

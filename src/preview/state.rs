@@ -97,7 +97,7 @@ impl PreviewState {
         add(&mut state.renders, control);
         state.saved = Some(graph.clone());
         state.latest = None;
-        state.revision = state.revision + 1;
+        state.revision += 1;
         self.updates.send_replace(Update {
             revision: state.revision,
             problems: Problem::list(graph.warnings()),

@@ -44,7 +44,7 @@ impl Batch {
         self.render.tiling.is_some() || self.render.shard.is_none_or(|shard| shard.takes(number))
     }
 
-    /// Each render starts its tiles at another shard, so that odd ones do not all fall to the first.
+    /// Each render starts its tiles at another shard, so that leftover tiles do not all fall to the first.
     pub(super) fn render(&self, number: usize) -> Render {
         let rotated = |Shard { index, count }| Shard { index: (index + count - number % count) % count, count };
         Render { shard: self.render.tiling.and(self.render.shard).map(rotated), ..self.render.clone() }

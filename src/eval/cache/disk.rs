@@ -167,7 +167,7 @@ impl CacheFolder {
     }
 
     fn serve(&self, requests: &mpsc::Receiver<DiskRequest>) {
-        // Listing the folder after every entry would be slow, so it waits for a pause or for a fair share of the limit.
+        // Listing the folder after every entry would be slow, so it waits for a pause or for a sixteenth of the limit.
         let mut untrimmed = 0;
         while let Ok(request) = requests.recv() {
             let (name, value, claim) = match request {

@@ -79,7 +79,7 @@ impl<'a> RenderCache<'a> {
         self.disk.is_some() && (task.is_goal || !task.step.node.only_remaps()) && full_rows && bytes <= LARGEST_ON_DISK
     }
 
-    /// Whether a solution was found, and not solved by this render or an earlier one of a retaining engine.
+    /// Whether a solution came from disk, or from another render of the batch.
     pub fn is_inherited(&self, key: Key) -> bool {
         lock(&self.inherited).contains(&key)
     }

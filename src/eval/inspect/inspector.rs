@@ -109,7 +109,7 @@ impl Inspector {
         Ok(Self { engine, drafts, active: Mutex::default() })
     }
 
-    /// Leaves to a render whatever its outputs need, for as long as its control lives.
+    /// Reserves the keys behind a render's outputs for that render, for as long as its control lives.
     pub fn expect_render(&self, control: &Arc<Control>, scene: &Scene) {
         let used = scene.upstream(scene.outputs.iter().map(|output| output.step));
         let steps = scene.steps.iter().zip(used).filter(|(_, used)| *used);
@@ -119,7 +119,7 @@ impl Inspector {
         renders.push((Arc::downgrade(control), keys.collect()));
     }
 
-    /// Waits for any solve that a render needs and an inspection has already begun, which is sooner than starting it again.
+    /// Waits for any solve that a render needs and an inspection has begun, which is quicker than starting again.
     pub fn wait_for_shared_solves(&self, control: &Control) {
         let begun = |active: &ActiveWork| active.solving.iter().any(|&key| active.renders(key));
         while !control.is_stopped() && begun(&lock(&self.active)) {

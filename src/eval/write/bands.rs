@@ -84,7 +84,7 @@ pub fn choose(evaluation: Evaluation, readers: &[BandReader]) -> Result<Vec<Band
     let held = writers_memory(readers);
     let encoded = bytes(scene, &whole);
     let large = || readers.iter().filter(|reader| reader.rect.area() > MOST_PIXELS_WHOLE);
-    // Results that will be kept for later are computed whole, if a fair number of them fit.
+    // Results that will be cached are computed whole, if the goals take at most a quarter of the cache.
     let kept = encoded <= state.resources.memory.limit() / 4
         && schedule.plan.fills().any(|task| state.cache.goes_to_memory(task));
     let suits = kept || large().next().is_none() || large().any(|reader| reader.feed == RowOrder::Whole);

@@ -13,12 +13,15 @@ use std::time::Instant;
 
 /// Lists the files, and finds all that would stop them being written, before any work.
 pub fn prepare(state: &RenderState, render: &Render) -> Result<JobList, Error> {
-    let job_list = state.resources.pool.install(|| JobList::new(state.graph, render))?;
-    let mut claims = PathClaims::default();
-    claims.add_inputs(state.graph);
-    claims.add_outputs(state.graph, render, &job_list, 0).map_err(|clash| clash.error)?;
-    check_memory(state, &job_list)?;
-    Ok(job_list)
+    // Writers size their work by `rayon::current_num_threads`, so they are asked from within the pool.
+    state.resources.pool.install(|| {
+        let job_list = JobList::new(state.graph, render)?;
+        let mut claims = PathClaims::default();
+        claims.add_inputs(state.graph);
+        claims.add_outputs(state.graph, render, &job_list, 0).map_err(|clash| clash.error)?;
+        check_memory(state, &job_list)?;
+        Ok(job_list)
+    })
 }
 
 /// Refuses jobs that the render's budget cannot hold, even in bands.

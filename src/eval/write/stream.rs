@@ -1,6 +1,6 @@
 //! Feeds readers their bands, computing each band while the one before is written.
 
-use super::bands::{BandPass, BandReader};
+use super::bands::{self, BandPass, BandReader};
 use crate::eval::cache::TaskResult;
 use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::{Goal, WindowRequest};
@@ -35,7 +35,7 @@ pub fn feed(
             take(reader, band, &inputs)
         })
     };
-    let passes = super::bands::choose(evaluation, readers)?;
+    let passes = pool.install(|| bands::choose(evaluation, readers))?;
     for (number, pass) in passes.iter().enumerate() {
         if !pass.solves.is_empty() {
             evaluation.evaluate(&pass.solves.iter().map(|&step| Goal::Solution(step)).collect::<Vec<_>>(), 0)?;
