@@ -47,9 +47,11 @@ pub use landloom_core::{Buffer, Rect, View, choice, node};
 pub mod kernel {
     pub use landloom_core::declare::Slot;
     pub use landloom_core::kernel::{Bounds, FileJob, FileLayout, FileName, Memory, OutputFile, RowOrder, Writer};
+    pub use landloom_core::pyramid::{BLOCK, Blocks};
     pub use landloom_core::{Color, Context, Error, Field, Grid, Kernel, Kind, Needs, Reads, Result, Rgb, ViewMut};
     pub use landloom_core::{
         Declared, Image, InputFile, OutputPath, Piece, Plane, Reshaped, Resolution, Sink, WholeMap,
     };
-    pub use landloom_core::{math, random};
+    pub use landloom_core::{Geometry, GeometryInput, LinesInput, Point, PointKernel, PointsInput, Polyline, Vertex};
+    pub use landloom_core::{Pyramid, math, random};
 }

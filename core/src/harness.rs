@@ -2,17 +2,20 @@
 
 use crate::declare::Slot;
 use crate::kernel::{FileJob, Input, Instance, Monitor, OutputFile, Remark, RowOrder, Settings, Solution, role};
+use crate::pyramid::{self, BlockSet};
 use crate::{
-    Buffer, Color, Context, Field, Grid, Image, Kernel, Kind, Lines, LinesInput, Rect, Result, Sink, WholeMap, simd,
+    Buffer, Color, Context, Field, Grid, Image, Kernel, Kind, LinesInput, Point, PointKernel, PointsInput, Polyline,
+    Pyramid, Rect, Result, Sink, WholeMap, simd,
 };
 use std::io::{self, Cursor, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex};
 
 type Paint = Box<dyn Fn(f64, f64, usize) -> f32 + Sync>;
 
-enum Source {
+enum TestInput {
     Pixels(usize, Paint),
-    Lines(Lines),
+    Lines(Vec<Polyline>),
+    Points(Vec<Point>),
 }
 
 /// A map and some inputs on it.
@@ -23,7 +26,7 @@ pub struct NodeHarness {
     pub height: f64,
     pub simd: simd::Level,
     pub remarks: Mutex<Vec<Remark>>,
-    sources: Vec<Source>,
+    sources: Vec<TestInput>,
 }
 
 impl Monitor for NodeHarness {
@@ -46,14 +49,14 @@ impl NodeHarness {
         }
     }
 
-    fn link(&mut self, source: Source) -> Slot {
+    fn link(&mut self, source: TestInput) -> Slot {
         self.sources.push(source);
         Slot::Link(self.sources.len() - 1)
     }
 
     /// A field that is a function of world position.
     pub fn field(&mut self, value: impl Fn(f64, f64) -> f32 + Sync + 'static) -> Field {
-        Field(self.link(Source::Pixels(1, Box::new(move |x, y, _| value(x, y)))))
+        Field(self.link(TestInput::Pixels(1, Box::new(move |x, y, _| value(x, y)))))
     }
 
     /// A field with these values on the map, row by row. Past the border its edge repeats.
@@ -70,11 +73,64 @@ impl NodeHarness {
     }
 
     pub fn image<const N: usize>(&mut self, value: impl Fn(f64, f64) -> [f32; N] + Sync + 'static) -> Image {
-        Image(self.link(Source::Pixels(N, Box::new(move |x, y, channel| value(x, y)[channel]))))
+        Image(self.link(TestInput::Pixels(N, Box::new(move |x, y, channel| value(x, y)[channel]))))
     }
 
-    pub fn lines(&mut self, lines: Lines) -> LinesInput {
-        LinesInput(self.link(Source::Lines(lines)))
+    pub fn lines(&mut self, lines: Vec<Polyline>) -> LinesInput {
+        LinesInput(self.link(TestInput::Lines(lines)))
+    }
+
+    pub fn points(&mut self, points: Vec<Point>) -> PointsInput {
+        PointsInput(self.link(TestInput::Points(points)))
+    }
+
+    /// The points that a node places on a window of the map.
+    pub fn place<T: PointKernel + Clone>(&self, node: &T, rect: Rect) -> Result<Vec<Point>> {
+        let settings = self.settings(&T::KIND, node.reads());
+        let whole = self.context(self.map, &settings);
+        node.check(&whole)?;
+        let cx = Context { grid: self.map.window(rect), port: T::KIND.ports[0].name, ..whole };
+        let mut windows = vec![None; self.sources.len()];
+        role::PointKernel::erase(node.clone()).needs(&cx, &mut windows);
+        self.with_inputs(cx, &windows, |cx| node.points(cx))
+    }
+
+    /// One output of a pyramid, by name, on any window of the map. Without a `cell`, its base is the map's grid.
+    pub fn refine<T: Pyramid + Clone>(&self, node: &T, port: &str, rect: Rect) -> Result<Vec<f32>> {
+        let instance = role::Pyramid::erase(node.clone());
+        let maker = instance.block_maker().unwrap();
+        let settings = self.settings(&T::KIND, node.reads());
+        let cell = node.cell().unwrap_or(self.map.cell);
+        let base = self.map.covered_by(cell);
+        let whole = Context { base, ..self.context(self.map, &settings) };
+        node.check(&whole)?;
+        let cx = Context { grid: self.map.window(rect), port, ..whole };
+        let mut levels: Vec<_> =
+            maker.cells(&cx).map(|(level, cells)| (level, pyramid::covering(cells))).into_iter().collect();
+        while let Some(&(level @ 1.., blocks)) = levels.last() {
+            levels.push((level - 1, pyramid::parents(blocks, T::HALO)));
+        }
+        let mut above: Option<BlockSet> = None;
+        let mut windows = vec![None; self.sources.len()];
+        for (level, rect) in levels.into_iter().rev() {
+            let grid = pyramid::level_grid(base, level);
+            let blocks = rect.pieces(1, 1).map(|one| {
+                let cx = Context {
+                    grid: grid.window(pyramid::cells_of(one)),
+                    map: grid.rect,
+                    blocks: above.as_ref(),
+                    ..whole
+                };
+                maker.block_needs(level, &cx, &mut windows);
+                self.with_inputs(cx, &windows, |cx| maker.block(cx)).map(Some)
+            });
+            above = Some(BlockSet { level, grid, rect, blocks: blocks.collect::<Result<_>>()? });
+        }
+        let cx = Context { blocks: above.as_ref(), ..cx };
+        let mut out = vec![f32::NAN; rect.area() as usize];
+        instance.needs(&cx, &mut windows);
+        self.with_inputs(cx, &windows, |cx| instance.fill(None, cx, &mut crate::ViewMut::new(rect, &mut out)))?;
+        Ok(out)
     }
 
     /// A kernel's first output over the whole map.
@@ -104,12 +160,12 @@ impl NodeHarness {
         self.with_inputs(cx, &windows, |cx| node.solve(cx))
     }
 
-    /// One output of a staged node, by name, on any window of the map.
+    /// One output of a whole-map node, by name, on any window of the map.
     pub fn sample<T: WholeMap + Clone>(&self, node: &T, solution: &T::Solution, port: &str, rect: Rect) -> Vec<f32> {
         self.run(&T::KIND, &*role::WholeMap::erase(node.clone()), Some(solution), port, rect).unwrap()
     }
 
-    /// Solves a staged node and samples its first output over the whole map.
+    /// Solves a whole-map node and samples its first output over the whole map.
     pub fn staged<T: WholeMap + Clone>(&self, node: &T) -> Vec<f32> {
         self.sample(node, &self.solve(node).unwrap(), T::KIND.ports[0].name, self.map.rect)
     }
@@ -120,10 +176,10 @@ impl NodeHarness {
         let settings = self.settings(&T::KIND, node.reads());
         let whole = self.context(self.map, &settings);
         node.check(&whole)?;
-        let everything = vec![Some(self.map.rect); self.sources.len()];
+        let everything = vec![Some(self.map); self.sources.len()];
         let measured =
             node.measured().map_or([0.0, 1.0], |slot| self.with_inputs(whole, &everything, |cx| cx.view(slot).range()));
-        let link_channels: Vec<_> = self.sources.iter().map(Source::channels).collect();
+        let link_channels: Vec<_> = self.sources.iter().map(TestInput::channels).collect();
         let cx = Context { grid: self.map.window(rect), ..whole };
         let job = FileJob {
             cx: &cx,
@@ -186,22 +242,24 @@ impl NodeHarness {
         Ok(out.values().to_vec())
     }
 
-    fn with_inputs<R>(&self, cx: Context, windows: &[Option<Rect>], work: impl FnOnce(&Context) -> R) -> R {
-        let paint = |source: &Source, rect: Option<Rect>| {
-            let (Source::Pixels(channels, paint), Some(rect)) = (source, rect) else { return None };
+    fn with_inputs<R>(&self, cx: Context, windows: &[Option<Grid>], work: impl FnOnce(&Context) -> R) -> R {
+        let paint = |source: &TestInput, grid: Option<Grid>| {
+            let (TestInput::Pixels(channels, paint), Some(grid)) = (source, grid) else { return None };
+            let rect = grid.rect;
             let mut buffer = Buffer::new(rect, *channels).unwrap();
             for (index, values) in buffer.view_mut().rows().enumerate() {
-                let y = cx.grid.y(rect.y + (index % rect.height) as i64);
+                let y = grid.y(rect.y + (index % rect.height) as i64);
                 values
                     .iter_mut()
                     .zip(rect.columns())
-                    .for_each(|(value, x)| *value = paint(cx.grid.x(x), y, index / rect.height));
+                    .for_each(|(value, x)| *value = paint(grid.x(x), y, index / rect.height));
             }
             Some(buffer)
         };
         let buffers: Vec<_> = self.sources.iter().zip(windows).map(|(source, rect)| paint(source, *rect)).collect();
         let inputs = self.sources.iter().zip(&buffers).map(|input| match input {
-            (Source::Lines(lines), _) => Input::Lines(lines),
+            (TestInput::Lines(lines), _) => Input::Lines(lines),
+            (TestInput::Points(points), _) => Input::Points(points),
             (_, Some(buffer)) => Input::Pixels(buffer.view()),
             _ => Input::Absent,
         });
@@ -209,11 +267,11 @@ impl NodeHarness {
     }
 }
 
-impl Source {
+impl TestInput {
     fn channels(&self) -> usize {
         match self {
             Self::Pixels(channels, _) => *channels,
-            Self::Lines(_) => 0,
+            Self::Lines(_) | Self::Points(_) => 0,
         }
     }
 }

@@ -3,7 +3,8 @@
 //! This crate is internal: only what the `landloom` crate re-exports is promised to keep working.
 //! It knows nothing of graphs, caches, paths or terminals.
 //!
-//! A node is a [`node!`] declaration and an implementation of [`Kernel`], [`WholeMap`] or [`Sink`].
+//! A node is a [`node!`] declaration and an implementation of [`Kernel`], [`WholeMap`], [`Pyramid`],
+//! [`PointKernel`] or [`Sink`].
 
 pub mod blur;
 pub mod border;
@@ -11,17 +12,17 @@ pub mod declare;
 pub mod drainage;
 mod error;
 pub mod formula;
+pub mod geometry;
 pub mod gradient;
-#[cfg(any(test, feature = "harness"))]
 pub mod harness;
 pub mod horizons;
 pub mod kernel;
 pub mod levels;
-mod lines;
 pub mod mask;
 pub mod math;
 pub mod noise;
 mod plane;
+pub mod pyramid;
 pub mod random;
 pub mod raster;
 pub mod simd;
@@ -31,10 +32,12 @@ pub mod sweep;
 pub mod sync;
 pub mod text;
 
-pub use declare::{Color, Field, Image, InputFile, LinesInput, OutputPath, PortType, Resolution, Rgb};
+pub use declare::{
+    Color, Field, GeometryInput, Image, InputFile, LinesInput, OutputPath, PointsInput, PortType, Resolution, Rgb,
+};
 pub use error::{Error, Result};
-pub use kernel::{Context, Declared, Kernel, Kind, Needs, Piece, Reads, Sink, WholeMap};
-pub use lines::{Lines, Segment};
+pub use geometry::{Geometry, Point, Polyline, Segment, Vertex};
+pub use kernel::{Context, Declared, Kernel, Kind, Needs, Piece, PointKernel, Pyramid, Reads, Sink, WholeMap};
 pub use plane::{Plane, Reshaped};
 pub use raster::{Buffer, Grid, Rect, View, ViewMut};
 

@@ -5,6 +5,7 @@ use crate::eval::{Shard, Tiling};
 use crate::graph::{Loader, SizeOverride};
 use crate::{Engine, EngineBuilder, Render};
 use clap::{Args, Parser, Subcommand};
+use landloom_core::Rect;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -159,6 +160,9 @@ pub struct RenderArgs {
     /// Also lay out a picture from each render on a contact sheet
     #[arg(long, value_name = "FILE.png", value_parser = png_path, conflicts_with = "shard")]
     pub sheet: Option<PathBuf>,
+    /// Write only these pixels of the map: W x H of them, from column X and row Y
+    #[arg(long, value_name = "X,Y,WxH", value_parser = window, allow_hyphen_values = true)]
+    window: Option<Rect>,
     /// Cut each output into files of N x N pixels
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     tile_size: Option<u32>,
@@ -216,7 +220,7 @@ impl RenderArgs {
         if tiling.is_some_and(|tiling| tiling.overlap >= tiling.size) {
             return Err("`--overlap` must be less than `--tile-size`".into());
         }
-        Ok(Render { folder: self.out.clone(), tiling, shard: self.shard })
+        Ok(Render { folder: self.out.clone(), tiling, window: self.window, shard: self.shard })
     }
 
     pub fn engine(&self) -> EngineBuilder {
@@ -238,6 +242,16 @@ fn size(text: &str) -> Result<SizeOverride, &'static str> {
     match text.split_once(['x', 'X', '×']) {
         Some((width, height)) => Ok(SizeOverride::Both(pixels(width)?, pixels(height)?)),
         None => pixels(text).map(SizeOverride::Width),
+    }
+}
+
+fn window(text: &str) -> Result<Rect, &'static str> {
+    let numbers: Vec<_> = text.split([',', 'x', 'X', '×']).map(|number| number.trim().parse::<u32>().ok()).collect();
+    match numbers[..] {
+        [Some(x), Some(y), Some(width @ 1..), Some(height @ 1..)] => {
+            Ok(Rect::new(x.into(), y.into(), width as usize, height as usize))
+        }
+        _ => Err("write X,Y,WxH in whole pixels, as in 1024,512,256x256: X and Y from 0, and W and H from 1"),
     }
 }
 

@@ -9,7 +9,7 @@ use super::state::{RenderState, Resources};
 use super::write::{self, Render};
 use crate::graph::{Error, Graph};
 use landloom_core::simd::{self, Level};
-use landloom_core::{Buffer, Error as CoreError, PortType, Rect};
+use landloom_core::{Buffer, Error as CoreError, Rect};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -148,8 +148,8 @@ impl Engine {
     fn read(&self, graph: &Graph, node: &str, window: Option<Rect>) -> Result<Arc<Buffer>, Error> {
         let scene = graph.first();
         let link = scene.find(node)?;
-        if scene.shape(link) == PortType::Lines {
-            return Err(CoreError::new(format!("`{node}` gives lines, not pixels")).into());
+        if scene.shape(link).is_geometry() {
+            return Err(CoreError::new(format!("`{node}` gives {}, not pixels", scene.shape(link).noun())).into());
         }
         let map = scene.grid(link.step);
         let control = Control::default();

@@ -1,14 +1,14 @@
 //! From goals to values: plan, schedule, run.
 
 use super::cache::TaskResult;
-use super::plan::{Coverage, Goal, TaskPlan, WindowRequest};
+use super::plan::{Action, Coverage, Goal, TaskPlan, WindowRequest};
 use super::report::Status;
 use super::run::{self, Concurrency, TaskResults};
 use super::schedule::{MemoryDemand, Schedule};
 use super::state::RenderState;
 use crate::graph::{Error, Scene};
 use landloom_core::sync::lock;
-use landloom_core::{Buffer, Error as CoreError};
+use landloom_core::{Buffer, Error as CoreError, Rect};
 use std::sync::Arc;
 
 /// One frame of a render.
@@ -58,15 +58,19 @@ impl<'a> Evaluation<'a> {
         let RenderState { cache, tally, .. } = self.state;
         let mut cached = TaskResults::new();
         let plan = TaskPlan::new(self.scene, goals, |id, task| {
-            let found = if task.is_solve() {
-                cache.find_solution(self.scene, task.step_id, tally).map(TaskResult::Solved)
-            } else {
-                cache.find_pixels(task, from_disk).map(TaskResult::Pixels)
+            let found = match task.action {
+                Action::Solve => cache.find_solution(self.scene, task.step_id, tally).map(TaskResult::Solved),
+                Action::Blocks { .. } => cache.find_blocks(task).map(|set| TaskResult::Blocks(Arc::new(set))),
+                Action::Fill { .. } if task.is_pixels() => cache.find_pixels(task, from_disk).map(TaskResult::Pixels),
+                Action::Fill { .. } => cache.find_points(task).map(TaskResult::Points),
             };
             let coverage = match &found {
                 None => Coverage::Missing,
                 Some(TaskResult::Pixels(buffer)) if !buffer.rect().contains(task.rect) => {
                     Coverage::Middle(buffer.rect())
+                }
+                Some(TaskResult::Blocks(set)) => {
+                    set.missing().reduce(Rect::union).map_or(Coverage::Complete, Coverage::Outside)
                 }
                 Some(_) => Coverage::Complete,
             };

@@ -48,7 +48,8 @@ impl Expansion {
                 map.settings(self.outline.inclusions[inclusion].seed).visible_to(item.kind.name, node.reads());
             let grid = node.solver().map_or(map.grid(), |solver| solve_grid(map, solver.resolution()));
             let remarks = RemarkCollector::default();
-            if let Err(error) = node.check(&Context { monitor: &remarks, ..Context::new(grid, &settings) }) {
+            let base = node.block_maker().map_or(grid, |maker| map.base_grid(maker.cell()));
+            if let Err(error) = node.check(&Context { base, monitor: &remarks, ..Context::new(grid, &settings) }) {
                 self.errors.push((inclusion, self.outline.attach_span(item.label, error)));
             }
             for remark in remarks.into_vec() {
@@ -75,7 +76,8 @@ impl Expansion {
             let node = node?;
             let links = wiring.links[number].iter().map(|link| link.map(renumber)).collect::<Option<Vec<_>>>()?;
             let seed = outline.inclusions[outline.labels[label].inclusion].seed;
-            let settings = map.settings(seed).visible_to(kind.name, node.reads());
+            let ending = links.iter().map(|link| steps[link.step].ends_at_border);
+            let settings = map.settings(seed).visible_to(kind.name, node.reads()).with_ending_inputs(ending);
             let values: Vec<_> = node.canonical_values().into_iter().map(|value| value.text).collect();
             let inputs: Vec<_> = links.iter().map(|link| (steps[link.step].key, link.port)).collect();
             let identity = (Key::build(custom), kind.name, settings);
@@ -100,12 +102,14 @@ impl Expansion {
                 }
             });
             let upstream = || links.iter().map(|link| &steps[link.step]);
-            let key = Key::of(&(&identity, values, inputs, solve.map(|solve| solve.key)));
+            let base = node.block_maker().map(|maker| map.base_grid(maker.cell()));
+            let key = Key::of(&(&identity, values, inputs, solve.map(|solve| solve.key), base));
             steps.push(Step {
                 key,
                 canonical_step: *first_with_key.entry(key).or_insert(steps.next_idx()),
                 canvas: node.solver().map_or_else(|| upstream().find_map(|step| step.canvas), |solver| solver.canvas()),
                 bounded: node.reads().includes(Reads::BOUNDS) || upstream().any(|step| step.bounded),
+                ends_at_border: node.ends_at_border() || upstream().any(|step| step.ends_at_border),
                 shapes: std::mem::take(&mut wiring.shapes[number]),
                 label,
                 kind,
@@ -113,6 +117,7 @@ impl Expansion {
                 links,
                 settings,
                 solve,
+                base,
                 inline,
             });
         }

@@ -156,9 +156,14 @@ impl Expansion {
                 let shape = wiring.shapes[link.step][link.port];
                 let (expected, hint) = match (reference.wants, shape) {
                     // Still `AsInput` only after another mistake.
-                    (_, PortType::AsInput) | (Accepts::Anything, _) | (Accepts::Lines, PortType::Lines) => continue,
-                    (Accepts::Lines, _) => ("lines", "name an output such as \"tree.branches\" or \"ridge.line\""),
+                    (_, PortType::AsInput) | (Accepts::Anything, _) => continue,
+                    (Accepts::Lines | Accepts::Geometry, PortType::Lines) => continue,
+                    (Accepts::Points | Accepts::Geometry, PortType::Points) => continue,
+                    (accepts @ (Accepts::Lines | Accepts::Points | Accepts::Geometry), _) => {
+                        (accepts.noun(), accepts.advice())
+                    }
                     (_, PortType::Lines) => ("pixels", "lines can only go to SvgOut; use the node's first output"),
+                    (_, PortType::Points) => ("pixels", "Draw makes a mask from points"),
                     (Accepts::Field, PortType::Color | PortType::Rgba) => {
                         ("a field", "name a node that gives one number for each pixel; Blend mixes colours")
                     }

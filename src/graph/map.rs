@@ -16,6 +16,9 @@ pub struct MapSpec {
     pub frames: u32,
 }
 
+/// The most cells on a side of any grid, which keeps sums of pixel indices from overflowing.
+const MOST_CELLS: f64 = (1u64 << 40) as f64;
+
 fn scaled(pixels: usize, by: usize, over: usize) -> usize {
     ((pixels as f64 * by as f64 / over as f64).round() as usize).max(1)
 }
@@ -53,6 +56,21 @@ impl MapSpec {
             grid.cell = self.depth() / cells as f64;
         }
         grid
+    }
+
+    /// The first level of a pyramid, with cells of about `cell` metres.
+    pub fn base_grid(&self, cell: Option<f64>) -> Grid {
+        cell.map_or_else(
+            || self.own_grid(Resolution::AUTO),
+            |cell| self.grid_of(self.at_width((self.extent / cell).round().clamp(1.0, MOST_CELLS) as usize)),
+        )
+    }
+
+    /// The whole map in cells of any size, to the nearest cell.
+    pub fn grid_with_cells(&self, cell: f64) -> Grid {
+        let [width, height] =
+            [self.extent, self.depth()].map(|metres| (metres / cell).round().clamp(1.0, MOST_CELLS) as usize);
+        Grid::new(self.origin, cell, Rect::new(0, 0, width, height))
     }
 
     pub fn settings(&self, seed: u64) -> Settings {

@@ -49,6 +49,8 @@ fn type_name(ty: &Type) -> String {
         Type::Color => "colour".into(),
         Type::Image => "field or colour".into(),
         Type::Lines => "lines".into(),
+        Type::Points => "points".into(),
+        Type::Geometry => "lines or points".into(),
         Type::InputPath | Type::OutputPath => "path".into(),
         Type::Params => "{ \"param\": value }".into(),
         Type::Optional(ty) => type_name(ty),
@@ -76,6 +78,7 @@ fn entry(family: &'static str, kind: Kind) -> KindEntry {
     let gives = |shape| match shape {
         PortType::Field => "field",
         PortType::Lines => "lines",
+        PortType::Points => "points",
         PortType::AsInput => "as the input",
         _ => "colour",
     };

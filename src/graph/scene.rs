@@ -36,10 +36,14 @@ pub struct Step {
     /// The first step with the same key, which is computed for both.
     pub canonical_step: StepId,
     pub solve: Option<SolveSpec>,
+    /// The whole of its first level, if it is a pyramid.
+    pub base: Option<Grid>,
     /// The size of the picture that it is or draws on, if that is not the map.
     pub canvas: Option<[usize; 2]>,
     /// Whether it or anything upstream depends on where the map ends.
     pub bounded: bool,
+    /// Whether it or anything upstream stops at the map's border, where a generator would go on.
+    pub ends_at_border: bool,
     /// Where it is, if it is a formula written in a slot.
     pub inline: Option<Span>,
 }
@@ -109,10 +113,19 @@ impl Scene {
 
     /// For each step, whether it is one of `roots` or upstream of one.
     pub fn upstream(&self, roots: impl IntoIterator<Item = StepId>) -> IndexVec<StepId, bool> {
+        self.upstream_through(roots, |_| true)
+    }
+
+    /// The same, following the inputs of only some steps.
+    pub fn upstream_through(
+        &self,
+        roots: impl IntoIterator<Item = StepId>,
+        follows: impl Fn(&Step) -> bool,
+    ) -> IndexVec<StepId, bool> {
         let mut needed = index_vec![false; self.steps.len()];
         roots.into_iter().for_each(|step| needed[step] = true);
         for (id, step) in self.steps.iter_enumerated().rev() {
-            if needed[id] {
+            if needed[id] && follows(step) {
                 step.links.iter().for_each(|link| needed[link.step] = true);
             }
         }

@@ -72,6 +72,7 @@ pub fn ports(scene: &Scene, label: LabelId) -> Vec<(String, Link)> {
 pub fn shape(scene: &Scene, link: Link) -> &'static str {
     match scene.shape(link) {
         PortType::Lines => "lines",
+        PortType::Points => "points",
         _ if scene.steps[link.step].canvas.is_some() => "picture",
         PortType::Color | PortType::Rgba => "color",
         _ => "field",

@@ -78,17 +78,23 @@ pub fn answer(preview: &PreviewState, request: PictureRequest, control: &Control
     let mut head = serde_json::to_vec(&head).unwrap_or_default();
     head.resize(head.len().next_multiple_of(4), b' ');
     let pack = |values: &[f32]| [&(head.len() as u32).to_le_bytes(), &head[..], bytemuck::cast_slice(values)].concat();
+    // In pixels from the corner, which `f32` holds however far the map is from the world's origin.
+    let stroke = |from: [f64; 2], to: [f64; 2], width: f32| {
+        let [[x0, y0], [x1, y1]] = [from, to].map(|point| grid.locate(point).map(|pixels| pixels as f32 + 0.5));
+        [x0, y0, x1, y1, width / grid.cell as f32]
+    };
     Ok(match output {
         NodeOutput::Pixels(buffer) => pack(buffer.values()),
         NodeOutput::Lines(lines) => {
-            // In pixels from the corner, which `f32` holds however far the map is from the world's origin.
-            let place = |point: [f64; 2]| grid.locate(point).map(|pixels| pixels as f32 + 0.5);
-            let strokes = lines.iter().flat_map(|stroke| {
-                let [x0, y0] = place(stroke.from);
-                let [x1, y1] = place(stroke.to);
-                [x0, y0, x1, y1, stroke.width / grid.cell as f32]
-            });
-            pack(&strokes.collect::<Vec<_>>())
+            let segments = lines.iter().flat_map(|line| line.segments());
+            pack(
+                &segments
+                    .flat_map(|[from, to]| stroke(from.at, to.at, (from.width + to.width) / 2.0))
+                    .collect::<Vec<_>>(),
+            )
+        }
+        NodeOutput::Points(points) => {
+            pack(&points.iter().flat_map(|point| stroke(point.at, point.at, point.scale)).collect::<Vec<_>>())
         }
     })
 }

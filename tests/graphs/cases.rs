@@ -6,7 +6,8 @@ use landloom_core::{Kind, PortType};
 use landloom_nodes::FAMILIES;
 
 /// Less work than the defaults ask for, to keep the tests quick.
-const QUICK: [(&str, &str, &str); 7] = [
+const QUICK: [(&str, &str, &str); 8] = [
+    ("Amplify", "cell", "64"),
     ("Landscape", "size", "(40, 24)"),
     ("Deposition", "particles", "2000"),
     ("SpaceColonization", "attractors", "200"),
@@ -150,7 +151,13 @@ pub fn ordinary(field: &FieldInfo) -> Vec<String> {
                 items.truncate(2);
                 vec![whole, format!("[{}]", items.join(", "))]
             }
-            Type::Text | Type::Lines | Type::InputPath | Type::OutputPath | Type::Params => Vec::new(),
+            Type::Text
+            | Type::Lines
+            | Type::Points
+            | Type::Geometry
+            | Type::InputPath
+            | Type::OutputPath
+            | Type::Params => Vec::new(),
         }
     }
     of(&field.ty, field)

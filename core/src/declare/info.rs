@@ -12,8 +12,10 @@ pub enum PortType {
     Color,
     /// sRGB and a fourth channel.
     Rgba,
-    /// Strokes, for SvgOut.
+    /// Polylines.
     Lines,
+    /// Places for objects.
+    Points,
     /// The same as the node's first input: a field if that is a number.
     AsInput,
 }
@@ -25,8 +27,13 @@ impl PortType {
             Self::Field | Self::AsInput => 1,
             Self::Color => 3,
             Self::Rgba => 4,
-            Self::Lines => 0,
+            Self::Lines | Self::Points => 0,
         }
+    }
+
+    #[doc(hidden)]
+    pub fn is_geometry(self) -> bool {
+        matches!(self, Self::Lines | Self::Points)
     }
 
     #[doc(hidden)]
@@ -35,6 +42,7 @@ impl PortType {
             Self::Field => "a field",
             Self::Color | Self::Rgba => "a colour image",
             Self::Lines => "lines",
+            Self::Points => "points",
             Self::AsInput => "the same type as the input",
         }
     }
@@ -62,6 +70,9 @@ pub enum Type {
     Color,
     Image,
     Lines,
+    Points,
+    /// Lines or points.
+    Geometry,
     InputPath,
     OutputPath,
     /// A map from a part's params to their values.

@@ -17,5 +17,5 @@ pub use file::{InputFile, OutputPath, ReadSeek, Source};
 pub use info::{CanonicalValue, FieldInfo, Port, PortType, Type, doc_text};
 pub use resolution::Resolution;
 pub use rgb::Rgb;
-pub use slot::{Accepts, Color, Field, Image, LinesInput, Slot};
+pub use slot::{Accepts, Color, Field, GeometryInput, Image, LinesInput, PointsInput, Slot};
 pub use value::{Data, Entry, Value};

@@ -24,7 +24,31 @@ pub enum Accepts {
     /// A field or a colour image.
     Pixels,
     Lines,
+    Points,
+    /// Lines or points.
+    Geometry,
     Anything,
+}
+
+impl Accepts {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Field => "a field",
+            Self::Pixels | Self::Anything => "pixels",
+            Self::Lines => "lines",
+            Self::Points => "points",
+            Self::Geometry => "lines or points",
+        }
+    }
+
+    /// A hint for a slot of geometry that was given something else.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Self::Points => "name an output such as \"path.points\", or a Scatter",
+            Self::Geometry => "name a Path or a Scatter, or an output such as \"tree.branches\"",
+            _ => "name an output such as \"tree.branches\" or \"ridge.line\"",
+        }
+    }
 }
 
 /// A number that may vary from pixel to pixel: a number, a node or a formula.
@@ -42,6 +66,14 @@ pub struct Image(#[doc(hidden)] pub Slot);
 /// Another node's lines.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LinesInput(#[doc(hidden)] pub Slot);
+
+/// Another node's points.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PointsInput(#[doc(hidden)] pub Slot);
+
+/// Another node's lines or points.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct GeometryInput(#[doc(hidden)] pub Slot);
 
 impl Field {
     /// The same number everywhere.
@@ -75,4 +107,4 @@ macro_rules! into_slot {
     )+};
 }
 
-into_slot!(Field, Color, Image, LinesInput);
+into_slot!(Field, Color, Image, LinesInput, PointsInput, GeometryInput);

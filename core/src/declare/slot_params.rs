@@ -1,6 +1,8 @@
 //! Decoding the fields that can take another node's output.
 
-use super::{Accepts, Color, Data, Decoder, Field, Image, LinesInput, Param, Rgb, Slot, Type, Value};
+use super::{
+    Accepts, Color, Data, Decoder, Field, GeometryInput, Image, LinesInput, Param, PointsInput, Rgb, Slot, Type, Value,
+};
 use crate::Result;
 
 fn field(value: &Value, decoder: &mut Decoder) -> Result<Slot> {
@@ -16,12 +18,23 @@ fn pixels(value: &Value, decoder: &mut Decoder) -> Result<Slot> {
     if plain { Rgb::decode(value, decoder).map(Slot::Rgb) } else { decoder.slot(value, Accepts::Pixels) }
 }
 
-fn lines(value: &Value, decoder: &mut Decoder) -> Result<Slot> {
-    match decoder.slot(value, Accepts::Lines)? {
+fn linked(value: &Value, decoder: &mut Decoder, accepts: Accepts) -> Result<Slot> {
+    match decoder.slot(value, accepts)? {
         link @ Slot::Link(_) => Ok(link),
-        _ => Err(crate::Error::new("expected lines, found a number")
-            .hint("name an output such as \"tree.branches\" or \"ridge.line\"")),
+        _ => Err(crate::Error::new(format!("expected {}, found a number", accepts.noun())).hint(accepts.advice())),
     }
+}
+
+fn lines(value: &Value, decoder: &mut Decoder) -> Result<Slot> {
+    linked(value, decoder, Accepts::Lines)
+}
+
+fn points(value: &Value, decoder: &mut Decoder) -> Result<Slot> {
+    linked(value, decoder, Accepts::Points)
+}
+
+fn geometry(value: &Value, decoder: &mut Decoder) -> Result<Slot> {
+    linked(value, decoder, Accepts::Geometry)
 }
 
 macro_rules! slot_params {
@@ -55,4 +68,6 @@ slot_params! {
     Color: Color, pixels;
     Image: Image, pixels;
     LinesInput: Lines, lines;
+    PointsInput: Points, points;
+    GeometryInput: Geometry, geometry;
 }

@@ -4,7 +4,6 @@ mod basins;
 mod descent;
 mod direction;
 mod neighbours;
-#[cfg(any(test, feature = "harness"))]
 pub mod oracle;
 mod routing;
 #[cfg(test)]

@@ -86,6 +86,8 @@ functions! {
     Atan2 "atan2" (y, x) => libm::atan2(y, x), math::atan2(y, x);
     Hypot "hypot" (x, y) => libm::hypot(x, y), (x * x + y * y).sqrt();
     Sigmoid "sigmoid" (value) => 1.0 / (1.0 + libm::exp(-value)), math::sigmoid(value);
+    // The compiler replaces it with 1 where its argument is not a plain number.
+    Varies "varies" (value) => f64::from(value.is_nan()), f32::from(value.is_nan());
     If "if" (condition, then, otherwise) =>
         if condition == 0.0 { otherwise } else { then }, if condition == 0.0 { otherwise } else { then };
 }

@@ -2,7 +2,8 @@
 
 use super::{Bounds, Settings};
 use crate::declare::Slot;
-use crate::{Error, Grid, Lines, LinesInput, Rect, Result, View, simd::Level};
+use crate::pyramid::BlockSet;
+use crate::{Error, Grid, Point, Polyline, Rect, Result, View, simd::Level};
 use rayon::prelude::*;
 use std::time::Instant;
 
@@ -30,7 +31,9 @@ impl Monitor for () {}
 #[derive(Clone)]
 pub enum Input<'a> {
     Pixels(View<'a>),
-    Lines(&'a Lines),
+    Lines(&'a [Polyline]),
+    /// At least those on the window that was asked for.
+    Points(&'a [Point]),
     /// Not asked for.
     Absent,
 }
@@ -42,6 +45,12 @@ pub struct Context<'a> {
     pub grid: Grid,
     #[doc(hidden)]
     pub map: Rect,
+    /// The whole of a pyramid's first level.
+    #[doc(hidden)]
+    pub base: Grid,
+    /// The level of a pyramid that the node draws on.
+    #[doc(hidden)]
+    pub blocks: Option<&'a BlockSet>,
     #[doc(hidden)]
     pub settings: &'a Settings,
     #[doc(hidden)]
@@ -58,7 +67,17 @@ impl<'a> Context<'a> {
     /// For asking a node questions: the whole of `map`, with no inputs.
     #[doc(hidden)]
     pub fn new(map: Grid, settings: &'a Settings) -> Self {
-        Self { grid: map, map: map.rect, settings, port: "", inputs: &[], simd: Level::fallback(), monitor: &() }
+        Self {
+            grid: map,
+            map: map.rect,
+            base: map,
+            blocks: None,
+            settings,
+            port: "",
+            inputs: &[],
+            simd: Level::fallback(),
+            monitor: &(),
+        }
     }
 
     /// The window to work on. It may lie partly or wholly outside the map.
@@ -97,12 +116,18 @@ impl<'a> Context<'a> {
         self.map
     }
 
+    /// Whether an input stops at the map's border, where a generator would go on. Needs `Reads::BORDER`.
+    #[doc(hidden)]
+    pub fn ends_at_border(&self, input: impl Into<Slot>) -> bool {
+        self.settings.ends_at_border(input.into())
+    }
+
     /// An input on the same window as the output.
     pub fn view(&self, input: impl Into<Slot>) -> View<'a> {
         self.window(input, self.grid.rect)
     }
 
-    /// An input on any window within what the node's `needs` asked for.
+    /// An input on any window within what the node's `needs` asked for, in the pixels of the grid that it asked on.
     pub fn window(&self, input: impl Into<Slot>, rect: Rect) -> View<'a> {
         match input.into() {
             Slot::Number(value) => View::constant(rect, &[value as f32]),
@@ -114,12 +139,34 @@ impl<'a> Context<'a> {
         }
     }
 
-    #[doc(hidden)]
-    pub fn lines(&self, input: LinesInput) -> &'a Lines {
-        match input.into() {
-            Slot::Link(index) if let Some(Input::Lines(lines)) = self.inputs.get(index) => lines,
-            _ => panic!("the node read lines that its `needs` did not ask for"),
+    /// All of an input's lines. It has none if it is points.
+    pub fn lines(&self, input: impl Into<Slot>) -> &'a [Polyline] {
+        match self.geometry(input.into()) {
+            Input::Lines(lines) => lines,
+            _ => &[],
         }
+    }
+
+    /// An input's points: all that lie on the window asked for, and perhaps others. It has none if it is lines.
+    pub fn points(&self, input: impl Into<Slot>) -> &'a [Point] {
+        match self.geometry(input.into()) {
+            Input::Points(points) => points,
+            _ => &[],
+        }
+    }
+
+    fn geometry(&self, input: Slot) -> &'a Input<'a> {
+        match input {
+            Slot::Link(index) if let Some(input @ (Input::Lines(_) | Input::Points(_))) = self.inputs.get(index) => {
+                input
+            }
+            _ => panic!("the node read lines or points that its `needs` did not ask for"),
+        }
+    }
+
+    /// The whole map on a [`Pyramid`](super::Pyramid)'s first level.
+    pub fn base_grid(&self) -> &Grid {
+        &self.base
     }
 
     /// Fails once the result is no longer wanted. Long loops call it every few milliseconds.

@@ -2,12 +2,13 @@
 
 use super::{Context, FileJob, FileLayout, Memory, OutputFile, Piece, Reads, Writer};
 use crate::declare::{CanonicalValue, Resolution, Slot};
-use crate::{Lines, OutputPath, Rect, Result, ViewMut};
+use crate::pyramid::AnyBlock;
+use crate::{Geometry, Grid, OutputPath, Point, Rect, Result, ViewMut};
 use serde::Serialize;
 use std::any::Any;
 use std::io::Write;
 
-/// A staged node's solution, of whatever type.
+/// A whole-map node's solution, of whatever type.
 pub trait Solution: Any + Send + Sync {
     /// Its size when saved, which is close to its size in memory.
     fn bytes(&self) -> u64;
@@ -32,7 +33,7 @@ pub trait Instance: Send + Sync {
     fn canonical_values(&self) -> Vec<CanonicalValue>;
     fn reads(&self) -> Reads;
     fn check(&self, cx: &Context) -> Result;
-    fn needs(&self, cx: &Context, windows: &mut [Option<Rect>]);
+    fn needs(&self, cx: &Context, windows: &mut [Option<Grid>]);
 
     fn ends_at_border(&self) -> bool {
         false
@@ -63,6 +64,14 @@ pub trait Instance: Send + Sync {
         None
     }
 
+    fn block_maker(&self) -> Option<&dyn BlockMaker> {
+        None
+    }
+
+    fn point_maker(&self) -> Option<&dyn PointMaker> {
+        None
+    }
+
     fn sink(&self) -> Option<&dyn SinkInstance> {
         None
     }
@@ -73,11 +82,28 @@ pub trait Solver: Sync {
     fn resolution(&self) -> Option<Resolution>;
     fn canvas(&self) -> Option<[usize; 2]>;
     fn memory(&self, cx: &Context) -> Memory;
-    fn solve_needs(&self, cx: &Context, windows: &mut [Option<Rect>]);
+    fn solve_needs(&self, cx: &Context, windows: &mut [Option<Grid>]);
     fn solve(&self, cx: &Context) -> Result<Box<dyn Solution>>;
     /// Reads what [`Solution::save`] wrote.
     fn load(&self, bytes: &[u8]) -> Option<Box<dyn Solution>>;
-    fn lines(&self, solution: &dyn Solution) -> Lines;
+    fn geometry(&self, solution: &dyn Solution) -> Geometry;
+}
+
+/// The levels of a [`Pyramid`](super::Pyramid).
+pub trait BlockMaker: Sync {
+    fn cell(&self) -> Option<f64>;
+    fn halo(&self) -> usize;
+    fn memory(&self) -> Memory;
+    fn block_needs(&self, level: u32, cx: &Context, windows: &mut [Option<Grid>]);
+    /// The context holds the level above.
+    fn block(&self, cx: &Context) -> Result<AnyBlock>;
+    fn cells(&self, cx: &Context) -> Option<(u32, Rect)>;
+}
+
+/// A [`PointKernel`](super::PointKernel).
+pub trait PointMaker: Sync {
+    fn most_points(&self, cx: &Context) -> u64;
+    fn points(&self, cx: &Context) -> Result<Vec<Point>>;
 }
 
 /// A [`Sink`](super::Sink).

@@ -1,21 +1,21 @@
 //! On which window a node needs each input.
 
 use super::Context;
-use crate::Rect;
 use crate::declare::Slot;
+use crate::{Grid, Rect};
 
 /// The windows that a node needs of its inputs, to fill the window of [`Needs::cx`].
 ///
 /// A larger output window must never need less.
 pub struct Needs<'a> {
     cx: &'a Context<'a>,
-    windows: &'a mut [Option<Rect>],
+    windows: &'a mut [Option<Grid>],
     /// The widest window asked of an input that is a constant.
     constant_width: usize,
 }
 
 impl<'a> Needs<'a> {
-    pub(super) fn new(cx: &'a Context<'a>, windows: &'a mut [Option<Rect>]) -> Self {
+    pub(super) fn new(cx: &'a Context<'a>, windows: &'a mut [Option<Grid>]) -> Self {
         Self { cx, windows, constant_width: 0 }
     }
 
@@ -43,7 +43,13 @@ impl<'a> Needs<'a> {
 
     /// Needs an input on any window, of at least one pixel, with the same cells.
     pub fn window(&mut self, input: impl Into<Slot>, rect: Rect) {
-        self.set(input.into(), Some(rect));
+        self.on_grid(input, self.cx.grid.window(rect));
+    }
+
+    /// Needs an input on a window of another grid with the same origin, such as [`Grid::with_cells`] gives.
+    /// The size of its cells must not depend on the output's window.
+    pub fn on_grid(&mut self, input: impl Into<Slot>, grid: Grid) {
+        self.set(input.into(), Some(grid));
     }
 
     /// Does not need an input at all.
@@ -51,10 +57,10 @@ impl<'a> Needs<'a> {
         self.set(input.into(), None);
     }
 
-    fn set(&mut self, input: Slot, window: Option<Rect>) {
+    fn set(&mut self, input: Slot, window: Option<Grid>) {
         match input {
             Slot::Link(index) => self.windows.get_mut(index).into_iter().for_each(|known| *known = window),
-            _ => self.constant_width = self.constant_width.max(window.map_or(0, |window| window.width)),
+            _ => self.constant_width = self.constant_width.max(window.map_or(0, |window| window.rect.width)),
         }
     }
 }

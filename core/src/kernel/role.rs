@@ -1,11 +1,12 @@
 //! Adaptors from each node trait to [`Instance`], named after the trait so that `node!` can pick one.
 
 use super::{
-    Context, Declared, FileJob, FileLayout, Instance, Memory, Needs, OutputFile, Piece, Reads, SinkInstance, Solution,
-    Solver, Writer,
+    BlockMaker, Context, Declared, FileJob, FileLayout, Instance, Memory, Needs, OutputFile, Piece, PointMaker, Reads,
+    SinkInstance, Solution, Solver, Writer,
 };
 use crate::declare::{CanonicalValue, Resolution, Slot};
-use crate::{Lines, OutputPath, Rect, Result, ViewMut};
+use crate::pyramid::{AnyBlock, Blocks};
+use crate::{Geometry, Grid, OutputPath, Point, Rect, Result, ViewMut};
 use std::any::Any;
 
 macro_rules! role {
@@ -31,8 +32,8 @@ macro_rules! role {
                 self.0.check(cx)
             }
 
-            fn needs(&self, cx: &Context, windows: &mut [Option<Rect>]) {
-                windows.fill($default.then_some(cx.grid.rect));
+            fn needs(&self, cx: &Context, windows: &mut [Option<Grid>]) {
+                windows.fill($default.then_some(cx.grid));
                 self.0.needs(&mut Needs::new(cx, windows));
             }
 
@@ -93,6 +94,34 @@ role! { WholeMap, needs_by_default: false,
     }
 }
 
+role! { Pyramid, needs_by_default: false,
+    fn fill_memory(&self, cx: &Context) -> u64 {
+        self.0.fill_memory(cx)
+    }
+
+    fn fill(&self, _: Option<&dyn Solution>, cx: &Context, out: &mut ViewMut) -> Result {
+        self.0.sample(cx.blocks.map(Blocks::new), cx, out)
+    }
+
+    fn block_maker(&self) -> Option<&dyn BlockMaker> {
+        Some(self)
+    }
+}
+
+role! { PointKernel, needs_by_default: true,
+    fn piece(&self, cx: &Context) -> Piece {
+        self.0.piece(cx)
+    }
+
+    fn fill_memory(&self, cx: &Context) -> u64 {
+        self.0.fill_memory(cx)
+    }
+
+    fn point_maker(&self) -> Option<&dyn PointMaker> {
+        Some(self)
+    }
+}
+
 role! { Sink, needs_by_default: true,
     fn sink(&self) -> Option<&dyn SinkInstance> {
         Some(self)
@@ -116,8 +145,8 @@ impl<T: super::WholeMap> Solver for WholeMap<T> {
         self.0.memory(cx)
     }
 
-    fn solve_needs(&self, cx: &Context, windows: &mut [Option<Rect>]) {
-        windows.fill(Some(cx.grid.rect));
+    fn solve_needs(&self, cx: &Context, windows: &mut [Option<Grid>]) {
+        windows.fill(Some(cx.grid));
         let mut needs = Needs::new(cx, windows);
         let fields = (<T as Declared>::KIND.fields)().iter().zip(self.0.canonical_values());
         fields
@@ -135,8 +164,45 @@ impl<T: super::WholeMap> Solver for WholeMap<T> {
         Some(Box::new(postcard::from_bytes::<T::Solution>(bytes).ok()?))
     }
 
-    fn lines(&self, solution: &dyn Solution) -> Lines {
-        self.0.lines(typed(Some(solution)))
+    fn geometry(&self, solution: &dyn Solution) -> Geometry {
+        self.0.geometry(typed(Some(solution)))
+    }
+}
+
+impl<T: super::Pyramid> BlockMaker for Pyramid<T> {
+    fn cell(&self) -> Option<f64> {
+        self.0.cell()
+    }
+
+    fn halo(&self) -> usize {
+        T::HALO
+    }
+
+    fn memory(&self) -> Memory {
+        self.0.memory()
+    }
+
+    fn block_needs(&self, level: u32, cx: &Context, windows: &mut [Option<Grid>]) {
+        windows.fill(None);
+        self.0.block_needs(level, &mut Needs::new(cx, windows));
+    }
+
+    fn block(&self, cx: &Context) -> Result<AnyBlock> {
+        Ok(std::sync::Arc::new(self.0.block(cx.blocks.map(Blocks::new), cx)?))
+    }
+
+    fn cells(&self, cx: &Context) -> Option<(u32, Rect)> {
+        self.0.cells(cx)
+    }
+}
+
+impl<T: super::PointKernel> PointMaker for PointKernel<T> {
+    fn most_points(&self, cx: &Context) -> u64 {
+        self.0.most_points(cx)
+    }
+
+    fn points(&self, cx: &Context) -> Result<Vec<Point>> {
+        self.0.points(cx)
     }
 }
 

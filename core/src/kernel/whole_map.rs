@@ -1,7 +1,7 @@
 //! Nodes that need the whole map.
 
 use super::{Context, Declared, Memory, Needs, Piece, Reads};
-use crate::{Lines, Resolution, Result, ViewMut};
+use crate::{Geometry, Resolution, Result, ViewMut};
 use serde::{Serialize, de::DeserializeOwned};
 
 /// A node that solves something once for the whole map, and then samples any window from that.
@@ -62,12 +62,11 @@ pub trait WholeMap: Declared {
         false
     }
 
-    /// Sets every pixel of `out` for the output [`Context::port`].
+    /// Sets every pixel of `out` for the output [`Declared::wanted`]. A node that gives only lines and points is never asked.
     fn sample(&self, solution: &Self::Solution, cx: &Context, out: &mut ViewMut) -> Result;
 
-    /// Its output of shape `Lines`, if it has one.
-    #[doc(hidden)]
-    fn lines(&self, _solution: &Self::Solution) -> Lines {
-        Lines::new()
+    /// Its outputs of type `Lines` and `Points`, if it has any.
+    fn geometry(&self, _solution: &Self::Solution) -> Geometry {
+        Geometry::default()
     }
 }

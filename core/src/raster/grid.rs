@@ -125,6 +125,28 @@ impl Grid {
         ((metres / self.cell).ceil() as usize).min(Rect::MOST_MARGIN)
     }
 
+    /// The pixel that holds a world position.
+    pub fn pixel(&self, world: [f64; 2]) -> [i64; 2] {
+        [0, 1].map(|axis| ((world[axis] - self.origin[axis]) / self.cell).floor() as i64)
+    }
+
+    /// A window of a grid with the same origin and cells of another size, in metres.
+    #[must_use]
+    pub fn with_cells(&self, cell: f64, rect: Rect) -> Self {
+        Self { origin: self.origin, cell, rect }
+    }
+
+    /// The least window, in cells of another size, that covers the same ground.
+    #[must_use]
+    pub fn covered_by(&self, cell: f64) -> Self {
+        let scale = self.cell / cell;
+        let span = |pixels: Range<i64>| {
+            let first = (pixels.start as f64 * scale).floor() as i64;
+            first..((pixels.end as f64 * scale).ceil() as i64).max(first + 1)
+        };
+        self.with_cells(cell, Rect::spanning(span(self.rect.columns()), span(self.rect.rows())))
+    }
+
     /// Another window with the same cells.
     #[must_use]
     pub fn window(&self, rect: Rect) -> Self {

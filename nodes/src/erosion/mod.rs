@@ -1,5 +1,6 @@
 //! Erosion and water: where water runs, stands and cuts.
 
+mod amplify;
 mod bucket_fill;
 mod density_erosion;
 mod fill_lakes;
@@ -11,6 +12,7 @@ use landloom_core::Kind;
 
 pub const KINDS: &[Kind] = &[
     hydraulic::HydraulicErosion::KIND,
+    amplify::Amplify::KIND,
     gullies::Gullies::KIND,
     fill_lakes::FillLakes::KIND,
     flow::Flow::KIND,

@@ -34,7 +34,7 @@ fn best_output(scene: &Scene) -> Option<StepId> {
     let shapes =
         steps.filter_map(|(number, step)| Some((number, step.canvas.is_some(), scene.shape(*step.links.first()?))));
     let best = shapes
-        .filter(|(.., shape)| *shape != PortType::Lines)
+        .filter(|(.., shape)| !shape.is_geometry())
         .max_by_key(|&(_, canvas, shape)| (canvas, shape == PortType::Color));
     best.map(|(number, ..)| number)
 }

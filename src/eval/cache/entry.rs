@@ -49,6 +49,9 @@ pub fn write(file: impl Write, name: Key, value: &TaskResult) -> io::Result<()> 
             out.write_all(bytemuck::cast_slice(&[x, y, width as i64, height as i64, buffer.channels() as i64]))?;
             out.write_all(bytemuck::cast_slice(buffer.values()))?;
         }
+        TaskResult::Points(_) | TaskResult::Blocks(_) | TaskResult::Block(..) => {
+            return Err(io::ErrorKind::Unsupported.into());
+        }
         TaskResult::Solved(solved) => {
             let remarks = serde_json::to_vec(&solved.remarks)?;
             out.write_all(&[&(remarks.len() as u64).to_le_bytes(), &remarks[..]].concat())?;

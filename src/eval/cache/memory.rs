@@ -84,6 +84,10 @@ impl MemoryCache {
         }
     }
 
+    pub fn remove(&self, address: Key) {
+        lock(&self.state).remove(address);
+    }
+
     /// Drops the results that will not be wanted again.
     pub fn forget(&self, unwanted: impl Fn(Key) -> bool) {
         let mut state = lock(&self.state);

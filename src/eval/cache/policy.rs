@@ -1,13 +1,15 @@
 //! Which results are cached where, and at what address.
 
+use super::blocks::BlockCache;
 use super::disk::DiskCache;
 use super::entry;
 use super::memory::MemoryCache;
-use super::value::{Solved, TaskResult};
+use super::value::{PointWindow, Solved, TaskResult};
 use crate::eval::plan::Task;
 use crate::eval::tally::StepTally;
 use crate::graph::{Key, Scene, StepId};
 use landloom_core::Buffer;
+use landloom_core::pyramid::BlockSet;
 use landloom_core::sync::lock;
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
@@ -22,6 +24,7 @@ const LARGEST_ON_DISK: u64 = 256 << 20;
 pub struct RenderCache<'a> {
     memory: &'a MemoryCache,
     disk: Option<&'a DiskCache>,
+    blocks: BlockCache<'a>,
     /// Whether every result is kept in memory for later renders.
     retain: bool,
     /// The render's memory, which bounds what is read from disk.
@@ -52,6 +55,7 @@ impl<'a> RenderCache<'a> {
         Self {
             memory,
             disk,
+            blocks: BlockCache::new(memory),
             retain,
             budget,
             reused: HashSet::new(),
@@ -76,7 +80,11 @@ impl<'a> RenderCache<'a> {
     pub fn goes_to_disk(&self, task: &Task) -> bool {
         let bytes = task.map.rect.area().saturating_mul(4 * task.channels() as u64);
         let full_rows = task.rect.intersection(task.map.rect).width == task.map.rect.width;
-        self.disk.is_some() && (task.is_goal || !task.step.node.only_remaps()) && full_rows && bytes <= LARGEST_ON_DISK
+        self.disk.is_some()
+            && task.is_pixels()
+            && (task.is_goal || !task.step.node.only_remaps())
+            && full_rows
+            && bytes <= LARGEST_ON_DISK
     }
 
     /// Whether a solution came from disk, or from another render of the batch.
@@ -103,6 +111,19 @@ impl<'a> RenderCache<'a> {
             self.memory.insert(memory_address(task), task.key(), TaskResult::Pixels(buffer.clone()));
         }
         Some(buffer)
+    }
+
+    /// Cached points that cover a task.
+    pub fn find_points(&self, task: &Task) -> Option<Arc<PointWindow>> {
+        match self.memory.get(memory_address(task)) {
+            Some(TaskResult::Points(window)) if window.rect.contains(task.rect) => Some(window),
+            _ => None,
+        }
+    }
+
+    /// Whichever of a task's blocks are cached.
+    pub fn find_blocks(&self, task: &Task) -> Option<BlockSet> {
+        self.blocks.find(task, self.budget)
     }
 
     /// A step's solution. The remarks of its solve are added to `tally`.
@@ -143,7 +164,12 @@ impl<'a> RenderCache<'a> {
                 self.pin(key, solved);
                 (key, lock(&solved.claim).take())
             }
-            TaskResult::Pixels(_) => {
+            TaskResult::Blocks(set) => {
+                self.blocks.store(task, set, self.keeps(key));
+                return false;
+            }
+            TaskResult::Block(..) => return false,
+            TaskResult::Pixels(_) | TaskResult::Points(_) => {
                 if self.goes_to_memory(task) {
                     self.memory.insert(memory_address(task), key, value.clone());
                 }

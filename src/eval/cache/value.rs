@@ -2,7 +2,9 @@
 
 use super::lock::SolveLock;
 use landloom_core::kernel::{Input, Remark, Solution, Solver};
-use landloom_core::{Buffer, Lines, Rect};
+use landloom_core::pyramid::{AnyBlock, BlockSet};
+use landloom_core::{Buffer, Geometry, Point, PortType, Rect};
+use rayon::prelude::*;
 use std::sync::{Arc, Mutex};
 
 /// What a whole-map node's solve gave.
@@ -10,7 +12,7 @@ pub struct Solved {
     pub solution: Box<dyn Solution>,
     /// Reported again whenever the solution is used.
     pub remarks: Vec<Remark>,
-    lines: Lines,
+    geometry: Geometry,
     bytes: u64,
     /// Keeps other processes waiting until this is on disk.
     pub(super) claim: Mutex<Option<SolveLock>>,
@@ -23,9 +25,23 @@ impl Solved {
         remarks: Vec<Remark>,
         claim: Option<SolveLock>,
     ) -> Self {
-        let lines = solver.lines(&*solution);
-        let bytes = solution.bytes() + size_of_val(&lines[..]) as u64;
-        Self { solution, remarks, lines, bytes, claim: Mutex::new(claim) }
+        let geometry = solver.geometry(&*solution);
+        let bytes = solution.bytes() + geometry.bytes();
+        Self { solution, remarks, geometry, bytes, claim: Mutex::new(claim) }
+    }
+}
+
+/// The points on a window.
+pub struct PointWindow {
+    pub rect: Rect,
+    /// From north to south, and then from west to east, so that the order is the same however a map is divided.
+    pub points: Vec<Point>,
+}
+
+impl PointWindow {
+    pub fn new(rect: Rect, mut points: Vec<Point>) -> Self {
+        points.par_sort_unstable_by(|a, b| a.at[1].total_cmp(&b.at[1]).then(a.at[0].total_cmp(&b.at[0])));
+        Self { rect, points }
     }
 }
 
@@ -33,29 +49,47 @@ impl Solved {
 #[derive(Clone)]
 pub enum TaskResult {
     Pixels(Arc<Buffer>),
+    Points(Arc<PointWindow>),
     Solved(Arc<Solved>),
+    Blocks(Arc<BlockSet>),
+    /// One block as the memory cache holds it, with its bytes.
+    Block(AnyBlock, u64),
 }
 
 impl TaskResult {
-    /// As a node's input, cut to the window that it asked for.
-    pub fn input(&self, rect: Rect) -> Input<'_> {
+    /// As a node's input of some type. Pixels are cut to the window that it asked for.
+    pub fn input(&self, shape: PortType, rect: Rect) -> Input<'_> {
         match self {
             Self::Pixels(buffer) => Input::Pixels(buffer.view().crop(rect)),
-            Self::Solved(solved) => Input::Lines(&solved.lines),
+            Self::Points(window) => Input::Points(&window.points),
+            Self::Solved(solved) if shape == PortType::Points => Input::Points(&solved.geometry.points),
+            Self::Solved(solved) => Input::Lines(&solved.geometry.lines),
+            Self::Blocks(_) | Self::Block(..) => Input::Absent,
         }
     }
 
     pub fn solution(&self) -> Option<&dyn Solution> {
         match self {
-            Self::Pixels(_) => None,
             Self::Solved(solved) => Some(&*solved.solution),
+            _ => None,
         }
     }
 
+    pub fn blocks(&self) -> Option<&BlockSet> {
+        match self {
+            Self::Blocks(blocks) => Some(blocks),
+            _ => None,
+        }
+    }
+
+    /// What it takes in a cache. Blocks are cached one by one.
     pub(super) fn bytes(&self) -> u64 {
         match self {
             Self::Pixels(buffer) => size_of_val(buffer.values()) as u64,
+            Self::Points(window) => size_of_val(&window.points[..]) as u64,
             Self::Solved(solved) => solved.bytes,
+            Self::Blocks(_) => 0,
+            Self::Block(_, bytes) => *bytes,
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::eval::{Control, Engine, NodeReport, Report};
 use crate::graph::{Error, Graph, Key, Link, Scene, StepId};
 use landloom_core::kernel::Input;
 use landloom_core::sync::lock;
-use landloom_core::{Buffer, Grid, Lines};
+use landloom_core::{Buffer, Grid, Point, Polyline};
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
@@ -30,7 +30,8 @@ pub struct InspectRequest<'a> {
 
 pub enum NodeOutput {
     Pixels(Arc<Buffer>),
-    Lines(Lines),
+    Lines(Vec<Polyline>),
+    Points(Vec<Point>),
 }
 
 pub struct Inspection {
@@ -94,12 +95,12 @@ fn evaluate_output(evaluation: Evaluation, window: WindowRequest) -> Result<Node
     if evaluation.scene.shape(window.link).channels() > 0 {
         return evaluation.pixels(window).map(NodeOutput::Pixels);
     }
-    Ok(NodeOutput::Lines(
-        match evaluation.evaluate(&[Goal::Window(window)], 0)?.first().map(|value| value.input(window.rect)) {
-            Some(Input::Lines(lines)) => lines.to_vec(),
-            _ => Lines::new(),
-        },
-    ))
+    let shape = evaluation.scene.shape(window.link);
+    Ok(match evaluation.evaluate(&[Goal::Window(window)], 0)?.first().map(|value| value.input(shape, window.rect)) {
+        Some(Input::Lines(lines)) => NodeOutput::Lines(lines.to_vec()),
+        Some(Input::Points(points)) => NodeOutput::Points(points.to_vec()),
+        _ => NodeOutput::Lines(Vec::new()),
+    })
 }
 
 impl Inspector {

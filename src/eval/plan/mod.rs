@@ -6,5 +6,5 @@
 mod planner;
 mod task;
 
-pub use planner::{Goal, TaskPlan, WindowRequest};
-pub use task::{Coverage, Task, TaskId};
+pub use planner::{Goal, MOST_WINDOWS, TaskPlan, WindowRequest};
+pub use task::{Action, Coverage, Task, TaskId};

@@ -3,7 +3,12 @@
 use super::task::{Action, Coverage, Task, TaskId};
 use crate::graph::{Link, Scene, StepId};
 use index_vec::{IndexVec, index_vec};
-use landloom_core::{Grid, PortType, Rect};
+use landloom_core::{Grid, Rect, pyramid};
+
+/// The most windows and grids that one step is computed on. Each Transform that reads another twice can double them.
+pub const MOST_WINDOWS: usize = 4096;
+/// Two windows are computed as one if that wastes no more than their own pixels and this many.
+const WASTE: u64 = 1 << 16;
 
 /// A window of one output, on the grid whose whole is `map`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +16,20 @@ pub struct WindowRequest {
     pub link: Link,
     pub map: Grid,
     pub rect: Rect,
+}
+
+impl WindowRequest {
+    /// The window that a node asked for, while it works on the grid whose whole is `map`.
+    pub fn new(scene: &Scene, link: Link, map: Grid, window: Grid) -> Self {
+        let map = if window.cell == map.cell {
+            map
+        } else if scene.steps[link.step].canvas.is_some() {
+            map.covered_by(window.cell)
+        } else {
+            scene.map.grid_with_cells(window.cell)
+        };
+        Self { link, map, rect: window.rect }
+    }
 }
 
 /// What a plan is to give.
@@ -28,12 +47,14 @@ pub struct TaskPlan<'a> {
     pub goals: Vec<TaskId>,
     /// Steps that are needed but need not run: their result is at hand, or another step has the same key.
     pub reused: Vec<StepId>,
+    /// A step that is needed on more than [`MOST_WINDOWS`]. Such a plan is incomplete, and must be refused.
+    pub overflow: Option<StepId>,
 }
 
 impl<'a> TaskPlan<'a> {
     /// `coverage` is asked once for each task, when its window is final.
     pub fn new(scene: &'a Scene, goals: &[Goal], mut coverage: impl FnMut(TaskId, &Task) -> Coverage) -> Self {
-        let plan = Self { scene, tasks: IndexVec::new(), goals: Vec::new(), reused: Vec::new() };
+        let plan = Self { scene, tasks: IndexVec::new(), goals: Vec::new(), reused: Vec::new(), overflow: None };
         let mut planner = Planner { plan, by_step: index_vec![Vec::new(); scene.steps.len()] };
         for goal in goals {
             let task = match *goal {
@@ -45,10 +66,8 @@ impl<'a> TaskPlan<'a> {
         }
         // Readers come later than what they read, so each task's window is final when its turn comes.
         for step in scene.steps.indices().rev() {
-            let mut index = 0;
-            while let Some(&task) = planner.by_step[step].get(index) {
+            while let Some(task) = planner.next_of(step) {
                 planner.expand(task, coverage(task, &planner.plan.tasks[task]));
-                index += 1;
             }
         }
         planner.plan
@@ -69,23 +88,37 @@ impl<'a> TaskPlan<'a> {
     }
 
     pub fn fills(&self) -> impl Iterator<Item = &Task<'a>> {
-        self.tasks.iter().filter(|task| !task.is_solve())
+        self.tasks.iter().filter(|task| task.shape().is_some())
     }
 }
 
 struct Planner<'a> {
     plan: TaskPlan<'a>,
+    /// The tasks that are not yet expanded.
     by_step: IndexVec<StepId, Vec<TaskId>>,
 }
 
 impl Planner<'_> {
-    /// The one task for this step, action and grid, with its window grown to hold `rect`.
+    /// Takes the task of a step that none of its others will read.
+    fn next_of(&mut self, step: StepId) -> Option<TaskId> {
+        let waiting = &mut self.by_step[step];
+        let last = (0..waiting.len()).rev().max_by_key(|&index| self.plan.tasks[waiting[index]].action)?;
+        Some(waiting.remove(last))
+    }
+
+    /// A task for this step, action and grid that holds `rect`: one nearby with its window grown, or a new one.
     fn task(&mut self, step_id: StepId, action: Action, map: Grid, rect: Rect) -> TaskId {
         let tasks = &mut self.plan.tasks;
-        if let Some(&id) = self.by_step[step_id].iter().find(|&&id| tasks[id].action == action && tasks[id].map == map)
-        {
+        let is_near = |other: Rect| {
+            other.union(rect).area() <= other.area().saturating_add(rect.area()).saturating_mul(2).saturating_add(WASTE)
+        };
+        let suits = |task: &Task| task.action == action && task.map == map && is_near(task.rect);
+        if let Some(&id) = self.by_step[step_id].iter().find(|&&id| suits(&tasks[id])) {
             tasks[id].rect = tasks[id].rect.union(rect);
             return id;
+        }
+        if self.by_step[step_id].len() == MOST_WINDOWS {
+            self.plan.overflow.get_or_insert(step_id);
         }
         let step = &self.plan.scene.steps[step_id];
         let id = tasks.push(Task {
@@ -95,7 +128,7 @@ impl Planner<'_> {
             map,
             rect,
             inputs: Vec::new(),
-            solution: None,
+            prior: None,
             is_goal: false,
             coverage: Coverage::Missing,
         });
@@ -104,7 +137,7 @@ impl Planner<'_> {
     }
 
     fn request_window(&mut self, WindowRequest { link, map, rect }: WindowRequest) -> TaskId {
-        if self.plan.scene.shape(link) == PortType::Lines {
+        if self.plan.scene.shape(link).is_geometry() && self.plan.scene.steps[link.step].solve.is_some() {
             return self.request_solution(link.step);
         }
         let canonical = self.plan.scene.steps[link.step].canonical_step;
@@ -113,34 +146,60 @@ impl Planner<'_> {
     }
 
     fn request_solution(&mut self, step: StepId) -> TaskId {
-        let solve = self.plan.scene.steps[step].solve.expect("only whole-map steps have solutions and lines");
+        let solve = self.plan.scene.steps[step].solve.expect("only whole-map steps have solutions");
         self.plan.reused.extend((solve.canonical_step != step).then_some(step));
         self.task(solve.canonical_step, Action::Solve, solve.grid, solve.grid.rect)
     }
 
+    fn request_blocks(&mut self, step: StepId, level: u32, blocks: Rect) -> TaskId {
+        let base = self.plan.scene.steps[step].base.expect("only pyramids have levels");
+        self.task(step, Action::Blocks { level }, pyramid::level_grid(base, level), pyramid::cells_of(blocks))
+    }
+
     /// Requests whatever a task needs for the part of it that is not at hand.
     fn expand(&mut self, id: TaskId, coverage: Coverage) {
+        if self.plan.overflow.is_some() {
+            return;
+        }
         let task = &mut self.plan.tasks[id];
         task.coverage = coverage;
-        match coverage {
+        let missing = match coverage {
             Coverage::Complete => return self.plan.reused.push(task.step_id),
-            Coverage::Middle(middle) => task.rect = task.rect.union(middle),
-            Coverage::Missing => {}
-        }
-        let Task { step_id, step, action, map, rect, .. } = *task;
-        let cx = task.context(rect);
-        let mut windows = vec![None; step.links.len()];
-        match (step.node.solver(), action) {
-            (Some(solver), Action::Solve) => solver.solve_needs(&cx, &mut windows),
-            (solver, _) => {
-                step.node.needs(&cx, &mut windows);
-                self.plan.tasks[id].solution = solver.map(|_| self.request_solution(step_id));
+            Coverage::Middle(middle) => {
+                task.rect = task.rect.union(middle);
+                task.rect
             }
-        }
-        let request = |(&link, rect): (&Link, Option<Rect>)| {
-            rect.map(|rect| (self.request_window(WindowRequest { link, map, rect }), rect))
+            Coverage::Outside(cells) => cells,
+            Coverage::Missing => task.rect,
+        };
+        let Task { step_id, step, action, map, .. } = *task;
+        let cx = task.context(missing);
+        let mut windows = vec![None; step.links.len()];
+        let prior = match (action, step.node.solver(), step.node.block_maker()) {
+            (Action::Solve, Some(solver), _) => {
+                solver.solve_needs(&cx, &mut windows);
+                None
+            }
+            (Action::Blocks { level }, _, Some(maker)) => {
+                maker.block_needs(level, &cx, &mut windows);
+                let above = pyramid::parents(pyramid::covering(missing), maker.halo());
+                level.checked_sub(1).map(|level| self.request_blocks(step_id, level, above))
+            }
+            (_, solver, maker) => {
+                step.node.needs(&cx, &mut windows);
+                match maker.and_then(|maker| maker.cells(&cx)) {
+                    Some((level, cells)) => Some(self.request_blocks(step_id, level, pyramid::covering(cells))),
+                    None => solver.map(|_| self.request_solution(step_id)),
+                }
+            }
+        };
+        let scene = self.plan.scene;
+        let request = |(&link, window): (&Link, Option<Grid>)| {
+            let request = WindowRequest::new(scene, link, map, window?);
+            Some((self.request_window(request), request.rect))
         };
         let inputs = step.links.iter().zip(windows).map(request).collect();
         self.plan.tasks[id].inputs = inputs;
+        self.plan.tasks[id].prior = prior;
     }
 }

@@ -2,19 +2,21 @@
 
 use crate::graph::{Key, Step, StepId};
 use landloom_core::kernel::Memory;
-use landloom_core::{Context, Grid, Rect};
+use landloom_core::{Context, Grid, Point, PortType, Rect, pyramid};
 
 index_vec::define_index_type! {
     /// A task of a plan.
     pub struct TaskId = u32;
 }
 
-/// What a task does with its step. A step's solve sorts before its fills.
+/// What a task does with its step. Each sorts after those of the same step that it reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Action {
     /// Solves a whole-map node on its own grid.
     Solve,
-    /// Fills a window of one output.
+    /// Makes some blocks of one level of a pyramid.
+    Blocks { level: u32 },
+    /// Fills a window of one output with pixels or points.
     Fill { port: usize },
 }
 
@@ -24,6 +26,8 @@ pub enum Coverage {
     Missing,
     /// This window, so that only the rim around it is left to fill.
     Middle(Rect),
+    /// Every block outside these cells, and perhaps some within.
+    Outside(Rect),
     Complete,
 }
 
@@ -37,8 +41,8 @@ pub struct Task<'a> {
     pub rect: Rect,
     /// For each of the step's links, the task that gives it and the window needed.
     pub inputs: Vec<Option<(TaskId, Rect)>>,
-    /// The task that solves the same step.
-    pub solution: Option<TaskId>,
+    /// The task of the same step that it reads: its solve, or a level of its pyramid.
+    pub prior: Option<TaskId>,
     pub is_goal: bool,
     pub coverage: Coverage,
 }
@@ -48,6 +52,18 @@ impl<'a> Task<'a> {
         self.action == Action::Solve
     }
 
+    /// The type of the output that it fills, if it fills one.
+    pub fn shape(&self) -> Option<PortType> {
+        match self.action {
+            Action::Fill { port } => Some(self.step.shapes[port]),
+            Action::Solve | Action::Blocks { .. } => None,
+        }
+    }
+
+    pub fn is_pixels(&self) -> bool {
+        self.channels() > 0
+    }
+
     /// Whether there is nothing to do.
     pub fn is_done(&self) -> bool {
         self.coverage == Coverage::Complete
@@ -55,16 +71,21 @@ impl<'a> Task<'a> {
 
     /// The tasks that it reads.
     pub fn sources(&self) -> impl Iterator<Item = TaskId> {
-        self.inputs.iter().flatten().map(|(task, _)| *task).chain(self.solution)
+        self.inputs.iter().flatten().map(|(task, _)| *task).chain(self.prior)
     }
 
     /// Its node's context for a window, with no inputs.
     pub fn context(&self, rect: Rect) -> Context<'a> {
         let port = match self.action {
-            Action::Solve => "",
+            Action::Solve | Action::Blocks { .. } => "",
             Action::Fill { port } => self.step.kind.ports[port].name,
         };
-        Context { grid: self.map.window(rect), port, ..Context::new(self.map, &self.step.settings) }
+        Context {
+            grid: self.map.window(rect),
+            port,
+            base: self.step.base.unwrap_or(self.map),
+            ..Context::new(self.map, &self.step.settings)
+        }
     }
 
     /// The key that its result is cached and cancelled by.
@@ -73,10 +94,16 @@ impl<'a> Task<'a> {
     }
 
     pub fn channels(&self) -> usize {
-        match self.action {
-            Action::Solve => 0,
-            Action::Fill { port } => self.step.shapes[port].channels(),
-        }
+        self.shape().map_or(0, PortType::channels)
+    }
+
+    /// What its node says that one block takes, if it makes blocks.
+    pub fn block_memory(&self) -> Option<Memory> {
+        self.step
+            .node
+            .block_maker()
+            .filter(|_| matches!(self.action, Action::Blocks { .. }))
+            .map(|maker| maker.memory())
     }
 
     /// What its node says that it takes, if it is a solve.
@@ -87,8 +114,15 @@ impl<'a> Task<'a> {
 
     /// The size of its result.
     pub fn bytes(&self) -> u64 {
-        let pixels = || self.rect.area().saturating_mul(4 * self.channels() as u64);
-        self.solve_memory().map_or_else(pixels, |memory| memory.solution)
+        if let Some(memory) = self.solve_memory() {
+            memory.solution
+        } else if let Some(memory) = self.block_memory() {
+            pyramid::covering(self.rect).area().saturating_mul(memory.solution)
+        } else if let Some(maker) = self.step.node.point_maker() {
+            maker.most_points(&self.context(self.rect)).saturating_mul(size_of::<Point>() as u64)
+        } else {
+            self.rect.area().saturating_mul(4 * self.channels() as u64)
+        }
     }
 
     /// The parts of its window that are not at hand: all of it, or the strips of a rim, left to right in any row.

@@ -1,9 +1,9 @@
 //! Runs groups as their inputs come ready, and frees each result after its last reader.
 
 use super::results::{Completion, TaskResults};
-use super::{fill, solve};
+use super::{blocks, fill, points, solve};
 use crate::eval::cache::TaskResult;
-use crate::eval::plan::TaskId;
+use crate::eval::plan::{Action, TaskId};
 use crate::eval::schedule::{GroupId, Schedule};
 use crate::eval::state::RenderState;
 use crate::graph::Error;
@@ -109,10 +109,19 @@ impl Executor<'_> {
             schedule.sources(group).filter_map(|task| Some((task, state.values.get(&task)?.clone()))).collect();
         drop(state);
         let completed = render.control.checkpoint().and_then(|()| {
-            if schedule.plan.tasks[root].is_solve() {
-                solve::run(render, &schedule.plan, root, &sources).map(|completion| vec![completion])
-            } else {
-                render.resources.pool.install(|| fill::run(render, schedule, group, &sources, middle))
+            let (plan, pool) = (&schedule.plan, &render.resources.pool);
+            let alone = |completion| vec![completion];
+            match plan.tasks[root].action {
+                Action::Solve => solve::run(render, plan, root, &sources).map(alone),
+                Action::Blocks { level } => {
+                    pool.install(|| blocks::run(render, plan, root, level, &sources, middle)).map(alone)
+                }
+                Action::Fill { .. } if plan.tasks[root].is_pixels() => {
+                    pool.install(|| fill::run(render, schedule, group, &sources, middle))
+                }
+                Action::Fill { .. } => {
+                    pool.install(|| points::run(render, plan, root, schedule.groups[group].piece, &sources)).map(alone)
+                }
             }
         });
         drop(sources);

@@ -6,7 +6,7 @@ use crate::eval::cache::TaskResult;
 use crate::eval::plan::TaskId;
 use crate::eval::schedule::{Group, GroupId, MemberId, Schedule};
 use crate::eval::state::RenderState;
-use crate::graph::Error;
+use crate::graph::{Error, Link};
 use index_vec::IndexVec;
 use landloom_core::kernel::{Input, Monitor};
 use landloom_core::raster::Scratch;
@@ -110,9 +110,9 @@ impl GroupFill<'_> {
         for (member, &id) in self.group.members.iter_enumerated() {
             let task = &plan.tasks[id];
             let (earlier, own) = pixels.split_at_mut(member.index());
-            let input = |source: TaskId, rect: Rect| {
+            let input = |link: Link, source: TaskId, rect: Rect| {
                 if let Some(value) = self.sources.get(&source) {
-                    return value.input(rect);
+                    return value.input(plan.scene.shape(link), rect);
                 }
                 match earlier.get(memberships[source].member.index()) {
                     Some(PiecePixels::Placed(view)) => Input::Pixels(view.view()),
@@ -125,10 +125,17 @@ impl GroupFill<'_> {
             let inputs: Vec<_> = task
                 .inputs
                 .iter()
-                .map(|needed| needed.map_or(Input::Absent, |(source, rect)| input(source, rect)))
+                .zip(&task.step.links)
+                .map(|(needed, &link)| needed.map_or(Input::Absent, |(source, rect)| input(link, source, rect)))
                 .collect();
-            let cx =
-                Context { inputs: &inputs, monitor: &self.observers[member], simd: self.simd, ..task.context(piece) };
+            let blocks = task.prior.and_then(|level| self.sources[&level].blocks());
+            let cx = Context {
+                inputs: &inputs,
+                blocks,
+                monitor: &self.observers[member],
+                simd: self.simd,
+                ..task.context(piece)
+            };
             if let PiecePixels::Placed(out) = &mut own[0] {
                 self.call(member, &cx, out)?;
             } else {
@@ -148,7 +155,7 @@ impl GroupFill<'_> {
 
     fn call(&self, member: MemberId, cx: &Context, out: &mut ViewMut) -> Result<(), Error> {
         let task = &self.schedule.plan.tasks[self.group.members[member]];
-        let solution = task.solution.and_then(|solve| self.sources[&solve].solution());
+        let solution = task.prior.and_then(|solve| self.sources[&solve].solution());
         self.observers[member].call(|| {
             cx.checkpoint()?;
             let node = &task.step.node;

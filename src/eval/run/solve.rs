@@ -1,14 +1,13 @@
 //! Runs the solve of a whole-map node.
 
 use super::observer::Observer;
-use super::results::{Completion, TaskResults};
+use super::results::{Completion, TaskResults, inputs};
 use crate::eval::cache::{Solved, TaskResult};
 use crate::eval::plan::{TaskId, TaskPlan};
 use crate::eval::report::Status;
 use crate::eval::state::RenderState;
 use crate::graph::Error;
 use landloom_core::Context;
-use landloom_core::kernel::Input;
 use std::sync::Arc;
 
 pub fn run(state: &RenderState, plan: &TaskPlan, id: TaskId, sources: &TaskResults) -> Result<Completion, Error> {
@@ -22,9 +21,7 @@ pub fn run(state: &RenderState, plan: &TaskPlan, id: TaskId, sources: &TaskResul
         return Ok(Completion { task: id, value: Some(TaskResult::Solved(solved)), seconds: 0.0 });
     }
     resources.memory.make_room();
-    let inputs =
-        task.inputs.iter().map(|input| input.map_or(Input::Absent, |(source, rect)| sources[&source].input(rect)));
-    let inputs: Vec<_> = inputs.collect();
+    let inputs = inputs(plan, task, sources);
     let observer = Observer::new(state, plan.scene, task.step_id, task.key());
     let cx = Context { inputs: &inputs, monitor: &observer, simd: resources.simd, ..task.context(task.rect) };
     let solver = task.step.node.solver().expect("only whole-map steps are solved");

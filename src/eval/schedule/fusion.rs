@@ -69,7 +69,7 @@ impl<'a> Schedule<'a> {
 }
 
 fn preferred_piece(task: &Task) -> Piece {
-    if task.is_solve() { Piece::rows(usize::MAX) } else { task.step.node.piece(&task.context(task.rect)) }
+    if task.shape().is_some() { task.step.node.piece(&task.context(task.rect)) } else { Piece::rows(usize::MAX) }
 }
 
 /// For each task, the root of its group: that of the one group that reads it pixel for pixel, or else itself.
@@ -77,7 +77,7 @@ fn roots(plan: &TaskPlan, order: &[TaskId]) -> IndexVec<TaskId, Option<TaskId>> 
     let mut roots: IndexVec<TaskId, Option<TaskId>> = index_vec![None; plan.tasks.len()];
     for &id in order.iter().rev() {
         let task = &plan.tasks[id];
-        let fusible = preferred_piece(task) == Piece::CACHED && task.coverage == Coverage::Missing;
+        let fusible = task.is_pixels() && preferred_piece(task) == Piece::CACHED && task.coverage == Coverage::Missing;
         let root = roots[id].filter(|_| fusible && !task.is_goal).unwrap_or(id);
         roots[id] = Some(root);
         for (input, is_point) in task.inputs.iter().zip(point_links(task)) {
@@ -93,9 +93,10 @@ fn roots(plan: &TaskPlan, order: &[TaskId]) -> IndexVec<TaskId, Option<TaskId>> 
 /// its margin to the map needs no more for the whole map, but does for a pixel in the middle.
 fn point_links(task: &Task) -> impl Iterator<Item = bool> {
     let pixel = Rect::new(task.rect.x + task.rect.width as i64 / 2, task.rect.y + task.rect.height as i64 / 2, 1, 1);
+    let same = task.map.window(pixel);
     let mut windows = vec![None; task.step.links.len()];
-    if !task.is_solve() {
+    if task.is_pixels() {
         task.step.node.needs(&task.context(pixel), &mut windows);
     }
-    windows.into_iter().map(move |window| window == Some(pixel))
+    windows.into_iter().map(move |window| window == Some(same))
 }

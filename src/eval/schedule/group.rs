@@ -17,7 +17,7 @@ index_vec::define_index_type! {
     pub struct MemberId = u32;
 }
 
-/// One solve, or fills that run piece by piece. The last member is the one whose result other groups read.
+/// One solve, one level of a pyramid, one window of points, or fills that run piece by piece. The last member is the one whose result other groups read.
 pub struct Group {
     pub members: IndexVec<MemberId, TaskId>,
     pub piece: Piece,
@@ -86,6 +86,9 @@ impl Group {
         if let Some(memory) = root.solve_memory() {
             return memory.peak.saturating_sub(memory.solution);
         }
+        if let Some(memory) = root.block_memory() {
+            return memory.peak.saturating_mul(threads as u64);
+        }
         let Piece { width, height } = self.piece;
         let x = root.rect.x + (root.rect.width - width) as i64 / 2;
         let y = root.rect.y + (root.rect.height - height) as i64 / 2;
@@ -94,6 +97,8 @@ impl Group {
         let scratch = piece.area().saturating_mul(4 * self.scratch as u64);
         let pieces = root.rect.width.div_ceil(width).saturating_mul(root.rect.height.div_ceil(height));
         let per_thread = scratch.saturating_add(self.members.iter().map(own).max().unwrap_or(0));
-        per_thread.saturating_mul(threads.min(pieces) as u64)
+        // Points are gathered piece by piece, and then copied into one list.
+        let gathered = if root.is_pixels() { 0 } else { root.bytes() };
+        per_thread.saturating_mul(threads.min(pieces) as u64).saturating_add(gathered)
     }
 }

@@ -1,7 +1,7 @@
 //! The memory that a schedule takes, and the error when that is too much.
 
 use super::fusion::Schedule;
-use crate::eval::plan::{Task, TaskId};
+use crate::eval::plan::{MOST_WINDOWS, Task, TaskId};
 use crate::graph::Error;
 use landloom_core::Error as CoreError;
 use landloom_core::text;
@@ -21,8 +21,17 @@ pub struct MemoryDemand {
 impl MemoryDemand {
     pub fn of(schedule: &Schedule) -> Self {
         let plan = &schedule.plan;
+        if plan.overflow.is_some() {
+            return Self { peak: u64::MAX, total: u64::MAX, left: 0, largest: None };
+        }
         let mut readers = schedule.readers();
-        let left = plan.solves().filter(|task| task.is_done()).map(Task::bytes).fold(0, u64::saturating_add);
+        // Solutions and blocks are held from the start, even if the cache lets go of them.
+        let left = plan
+            .tasks
+            .iter()
+            .filter(|task| task.is_done() && task.shape().is_none())
+            .map(Task::bytes)
+            .fold(0, u64::saturating_add);
         let mut demand = Self { peak: left, total: left, left, largest: None };
         for (id, group) in schedule.groups.iter_enumerated() {
             let result = plan.tasks[group.root()].bytes();
@@ -46,6 +55,11 @@ impl MemoryDemand {
     /// Says what does not fit in `budget` beside `held` other bytes, with the numbers and what to change.
     pub fn refusal(self, schedule: &Schedule, held: u64, budget: u64) -> Error {
         let plan = &schedule.plan;
+        if let Some(step) = plan.overflow {
+            let name = plan.scene.outline.name(plan.scene.steps[step].label);
+            let error = CoreError::new(format!("`{name}` is needed on more than {MOST_WINDOWS} different windows"));
+            return plan.scene.locate(step, error.hint("move or scale it fewer times over")).into();
+        }
         let needed = text::bytes(self.peak.saturating_add(held));
         let mut message = format!("this render needs {needed} of memory, and the limit is {}", text::bytes(budget));
         let (bytes, largest) = self.largest.unwrap_or((0, TaskId::new(0)));

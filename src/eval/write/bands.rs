@@ -4,7 +4,7 @@ use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::{Goal, Task, TaskPlan, WindowRequest};
 use crate::graph::{Error, Link, Scene, StepId};
 use landloom_core::kernel::RowOrder;
-use landloom_core::{Context, Error as CoreError, Grid, Rect, text};
+use landloom_core::{Context, Error as CoreError, Grid, Point, Rect, text};
 
 /// Larger windows go in bands even if they fit, since reused memory is faster than fresh.
 const MOST_PIXELS_WHOLE: u64 = 2100 * 2100;
@@ -13,6 +13,9 @@ const BAND_PIXELS: usize = 1 << 20;
 const BAND_ROWS: usize = 128;
 /// A band is this many times its margins, where memory allows, so that little is computed twice.
 const BAND_TO_MARGIN: usize = 12;
+
+/// The side of the blocks that a band is put together from, where that is less work.
+const SQUARE: usize = 1024;
 
 /// Something that takes pixels band by band: a writer, or the search for a range.
 #[derive(Clone, Copy)]
@@ -40,7 +43,7 @@ impl BandReader {
         step.links
             .iter()
             .zip(windows)
-            .map(|(&link, rect)| Some(WindowRequest { link, map: self.map, rect: rect? }))
+            .map(|(&link, window)| Some(WindowRequest::new(scene, link, self.map, window?)))
             .collect()
     }
 }
@@ -63,10 +66,19 @@ fn goals(scene: &Scene, readers: &[BandReader], band: impl Fn(&BandReader) -> Re
     readers.iter().flat_map(|reader| reader.requests(scene, band(reader))).flatten().map(Goal::Window).collect()
 }
 
-/// The size of the goals' pixels. A writer's encoded copy of them is no larger.
+/// The size of the goals' pixels and points. A writer's encoded copy of them is no larger.
 fn bytes(scene: &Scene, goals: &[Goal]) -> u64 {
     let bytes = |goal: &Goal| match goal {
-        Goal::Window(request) => request.rect.area().saturating_mul(4 * scene.shape(request.link).channels() as u64),
+        Goal::Window(WindowRequest { link, map, rect }) => {
+            let step = &scene.steps[link.step];
+            match step.node.point_maker() {
+                // A point takes about twice as much as text.
+                Some(maker) => maker
+                    .most_points(&Context { grid: map.window(*rect), ..Context::new(*map, &step.settings) })
+                    .saturating_mul(2 * size_of::<Point>() as u64),
+                None => rect.area().saturating_mul(4 * scene.shape(*link).channels() as u64),
+            }
+        }
         Goal::Solution(_) => 0,
     };
     goals.iter().map(bytes).fold(0, u64::saturating_add)
@@ -124,7 +136,7 @@ fn banded(
 ) -> Result<BandPass, Error> {
     let scene = evaluation.scene;
     let budget = evaluation.state.budget;
-    let BandReader { rect, feed, .. } = readers[0];
+    let BandReader { map, rect, feed, .. } = readers[0];
     // Margins that stop at the border are widest in the middle.
     let middle = |columns: usize, rows: usize| {
         let block = Rect::new(
@@ -144,13 +156,23 @@ fn banded(
         return Err(demand.refusal(&schedule, others, budget));
     }
 
-    let margin = probe.fills().map(|task| task.rect.height - 1).max().unwrap_or(0);
+    let mut margin = probe.fills().filter(|task| task.map == map).map(|task| task.rect.height - 1).max().unwrap_or(0);
     let rows = (BAND_PIXELS / rect.width)
         .max(margin.saturating_mul(BAND_TO_MARGIN))
         .clamp(1, rect.height)
         .next_multiple_of(BAND_ROWS);
     let mut rows = if feed == RowOrder::Whole { rect.height } else { rows.min(rect.height) };
     let mut columns = rect.width;
+    // A turned band needs a far larger window of its input than a square of the same area does.
+    let work = |columns: usize, rows: usize| {
+        let plan = TaskPlan::from_solutions(scene, &middle(columns, rows));
+        plan.fills().map(|task| task.rect.area() as f64).sum::<f64>() / (columns * rows) as f64
+    };
+    let square = [SQUARE.min(rect.width), SQUARE.min(rect.height)];
+    if feed != RowOrder::Whole && work(columns, square[1]) > 2.0 * work(square[0], square[1]) {
+        [columns, rows] = square;
+        margin = 0;
+    }
     let unused = solutions.saturating_sub(probe.solves().map(Task::bytes).sum());
     loop {
         let (schedule, demand) = evaluation.schedule(TaskPlan::from_solutions(scene, &middle(columns, rows)));
@@ -158,7 +180,10 @@ fn banded(
         let copies = 1 + u64::from(rows < rect.height) + u64::from(columns < rect.width);
         let bands = bytes(scene, &middle(rect.width, rows)).saturating_mul(copies);
         let held = bands.saturating_add(writers_memory(readers)).saturating_add(unused);
-        if demand.peak.saturating_add(held) <= budget {
+        // The cache needs room for a pyramid's blocks, or the next band would make them again.
+        let blocks = schedule.plan.tasks.iter().filter(|task| task.block_memory().is_some()).map(Task::bytes);
+        let blocks = if columns == rect.width && rows > BAND_ROWS { blocks.fold(0, u64::saturating_add) } else { 0 };
+        if demand.peak.saturating_add(held).saturating_add(blocks) <= budget {
             return Ok(BandPass {
                 readers: numbers,
                 rows: Some(rows),

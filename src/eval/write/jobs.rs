@@ -80,6 +80,27 @@ fn starts(length: usize, Tiling { size, overlap }: Tiling) -> impl ExactSizeIter
     (0..length.saturating_sub(overlap).max(1)).step_by(size - overlap)
 }
 
+/// The pixels of the map that are written.
+fn shown(scene: &Scene, render: &Render) -> Result<Rect, Error> {
+    let map = scene.map.grid().rect;
+    match render.window {
+        Some(window @ Rect { x, y, width, height }) if !map.contains(window) => {
+            let message = format!(
+                "the window {x},{y},{width}x{height} is not within the map, which is {} x {} pixels",
+                map.width, map.height
+            );
+            let hint = match (map.width.checked_sub(width), map.height.checked_sub(height)) {
+                (Some(right), Some(bottom)) => {
+                    format!("use an X from 0 to {right} and a Y from 0 to {bottom}, or a larger `--size`")
+                }
+                _ => format!("use a window from 1x1 to {}x{}, or a larger `--size`", map.width, map.height),
+            };
+            Err(CoreError::new(message).hint(hint).into())
+        }
+        window => Ok(window.unwrap_or(map)),
+    }
+}
+
 impl JobList {
     pub fn new(graph: &Graph, render: &Render) -> Result<Self, Error> {
         if let Some(Tiling { size, overlap }) = render.tiling.filter(|tiling| tiling.overlap >= tiling.size) {
@@ -88,6 +109,7 @@ impl JobList {
                 .into());
         }
         let first = graph.first();
+        let shown = shown(first, render)?;
         // An output whose path changes from frame to frame gets files for each; any other collects the frames.
         let mut per_frame = vec![false; first.outputs.len()];
         let mut keys = vec![Key(0); first.outputs.len()];
@@ -99,7 +121,7 @@ impl JobList {
             }
         }
         let [columns, rows] =
-            first.map.pixels.map(|length| render.tiling.map_or(1, |tiling| starts(length, tiling).len()));
+            [shown.width, shown.height].map(|length| render.tiling.map_or(1, |tiling| starts(length, tiling).len()));
         let count = (columns * rows).saturating_mul(
             per_frame.iter().map(|&per_frame| if per_frame { graph.frames() as usize } else { 1 }).sum(),
         );
@@ -157,15 +179,17 @@ fn jobs(
 ) -> Result<Vec<Job>, Diagnostic> {
     let step = &scene.steps[output.step];
     let map = scene.grid(output.step);
-    let tiling =
-        render.tiling.filter(|_| step.canvas.is_none() && step.node.sink().is_some_and(|writer| writer.tiles()));
-    let mut windows = vec![(None, map.rect)];
-    if let Some(tiling) = tiling {
-        let columns = starts(map.rect.width, tiling).enumerate();
-        let rows = starts(map.rect.height, tiling).enumerate();
-        let size = tiling.size.min(map.rect.width.max(map.rect.height));
+    // Pictures and drawings of the whole map are never cut.
+    let is_cut = step.canvas.is_none() && step.node.sink().is_some_and(|writer| writer.tiles());
+    let shown = render.window.filter(|_| is_cut).unwrap_or(map.rect);
+    let mut windows = vec![(None, shown)];
+    if let Some(tiling) = render.tiling.filter(|_| is_cut) {
+        let columns = starts(shown.width, tiling).enumerate();
+        let rows = starts(shown.height, tiling).enumerate();
+        let size = tiling.size.min(shown.width.max(shown.height));
         let tile = |(column, x), (row, y)| {
-            (Some(([column, row], tiling.overlap)), Rect::new(x as i64, y as i64, size, size).intersection(map.rect))
+            let rect = Rect::new(shown.x + x as i64, shown.y + y as i64, size, size);
+            (Some(([column, row], tiling.overlap)), rect.intersection(shown))
         };
         windows = rows.flat_map(|row| columns.clone().map(move |column| tile(column, row))).collect();
     }

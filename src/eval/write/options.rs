@@ -1,5 +1,6 @@
 //! Where a render writes, and how its outputs are divided.
 
+use landloom_core::Rect;
 use std::path::PathBuf;
 
 /// How each output is cut into files.
@@ -27,6 +28,8 @@ impl Shard {
 pub struct Render {
     pub(crate) folder: PathBuf,
     pub(crate) tiling: Option<Tiling>,
+    /// The only pixels of the map to write.
+    pub(crate) window: Option<Rect>,
     /// Divides the tiles.
     pub(crate) shard: Option<Shard>,
 }
@@ -34,7 +37,7 @@ pub struct Render {
 impl Render {
     /// Writes under this folder, which is made if need be. A graph cannot write outside it.
     pub fn to_folder(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), tiling: None, shard: None }
+        Self { folder: folder.into(), tiling: None, window: None, shard: None }
     }
 
     /// Cuts each output into files of `size` pixels square that share `overlap` pixels with their neighbours.

@@ -82,10 +82,11 @@ fn write_outputs(state: &mut RenderState, render: &Render, report: &mut Report) 
 /// One note that lists the nodes solved on a coarser grid than the output's.
 fn coarse_grids(scene: &Scene) -> Option<String> {
     let maps = scene.outputs.iter().map(|output| output.step).filter(|&step| scene.steps[step].canvas.is_none());
+    // What a pyramid reads is meant to be coarse.
     let used = scene
         .steps
         .iter()
-        .zip(scene.upstream(maps))
+        .zip(scene.upstream_through(maps, |step| step.base.is_none()))
         .filter_map(|(step, needed)| step.solve.filter(|_| needed).map(|solve| (step, solve)));
     let coarse: Vec<_> =
         used.filter(|(_, solve)| solve.gridded && solve.grid.cell > scene.map.grid().cell * 1.001).collect();

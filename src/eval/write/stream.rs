@@ -1,7 +1,7 @@
 //! Feeds readers their bands, computing each band while the one before is written.
 
 use super::bands::{self, BandPass, BandReader};
-use crate::eval::cache::TaskResult;
+use crate::eval::cache::{PointWindow, TaskResult};
 use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::{Goal, WindowRequest};
 use crate::graph::Error;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 struct Delivery {
     reader: usize,
     band: Rect,
-    inputs: Vec<Option<(TaskResult, Rect)>>,
+    inputs: Vec<Option<(TaskResult, WindowRequest)>>,
 }
 
 /// Calls `take` with each reader's number, each of its bands in order, and its inputs there.
@@ -30,7 +30,11 @@ pub fn feed(
         deliveries.into_par_iter().try_for_each(|Delivery { reader, band, inputs }| {
             let inputs: Vec<_> = inputs
                 .iter()
-                .map(|input| input.as_ref().map_or(Input::Absent, |(value, rect)| value.input(*rect)))
+                .map(|input| {
+                    input.as_ref().map_or(Input::Absent, |(value, request)| {
+                        value.input(evaluation.scene.shape(request.link), request.rect)
+                    })
+                })
                 .collect();
             take(reader, band, &inputs)
         })
@@ -84,19 +88,28 @@ fn compute(
                 .flatten()
                 .map(|request| Buffer::new(request.rect, evaluation.scene.shape(request.link).channels()));
             let mut buffers = buffers.collect::<Result<Vec<_>, _>>()?;
+            let mut points = vec![Vec::new(); buffers.len()];
             let mut values = Vec::new();
             for block in band.pieces(columns, usize::MAX) {
                 values.clear();
                 values = evaluate(Some(block))?;
-                for (buffer, value) in buffers.iter_mut().zip(&values) {
-                    if let TaskResult::Pixels(part) = value {
-                        buffer.view_mut().copy_from(&part.view());
+                for ((buffer, points), value) in buffers.iter_mut().zip(&mut points).zip(&values) {
+                    match value {
+                        TaskResult::Pixels(part) => buffer.view_mut().copy_from(&part.view()),
+                        TaskResult::Points(part) => points.extend_from_slice(&part.points),
+                        _ => {}
                     }
                 }
             }
-            let assembled = values.into_iter().zip(buffers).map(|(value, buffer)| match value {
+            let assembled = values.into_iter().zip(buffers).zip(points).map(|((value, buffer), points)| match value {
                 TaskResult::Pixels(_) => TaskResult::Pixels(Arc::new(buffer)),
-                lines => lines,
+                TaskResult::Points(_) => {
+                    // Blocks whose windows overlap give the same points twice.
+                    let mut window = PointWindow::new(buffer.rect(), points);
+                    window.points.dedup();
+                    TaskResult::Points(Arc::new(window))
+                }
+                solved => solved,
             });
             assembled.collect()
         }
@@ -107,7 +120,7 @@ fn compute(
         band: band.unwrap_or(readers[reader].rect),
         inputs: requests
             .into_iter()
-            .map(|request| request.and_then(|request| Some((values.next()?, request.rect))))
+            .map(|request| request.and_then(|request| Some((values.next()?, request))))
             .collect(),
     });
     Ok(deliveries.collect())

@@ -48,6 +48,11 @@ pub fn compile(terms: &[Term], mut resolve: impl FnMut(Name) -> Result<Operand>)
             ops.push(folded);
             continue;
         }
+        if function == Function::Varies {
+            drop_operand(&mut ops);
+            ops.push(number(1.0));
+            continue;
+        }
         let simpler: &[Function] = match (function, ops[ops.len() - 1].1) {
             (Function::Pow, Some(0.5)) => &[Function::Sqrt],
             (Function::Pow, Some(1.0)) => &[],
@@ -63,6 +68,16 @@ pub fn compile(terms: &[Term], mut resolve: impl FnMut(Name) -> Result<Operand>)
     }
     let number = if let [(_, exact)] = ops[..] { exact } else { None };
     Ok(Compiled { program: Program(ops.into_iter().map(|(op, _)| op).collect()), number })
+}
+
+/// Removes the operations that give the last value.
+fn drop_operand(ops: &mut Vec<(Op, Option<f64>)>) {
+    let mut wanted = 1;
+    while wanted > 0
+        && let Some((op, _)) = ops.pop()
+    {
+        wanted = wanted - 1 + if let Op::Apply(function) = op { function.arguments().len() } else { 0 };
+    }
 }
 
 /// Folds a sum or product of a position and a number into the position.
@@ -92,6 +107,12 @@ mod tests {
     fn value(formula: &str) -> f64 {
         let terms = parse(formula, Default::default()).unwrap();
         compile(&terms, |_| Ok(Operand::Number(3.0))).unwrap().number.unwrap()
+    }
+
+    #[test]
+    fn varies_tells_a_field_from_a_number() {
+        let terms = parse("2 + varies(max(a, 1) * 3) + 10 * varies(4 + 1)", Default::default()).unwrap();
+        assert_eq!(compile(&terms, |_| Ok(Operand::Input(0))).unwrap().number, Some(3.0));
     }
 
     #[test]

@@ -2,7 +2,7 @@ use landloom_core::kernel::Memory;
 use landloom_core::random::Stream;
 use landloom_core::simd::dispatch;
 use landloom_core::{
-    Context, Declared, Grid, Lines, Reads, Resolution, Result, Segment, ViewMut, WholeMap, math, node,
+    Context, Declared, Geometry, Grid, Polyline, Reads, Resolution, Result, Vertex, ViewMut, WholeMap, math, node,
 };
 use serde::{Deserialize, Serialize};
 
@@ -138,11 +138,10 @@ impl WholeMap for Midpoint {
         Ok(())
     }
 
-    fn lines(&self, line: &Ridgeline) -> Lines {
+    fn geometry(&self, line: &Ridgeline) -> Geometry {
         let point = |index: usize| [line.left + index as f64 * line.spacing, line.ys[index]];
-        (1..line.ys.len())
-            .map(|index| Segment { from: point(index - 1), to: point(index), width: self.width })
-            .collect()
+        let vertices = (0..line.ys.len()).map(|index| Vertex::new(point(index), None, self.width));
+        Geometry::new(vec![Polyline::new(vertices.collect(), false)], Vec::new())
     }
 }
 
@@ -154,9 +153,9 @@ mod tests {
     #[test]
     fn keeps_both_ends_and_has_two_to_the_iterations_segments() {
         let node = Midpoint { iterations: 5, ends: (0.25, 0.75), ..Midpoint::default() };
-        let lines = node.lines(&NodeHarness::new(200, 100).solve(&node).unwrap());
-        assert_eq!((lines.len(), lines[0].from, lines[31].to), (32, [0.0, 75.0], [200.0, 25.0]));
-        assert!(lines.windows(2).all(|pair| pair[0].to == pair[1].from));
+        let lines = node.geometry(&NodeHarness::new(200, 100).solve(&node).unwrap()).lines;
+        let corners = &lines[0].vertices;
+        assert_eq!((lines.len(), corners.len(), corners[0].at, corners[32].at), (1, 33, [0.0, 75.0], [200.0, 25.0]));
     }
 
     #[test]

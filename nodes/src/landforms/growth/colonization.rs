@@ -5,7 +5,7 @@ use super::vector::VectorN;
 use landloom_core::kernel::Memory;
 use landloom_core::random::{Stream, hash};
 use landloom_core::{
-    Context, Error, Field, Lines, Reads, Resolution, Result, Segment, ViewMut, WholeMap, choice, node,
+    Context, Error, Field, Geometry, Reads, Resolution, Result, Segment, ViewMut, WholeMap, choice, node,
 };
 
 choice! {
@@ -119,7 +119,7 @@ impl SpaceColonization {
         Ok(attractors)
     }
 
-    fn grow<const D: usize>(&self, cx: &Context) -> Result<Lines> {
+    fn grow<const D: usize>(&self, cx: &Context) -> Result<Vec<Segment>> {
         let middle = cx.bounds().centre();
         let mut random = Stream::new(hash(cx.seed(self.seed), 1));
         let anywhere = || self.area.scatter::<D>(&mut random) * self.radius;
@@ -144,7 +144,7 @@ impl SpaceColonization {
     }
 
     /// The branches depth first, so that each unforked run is one line.
-    fn strokes<const D: usize>(&self, points: &[BranchPoint<D>], middle: [f64; 2]) -> Lines {
+    fn strokes<const D: usize>(&self, points: &[BranchPoint<D>], middle: [f64; 2]) -> Vec<Segment> {
         let mut twigs = vec![0u32; points.len()];
         for (index, point) in points.iter().enumerate().rev() {
             twigs[index] = twigs[index].max(1);
@@ -155,7 +155,7 @@ impl SpaceColonization {
         let world = |index: u32| [0, 1].map(|axis| middle[axis] + points[index as usize].position.0[axis]);
         let mut pending: Vec<u32> =
             (0..).zip(points).filter(|(_, point)| point.parent.is_none()).map(|root| root.0).collect();
-        let mut segments = Lines::with_capacity(points.len());
+        let mut segments = Vec::with_capacity(points.len());
         let (mut served, mut width) = (0, 0.0);
         while let Some(index) = pending.pop() {
             pending.extend(tree::children(points, index));
@@ -217,8 +217,8 @@ impl WholeMap for SpaceColonization {
         drawing.fill(cx, out)
     }
 
-    fn lines(&self, drawing: &SegmentIndex) -> Lines {
-        drawing.segments.clone()
+    fn geometry(&self, drawing: &SegmentIndex) -> Geometry {
+        Geometry::from_segments(&drawing.segments)
     }
 }
 
@@ -229,7 +229,7 @@ mod tests {
     use landloom_core::harness::NodeHarness;
     use std::collections::HashMap;
 
-    fn branches(harness: &NodeHarness, node: &SpaceColonization) -> Lines {
+    fn branches(harness: &NodeHarness, node: &SpaceColonization) -> Vec<Segment> {
         harness.solve(node).unwrap().segments
     }
 

@@ -1,7 +1,7 @@
 //! Anti-aliased strokes.
 
 use super::vector::VectorN;
-use landloom_core::{Context, Grid, Lines, Result, Segment, ViewMut};
+use landloom_core::{Context, Grid, Result, Segment, ViewMut};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -11,13 +11,13 @@ const BUNDLE: usize = 64;
 /// Segments, with what it takes to find those in a window quickly.
 #[derive(Serialize, Deserialize)]
 pub struct SegmentIndex {
-    pub(super) segments: Lines,
+    pub(super) segments: Vec<Segment>,
     /// For each bundle, the least and greatest x and then y that it covers.
     boxes: Vec<[[f64; 2]; 2]>,
 }
 
 impl SegmentIndex {
-    pub(super) fn new(segments: Lines) -> Self {
+    pub(super) fn new(segments: Vec<Segment>) -> Self {
         let extent = |bundle: &[Segment], axis: usize| {
             bundle.iter().fold([f64::MAX, f64::MIN], |[low, high], Segment { from, to, width }| {
                 let half = f64::from(*width) / 2.0;

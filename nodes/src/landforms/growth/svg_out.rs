@@ -1,5 +1,5 @@
 use landloom_core::kernel::{FileJob, FileLayout, FileName, OutputFile, RowOrder, Writer};
-use landloom_core::{Context, Error, LinesInput, OutputPath, Reads, Result, Rgb, Sink, node};
+use landloom_core::{Context, Error, LinesInput, OutputPath, Reads, Result, Rgb, Sink, Vertex, node};
 use std::io::{BufWriter, Write};
 
 node! {
@@ -81,14 +81,19 @@ impl Writer for SvgWriter {
         writeln!(file, r#"<g fill="none" stroke="{color}" stroke-linecap="round" stroke-linejoin="round">"#)?;
         let pixels = |metres: f64| (metres / grid.cell * 1000.0).round() / 1000.0;
         let point = |[x, y]: [f64; 2]| (pixels(x - grid.origin[0]), pixels(y - grid.origin[1]));
-        for line in cx.lines(self.node.input).chunk_by(|a, b| a.to == b.from && a.width == b.width) {
+        for line in cx.lines(self.node.input) {
             cx.checkpoint()?;
-            let (x, y) = point(line[0].from);
-            write!(file, r#"<path stroke-width="{}" d="M{x} {y}"#, pixels(line[0].width.into()))?;
-            for (x, y) in line.iter().map(|segment| point(segment.to)) {
-                write!(file, "L{x} {y}")?;
+            // A path has one width, so a line whose width varies is several.
+            let segments: Vec<_> = line.segments().collect();
+            let stroke = |[from, to]: &[Vertex; 2]| pixels(((from.width + to.width) / 2.0).into());
+            for run in segments.chunk_by(|a, b| stroke(a) == stroke(b)) {
+                let (x, y) = point(run[0][0].at);
+                write!(file, r#"<path stroke-width="{}" d="M{x} {y}"#, stroke(&run[0]))?;
+                for (x, y) in run.iter().map(|[_, to]| point(to.at)) {
+                    write!(file, "L{x} {y}")?;
+                }
+                writeln!(file, r#""/>"#)?;
             }
-            writeln!(file, r#""/>"#)?;
         }
         Ok(writeln!(file, "</g>\n</svg>")?)
     }
@@ -101,19 +106,22 @@ impl Writer for SvgWriter {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use landloom_core::Segment;
     use landloom_core::harness::NodeHarness;
+    use landloom_core::{Geometry, Segment};
 
     #[test]
     fn joins_runs_of_one_width_and_places_them_on_the_map() {
         let mut harness = NodeHarness::new(8, 4);
         (harness.map.origin, harness.map.cell) = ([100.0, 0.0], 2.0);
         let segment = |from, to, width| Segment { from, to, width };
-        let input = harness.lines(vec![
-            segment([100.0, 0.0], [102.0, 1.0], 3.0),
-            segment([102.0, 1.0], [104.0, 4.0], 3.0),
-            segment([104.0, 4.0], [108.0, 8.0], 1.0),
-        ]);
+        let input = harness.lines(
+            Geometry::from_segments(&[
+                segment([100.0, 0.0], [102.0, 1.0], 3.0),
+                segment([102.0, 1.0], [104.0, 4.0], 3.0),
+                segment([104.0, 4.0], [108.0, 8.0], 1.0),
+            ])
+            .lines,
+        );
         let node = SvgOut {
             input,
             path: OutputPath("a.svg".into()),

@@ -1,0 +1,236 @@
+//! The pyramid's first level: the input as it is, with its streams, outcrops, scree and valley floors found.
+
+use super::block::{GroundArrays, GroundBlock, contact};
+use super::channel::ChannelReach;
+use super::pattern::{PatternLattice, cell_bits};
+use super::routing::LocalDrainage;
+use super::site::{BlockSite, PatternSeed};
+use super::stencil::{COMPASS, WorkArray, column_and_row, length, ramp};
+use landloom_core::pyramid::BLOCK;
+use landloom_core::{Rect, math};
+
+pub const HALO: usize = 96;
+pub const SIDE: usize = BLOCK + 2 * HALO;
+type BaseArray = WorkArray<SIDE>;
+
+/// The most that making a block holds at once: the arrays of a pass, and those that the thread keeps spare.
+pub const WORKING_BYTES: u64 = 24 * 4 * (SIDE * SIDE) as u64;
+
+/// A cell drains freely if its water meets no pit within this many steps.
+const HOLLOW_ROUNDS: usize = 8;
+/// Streams cross hollows of up to this many cells.
+const DRAINING_ROUNDS: usize = 18;
+/// In cells. A deeper hollow is a lake, and streams end in it.
+const DEEPEST_HOLLOW: f32 = 0.3;
+/// Above any ground.
+const DEEP: f32 = 1e30;
+/// A stream's catchment is counted this many cells upstream.
+const CATCHMENT_ROUNDS: usize = 52;
+/// How many cells debris falls from its crag, and a valley floor extends from its stream.
+const SPREAD_ROUNDS: usize = 6;
+/// The cells that must drain through a cell for it to hold a stream.
+const STREAM_HEAD: f32 = 30.0;
+/// About the steepest slope that holds soil.
+const SOIL_SLOPE: f32 = 0.75;
+/// How far past the block a reach may start and still extend to it.
+const REACH_HALO: usize = 8;
+
+/// `heights` are in metres. Rain falls only on `land`, which is in cells of the arrays.
+pub fn block(site: &BlockSite, heights: BaseArray, hardness: &BaseArray, land: Rect) -> GroundBlock {
+    let seed = site.seed(PatternSeed::Nodes) as u32;
+    let route = |surface: &BaseArray| LocalDrainage::new(site.simd, surface, site.sea, seed, site.corner(HALO));
+    let mut drainage = route(&fill_hollows(site, &heights, &route(&heights)));
+    let mut rain = vec![0; SIDE * SIDE];
+    for row in land.rows() {
+        rain[row as usize * SIDE + land.x as usize..][..land.width].fill(1);
+    }
+    drainage.accumulate(site.simd, &rain, CATCHMENT_ROUNDS);
+    let mut areas = BaseArray::unset();
+    areas.cells_mut().iter_mut().zip(&drainage.areas).for_each(|(out, &area)| *out = area.into());
+
+    let [slopes, outcrop, gullying, smoothness] = read_ground(site, &heights, hardness);
+    let debris = fall(site, &heights, &slopes, &outcrop);
+    let floodplain = floodplain(site, &areas);
+    let reaches = streams(site, &drainage, &heights, &slopes, &gullying);
+    GroundBlock::new(
+        site.simd,
+        &GroundArrays { heights, layers: [outcrop, debris, gullying, floodplain, smoothness] },
+        reaches,
+    )
+}
+
+/// The water's surface, sloping out of each small hollow.
+///
+/// This is Planchon and Darboux's filling, with any cell that is far upstream of every pit as an outlet.
+fn fill_hollows(site: &BlockSite, heights: &BaseArray, drainage: &LocalDrainage<SIDE>) -> BaseArray {
+    let ground = heights.stencil();
+    let (step, sea) = (site.cell as f32 * 1e-4, site.sea);
+    let is_pit = |cell: usize| drainage.receiver(cell) == cell && heights.cells()[cell] >= sea;
+    let doomed =
+        drainage.upstream_of(site.simd, (0..SIDE * SIDE).map(|cell| is_pit(cell).into()).collect(), HOLLOW_ROUNDS);
+    let mut water = BaseArray::unset();
+    for ((water, &ground), &doomed) in water.cells_mut().iter_mut().zip(heights.cells()).zip(&doomed) {
+        *water = if doomed == 0 { ground } else { DEEP };
+    }
+    let drain = |water: BaseArray| {
+        let water = water.stencil();
+        BaseArray::from_fn(
+            site.simd,
+            #[inline(always)]
+            move |cell| {
+                let mut lowest = DEEP;
+                for (x, y) in COMPASS {
+                    lowest = math::min(lowest, water.near(cell, x, y) + if x * y == 0 { step } else { 1.4 * step });
+                }
+                math::min(water.at(cell), math::max(ground.at(cell), lowest + 2e-7 * lowest.abs()))
+            },
+        )
+    };
+    let water = (0..DRAINING_ROUNDS).fold(water, |water, _| drain(water));
+    let (water, deepest) = (water.stencil(), DEEPEST_HOLLOW * site.cell as f32);
+    BaseArray::from_fn(
+        site.simd,
+        #[inline(always)]
+        move |cell| if water.at(cell) < ground.at(cell) + deepest { water.at(cell) } else { ground.at(cell) },
+    )
+}
+
+/// The slope, and the layers that follow from the lie of the land and from patches in the rock.
+fn read_ground(site: &BlockSite, heights: &BaseArray, hardness: &BaseArray) -> [BaseArray; 4] {
+    let (ground, hardness) = (heights.stencil(), hardness.stencil());
+    let (per_metre, sea) = (1.0 / site.cell as f32, site.sea);
+    let [slopes, bends, grain] = BaseArray::from_fns(
+        site.simd,
+        #[inline(always)]
+        move |cell| {
+            let bend = ground.excess_around(cell) * per_metre;
+            [length(ground.gradient(cell)) * per_metre, bend, bend.abs()]
+        },
+    );
+    let hillside = slopes.blurred(site.simd);
+    let region = (0..12).fold(hillside.blurred(site.simd), |slopes, _| slopes.blurred(site.simd));
+    let grain = (0..12).fold(grain, |grain, _| grain.blurred(site.simd));
+    let grain = grain.stencil();
+
+    let (slopes, bends, hillside, region) = (slopes.stencil(), bends.stencil(), hillside.stencil(), region.stencil());
+    let lattice = |pattern, period| PatternLattice::turned(site.seed(pattern), site.corner(HALO), period);
+    let broad = lattice(PatternSeed::Patches, 13.0);
+    let narrow = lattice(PatternSeed::Outcrops, 4.0);
+    let gullied = lattice(PatternSeed::Gullying, 8.0);
+    BaseArray::from_fns(
+        site.simd,
+        #[inline(always)]
+        move |cell| {
+            let at = column_and_row::<SIDE>(cell);
+            let slope = 0.5 * (slopes.at(cell) + hillside.at(cell));
+            let patches = broad.smooth(at) + 0.6 * narrow.smooth(at);
+            let hardness = math::saturate(hardness.at(cell)) - 0.5;
+            let convexity = math::clamp(-4.0 * bends.blur(cell), -0.4, 0.25);
+            // Rock shows where a slope is too steep for soil, and where it is steeper than the slopes around it.
+            let steepness = math::min(slope, 1.6) - SOIL_SLOPE + 0.9 * math::clamp(slope - region.at(cell), -0.3, 0.3);
+            let exposure = steepness + convexity + (0.58 * patches + 0.9 * hardness) * ramp(0.05, 0.35, slope);
+            let dry = ramp(-1.0, 0.0, (ground.at(cell) - sea) * per_metre);
+            let gullying = ramp(-0.45, 0.6, gullied.smooth(at) + 0.4 * patches - 1.2 * hardness);
+            [
+                slope,
+                math::saturate(0.5 + 0.4 * exposure) * dry,
+                gullying,
+                ramp(0.235, 0.125, grain.at(cell) / (region.at(cell) + 1e-6)),
+            ]
+        },
+    )
+}
+
+/// Carries debris down from bare rock, a cell in each round.
+fn fall(site: &BlockSite, heights: &BaseArray, slopes: &BaseArray, outcrop: &BaseArray) -> BaseArray {
+    let (ground, outcrop) = (heights.stencil(), outcrop.stencil());
+    let shed = BaseArray::from_fn(
+        site.simd,
+        #[inline(always)]
+        move |cell| ramp(0.46, 0.6, outcrop.at(cell)),
+    );
+    let carry = |debris: BaseArray| {
+        let debris = debris.stencil();
+        BaseArray::from_fn(
+            site.simd,
+            #[inline(always)]
+            move |cell| {
+                let mut sum = 0.0;
+                let mut total = 1e-12;
+                for (x, y) in COMPASS {
+                    let rise = math::max(ground.near(cell, x, y) - ground.at(cell), 0.0);
+                    let weight = rise * rise * if x * y == 0 { 1.0 } else { 0.5 };
+                    sum += weight * debris.near(cell, x, y);
+                    total += weight;
+                }
+                math::max(debris.at(cell), 0.9 * sum / total)
+            },
+        )
+    };
+    let fallen = (0..SPREAD_ROUNDS).fold(shed, |debris, _| carry(debris));
+    let (fallen, slopes) = (fallen.stencil(), slopes.stencil());
+    let per_metre = 1.0 / site.cell as f32;
+    // It comes to rest near its angle of repose, and not on spurs.
+    BaseArray::from_fn(
+        site.simd,
+        #[inline(always)]
+        move |cell| {
+            let hollow = ramp(-0.06, 0.0, ground.excess_around(cell) * per_metre);
+            fallen.at(cell) * ramp(0.15, 0.45, slopes.at(cell)) * (0.4 + 0.6 * hollow)
+        },
+    )
+}
+
+/// Rises towards large streams, so that its contours run beside them.
+fn floodplain(site: &BlockSite, areas: &BaseArray) -> BaseArray {
+    let near = (1..SPREAD_ROUNDS).fold(areas.blurred(site.simd), |areas, _| areas.blurred(site.simd));
+    let near = near.stencil();
+    BaseArray::from_fn(
+        site.simd,
+        #[inline(always)]
+        move |cell| math::ln(1.0 + 0.125 * near.at(cell)) * 0.2,
+    )
+}
+
+fn streams(
+    site: &BlockSite,
+    drainage: &LocalDrainage<SIDE>,
+    heights: &BaseArray,
+    slopes: &BaseArray,
+    gullying: &BaseArray,
+) -> Vec<ChannelReach> {
+    let (heights, slopes, gullying) = (heights.cells(), slopes.cells(), gullying.cells());
+    let cell_size = site.cell as f32;
+    let first = site.rect.grown(HALO);
+    let corner = site.corner(HALO);
+    let seed = site.seed(PatternSeed::Bends) as u32;
+    // A stream grows from nothing at its head.
+    let catchment =
+        |cell: usize| math::max(f32::from(drainage.areas[cell]) - STREAM_HEAD + 1.0, 0.0).sqrt() * cell_size;
+    let incision = |cell: usize| {
+        let size = ramp(0.0, 9.0, catchment(cell) / cell_size);
+        size * math::min(slopes[cell] + 0.1 * ramp(0.03, 0.2, slopes[cell]), 0.6) * (0.4 + 0.5 * gullying[cell])
+    };
+    let bed = |path: &[usize]| 0.25 * (heights[path[0]] + 2.0 * heights[path[1]] + heights[path[2]]);
+    let inner = HALO - REACH_HALO..SIDE - HALO + REACH_HALO;
+    let cells = inner.clone().flat_map(|row| inner.clone().map(move |column| row * SIDE + column));
+    let reaches = cells
+        .filter(|&cell| f32::from(drainage.areas[cell]) >= STREAM_HEAD && drainage.receiver(cell) != cell)
+        .map(|cell| {
+            let path = drainage.path(cell);
+            let [column, row] = [corner[0] + (cell % SIDE) as i64, corner[1] + (cell / SIDE) as i64];
+            ChannelReach {
+                bed: Some([bed(&path), bed(&path[1..])]),
+                incision: [incision(path[0]), incision(path[1])],
+                // A tributary does not swell to the size of the river that it joins.
+                catchment: [
+                    catchment(path[0]),
+                    math::min(catchment(path[1]), 1.3 * catchment(path[0]) + 2.0 * cell_size),
+                ],
+                sinuosity: math::lerp(0.17, 0.08, ramp(0.03, 0.4, slopes[cell])),
+                bits: cell_bits(seed, column as u32, row as u32),
+                ..drainage.reach(path, [first.x, first.y])
+            }
+        });
+    reaches.filter(|reach| contact(reach, cell_size, site.rect).is_some()).collect()
+}

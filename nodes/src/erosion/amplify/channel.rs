@@ -1,0 +1,100 @@
+//! Streams and gullies as curves, which stay unbroken however far they are enlarged.
+
+use super::pattern::signed;
+use landloom_core::random::scramble;
+
+/// One reach of a channel: a cubic Hermite curve. Positions are in cells of its level, with cell centres at halves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ChannelReach {
+    pub ends: [[f64; 2]; 2],
+    pub tangents: [[f32; 2]; 2],
+    /// The bed's height at each end in metres. A gully has none, and only lowers the ground that it finds.
+    pub bed: Option<[f32; 2]>,
+    /// The steepness of its sides at each end, over that of the ground.
+    pub incision: [f32; 2],
+    /// The square root of the area that drains through each end, in metres.
+    pub catchment: [f32; 2],
+    /// How far it swings sideways when it is halved, as a share of its length.
+    pub sinuosity: f32,
+    /// How many times the ground has been enlarged since it was cut.
+    pub age: u8,
+    pub bits: u32,
+}
+
+/// Half a bed's width over the square root of its catchment: 7 m wide for a square kilometre.
+pub const HALF_WIDTH: f32 = 0.0035;
+/// How many cells from the edge of its bed a channel shapes the ground.
+pub const BANK: f32 = 2.6;
+
+/// How far a stream's bed lies below its banks, in metres: 2 m for a square kilometre.
+#[inline(always)]
+pub fn bed_depth(catchment: f32) -> f32 {
+    landloom_core::math::min(0.065 * catchment.sqrt(), 0.004 * catchment)
+}
+
+fn halves([from, to]: [f32; 2]) -> [[f32; 2]; 2] {
+    let middle = 0.5 * (from + to);
+    [[from, middle], [middle, to]]
+}
+
+impl ChannelReach {
+    #[inline(always)]
+    pub fn chord(&self) -> [f32; 2] {
+        [(self.ends[1][0] - self.ends[0][0]) as f32, (self.ends[1][1] - self.ends[0][1]) as f32]
+    }
+
+    /// Whether it is marked enough for finer levels to keep.
+    #[inline(always)]
+    pub fn is_lasting(&self) -> bool {
+        self.bed.is_some() || self.incision[1] > 0.08
+    }
+
+    /// Half of the bed's greatest width, in cells of `cell` metres.
+    #[inline(always)]
+    pub fn half_width(&self, cell: f32) -> f32 {
+        landloom_core::math::max(self.catchment[0], self.catchment[1]) * (HALF_WIDTH / cell)
+    }
+
+    /// How far from its start, along either axis, it and all that it will be divided into have any effect.
+    #[inline(always)]
+    pub fn extent(&self, cell: f32) -> f64 {
+        let [x, y] = self.chord();
+        f64::from(1.5 * (x.abs() + y.abs()) + self.half_width(cell) + BANK + 1.0)
+    }
+
+    /// The same reach on the next level, whose cells are `cell` metres: in two halves, unless it is already short for its width.
+    #[inline(always)]
+    pub fn enlarge(&self, cell: f32, mut keep: impl FnMut(Self)) {
+        let twice = |[x, y]: [f64; 2]| [2.0 * x, 2.0 * y];
+        let ends = [twice(self.ends[0]), twice(self.ends[1])];
+        let whole = Self { ends, age: self.age.saturating_add(1), ..*self };
+        let [x, y] = whole.chord();
+        let length = (x * x + y * y).sqrt();
+        let width = 2.0 * self.half_width(cell);
+        let [first, last] = self.tangents;
+        if length < landloom_core::math::max(2.5, 0.3 * width) {
+            return keep(Self {
+                tangents: [[2.0 * first[0], 2.0 * first[1]], [2.0 * last[0], 2.0 * last[1]]],
+                ..whole
+            });
+        }
+        // A stream makes no bend that is shorter than a few of its widths.
+        let swing = self.sinuosity * signed(self.bits, 0) * landloom_core::math::saturate(length / (4.0 * width) - 0.5);
+        let middle = [
+            ends[0][0] + f64::from(0.5 * x + 0.25 * (first[0] - last[0]) - swing * y),
+            ends[0][1] + f64::from(0.5 * y + 0.25 * (first[1] - last[1]) + swing * x),
+        ];
+        let tangent = [0.75 * x - 0.25 * (first[0] + last[0]), 0.75 * y - 0.25 * (first[1] + last[1])];
+        for half in 0..2 {
+            keep(Self {
+                ends: [[ends[0], middle], [middle, ends[1]]][half],
+                tangents: [[first, tangent], [tangent, last]][half],
+                bed: self.bed.map(|bed| halves(bed)[half]),
+                incision: halves(self.incision)[half],
+                catchment: halves(self.catchment)[half],
+                bits: scramble(self.bits.wrapping_add(half as u32 + 1)),
+                ..whole
+            });
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Drainage of bounded reach: where each cell's water goes, and how much arrives within some steps.
+
+use super::channel::ChannelReach;
+use super::pattern::{cell_bits, signed};
+use super::stencil::{COMPASS, WorkArray, column_and_row, inlined};
+use landloom_core::math::{self, ROUNDER};
+use landloom_core::simd::{Level, dispatch};
+
+/// The direction of a cell whose water goes nowhere.
+const SINK: usize = 8;
+/// How far a cell's node may lie from its centre. Scattered nodes keep channels off the grid's axes.
+const JITTER: f32 = 0.45;
+
+/// A tree with one node in each cell.
+pub struct LocalDrainage<const SIDE: usize> {
+    /// Each node's offset from the centre of its cell.
+    pub offsets: [WorkArray<SIDE>; 2],
+    directions: Vec<u16>,
+    /// The cells that drain through each cell.
+    pub areas: Vec<u16>,
+}
+
+impl<const SIDE: usize> LocalDrainage<SIDE> {
+    /// Routes by steepest descent between nodes. Spoils two cells of halo. Ground below `sea` takes water and gives none.
+    pub fn new(simd: Level, heights: &WorkArray<SIDE>, sea: f32, seed: u32, corner: [i64; 2]) -> Self {
+        let heights = heights.stencil();
+        let [east, south, raised] = WorkArray::<SIDE>::from_fns(
+            simd,
+            #[inline(always)]
+            move |cell| {
+                let [column, row] = column_and_row::<SIDE>(cell);
+                let bits = cell_bits(seed, column.wrapping_add(corner[0] as u32), row.wrapping_add(corner[1] as u32));
+                let [rise_east, rise_south] = heights.gradient(cell);
+                // In a trough the node goes to the lowest point, and elsewhere to any.
+                let place = inlined(
+                    #[inline(always)]
+                    |before: f32, after: f32, rise: f32, random: f32| {
+                        let bend = math::max(before + after - 2.0 * heights.at(cell), 0.0);
+                        let freedom = 0.2 * (rise_east.abs() + rise_south.abs()) + 1e-12;
+                        let pull = bend / (bend + freedom);
+                        let lowest = math::clamp(-rise / (bend + 1e-12), -JITTER, JITTER);
+                        math::lerp(JITTER * random, lowest, pull * pull)
+                    },
+                );
+                let east = place(heights.near(cell, -1, 0), heights.near(cell, 1, 0), rise_east, signed(bits, 0));
+                let south = place(heights.near(cell, 0, -1), heights.near(cell, 0, 1), rise_south, signed(bits, 12));
+                // Never below the lowest neighbour, or the node would be a pit.
+                let mut lowest = heights.at(cell);
+                for (x, y) in COMPASS {
+                    lowest = math::min(lowest, heights.near(cell, x, y));
+                }
+                let tilt = math::max(rise_east * east + rise_south * south, 0.45 * (lowest - heights.at(cell)));
+                [east, south, heights.at(cell) + tilt]
+            },
+        );
+        let offsets = [east, south];
+        let (east, south, raised) = (offsets[0].stencil(), offsets[1].stencil(), raised.stencil());
+        let directions = WorkArray::<SIDE>::from_fn(
+            simd,
+            #[inline(always)]
+            move |cell| {
+                // The steepest slope so far, squared, as a fraction.
+                let mut steepest = [0.0, 1.0];
+                let mut direction = SINK as f32;
+                for number in 0..8 {
+                    let (x, y) = COMPASS[number];
+                    let across = x as f32 + east.near(cell, x, y) - east.at(cell);
+                    let down = y as f32 + south.near(cell, x, y) - south.at(cell);
+                    let drop = raised.at(cell) - raised.near(cell, x, y);
+                    // Only lower cells take water, so that it cannot go round in a circle.
+                    let drop = if heights.near(cell, x, y) < heights.at(cell) { math::max(drop, 1e-9) } else { 0.0 };
+                    let slope = [drop * drop, across * across + down * down];
+                    let is_steeper = slope[0] * steepest[1] > steepest[0] * slope[1];
+                    direction = if is_steeper { number as f32 } else { direction };
+                    steepest = [
+                        if is_steeper { slope[0] } else { steepest[0] },
+                        if is_steeper { slope[1] } else { steepest[1] },
+                    ];
+                }
+                ROUNDER + if heights.at(cell) < sea { SINK as f32 } else { direction }
+            },
+        );
+        let mut packed = vec![0; SIDE * SIDE];
+        dispatch!(simd, _ => {
+            for (out, direction) in packed.iter_mut().zip(directions.cells()) {
+                *out = direction.to_bits() as u16;
+            }
+        });
+        Self { offsets, directions: packed, areas: Vec::new() }
+    }
+
+    /// Ends all flow in a cell, at this offset from its centre.
+    pub fn stop_at(&mut self, cell: usize, offset: [f32; 2]) {
+        self.directions[cell] = SINK as u16;
+        self.offsets[0].cells_mut()[cell] = offset[0];
+        self.offsets[1].cells_mut()[cell] = offset[1];
+    }
+
+    /// Counts the cells with `rain` within `rounds` steps upstream. Spoils that many cells of halo.
+    pub fn accumulate(&mut self, simd: Level, rain: &[u16], rounds: usize) {
+        let mut areas = rain.to_vec();
+        let mut next = rain.to_vec();
+        for round in 1..=rounds {
+            let first = (round + 1) * SIDE;
+            let count = SIDE * SIDE - 2 * first;
+            let out = &mut next[first..][..count];
+            dispatch!(simd, _ => gather::<SIDE>(&self.directions, &areas, &rain[first..], first, out));
+            std::mem::swap(&mut areas, &mut next);
+        }
+        self.areas = areas;
+    }
+
+    /// Spreads `marks` to the cells whose water reaches one within `rounds` steps. Spoils that many cells of halo.
+    pub fn upstream_of(&self, simd: Level, mut marks: Vec<u16>, rounds: usize) -> Vec<u16> {
+        let mut next = marks.clone();
+        for _ in 0..rounds {
+            let out = &mut next[2 * SIDE..SIDE * (SIDE - 2)];
+            dispatch!(simd, _ => follow::<SIDE>(&self.directions, &marks, 2 * SIDE, out));
+            std::mem::swap(&mut marks, &mut next);
+        }
+        marks
+    }
+
+    /// The cell that a cell drains to, which is itself if it drains nowhere.
+    #[inline(always)]
+    pub fn receiver(&self, cell: usize) -> usize {
+        COMPASS
+            .get(usize::from(self.directions[cell]))
+            .map_or(cell, |(x, y)| cell.wrapping_add_signed(y * SIDE as isize + x))
+    }
+
+    /// A cell and the next three downstream.
+    #[inline(always)]
+    pub fn path(&self, cell: usize) -> [usize; 4] {
+        let second = self.receiver(cell);
+        let third = self.receiver(second);
+        [cell, second, third, self.receiver(third)]
+    }
+
+    /// A node's position from the array's corner.
+    #[inline(always)]
+    fn position(&self, cell: usize, corner: [i64; 2]) -> [f64; 2] {
+        let along = |index: usize, axis: usize| {
+            (corner[axis] + index as i64) as f64 + 0.5 + f64::from(self.offsets[axis].cells()[cell])
+        };
+        [along(cell % SIDE, 0), along(cell / SIDE, 1)]
+    }
+
+    /// The stretch of the cubic B-spline through four cells in a row that lies between the middle two, with no bed or size.
+    /// It depends only on cells downstream, so tributaries meet exactly.
+    #[inline(always)]
+    pub fn reach(&self, path: [usize; 4], corner: [i64; 2]) -> ChannelReach {
+        let [a, b, c, d] = [
+            self.position(path[0], corner),
+            self.position(path[1], corner),
+            self.position(path[2], corner),
+            self.position(path[3], corner),
+        ];
+        let end = inlined(
+            #[inline(always)]
+            |a: [f64; 2], b: [f64; 2], c: [f64; 2]| {
+                [(a[0] + 2.0 * b[0] + c[0]) * 0.25, (a[1] + 2.0 * b[1] + c[1]) * 0.25]
+            },
+        );
+        let tangent = inlined(
+            #[inline(always)]
+            |a: [f64; 2], c: [f64; 2]| [(0.5 * (c[0] - a[0])) as f32, (0.5 * (c[1] - a[1])) as f32],
+        );
+        ChannelReach {
+            ends: [end(a, b, c), end(b, c, d)],
+            tangents: [tangent(a, c), tangent(b, d)],
+            bed: None,
+            incision: [0.0; 2],
+            catchment: [0.0; 2],
+            sinuosity: 0.0,
+            age: 0,
+            bits: 0,
+        }
+    }
+}
+
+#[inline(always)]
+fn gather<const SIDE: usize>(directions: &[u16], areas: &[u16], rain: &[u16], first: usize, out: &mut [u16]) {
+    let count = out.len();
+    let mut donors = [(rain, rain); 8];
+    for (donor, (x, y)) in donors.iter_mut().zip(COMPASS) {
+        let start = first.wrapping_add_signed(-(y * SIDE as isize + x));
+        *donor = (&directions[start..][..count], &areas[start..][..count]);
+    }
+    let rain = &rain[..count];
+    for cell in 0..count {
+        let mut sum = rain[cell];
+        for direction in 0..8 {
+            let (directions, areas) = donors[direction];
+            let area = areas[cell];
+            sum = sum.wrapping_add(if directions[cell] == direction as u16 { area } else { 0 });
+        }
+        out[cell] = sum;
+    }
+}
+
+#[inline(always)]
+fn follow<const SIDE: usize>(directions: &[u16], marks: &[u16], first: usize, out: &mut [u16]) {
+    let count = out.len();
+    let mut receivers = [marks; 8];
+    for (receiver, (x, y)) in receivers.iter_mut().zip(COMPASS) {
+        *receiver = &marks[first.wrapping_add_signed(y * SIDE as isize + x)..][..count];
+    }
+    let (directions, marks) = (&directions[first..][..count], &marks[first..][..count]);
+    for cell in 0..count {
+        let mut mark = marks[cell];
+        for direction in 0..8 {
+            mark |= receivers[direction][cell] & u16::from(directions[cell] == direction as u16);
+        }
+        out[cell] = mark;
+    }
+}

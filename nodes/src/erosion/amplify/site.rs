@@ -1,0 +1,59 @@
+//! What a block needs to know of its level and of the node.
+
+use landloom_core::simd::Level;
+use landloom_core::{Rect, random};
+
+/// The independent random patterns of a level.
+#[derive(Clone, Copy)]
+pub enum PatternSeed {
+    Nodes,
+    Bends,
+    Outcrops,
+    Patches,
+    Gullying,
+    Soil,
+    Joints,
+    Beds,
+    Stones,
+    OldChannels,
+}
+
+/// Where a block lies.
+#[derive(Clone, Copy)]
+pub struct BlockSite {
+    pub simd: Level,
+    pub seed: u64,
+    /// 0 for the input's own cells.
+    pub level: u32,
+    /// In metres.
+    pub cell: f64,
+    /// The block, in its level's cells from the map's corner.
+    pub rect: Rect,
+    /// The map's corner in base cells from the world's origin, so that neighbouring maps continue the same patterns.
+    pub origin: [i64; 2],
+    /// In metres.
+    pub sea: f32,
+}
+
+impl BlockSite {
+    pub fn seed(&self, pattern: PatternSeed) -> u64 {
+        random::hash(random::hash(self.seed, pattern as u64), u64::from(self.level) + 1)
+    }
+
+    /// A seed that is the same on every level.
+    pub fn lasting_seed(&self, pattern: PatternSeed) -> u64 {
+        random::hash(random::hash(self.seed, pattern as u64), 0)
+    }
+
+    /// The world index of the first cell of an array that holds the block and `halo` cells around it.
+    pub fn corner(&self, halo: usize) -> [i64; 2] {
+        let first = self.rect.grown(halo);
+        [first.x.wrapping_add(self.origin[0] << self.level), first.y.wrapping_add(self.origin[1] << self.level)]
+    }
+
+    /// The same ground on the level above.
+    pub fn parent(&self) -> Self {
+        let rect = Rect::new(self.rect.x / 2, self.rect.y / 2, self.rect.width / 2, self.rect.height / 2);
+        Self { level: self.level - 1, cell: 2.0 * self.cell, rect, ..*self }
+    }
+}
