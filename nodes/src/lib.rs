@@ -6,12 +6,15 @@
 //! kernel and its tests. The family's `KINDS` lists it.
 
 mod color;
+mod earthworks;
 mod erosion;
 mod files;
 mod landforms;
 mod masks;
 mod noise;
+mod placement;
 mod shaping;
+mod vector;
 
 use landloom_core::Kind;
 pub use shaping::formula::Formula;
@@ -25,6 +28,9 @@ pub const FAMILIES: &[(&str, &[Kind])] = &[
     ("Fractal landforms", landforms::KINDS),
     ("Shaping", shaping::KINDS),
     ("Erosion and water", erosion::KINDS),
+    ("Lines and points", vector::KINDS),
+    ("Roads and rivers", earthworks::KINDS),
+    ("Placing", placement::KINDS),
     ("Masks", masks::KINDS),
     ("Colour and pictures", color::KINDS),
     ("Files", files::KINDS),

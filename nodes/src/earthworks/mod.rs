@@ -1,0 +1,5 @@
+//! Roads and rivers: ground reshaped along lines.
+
+use landloom_core::Kind;
+
+pub const KINDS: &[Kind] = &[];
