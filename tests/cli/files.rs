@@ -36,6 +36,38 @@ fn an_oblong_raw_file_is_read_through_its_sidecar_and_follows_edits_to_it() {
 }
 
 #[test]
+fn a_raw_file_is_never_left_beside_a_stale_sidecar() {
+    let project = Project::new();
+    for (size, preset) in [((4, 2), "preset: Unreal"), ((3, 3), "preset: Unreal"), ((2, 5), "")] {
+        project.write("g.ron", graph(size, &format!(r#""file": ImageOut(input: "u", path: "a.r16", {preset})"#)));
+        project.ok("render g.ron");
+        let sidecar: serde_json::Value = serde_json::from_slice(&project.read("out/a.json")).unwrap();
+        assert_eq!(sidecar, serde_json::json!({"width": size.0, "height": size.1, "bpp": 16, "bbp": 16}));
+    }
+}
+
+#[test]
+fn an_imports_memory_is_estimated_for_the_engines_threads() {
+    let project = Project::with((8, 8), r#""in": ImageIn(path: "a.r8"), "out": BmpOut(input: "in", path: "a.bmp")"#);
+    project.write("a.r8", vec![7; 4096 * 2048]);
+    let mut command = project.command("render g.ron --threads 1 --memory 100M");
+    let finished = command.env("RAYON_NUM_THREADS", "64").output().unwrap();
+    assert!(finished.status.success(), "{}", String::from_utf8_lossy(&finished.stderr));
+}
+
+#[test]
+fn gzip_files_with_the_same_bytes_are_read_by_their_own_names() {
+    // Four bytes, 0x3f800000 in little-endian order, in a stored block.
+    let gzip = b"\x1f\x8b\x08\0\0\0\0\0\0\xff\x01\x04\0\xfb\xff\0\0\x80\x3f\x6a\x6a\xa1\xac\x04\0\0\0";
+    let nodes = r#""a": ImageIn(path: "a.r32.gz"), "b": ImageIn(path: "a.r8.gz"), "c": ImageOut(input: "a - b", path: "c.npy")"#;
+    let project = Project::with((2, 2), nodes);
+    project.write("a.r32.gz", gzip);
+    project.write("a.r8.gz", gzip);
+    project.ok("render g.ron");
+    assert_eq!(npy(&project.read("out/c.npy")).1[0], 1.0);
+}
+
+#[test]
 fn check_finds_a_truncated_file() {
     let project =
         Project::with((4, 4), r#""in": ImageIn(path: "N44W072.hgt"), "out": BmpOut(input: "in", path: "a.bmp")"#);

@@ -86,11 +86,16 @@ def test_pillow_reads_pictures(
         assert np.abs(np.asarray(image.convert("RGB")) - expected).mean() <= mean_error
 
 
+def test_rasterio_finds_the_north_of_a_flipped_tiff(tmp_path: Path) -> None:
+    truth = write(tmp_path, "land", "a.tif", "flip: true")
+    with rasterio.open(tmp_path / "a.tif") as raster:
+        assert np.array_equal(raster.read(1), truth[::-1])
+        assert next(raster.sample([(1001, -51)]))[0] == truth[0, 0]
+
+
 @pytest.mark.parametrize("name", ["a.tif", "a.asc"])
-@pytest.mark.parametrize("flip", ["false", "true"])
-def test_rasterio_reads_metres_and_place(tmp_path: Path, name: str, flip: str) -> None:
-    truth = write(tmp_path, "land", name, f"metres: true, flip: {flip}")
-    expected = (truth[::-1] if flip == "true" else truth) * 300
+def test_rasterio_reads_metres_and_place(tmp_path: Path, name: str) -> None:
+    expected = write(tmp_path, "land", name, "metres: true") * 300
     with rasterio.open(tmp_path / name) as raster:
         assert np.array_equal(raster.read(1), expected.astype(np.float32))
         assert tuple(raster.transform)[:6] == (2, 0, 1000, 0, -2, -50)
@@ -140,7 +145,7 @@ def test_raw_files_and_their_presets(tmp_path: Path) -> None:
     write(tmp_path, "land", "unreal.raw", "preset: Unreal")
     assert np.array_equal(read("unreal.raw", "<u2"), levels(truth, 65535))
     sidecar = json.loads((tmp_path / "unreal.json").read_bytes())
-    assert sidecar == {"width": WIDTH, "height": HEIGHT, "bbp": 16}
+    assert sidecar == {"width": WIDTH, "height": HEIGHT, "bpp": 16, "bbp": 16}
 
 
 def test_frames_are_stacked(tmp_path: Path) -> None:

@@ -43,7 +43,7 @@ pub struct InputFile {
 impl InputFile {
     /// Extensions of the files that have no header, and so may have a sidecar.
     #[doc(hidden)]
-    pub const RAW: [&str; 3] = ["raw", "r16", "r32"];
+    pub const RAW: [&str; 4] = ["raw", "r8", "r16", "r32"];
 
     /// A file held in memory, as a test would make one.
     pub fn from_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
@@ -52,9 +52,12 @@ impl InputFile {
         Self { name: name.into(), len: bytes.len() as u64, hash, source: Arc::new(bytes), sidecar: None }
     }
 
-    /// What follows the last dot of its name, in lowercase.
+    /// What follows the last dot of its name, in lowercase. A gzip file's has two parts, as in `hgt.gz`.
     pub fn extension(&self) -> String {
-        extension(&self.name)
+        match extension(&self.name) {
+            last if last == "gz" => format!("{}.gz", extension(&self.name[..self.name.len() - ".gz".len()])),
+            last => last,
+        }
     }
 
     /// A new reader at its first byte. Reading fails if the file has changed since the graph was loaded.

@@ -1,5 +1,6 @@
 //! Regroups bands of any height into the fixed batches that an encoder takes.
 
+use super::clipping::Clipping;
 use super::encoder::{ImageEncoder, ImageShape, RowBatch};
 use super::pack::{SampleDepth, SamplePacker};
 use super::png::PngEncoder;
@@ -22,12 +23,21 @@ pub(super) struct RowBatcher {
     frame: usize,
     /// Rows of this frame so far.
     received: usize,
-    clipped: u64,
+    clipping: Clipping,
 }
 
 impl RowBatcher {
     pub fn new(encoder: Box<dyn ImageEncoder>, packing: SamplePacker, shape: ImageShape, bottom_first: bool) -> Self {
-        Self { encoder, packing, shape, bottom_first, batch: Vec::new(), frame: 0, received: 0, clipped: 0 }
+        Self {
+            encoder,
+            packing,
+            shape,
+            bottom_first,
+            batch: Vec::new(),
+            frame: 0,
+            received: 0,
+            clipping: Clipping::NONE,
+        }
     }
 
     /// From the top where the format allows, so as to share a pass over the map with other outputs.
@@ -55,6 +65,7 @@ impl RowBatcher {
         if backwards {
             batches.reverse();
         }
+        let mut clipped = 0;
         for index in batches {
             cx.checkpoint()?;
             let batch = index * batch_rows..height.min((index + 1) * batch_rows);
@@ -62,13 +73,14 @@ impl RowBatcher {
             let bytes = &mut self.batch[(part.start - batch.start) * stride..(part.end - batch.start) * stride];
             let band_row =
                 |row: usize| if self.bottom_first { end - 1 - part.start - row } else { part.start + row - first };
-            self.clipped += pack(&self.packing, band, band_row, cx, stride, bytes);
+            clipped += pack(&self.packing, band, band_row, cx, stride, bytes);
 
             if if backwards { part.start == batch.start } else { part.end == batch.end } {
                 let bytes = &self.batch[..batch.len() * stride];
                 self.encoder.write(RowBatch { frame: self.frame, row: batch.start, bytes, simd: cx.simd() }, out)?;
             }
         }
+        self.clipping.add(band, clipped);
         self.received += band_height;
         if self.received == height {
             (self.frame, self.received) = (self.frame + 1, 0);
@@ -76,11 +88,11 @@ impl RowBatcher {
         Ok(())
     }
 
-    /// Completes the file, and says how many pixels were clipped.
-    pub fn finish(mut self, out: &mut dyn OutputFile) -> Result<u64> {
+    /// Completes the file, and says what was clipped.
+    pub fn finish(mut self, out: &mut dyn OutputFile) -> Result<Clipping> {
         self.encoder.finish(out)?;
         out.flush()?;
-        Ok(self.clipped)
+        Ok(self.clipping)
     }
 }
 

@@ -16,6 +16,8 @@ pub(super) struct Georeference {
     pub north: f64,
     pub cell: f64,
     pub epsg: Option<u16>,
+    /// Whether the first row is the southern one.
+    pub south_first: bool,
 }
 
 struct TiffField {
@@ -71,7 +73,7 @@ fn entries(shape: ImageShape, georeference: Georeference, start: u64, big: bool)
         .map(|row| (start + bytes(row), bytes(strip_rows.min(shape.height - row))))
         .unzip();
     let per_channel = |value: u16| vec![value; shape.channels];
-    let Georeference { west, north, cell, epsg } = georeference;
+    let Georeference { west, north, cell, epsg, south_first } = georeference;
 
     let mut entries = vec![
         TiffField::longs(256, &[shape.width as u64], false),
@@ -85,10 +87,17 @@ fn entries(shape: ImageShape, georeference: Georeference, start: u64, big: bool)
         TiffField::longs(279, &lengths, big),
         TiffField::shorts(284, &[1]), // interleaved
         TiffField::shorts(339, &per_channel(if shape.sample_bytes == 4 { 3 } else { 1 })), // float or unsigned
-        TiffField::doubles(33550, &[cell, cell, 0.0]), // pixel scale
-        TiffField::doubles(33922, &[0.0, 0.0, 0.0, west, north, 0.0]), // tie point
         TiffField::shorts(34735, &geo_keys(epsg)),
     ];
+    if south_first {
+        // GDAL reads a negative pixel scale as north-up, so only a transformation matrix can say this.
+        let south = north - shape.height as f64 * cell;
+        let matrix = [[cell, 0.0, 0.0, west], [0.0, cell, 0.0, south], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
+        entries.push(TiffField::doubles(34264, matrix.as_flattened()));
+    } else {
+        entries.push(TiffField::doubles(33550, &[cell, cell, 0.0])); // pixel scale
+        entries.push(TiffField::doubles(33922, &[0.0, 0.0, 0.0, west, north, 0.0])); // tie point
+    }
     if shape.channels == 4 {
         entries.push(TiffField::shorts(338, &[2])); // straight alpha
     }

@@ -16,8 +16,8 @@ const TRAINING_PIXELS: usize = 1 << 17;
 
 pub(super) struct GifEncoder {
     shape: ImageShape,
-    /// Hundredths of a second for each frame.
-    delay: u16,
+    fps: f64,
+    frames_written: usize,
     gathered: Vec<u8>,
     /// Emptied into the target after each group.
     encoder: Option<gif::Encoder<Vec<u8>>>,
@@ -25,7 +25,13 @@ pub(super) struct GifEncoder {
 
 impl GifEncoder {
     pub fn new(shape: ImageShape, fps: f64) -> Self {
-        Self { shape, delay: (100.0 / fps).round() as u16, gathered: Vec::new(), encoder: None }
+        Self { shape, fps, frames_written: 0, gathered: Vec::new(), encoder: None }
+    }
+
+    /// Delays are whole hundredths of a second. Rounding each frame's end, not its length, keeps the rate.
+    fn delay(&self, frame: usize) -> u16 {
+        let start = |frame: usize| (100.0 * frame as f64 / self.fps).round();
+        (start(frame + 1) - start(frame)) as u16
     }
 
     fn group_bytes(&self) -> u64 {
@@ -48,11 +54,11 @@ impl GifEncoder {
             Some(encoder) => (encoder, (self.shape.channels > 1).then(|| palette.colors())),
             None => (self.start(&palette.colors()).map_err(io::Error::other)?, None),
         };
-        let frames = self.gathered.par_chunks(self.shape.frame_bytes() as usize).map(|pixels| {
+        let frames = self.gathered.par_chunks(self.shape.frame_bytes() as usize).enumerate().map(|(index, pixels)| {
             let mut frame = gif::Frame {
                 width: self.shape.width as u16,
                 height: self.shape.height as u16,
-                delay: self.delay,
+                delay: self.delay(self.frames_written + index),
                 palette: own_colors.clone(),
                 buffer: palette.indices(pixels).into(),
                 ..gif::Frame::default()
@@ -61,6 +67,7 @@ impl GifEncoder {
             frame
         });
         for frame in frames.collect::<Vec<_>>() {
+            self.frames_written += 1;
             encoder.write_lzw_pre_encoded_frame(&frame).map_err(io::Error::other)?;
             out.write_all(&std::mem::take(encoder.get_mut()))?;
         }

@@ -2,10 +2,11 @@ use super::format::OutputFormat;
 use super::plan::ImagePlan;
 use super::preset::Preset;
 use super::request::ImageRequest;
+use crate::files::epsg::{self, CoordinateUnit};
 use crate::files::value_range::ValueRange;
 use landloom_core::declare::Slot;
 use landloom_core::kernel::{FileJob, FileLayout, OutputFile, Writer};
-use landloom_core::{Context, Image, OutputPath, Reads, Result, Sink, node};
+use landloom_core::{Context, Error, Image, OutputPath, Reads, Result, Sink, node};
 
 node! {
     /// Writes a field or a colour image, in the format that the path's extension names.
@@ -55,17 +56,52 @@ impl ImageOut {
     }
 }
 
+fn epsg_warning(code: u32, format: OutputFormat) -> Option<Error> {
+    let unit = match epsg::coordinate_unit(code.into()) {
+        _ if format != OutputFormat::Tiff => {
+            return Some(
+                Error::new("only a `.tif` records `epsg`").hint("write a .tif, or leave it out").field("epsg"),
+            );
+        }
+        CoordinateUnit::Metres => return None,
+        CoordinateUnit::Degrees => "degrees",
+        CoordinateUnit::Other => "feet or another unit",
+    };
+    let warning = Error::new(format!("EPSG:{code} is in {unit}, but the map's origin and cells are in metres"));
+    Some(
+        warning
+            .hint("use a projection in metres, such as a UTM zone: 32600 plus its number, or 32700 in the south")
+            .field("epsg"),
+    )
+}
+
 impl Sink for ImageOut {
     fn path(&self) -> &OutputPath {
         &self.path
     }
 
     fn reads(&self) -> Reads {
-        if self.metres == Some(true) || self.preset.is_some() { Reads::HEIGHT } else { Reads::NOTHING }
+        // Clipping in 16 bits is reported in metres.
+        let usual_depth = OutputFormat::from_extension(&self.path.extension()).map(|format| format.depths(1)[0]);
+        let may_have_16_bits = self.bits.map_or(usual_depth.is_ok_and(|depth| depth.bytes() == 2), |bits| bits == 16);
+        match self.preset {
+            Some(_) => Reads::HEIGHT | Reads::BOUNDS,
+            None if self.metres == Some(true) || may_have_16_bits => Reads::HEIGHT,
+            None => Reads::NOTHING,
+        }
     }
 
-    fn check(&self, _: &Context) -> Result {
-        OutputFormat::from_extension(&self.path.extension()).map(drop)
+    fn check(&self, cx: &Context) -> Result {
+        let format = OutputFormat::from_extension(&self.path.extension())?;
+        if format == OutputFormat::Asc && self.flip == Some(true) {
+            cx.warn(
+                Error::new("an `.asc` grid cannot say that its rows are flipped, so a GIS will show it upside down")
+                    .hint("leave out `flip`, or write a .tif")
+                    .field("flip"),
+            );
+        }
+        self.epsg.and_then(|code| epsg_warning(code, format)).into_iter().for_each(|warning| cx.warn(warning));
+        Ok(())
     }
 
     fn measured(&self) -> Option<Slot> {

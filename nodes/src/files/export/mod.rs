@@ -6,8 +6,10 @@
 mod asc;
 mod batcher;
 mod bmp_out;
+mod clipping;
 mod deflate;
 mod encoder;
+mod engine_setup;
 mod engines;
 mod exr;
 mod format;
@@ -20,9 +22,12 @@ mod plan;
 mod png;
 mod preset;
 mod request;
+mod terrain3d;
 #[cfg(test)]
 mod tests;
 mod uncompressed;
+mod unity;
+mod unreal;
 
 pub(crate) use batcher::texture;
 pub(crate) use image_out::ImageOut;

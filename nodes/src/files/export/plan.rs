@@ -3,7 +3,8 @@
 use super::asc::AscEncoder;
 use super::batcher::RowBatcher;
 use super::encoder::{ImageEncoder, ImageShape};
-use super::engines::EngineSetup;
+use super::engine_setup::EngineSetup;
+use super::engines;
 use super::exr::ExrEncoder;
 use super::format::OutputFormat;
 use super::geotiff::{self, Georeference};
@@ -22,6 +23,8 @@ pub(super) struct ImagePlan {
     setup: EngineSetup,
     pixels: u64,
     range: (f64, f64),
+    /// The graph's `height`, if this is a field in 16 bits.
+    heightmap_height: Option<f64>,
 }
 
 impl ImagePlan {
@@ -31,9 +34,7 @@ impl ImagePlan {
         let name = format!("a `.{}` file", request.extension);
         let depth = depth(request, format.depths(channels), &name)?;
         let range = request.range.ends(job.measured);
-        // Colour and 8-bit masks are textures, which every engine takes as they are.
-        let preset = request.preset.filter(|_| channels == 1 && request.bits != Some(8));
-        let setup = preset.map(|preset| EngineSetup::new(preset, request, job)).transpose()?.unwrap_or_default();
+        let setup = engines::setup(request, job)?;
 
         let sources = if setup.rgb { Some(&[0; 3][..]) } else { format.sources(channels) };
         let sources = sources.ok_or_else(|| {
@@ -68,7 +69,9 @@ impl ImagePlan {
         let packing = SamplePacker::new(sources, depth, range, if metres { job.cx.height() } else { 1.0 });
         let bottom_first = request.flip.unwrap_or(setup.flip) != (format == OutputFormat::Bmp);
         let rows = RowBatcher::new(encoder(request, shape, job)?, packing, shape, bottom_first);
-        Ok(Self { input: request.input, rows, setup, pixels: rect.area().saturating_mul(job.frames.into()), range })
+        let pixels = rect.area().saturating_mul(job.frames.into());
+        let heightmap_height = (channels == 1 && depth.bytes() == 2).then(|| job.cx.height());
+        Ok(Self { input: request.input, rows, setup, pixels, range, heightmap_height })
     }
 
     pub fn layout(&self) -> FileLayout {
@@ -119,6 +122,7 @@ fn encoder(request: &ImageRequest, shape: ImageShape, job: &FileJob) -> Result<B
         west: grid.origin[0] + grid.rect.x as f64 * grid.cell,
         north: 0.0 - (grid.origin[1] + grid.rect.y as f64 * grid.cell),
         cell: grid.cell,
+        south_first: request.flip == Some(true),
         epsg: request.epsg.map(|code| code as u16),
     };
     Ok(match request.format {
@@ -150,16 +154,9 @@ impl Writer for ImageWriter {
     }
 
     fn finish(mut self: Box<Self>, cx: &Context) -> Result {
-        let ImagePlan { rows, setup, pixels, range: (low, high), .. } = self.plan;
-        let clipped = rows.finish(&mut *self.file)?;
-        if clipped > pixels / 100 {
-            let percent = 100.0 * clipped as f64 / pixels as f64;
-            cx.warn(
-                Error::new(format!("{percent:.1}% of the pixels lie outside {low} to {high} and are clipped"))
-                    .hint("set `range: Auto`, or pass the input through Normalize"),
-            );
-        }
-        setup.warning.into_iter().for_each(|warning| cx.warn(warning));
+        let ImagePlan { rows, setup, pixels, range, heightmap_height, .. } = self.plan;
+        let clipping = rows.finish(&mut *self.file)?.warning(pixels, range, heightmap_height);
+        clipping.into_iter().chain(setup.warnings).for_each(|warning| cx.warn(warning));
         setup.note.into_iter().for_each(|note| cx.note(note));
         Ok(())
     }

@@ -1,6 +1,7 @@
 use super::bmp_out::BmpOut;
+use super::engine_setup::Heightmap;
 use super::preset::Preset;
-use super::{ImageOut, encoder, geotiff};
+use super::{ImageOut, encoder, geotiff, terrain3d, unity, unreal};
 use crate::files::value_range::ValueRange;
 use landloom_core::harness::NodeHarness;
 use landloom_core::kernel::Remark;
@@ -151,7 +152,7 @@ fn a_tile_of_an_ascii_grid_knows_its_place() {
 
 #[test]
 fn tiff_turns_big_past_four_gibibytes() {
-    let georeference = geotiff::Georeference { west: 0.0, north: 0.0, cell: 2.0, epsg: None };
+    let georeference = geotiff::Georeference { west: 0.0, north: 0.0, cell: 2.0, epsg: None, south_first: false };
     for (height, version) in [(32_700, 42), (32_768, 43)] {
         let shape = encoder::ImageShape { width: 32_768, height, frames: 1, channels: 1, sample_bytes: 4 };
         let header = geotiff::header(shape, georeference);
@@ -185,23 +186,25 @@ fn gif_keeps_few_colours_exactly_and_many_closely() {
 
 #[test]
 fn presets_set_the_layout_and_give_the_import_numbers() {
-    let mut harness = NodeHarness::new(127, 127);
-    harness.height = 1024.0;
-    let input = harness.image(|_, y| [if y < 1.0 { 1.0 } else { 0.0 }]);
     let write = |preset, path, side| {
-        let files =
-            harness.write(&ImageOut { preset: Some(preset), ..node(input, path) }, Rect::new(0, 0, side, side), 1, 9);
+        let mut harness = NodeHarness::new(side, side);
+        harness.height = 1024.0;
+        let input = harness.image(|_, y| [if y < 1.0 { 1.0 } else { 0.0 }]);
+        let files = harness.write(&ImageOut { preset: Some(preset), ..node(input, path) }, harness.map.rect, 1, 9);
         (files.unwrap(), remarks(&harness))
     };
     let (files, said) = write(Preset::Unreal, "a.raw", 127);
-    assert_eq!((files[0][0], &files[1][..]), (255, &b"{\"width\": 127, \"height\": 127, \"bbp\": 16}\n"[..]));
+    assert_eq!(
+        (files[0][0], &files[1][..]),
+        (255, &b"{\"width\": 127, \"height\": 127, \"bpp\": 16, \"bbp\": 16}\n"[..])
+    );
     assert_eq!(said, ["in Unreal's Import from File, set Scale to X 100, Y 100, Z 200, and Location Z to 51200"]);
     assert!(write(Preset::Unreal, "a.png", 512).1[0].contains("will resample or pad a heightmap of 512 x 512"));
 
     let (files, said) = write(Preset::Unity, "a.raw", 65);
     assert_eq!((files[0][0], files[0].last()), (0, Some(&255)));
     assert!(said.len() == 1 && said[0].contains("Terrain Size to X 64, Y 1024, Z 64"));
-    assert!(write(Preset::Unity, "a.raw", 64).1[0].contains("--tile-size 65"));
+    assert!(write(Preset::Unity, "a.raw", 64).1[0].contains("size: (65, 65)"));
 
     let (files, said) = write(Preset::Godot, "a.exr", 256);
     assert!(said.len() == 1 && said[0].contains("Import Scale to 1,"));
@@ -227,5 +230,113 @@ fn what_a_format_cannot_hold_is_refused() {
     for (node, rect, frames, message) in cases {
         let error = harness.write(&node, rect, frames, 1).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn any_clipping_of_a_heightmap_is_told_in_metres() {
+    let mut harness = NodeHarness::new(100, 100);
+    harness.height = 400.0;
+    let input = harness.image(|x, y| match (x as u32, y as u32) {
+        (3, 3) => [1.25],
+        (9, 90) => [-0.001],
+        _ => [0.5],
+    });
+    for (path, bits) in [("a.png", None), ("a.r16", None), ("a.tif", Some(16))] {
+        file(&harness, &ImageOut { bits, ..node(input, path) });
+        let expected =
+            "2 of the pixels lie outside 0 to 1 and are clipped, which cuts 100 m off the top and 0.40 m off";
+        assert!(remarks(&harness)[0].contains(expected), "{path}");
+    }
+    file(&harness, &ImageOut { bits: Some(8), ..node(input, "mask.png") });
+    assert!(remarks(&harness).is_empty());
+}
+
+#[test]
+fn gif_delays_average_the_frame_rate() {
+    let (harness, input) = row_of(&[0.0, 1.0]);
+    for (fps, frames, hundredths) in [(30.0, 30, 100), (24.0, 48, 200), (50.0, 5, 10), (0.3, 3, 1000)] {
+        let bytes = harness.write(&ImageOut { fps, ..node(input, "a.gif") }, harness.map.rect, frames, 1).unwrap();
+        let delays: Vec<_> =
+            gif::Decoder::new(&bytes[0][..]).unwrap().into_iter().map(|frame| frame.unwrap().delay).collect();
+        assert_eq!(delays.iter().sum::<u16>(), hundredths);
+        assert!(delays.iter().all(|&delay| (f64::from(delay) - 100.0 / fps).abs() < 1.0));
+    }
+}
+
+#[test]
+fn flipped_rows_are_declared_or_warned_of() {
+    let mut harness = NodeHarness::new(4, 4);
+    let input = harness.image(|_, y| [y as f32]);
+    let bytes = file(&harness, &ImageOut { flip: Some(true), epsg: Some(32632), ..node(input, "a.tif") });
+    let mut tiff = tiff::decoder::Decoder::new(Cursor::new(&bytes)).unwrap();
+    let matrix = tiff.get_tag_f64_vec(tiff::tags::Tag::ModelTransformationTag).unwrap();
+    assert_eq!(matrix[..8], [1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, -4.0]);
+    assert!(tiff.find_tag(tiff::tags::Tag::ModelPixelScaleTag).unwrap().is_none());
+    assert!(remarks(&harness).is_empty());
+
+    file(&harness, &ImageOut { flip: Some(true), ..node(input, "a.asc") });
+    assert!(remarks(&harness)[0].contains("upside down"));
+}
+
+#[test]
+fn slips_are_written_with_a_warning() {
+    let mut harness = NodeHarness::new(4, 4);
+    let grey = harness.image(|_, _| [0.5]);
+    let color = harness.image(paint);
+    let cases = [
+        (ImageOut { epsg: Some(4326), ..node(grey, "a.tif") }, "EPSG:4326 is in degrees"),
+        (ImageOut { epsg: Some(2263), ..node(grey, "a.tif") }, "EPSG:2263 is in feet"),
+        (ImageOut { epsg: Some(32632), ..node(grey, "a.asc") }, "only a `.tif` records `epsg`"),
+        (ImageOut { preset: Some(Preset::Unreal), ..node(color, "a.png") }, "not a heightmap for Unreal"),
+        (ImageOut { preset: Some(Preset::Godot), ..node(color, "a.exr") }, "not a heightmap for Godot"),
+    ];
+    for (node, warning) in cases {
+        file(&harness, &node);
+        let said = remarks(&harness);
+        assert!(said.len() == 1 && said[0].starts_with("warning") && said[0].contains(warning), "{said:?}");
+    }
+}
+
+/// The first tile of a square map of one-metre cells.
+fn first_tile(map: usize, tile: usize, overlap: Option<usize>) -> Heightmap {
+    Heightmap { rect: Rect::new(0, 0, tile, tile), map: [map; 2], overlap, cell: 1.0, low: 0.0, high: 500.0 }
+}
+
+#[test]
+fn unreal_tiles_must_add_up_to_a_valid_size_with_no_overlap() {
+    let warnings = |map, tile, overlap| unreal::setup(&first_tile(map, tile, Some(overlap)), "png").warnings;
+    assert_eq!(warnings(4065, 813, 0), []);
+    for (map, tile, overlap, cause) in
+        [(4033, 1009, 1, "doubled"), (4033, 1009, 0, "one size"), (4036, 1009, 0, "resample")]
+    {
+        let warning = warnings(map, tile, overlap)[0].to_string();
+        assert!(warning.contains(cause) && warning.contains("--size 4065 --tile-size 813"), "{warning}");
+    }
+    assert!(unity::setup(&first_tile(128, 64, Some(1)), true).warnings[0].to_string().contains("--tile-size 65"));
+}
+
+#[test]
+fn terrain3d_is_given_numbers_within_its_limits() {
+    let said = |heightmap: Heightmap| {
+        let setup = terrain3d::raw_setup(&heightmap);
+        (setup.note.unwrap(), setup.warnings.iter().map(ToString::to_string).collect::<String>())
+    };
+    for (side, region) in [(4096, "set R16"), (8192, "set Region Size to 512,"), (16_384, "set Region Size to 1024,")] {
+        let (note, warnings) = said(first_tile(side, side, None));
+        assert!(note.contains(region) && warnings.is_empty(), "{note}");
+    }
+    assert!(said(first_tile(4352, 4352, None)).1.contains("will pad"));
+    assert!(said(first_tile(20_480, 20_480, None)).1.contains("cannot take"));
+    assert!(
+        said(Heightmap { rect: Rect::new(12_288, 0, 4096, 4096), ..first_tile(16_384, 4096, Some(0)) })
+            .1
+            .contains("8192 m")
+    );
+    for (cell, numbers) in
+        [(400.0, "(0, 125) and Vertex Spacing to 100"), (0.125, "(0, 1000) and Vertex Spacing to 0.25")]
+    {
+        let (note, warnings) = said(Heightmap { cell, ..first_tile(256, 256, None) });
+        assert!(note.ends_with(numbers) && warnings.contains("times its true size"), "{note}");
     }
 }

@@ -1,22 +1,25 @@
 //! The ESRI ASCII grid: keywords with a number each, then the samples, wrapped in any way.
 
-use super::raster::{Raster, Storage, Units, checked_size};
-use super::sample::{Layout, Number, Sample};
+use super::bands::BandRoles;
+use super::errors::checked_size;
+use super::no_data::NoData;
+use super::raster::{CellAspect, DefaultRange, FileRaster, SampleStorage};
+use super::sample::{ByteLayout, NumberKind, SampleType};
 use landloom_core::{Error, Result};
 
-/// Keywords that place the grid on the earth, which stretching it over the map makes moot.
-const PLACEMENT: [&str; 9] =
-    ["xllcorner", "yllcorner", "xllcenter", "yllcenter", "xllcentre", "yllcentre", "cellsize", "dx", "dy"];
+/// The header does not say whether it is in degrees. Cells are hardly ever smaller than this in metres.
+const LARGEST_CELL_IN_DEGREES: f64 = 0.02;
+const TYPESET_MINUS: [char; 2] = ['\u{2212}', '\u{2013}'];
 const DEFAULT_NO_DATA: f32 = -9999.0;
 
-/// A word of the file, which is kept beside it only to find the word's line for an error.
+/// A word of the file, with the whole text so that an error can give the word's line.
 #[derive(Clone, Copy)]
-struct Word<'a> {
+struct AscToken<'a> {
     word: &'a str,
     text: &'a str,
 }
 
-impl Word<'_> {
+impl AscToken<'_> {
     fn error(self, what: &str) -> Error {
         let before = &self.text[..self.word.as_ptr().addr() - self.text.as_ptr().addr()];
         let line = 1 + before.matches('\n').count().max(before.matches('\r').count());
@@ -25,7 +28,7 @@ impl Word<'_> {
     }
 
     fn number(self) -> Result<f32> {
-        let typeset_minus = || self.word.replace(['\u{2212}', '\u{2013}'], "-").parse();
+        let typeset_minus = || self.word.replace(TYPESET_MINUS, "-").parse();
         self.word.parse().or_else(|_| typeset_minus()).map_err(|_| {
             if self.word.replacen(',', ".", 1).parse::<f32>().is_ok() {
                 self.error("has a decimal comma")
@@ -37,21 +40,36 @@ impl Word<'_> {
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Raster> {
+pub(super) fn parse(text: &str) -> Result<FileRaster> {
     const DOS_END_OF_FILE: char = '\u{1a}';
     let words = text.trim_end().trim_end_matches([DOS_END_OF_FILE, '\0']).split_whitespace();
-    let mut words = words.map(|word| Word { word, text }).peekable();
+    let mut words = words.map(|word| AscToken { word, text }).peekable();
 
-    let (mut columns, mut rows, mut no_data) = (None, None, DEFAULT_NO_DATA);
+    let sample = SampleType::native(NumberKind::Float, 4);
+    let mut columns = None;
+    let mut rows = None;
+    let mut no_data = NoData::exactly(DEFAULT_NO_DATA);
+    let mut cell = [1.0; 2];
+    let mut south = None;
+    // The grid is read whatever its placement, so a mistake there is passed over.
+    let coordinate = |word: AscToken| word.word.replace(',', ".").parse::<f64>().ok();
     let is_keyword =
-        |word: &Word| word.word.starts_with(|c: char| c.is_alphabetic() || c == '#') && word.number().is_err();
+        |word: &AscToken| word.word.starts_with(|c: char| c.is_alphabetic() || c == '#') && word.number().is_err();
     while let Some(keyword) = words.next_if(is_keyword) {
         let mut value = || words.next().ok_or_else(|| keyword.error("has no value").hint("the file is truncated"));
         match keyword.word.to_lowercase().as_str() {
             "ncols" => columns = Some(count(value()?)?),
             "nrows" => rows = Some(count(value()?)?),
-            "nodata_value" | "nodata" => no_data = value()?.number()?,
-            other if PLACEMENT.contains(&other) => drop(value()?),
+            "nodata_value" | "nodata" => {
+                let value = value()?;
+                value.number()?;
+                no_data = NoData::parse(&value.word.replace(TYPESET_MINUS, "-"), sample);
+            }
+            "cellsize" => cell = [coordinate(value()?).unwrap_or(1.0); 2],
+            "dx" => cell[0] = coordinate(value()?).unwrap_or(1.0),
+            "dy" => cell[1] = coordinate(value()?).unwrap_or(1.0).abs(),
+            "yllcorner" | "yllcenter" | "yllcentre" => south = coordinate(value()?),
+            "xllcorner" | "xllcenter" | "xllcentre" => drop(value()?),
             _ => {
                 return Err(keyword
                     .error("is not a keyword of an ESRI grid")
@@ -78,12 +96,18 @@ pub(super) fn parse(text: &str) -> Result<Raster> {
         };
         return Err(Error::new(format!("it has {found} values, but {width} x {height} needs {needed}")).hint(hint));
     }
-    let sample = Sample::native(Number::Float, 4);
-    let storage = Storage::Held(Layout::interleaved(0, width, 1, sample), bytes);
-    Ok(Raster { width, height, bands: 1, sample, units: Units::MetresOrFractions, no_data: Some(no_data), storage })
+    let storage = SampleStorage::Memory(ByteLayout::interleaved(0, width, 1, sample), bytes);
+    let cell_aspect = match south {
+        Some(south) if south.abs() <= 90.0 && cell[1] <= LARGEST_CELL_IN_DEGREES => {
+            CellAspect::at_latitude(cell[0] / cell[1], south + cell[1] * rows as f64 / 2.0)
+        }
+        _ => CellAspect::Projected(cell[0] / cell[1]),
+    };
+    let raster = FileRaster::new((width, height), sample, BandRoles::grey(1), DefaultRange::MetresOrFractions, storage);
+    Ok(FileRaster { no_data, cell_aspect, ..raster })
 }
 
-fn count(word: Word) -> Result<u64> {
+fn count(word: AscToken) -> Result<u64> {
     match word.word.parse::<f64>() {
         Ok(count) if count >= 0.0 && count.fract() == 0.0 => Ok(count as u64),
         _ => Err(word.error("is not a whole number").hint("`ncols` and `nrows` count the samples")),

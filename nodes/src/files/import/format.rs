@@ -1,144 +1,122 @@
 //! Tells formats apart, by extension and by their first bytes, which must agree.
 
-use super::image_in::{ByteOrder, ImageIn};
-use super::raster::{Raster, Unpack};
-use super::raw::Description;
-use super::{asc, exr, npy, picture, raw, tiff};
-use landloom_core::{Error, InputFile, Result, text};
+use landloom_core::{Error, Result};
 use std::io::Read;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Format {
+pub(super) enum InputFormat {
     Png,
     Bmp,
     Jpeg,
+    WebP,
     Tiff,
     Exr,
     Npy,
     Hgt,
     Asc,
-    R16,
-    R32,
+    Raw { bits: u64 },
+    Zip,
+    Gzip,
 }
 
-const EXTENSIONS: [(&str, Format); 13] = [
-    ("png", Format::Png),
-    ("bmp", Format::Bmp),
-    ("jpg", Format::Jpeg),
-    ("jpeg", Format::Jpeg),
-    ("tif", Format::Tiff),
-    ("tiff", Format::Tiff),
-    ("exr", Format::Exr),
-    ("npy", Format::Npy),
-    ("hgt", Format::Hgt),
-    ("asc", Format::Asc),
-    ("r16", Format::R16),
-    ("raw", Format::R16),
-    ("r32", Format::R32),
+const EXTENSIONS: [(&str, InputFormat); 17] = [
+    ("png", InputFormat::Png),
+    ("bmp", InputFormat::Bmp),
+    ("jpg", InputFormat::Jpeg),
+    ("jpeg", InputFormat::Jpeg),
+    ("webp", InputFormat::WebP),
+    ("tif", InputFormat::Tiff),
+    ("tiff", InputFormat::Tiff),
+    ("exr", InputFormat::Exr),
+    ("npy", InputFormat::Npy),
+    ("hgt", InputFormat::Hgt),
+    ("asc", InputFormat::Asc),
+    ("r8", InputFormat::Raw { bits: 8 }),
+    ("r16", InputFormat::Raw { bits: 16 }),
+    ("raw", InputFormat::Raw { bits: 16 }),
+    ("r32", InputFormat::Raw { bits: 32 }),
+    ("zip", InputFormat::Zip),
+    ("gz", InputFormat::Gzip),
 ];
 
-const SIGNATURES: [(&[u8], &str); 9] = [
+const SIGNATURES: [(&[u8], &str); 13] = [
     (b"\x89PNG\r\n\x1a\n", "png"),
     (b"BM", "bmp"),
     (b"\xff\xd8\xff", "jpg"),
+    (b"RIFF", "webp"),
     (b"II*\0", "tif"),
     (b"MM\0*", "tif"),
     (b"II+\0", "tif"),
     (b"MM\0+", "tif"),
     (b"v/1\x01", "exr"),
     (b"\x93NUMPY", "npy"),
+    (b"PK\x03\x04", "zip"),
+    (b"PK\x05\x06", "zip"),
+    (b"\x1f\x8b\x08", "gz"),
 ];
 
-/// What downloads turn out to be.
-const IMPOSTORS: [(&[u8], &str, &str); 7] = [
-    (b"PK\x03\x04", "a ZIP archive", "unpack it first"),
-    (b"\x1f\x8b\x08", "a gzip archive", "unpack it first"),
-    (b"RIFF", "a WebP picture", "convert it to PNG"),
+/// The signatures of files that a download may be in place of the data: what each is, and what to do.
+const UNREADABLE: [(&[u8], &str, &str); 4] = [
     (b"GIF8", "a GIF picture", "convert it to PNG"),
     (b"<!DOCTYPE", "a web page", "download the file itself"),
     (b"<html", "a web page", "download the file itself"),
     (b"version https://git-lfs", "a Git LFS pointer", "run `git lfs pull`"),
 ];
 
-/// Text is held twice while it is parsed, so it has a limit of its own.
-const LONGEST_TEXT: u64 = 2 << 30;
+/// What follows the last dot of a name, in lowercase.
+pub(super) fn extension(name: &str) -> String {
+    name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase())
+}
 
-impl Format {
-    fn from_extension(extension: &str) -> Option<Self> {
+/// The extension of the format whose signature starts `head`.
+pub(super) fn extension_by_signature(head: &[u8]) -> Option<&'static str> {
+    SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)).map(|&(_, extension)| extension)
+}
+
+impl InputFormat {
+    pub fn from_name(name: &str) -> Option<Self> {
+        let extension = extension(name);
         EXTENSIONS.iter().find(|(known, _)| *known == extension).map(|&(_, format)| format)
     }
 
-    pub fn of(file: &InputFile) -> Result<Self> {
-        let extension = file.extension();
+    pub fn is_archive(self) -> bool {
+        matches!(self, Self::Zip | Self::Gzip)
+    }
+
+    pub fn detect(name: &str, length: u64, file: impl Read) -> Result<Self> {
         let mut head = Vec::new();
-        file.open()?.take(32).read_to_end(&mut head)?;
+        file.take(32).read_to_end(&mut head)?;
         if head.is_empty() {
             return Err(Error::new("the file is empty").hint("copy or download it again"));
         }
-        let format = Self::from_extension(&extension);
-        let is_bare = matches!(format, Some(Self::Hgt | Self::R16 | Self::R32));
-        // Samples can spell a signature by chance, but hardly in a file that is also the right size.
-        let is_square = |bytes: u64| (file.len / bytes).isqrt().pow(2) * bytes == file.len;
-        let shortest = match is_bare {
-            true if is_square(2) || is_square(4) => 6,
+        let format = Self::from_name(name);
+        let is_headerless = matches!(format, Some(Self::Hgt | Self::Raw { .. }));
+        // Samples can spell a short signature by chance, so one is not believed of a file of a likely size.
+        let is_square = |bytes: u64| (length / bytes).isqrt().pow(2) * bytes == length;
+        let shortest = match is_headerless {
+            true if [1, 2, 4].into_iter().any(is_square) => 6,
             true => 3,
             false => 0,
         };
         let starts_with = |signature: &[u8]| signature.len() >= shortest && head.starts_with(signature);
 
-        if let Some((_, what, hint)) = IMPOSTORS.iter().find(|(signature, ..)| starts_with(signature)) {
+        if let Some((_, what, hint)) = UNREADABLE.iter().find(|(signature, ..)| starts_with(signature)) {
             return Err(Error::new(format!("it is {what}")).hint(*hint));
         }
         let actual = SIGNATURES.iter().find(|(signature, _)| starts_with(signature)).map(|&(_, actual)| actual);
         match (format, actual) {
-            (_, Some(actual)) if Self::from_extension(actual) != format => {
-                Err(Error::new(format!("it is really a {} file", actual.to_uppercase()))
-                    .hint(format!("end its name in .{actual}")))
-            }
-            (None, _) => Err(Error::new("its extension is not that of a format that can be read")
+            (Some(format), Some(actual)) if Self::from_name(&format!(".{actual}")) == Some(format) => Ok(format),
+            (_, Some("zip")) => Err(Error::new("it is a ZIP archive").hint("unpack it first, or add .zip to its name")),
+            (_, Some("gz")) => Err(Error::new("it is a gzip archive").hint("unpack it first, or add .gz to its name")),
+            (_, Some(actual)) => Err(Error::new(format!("it is really a {} file", actual.to_uppercase()))
+                .hint(format!("end its name in .{actual}"))),
+            (None, None) => Err(Error::new("its extension is not that of a format that can be read")
                 .hint(format!("use one of .{}", EXTENSIONS.map(|(known, _)| known).join(", .")))),
-            (Some(format), None) if !is_bare && format != Self::Asc => {
-                Err(Error::new(format!("it does not start as a {} file does", extension.to_uppercase()))
+            (Some(format), None) if is_headerless || format == Self::Asc => Ok(format),
+            (Some(_), None) => {
+                Err(Error::new(format!("it does not start as a {} file does", extension(name).to_uppercase()))
                     .hint("it is damaged or has the wrong extension"))
             }
-            (Some(format), _) => Ok(format),
         }
     }
-
-    pub fn open(self, node: &ImageIn, how: Unpack) -> Result<Raster> {
-        let (mut file, length) = (node.path.open()?, node.path.len);
-        match self {
-            Self::Png => picture::open_png(&mut *file, length, how),
-            Self::Bmp => picture::open_bmp(&mut *file, length, how),
-            Self::Jpeg => picture::open_jpeg(&mut *file, length, how),
-            Self::Exr => exr::open(&mut *file, length, how),
-            Self::Tiff => tiff::open(&mut *file, length),
-            Self::Npy => npy::open(&mut *file, length),
-            Self::Hgt => raw::open_hgt(length, &description(node)?),
-            Self::R16 => raw::open(length, 16, &description(node)?),
-            Self::R32 => raw::open(length, 32, &description(node)?),
-            Self::Asc if length > LONGEST_TEXT => {
-                Err(Error::new(format!("its {} of text pass the limit of 2 GiB", text::bytes(length)))
-                    .hint("convert it to a TIFF, which is read by window"))
-            }
-            Self::Asc => {
-                let mut bytes = Vec::new();
-                file.read_to_end(&mut bytes)?;
-                asc::parse(&text::decode(&bytes))
-            }
-        }
-    }
-}
-
-/// The node's fields, and for what they leave out, the sidecar.
-fn description(node: &ImageIn) -> Result<Description> {
-    let sidecar = node.path.sidecar.as_ref().map(|bytes| Description::from_sidecar(&text::decode(bytes)));
-    let mut description = sidecar.transpose()?.unwrap_or_default();
-    if let Some((width, height)) = node.size {
-        (description.width, description.height) = (Some(width.into()), Some(height.into()));
-    }
-    if let Some(order) = node.byte_order {
-        description.byte_order = Some(if order == ByteOrder::Big { "big" } else { "little" }.into());
-    }
-    Ok(description)
 }

@@ -1,45 +1,35 @@
-use super::format::Format;
-use super::patch::{Area, Patch, SLAB_SAMPLES};
-use super::raster::{Raster, Unpack};
-use super::sample::Number;
-use super::stretch::{Axis, Enlarge, stretch};
-use super::survey::{Reader, Survey};
+use super::bands::BandIndex;
+use super::format::InputFormat;
+use super::no_data::SMALLEST_SENTINEL;
+use super::open::{self, ImportCost};
+use super::options::{ByteOrder, ChannelName, Encoding, ImportOptions};
+use super::patch::{SLAB_SAMPLES, SampleBuffer, SampleRect};
+use super::reader::RasterReader;
+use super::remarks;
+use super::sample::NumberKind;
+use super::scan::{HoleFill, ScannedFile};
+use super::stretch::{Enlargement, StretchAxis, stretch};
 use crate::files::value_range::ValueRange;
 use landloom_core::kernel::Memory;
-use landloom_core::{Context, Error, InputFile, Piece, Reads, Resolution, Result, ViewMut, WholeMap, choice, node};
-
-choice! {
-    /// How a picture's colours stand for heights.
-    pub enum Encoding {
-        /// Brighter is higher.
-        Plain,
-        /// Mapbox's tenths of a metre above -10,000 m, with red as the high byte.
-        TerrainRgb,
-    }
-}
-
-choice! {
-    /// Which byte of a raw sample comes first.
-    pub enum ByteOrder {
-        Little,
-        Big,
-    }
-}
+use landloom_core::{Context, Declared, InputFile, Piece, Reads, Resolution, Result, ViewMut, WholeMap, node};
+use std::ops::Range;
 
 node! {
     /// Reads a picture or elevation data, stretched over the map.
     ///
-    /// It reads `.png`, `.bmp`, `.jpg`, `.tif`, `.exr`, `.npy`, `.hgt`, `.asc`, `.r16`, `.raw` and `.r32`.
+    /// It reads `.png`, `.bmp`, `.jpg`, `.webp`, `.tif`, `.exr`, `.npy`, `.hgt`, `.asc`, `.r8`, `.r16`, `.raw`
+    /// and `.r32`, and a `.zip` or `.gz` that holds one of those.
     /// At the map's size samples pass through untouched; shrinking averages and enlarging is bicubic.
-    /// Cells with no data are filled from their neighbours.
+    /// Cells with no data are filled from their neighbours, or set to `no_data`.
     pub struct ImageIn: WholeMap {
         /// The file, relative to the graph.
         path: InputFile;
-        /// The values, in the file's units, that become 0 and 1; `Auto` takes its lowest and highest.
+        /// The values that become 0 and 1: metres if the file states a scale or unit, else its own numbers.
+        /// `Auto` takes its lowest and highest.
         /// Left out: black and white for a picture, `Auto` for elevation in metres, and 0 and 1 for
         /// `.exr`, `.r32`, float `.npy` and any other floats that all lie between those.
         range: Option<ValueRange> = None;
-        /// `TerrainRgb` reads metres from the colours of a Mapbox elevation tile.
+        /// `TerrainRgb` and `Terrarium` read metres from the colours of a Mapbox or Mapzen elevation tile.
         encoding: Encoding = Encoding::Plain;
         /// The width and height of a raw file. Left out, those in a `.json` file beside it, or else a square.
         size: Option<(u32, u32)> = None, range(1, 4_194_304);
@@ -47,6 +37,11 @@ node! {
         byte_order: Option<ByteOrder> = None;
         /// Takes the file's first row as the southern one, as in Unity's raw files.
         flip: bool = false;
+        /// The channel or band that holds the heights: a name such as `"R"` or `"height"`, or a number from 1.
+        channel: Option<ChannelName> = None;
+        /// The height of cells with no data, in the units of `range`: 0 for a sea. Left out, they are filled
+        /// from their neighbours.
+        no_data: Option<f64> = None, range(-1e9, 1e9);
     }
     outputs {
         /// The heights. Of a colour picture, its brightness.
@@ -67,55 +62,36 @@ node! {
 const SLAB_BYTES: u64 = 16 * SLAB_SAMPLES as u64;
 
 impl ImageIn {
-    fn open(&self, how: Unpack) -> Result<Raster> {
-        let raster = Format::of(&self.path)?.open(self, how)?;
-        if self.encoding == Encoding::TerrainRgb && (raster.bands < 3 || raster.sample.bytes != 1) {
-            return Err(
-                Error::new("Terrain-RGB needs a colour picture of 8 bits a channel").hint("leave out `encoding`")
-            );
-        }
-        Ok(raster)
+    fn options(&self) -> ImportOptions<'_> {
+        let Self { range, encoding, size, byte_order, flip, no_data, .. } = *self;
+        let channel = self.channel.as_ref().map(|channel| channel.0.as_str());
+        ImportOptions { file: &self.path, range, encoding, size, byte_order, flip, channel, no_data }
     }
 
     fn naming_file<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|mut error| {
             error.message = format!("cannot read `{}`: {}", self.path.name, error.message);
-            error.field("path")
+            error.field.get_or_insert_with(|| "path".into());
+            error
         })
     }
 
-    /// Text has no header worth reading apart from the rest.
-    fn is_text(&self) -> bool {
-        Format::of(&self.path) == Ok(Format::Asc)
-    }
-
-    fn fill(&self, survey: &Survey, cx: &Context, out: &mut ViewMut) -> Result {
-        let Survey { raster, extremes: [lowest, highest], ends: (low, high), overview } = survey;
-        let mut reader = Reader::new(self, raster)?;
-        let window = Window { raster, cx };
-        let alpha = raster.bands.is_multiple_of(2).then(|| raster.bands - 1);
-        match (cx.port(), alpha) {
-            ("valid", _) if overview.is_some() => {
-                let mark = |value: f32| f32::from(!value.is_nan());
-                let read = |area: &Area| reader.heights(area).map(|patch| patch.map(mark));
-                window.fill(Enlarge::Coverage, read, |share| (share as f32).min(1.0), 0..1, out)
-            }
-            ("alpha", Some(band)) => window.band(&mut reader, band, 0, out),
-            ("valid" | "alpha", _) => {
+    fn fill(&self, scanned: &ScannedFile, cx: &Context, out: &mut ViewMut) -> Result {
+        type Port = <ImageIn as Declared>::Port;
+        let raster = &scanned.raster;
+        let mut reader = RasterReader::new(&self.options(), raster)?;
+        let window = ImportWindow { scanned, cx };
+        match (Self::wanted(cx), raster.bands.color, raster.bands.alpha) {
+            (Port::valid, ..) if scanned.stats.holes > 0 => window.valid(&mut reader, out),
+            (Port::alpha, _, Some(band)) => window.band(&mut reader, band, 0, out),
+            (Port::valid | Port::alpha, ..) => {
                 out.rows().for_each(|row| row.fill(1.0));
                 Ok(())
             }
-            ("color", _) if raster.bands >= 3 => (0..3).try_for_each(|band| window.band(&mut reader, band, band, out)),
-            _ => {
-                let read = |area: &Area| match overview {
-                    Some(overview) => overview.fill(area, |area| reader.heights(area)),
-                    None => reader.heights(area),
-                };
-                let span = if high == low { 1.0 } else { high - low };
-                // Clamping cuts off the overshoot of bicubic enlargement.
-                let scale = |value: f64| finite((value.clamp((*lowest).into(), (*highest).into()) - low) / span);
-                window.fill(Enlarge::Bicubic, read, scale, 0..out.channels(), out)
+            (Port::color, Some(bands), _) => {
+                (0..3).try_for_each(|channel| window.band(&mut reader, bands[channel], channel, out))
             }
+            (Port::value | Port::color, ..) => window.heights(&mut reader, out),
         }
     }
 }
@@ -125,35 +101,58 @@ fn finite(value: f64) -> f32 {
 }
 
 /// The pixels being filled, and the file that is stretched over their map.
-struct Window<'a> {
-    raster: &'a Raster,
+struct ImportWindow<'a> {
+    scanned: &'a ScannedFile,
     cx: &'a Context<'a>,
 }
 
-impl Window<'_> {
-    fn band(&self, reader: &mut Reader, band: usize, channel: usize, out: &mut ViewMut) -> Result {
-        let sample = self.raster.sample;
-        let (white, is_bounded) = (sample.full_scale(), sample.number == Number::Unsigned);
-        let known = |value: f32| if value.is_finite() { value } else { 0.0 };
-        let read = |area: &Area| reader.band(area, band).map(|patch| patch.map(known));
+impl ImportWindow<'_> {
+    fn heights(&self, reader: &mut RasterReader, out: &mut ViewMut) -> Result {
+        let read = |rect: &SampleRect| match &self.scanned.holes {
+            HoleFill::NoHoles => reader.heights(rect),
+            HoleFill::Constant(fill) => {
+                Ok(reader.heights(rect)?.map(|value| if value.is_nan() { *fill } else { value }))
+            }
+            HoleFill::FromNeighbours(filler) => filler.fill(rect, |rect| reader.heights(rect)),
+        };
+        let [lowest, highest] = self.scanned.extremes().map(f64::from);
+        let (low, high) = self.scanned.ends;
+        let span = if high == low { 1.0 } else { high - low };
+        // Clamping cuts off the overshoot of bicubic enlargement.
+        let scale = |value: f64| finite((value.clamp(lowest, highest) - low) / span);
+        self.fill(Enlargement::Bicubic, read, scale, 0..out.channels(), out)
+    }
+
+    fn valid(&self, reader: &mut RasterReader, out: &mut ViewMut) -> Result {
+        let read = |rect: &SampleRect| Ok(reader.heights(rect)?.map(|value| f32::from(!value.is_nan())));
+        self.fill(Enlargement::Coverage, read, |share| (share as f32).min(1.0), 0..1, out)
+    }
+
+    fn band(&self, reader: &mut RasterReader, band: BandIndex, channel: usize, out: &mut ViewMut) -> Result {
+        let white = self.scanned.raster.white;
+        let is_bounded = self.scanned.raster.sample.number == NumberKind::Unsigned;
+        let known = |value: f32| if value.abs() < SMALLEST_SENTINEL { value } else { 0.0 };
+        let read = |rect: &SampleRect| reader.band(rect, band).map(|patch| patch.map(known));
         let scale = |value: f64| finite(if is_bounded { value.clamp(0.0, white) } else { value } / white);
-        self.fill(Enlarge::Bicubic, read, scale, channel..channel + 1, out)
+        self.fill(Enlargement::Bicubic, read, scale, channel..channel + 1, out)
     }
 
     fn fill(
         &self,
-        enlarge: Enlarge,
-        mut read: impl FnMut(&Area) -> Result<Patch>,
+        enlarge: Enlargement,
+        mut read: impl FnMut(&SampleRect) -> Result<SampleBuffer>,
         finish: impl Fn(f64) -> f32,
-        channels: std::ops::Range<usize>,
+        channels: Range<usize>,
         out: &mut ViewMut,
     ) -> Result {
         const BAND_ROWS: usize = 64;
-        let (map, rect) = (self.cx.map(), out.rect());
-        let across = Axis { samples: self.raster.width, pixels: map.width, window: rect.columns() };
-        let mut read = |area: &Area| self.cx.checkpoint().and_then(|()| read(area));
+        let map = self.cx.map();
+        let rect = out.rect();
+        let (width, height) = self.scanned.raster.upright_size();
+        let across = StretchAxis { samples: width, pixels: map.width, window: rect.columns() };
+        let mut read = |rect: &SampleRect| self.cx.checkpoint().and_then(|()| read(rect));
         for band in rect.pieces(usize::MAX, BAND_ROWS) {
-            let down = Axis { samples: self.raster.height, pixels: map.height, window: band.rows() };
+            let down = StretchAxis { samples: height, pixels: map.height, window: band.rows() };
             let mut values = vec![0.0; band.width * band.height];
             stretch([&across, &down], enlarge, &mut read, &finish, &mut values)?;
             for (row, values) in ((band.y - rect.y) as usize..).zip(values.chunks(band.width)) {
@@ -165,7 +164,7 @@ impl Window<'_> {
 }
 
 impl WholeMap for ImageIn {
-    type Solution = Survey;
+    type Solution = ScannedFile;
 
     fn resolution(&self) -> Option<Resolution> {
         None
@@ -176,23 +175,23 @@ impl WholeMap for ImageIn {
     }
 
     fn check(&self, _: &Context) -> Result {
-        if self.is_text() { Ok(()) } else { self.naming_file(self.open(Unpack::Header).map(drop)) }
+        self.naming_file(open::inspect(&self.options()).map(drop))
     }
 
     fn memory(&self, _: &Context) -> Memory {
-        // Text has at most one sample, of four bytes, for every two characters.
-        let (samples, scratch) = if self.is_text() {
-            (2 * self.path.len, 2 * self.path.len)
-        } else {
-            (self.open(Unpack::Header).map_or(0, |raster| raster.memory()), 0)
-        };
-        let slab = SLAB_BYTES.min(16 * samples.max(self.path.len));
-        let solution = samples + slab / 4;
-        Memory { solution, peak: solution + scratch + slab * rayon::current_num_threads() as u64 }
+        let ImportCost { kept, scratch, cells } = open::inspect(&self.options()).unwrap_or_default();
+        let slab = SLAB_BYTES.min(cells.saturating_mul(16));
+        let slabs_at_once = cells.div_ceil(SLAB_SAMPLES as u64).min(rayon::current_num_threads() as u64);
+        let solution = kept.saturating_add(slab / 4);
+        Memory { solution, peak: solution.saturating_add(scratch + slab * slabs_at_once) }
     }
 
-    fn solve(&self, cx: &Context) -> Result<Survey> {
-        self.naming_file(self.open(Unpack::Whole).and_then(|raster| Survey::new(self, raster, cx)))
+    fn solve(&self, cx: &Context) -> Result<ScannedFile> {
+        let options = self.options();
+        let scanned = open::open(&options, cx).and_then(|raster| ScannedFile::new(&options, raster, cx));
+        let scanned = self.naming_file(scanned)?;
+        self.naming_file(remarks::tell(&options, &scanned, cx))?;
+        Ok(scanned)
     }
 
     /// Files are stored by rows, so wide pieces take the fewest reads.
@@ -201,10 +200,11 @@ impl WholeMap for ImageIn {
     }
 
     fn fill_memory(&self, _: &Context) -> u64 {
-        SLAB_BYTES.min(64 * self.path.len)
+        let is_archive = InputFormat::from_name(&self.path.name).is_some_and(InputFormat::is_archive);
+        if is_archive { SLAB_BYTES } else { SLAB_BYTES.min(64 * self.path.len) }
     }
 
-    fn sample(&self, survey: &Survey, cx: &Context, out: &mut ViewMut) -> Result {
-        self.naming_file(self.fill(survey, cx, out))
+    fn sample(&self, scanned: &ScannedFile, cx: &Context, out: &mut ViewMut) -> Result {
+        self.naming_file(self.fill(scanned, cx, out))
     }
 }

@@ -8,12 +8,12 @@ use serde::{Deserialize, Serialize};
 pub(super) const SLAB_SAMPLES: usize = 1 << 20;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Area {
+pub(super) struct SampleRect {
     pub columns: Range<usize>,
     pub rows: Range<usize>,
 }
 
-impl Area {
+impl SampleRect {
     /// The same samples, counted from the corner of `outer`.
     pub fn within(&self, outer: &Self) -> Self {
         let shift = |inner: &Range<usize>, start: usize| inner.start - start..inner.end - start;
@@ -29,13 +29,13 @@ pub(super) fn pieces(range: &Range<usize>, size: usize) -> impl Iterator<Item = 
 
 /// Samples row by row. NaN stands for no data.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Patch {
+pub(super) struct SampleBuffer {
     pub width: usize,
     pub values: Vec<f32>,
 }
 
-impl Patch {
-    pub fn zeros(area: &Area) -> Self {
+impl SampleBuffer {
+    pub fn zeros(area: &SampleRect) -> Self {
         let width = area.columns.len();
         Self { width, values: vec![0.0; width * area.rows.len()] }
     }
@@ -61,13 +61,13 @@ impl Patch {
         self.values.iter().fold(false, |found, value| found | value.is_nan())
     }
 
-    pub fn paste(&mut self, area: &Area, source: &Self) {
+    pub fn paste(&mut self, area: &SampleRect, source: &Self) {
         for (row, values) in self.rows_mut().skip(area.rows.start).zip(source.values.chunks(source.width)) {
             row[area.columns.clone()].copy_from_slice(values);
         }
     }
 
-    pub fn crop(&self, area: &Area) -> Self {
+    pub fn crop(&self, area: &SampleRect) -> Self {
         let rows: Vec<_> = area.rows.clone().map(|y| &self.row(y)[area.columns.clone()]).collect();
         Self { width: area.columns.len(), values: rows.concat() }
     }

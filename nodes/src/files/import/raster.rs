@@ -1,25 +1,21 @@
-//! A file's grid of samples, whatever its format, and how to read a rectangle of it.
+//! A file's grid of samples, whatever its format, and what the file says about them.
 
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::io::Cursor;
 
 use serde::{Deserialize, Serialize};
 
-use super::patch::{Area, Patch};
-use super::sample::{Layout, Sample};
-use super::tiff::Chunks;
+use super::bands::{BandIndex, BandRoles};
+use super::no_data::NoData;
+use super::orientation::Orientation;
+use super::patch::{SampleBuffer, SampleRect};
+use super::sample::{ByteLayout, SampleType};
+use super::tiff_blocks::TiffBlocks;
 use landloom_core::declare::ReadSeek;
 use landloom_core::{Error, Result};
 
-/// The most samples a file may have on a side.
-const LONGEST_SIDE: u64 = 1 << 22;
-/// The most bytes a format that cannot be read by window may unpack to.
-const MOST_HELD_BYTES: u64 = 2 << 30;
-/// No compression in these formats does better than this, even on a blank picture.
-const BEST_COMPRESSION: u64 = 4096;
-
 /// Which values become 0 and 1 when the graph does not say.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Units {
+pub(super) enum DefaultRange {
     /// Black and white.
     FullScale,
     /// The lowest and highest.
@@ -33,120 +29,143 @@ pub(super) enum Units {
 /// How much of a compressed picture to read.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Unpack {
-    /// Enough to check it and to learn its size. `Storage::Held` is left empty.
+    /// Enough to check it and to learn its size. `SampleStorage::Memory` is left empty.
     Header,
     Whole,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) enum Storage {
+pub(super) enum SampleStorage {
     /// Uncompressed, in the file.
-    File(Layout),
+    File(ByteLayout),
     /// Unpacked, in memory.
-    Held(Layout, Vec<u8>),
-    Tiff(Chunks),
+    Memory(ByteLayout, Vec<u8>),
+    Tiff(Box<TiffBlocks>),
+}
+
+/// Metres are `sample * scale + offset`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Calibration {
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Calibration {
+    pub const IDENTITY: Self = Self { scale: 1.0, offset: 0.0 };
+
+    pub fn metres(self, sample: f64) -> f64 {
+        sample * self.scale + self.offset
+    }
+
+    pub fn sample(self, metres: f64) -> f64 {
+        (metres - self.offset) / self.scale
+    }
+}
+
+/// The width of a stored cell on the ground, over its length.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) enum CellAspect {
+    Projected(f64),
+    /// Of a grid in degrees, which is commonly shown with square cells all the same.
+    Geographic(f64),
+}
+
+impl CellAspect {
+    pub fn at_latitude(aspect_in_degrees: f64, latitude: f64) -> Self {
+        Self::Geographic(aspect_in_degrees * libm::cos(latitude.to_radians()))
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Raster {
-    pub width: usize,
-    pub height: usize,
-    /// Grey, grey and alpha, RGB, or RGB and alpha.
-    pub bands: usize,
-    pub sample: Sample,
-    pub units: Units,
-    pub no_data: Option<f32>,
-    pub storage: Storage,
+pub(super) struct FileRaster {
+    /// Columns and rows, as stored.
+    pub size: (usize, usize),
+    pub sample: SampleType,
+    /// The sample that stands for white.
+    pub white: f64,
+    /// Whether the file has that the other way round.
+    pub zero_is_white: bool,
+    pub bands: BandRoles,
+    /// If not empty, the first band holds indices into it, and the next three are their colours.
+    pub palette: Vec<[f32; 3]>,
+    pub default_range: DefaultRange,
+    pub calibration: Calibration,
+    pub no_data: NoData,
+    pub orientation: Orientation,
+    pub cell_aspect: CellAspect,
+    pub storage: SampleStorage,
+    /// A TIFF's mask page: 0 where there is no data.
+    pub mask: Option<Box<TiffBlocks>>,
+    /// The bytes of a file that came out of an archive and is read by window.
+    pub extracted: Option<Vec<u8>>,
+    /// The bytes that unpacking needs beside the samples.
+    pub scratch: u64,
+    /// What was chosen or assumed in reading it. Each goes on from the file's name.
+    #[serde(skip)]
+    pub notes: Vec<String>,
+    /// Likewise.
+    #[serde(skip)]
+    pub warnings: Vec<Error>,
 }
 
-impl Raster {
+impl FileRaster {
+    /// A north-up raster with square cells, all of which have data.
+    pub fn new(
+        size: (usize, usize),
+        sample: SampleType,
+        bands: BandRoles,
+        default_range: DefaultRange,
+        storage: SampleStorage,
+    ) -> Self {
+        Self {
+            size,
+            sample,
+            white: sample.full_scale(),
+            zero_is_white: false,
+            bands,
+            palette: Vec::new(),
+            default_range,
+            calibration: Calibration::IDENTITY,
+            no_data: NoData::NONE,
+            orientation: Orientation::default(),
+            cell_aspect: CellAspect::Projected(1.0),
+            storage,
+            mask: None,
+            extracted: None,
+            scratch: 0,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn upright_size(&self) -> (usize, usize) {
+        self.orientation.upright_size(self.size)
+    }
+
     /// The most bytes of samples that it keeps in memory.
     pub fn memory(&self) -> u64 {
-        let unpacked = self.width as u64 * self.height as u64 * (self.bands * self.sample.bytes) as u64;
+        let samples = match &self.storage {
+            SampleStorage::File(_) => 0,
+            SampleStorage::Memory(..) => {
+                self.size.0 as u64 * self.size.1 as u64 * (self.bands.count * self.sample.bytes) as u64
+            }
+            SampleStorage::Tiff(blocks) => blocks.memory(),
+        };
+        samples.saturating_add(self.mask.as_ref().map_or(0, |mask| mask.memory()))
+    }
+
+    /// A rectangle of one band, as stored.
+    pub fn read(&self, file: &mut dyn ReadSeek, rect: &SampleRect, band: BandIndex) -> Result<SampleBuffer> {
+        if !self.palette.is_empty() && band != BandIndex::FIRST {
+            let color = |index: f32| self.palette.get(index as usize).map_or(0.0, |color| color[band.0 - 1]);
+            return Ok(self.read(file, rect, BandIndex::FIRST)?.map(color));
+        }
         match &self.storage {
-            Storage::File(_) => 0,
-            Storage::Held(..) => unpacked,
-            Storage::Tiff(chunks) => chunks.memory(self.sample).min(2 * unpacked),
+            SampleStorage::File(layout) => Ok(layout.read(file, self.sample, rect, band)?),
+            SampleStorage::Memory(layout, bytes) => {
+                Ok(layout.read(&mut Cursor::new(bytes), self.sample, rect, band)?)
+            }
+            SampleStorage::Tiff(blocks) => blocks.read(file, rect, band),
         }
     }
-
-    pub fn read(&self, file: &mut dyn ReadSeek, area: &Area, band: usize) -> Result<Patch> {
-        match &self.storage {
-            Storage::File(layout) => read_flat(file, *layout, self.sample, area, band),
-            Storage::Held(layout, bytes) => read_flat(&mut Cursor::new(bytes), *layout, self.sample, area, band),
-            Storage::Tiff(chunks) => chunks.read(self, file, area, band),
-        }
-    }
-}
-
-fn read_flat(
-    file: &mut (impl Read + Seek + ?Sized),
-    layout: Layout,
-    sample: Sample,
-    area: &Area,
-    band: usize,
-) -> Result<Patch> {
-    let mut patch = Patch::zeros(area);
-    let mut bytes = Vec::new();
-    let mut read_run = |x: usize, y: usize, stride: u64, out: &mut [f32]| {
-        bytes.resize((out.len() - 1) * stride as usize + sample.bytes, 0);
-        file.seek(SeekFrom::Start(layout.offset(x, y, band)))?;
-        file.read_exact(&mut bytes)?;
-        sample.decode(&bytes, stride as usize, out);
-        std::io::Result::Ok(())
-    };
-    if layout.column <= layout.row {
-        for (y, row) in area.rows.clone().zip(patch.rows_mut()) {
-            read_run(area.columns.start, y, layout.column, row)?;
-        }
-    } else {
-        let mut column = vec![0.0; area.rows.len()];
-        for (offset, x) in area.columns.clone().enumerate() {
-            read_run(x, area.rows.start, layout.row, &mut column)?;
-            patch.rows_mut().zip(&column).for_each(|(row, &value)| row[offset] = value);
-        }
-    }
-    Ok(patch)
-}
-
-/// A width and height from a header, once they are known to be sane.
-pub(super) fn checked_size(width: u64, height: u64) -> Result<(usize, usize)> {
-    if [width, height].iter().all(|side| (1..=LONGEST_SIDE).contains(side)) {
-        return Ok((width as usize, height as usize));
-    }
-    Err(Error::new(format!("it claims a size of {width} x {height}"))
-        .hint(format!("each side must be from 1 to {LONGEST_SIDE}; the file may be damaged")))
-}
-
-/// Refuses a header that claims more than `stored` compressed bytes could hold.
-pub(super) fn check_plausible((width, height): (usize, usize), unpacked: u64, stored: u64) -> Result<()> {
-    if unpacked / BEST_COMPRESSION <= stored {
-        return Ok(());
-    }
-    Err(Error::new(format!("it claims a size of {width} x {height}, far more than its {stored} bytes can hold"))
-        .hint("the file is truncated or damaged"))
-}
-
-/// Checks that a picture can be unpacked whole, and gives the bytes that takes.
-pub(super) fn check_room(size: (usize, usize), unpacked: u64, stored: u64) -> Result<usize> {
-    check_plausible(size, unpacked, stored)?;
-    if unpacked > MOST_HELD_BYTES {
-        let (width, height) = size;
-        return Err(Error::new(format!("{width} x {height} is too large to unpack whole: the limit is 2 GiB"))
-            .hint("convert it to a tiled TIFF, .npy or raw file, which are read by window"));
-    }
-    Ok(unpacked as usize)
-}
-
-pub(super) fn truncated(needed: u64, length: u64) -> Error {
-    Error::new(format!("the file is truncated: it has {length} bytes of the {needed} it needs"))
-        .hint("copy or download it again")
-}
-
-/// A decoder's complaint. Theirs come in mixed case and sometimes run over several lines.
-pub(super) fn damaged(format: &str, cause: impl std::fmt::Display) -> Error {
-    let cause = cause.to_string();
-    let cause: String = cause.lines().next().unwrap_or_default().trim_end_matches('.').chars().take(200).collect();
-    Error::new(format!("the {format} is truncated, damaged or of an unsupported kind ({cause})"))
-        .hint("save or download it again")
 }

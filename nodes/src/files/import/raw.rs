@@ -1,41 +1,38 @@
-//! Files that are nothing but samples: `.r16`, `.raw`, `.r32` and SRTM's `.hgt`.
+//! Files that are nothing but samples: `.r8`, `.r16`, `.raw`, `.r32` and SRTM's `.hgt`.
 
-use serde::Deserialize;
-
-use super::raster::{Raster, Storage, Units, checked_size};
-use super::sample::{Layout, Number, Sample};
+use super::bands::BandRoles;
+use super::errors::checked_size;
+use super::no_data::NoData;
+use super::options::{ByteOrder, ImportOptions};
+use super::raster::{CellAspect, DefaultRange, FileRaster, SampleStorage};
+use super::sample::{ByteLayout, NumberKind, SampleType};
+use crate::files::sidecar::RawDescription;
 use landloom_core::{Error, Result};
 
-/// What the graph or a sidecar says about a raw file. The sidecar's form is Unreal's.
-#[derive(Debug, Default, Deserialize)]
-pub(super) struct Description {
-    pub width: Option<u64>,
-    pub height: Option<u64>,
-    /// Bits per pixel, in Unreal's spelling.
-    #[serde(alias = "bpp")]
-    pub bbp: Option<u64>,
-    pub byte_order: Option<String>,
-}
-
-impl Description {
-    pub fn from_sidecar(text: &str) -> Result<Self> {
-        serde_json::from_str(text).map_err(|error| {
-            Error::new(format!("its .json sidecar is not valid: {error}"))
-                .hint(r#"write it as {"width": 1009, "height": 505, "bbp": 16}"#)
-        })
+/// The node's fields, and for what they leave out, the sidecar.
+pub(super) fn describe(options: &ImportOptions, sidecar: Option<&[u8]>) -> Result<RawDescription> {
+    let mut description = sidecar.map(RawDescription::parse).transpose()?.unwrap_or_default();
+    if let Some((width, height)) = options.size {
+        description.width = Some(width.into());
+        description.height = Some(height.into());
     }
+    if let Some(order) = options.byte_order {
+        description.byte_order = Some(if order == ByteOrder::Big { "big" } else { "little" }.into());
+    }
+    Ok(description)
 }
 
 /// `bits` is what the extension implies.
-pub(super) fn open(length: u64, bits: u64, description: &Description) -> Result<Raster> {
+pub(super) fn open(length: u64, bits: u64, description: &RawDescription) -> Result<FileRaster> {
     let invalid = |what: String, allowed: &str| {
         Error::new(format!("its .json sidecar gives {what}")).hint(format!("use {allowed}"))
     };
-    let (number, bytes, units) = match description.bbp.unwrap_or(bits) {
-        8 => (Number::Unsigned, 1, Units::FullScale),
-        16 => (Number::Unsigned, 2, Units::FullScale),
-        32 => (Number::Float, 4, Units::Fractions),
-        other => return Err(invalid(format!("a `bbp` of {other}"), "8, 16 or 32")),
+    let key = if description.bpp.is_some() { "bpp" } else { "bbp" };
+    let (number, bytes, default_range) = match description.bpp.or(description.bbp).unwrap_or(bits) {
+        8 => (NumberKind::Unsigned, 1, DefaultRange::FullScale),
+        16 => (NumberKind::Unsigned, 2, DefaultRange::FullScale),
+        32 => (NumberKind::Float, 4, DefaultRange::Fractions),
+        other => return Err(invalid(format!("a `{key}` of {other}"), "8, 16 or 32")),
     };
     let big_endian = match description.byte_order.as_deref().map(str::to_lowercase).as_deref() {
         None | Some("little") => false,
@@ -57,16 +54,37 @@ pub(super) fn open(length: u64, bits: u64, description: &Description) -> Result<
         }
         None => square(length, bytes, "give `size: (width, height)`, or check that the file is not truncated")?,
     };
-    Ok(raster(size, Sample { number, bytes, big_endian }, units, None))
+    Ok(raster(size, SampleType { number, bytes, big_endian }, default_range))
 }
 
-pub(super) fn open_hgt(length: u64, description: &Description) -> Result<Raster> {
+pub(super) fn open_hgt(name: &str, length: u64, description: &RawDescription) -> Result<FileRaster> {
     const VOID: f32 = -32768.0;
-    let size = match description.width.zip(description.height) {
-        Some(_) => open(length, 16, description).map(|raster| (raster.width, raster.height))?,
-        None => square(length, 2, "an SRTM tile has 1201 or 3601 samples a side; this one may be truncated")?,
+    /// Past 50° of latitude, tiles may have half as many columns.
+    const OBLONG: [(usize, usize); 2] = [(601, 1201), (1801, 3601)];
+    let oblong = OBLONG.into_iter().find(|(width, height)| (2 * width * height) as u64 == length);
+    let size = match (description.width.zip(description.height), oblong) {
+        (Some(_), _) => open(length, 16, description)?.size,
+        (None, Some(size)) => size,
+        (None, None) => square(length, 2, "an SRTM tile has 1201 or 3601 samples a side; this one may be truncated")?,
     };
-    Ok(raster(size, Sample { number: Number::Signed, bytes: 2, big_endian: true }, Units::Metres, Some(VOID)))
+    let sample = SampleType { number: NumberKind::Signed, bytes: 2, big_endian: true };
+    let mut raster = raster(size, sample, DefaultRange::Metres);
+    raster.no_data = NoData::exactly(VOID);
+    if let Some(latitude) = tile_latitude(name) {
+        raster.cell_aspect = CellAspect::at_latitude(size.1 as f64 / size.0 as f64, latitude);
+    }
+    Ok(raster)
+}
+
+/// The middle of a one-degree tile that is named after its south-west corner, as in `N44W072.hgt`.
+fn tile_latitude(path: &str) -> Option<f64> {
+    let name = path.rsplit(['/', '\\']).next()?;
+    let degrees = f64::from(name.get(1..3)?.parse::<u8>().ok()?);
+    match name.get(..1)? {
+        "N" | "n" => Some(degrees + 0.5),
+        "S" | "s" => Some(0.5 - degrees),
+        _ => None,
+    }
 }
 
 fn square(length: u64, sample_bytes: usize, hint: &str) -> Result<(usize, usize)> {
@@ -78,7 +96,7 @@ fn square(length: u64, sample_bytes: usize, hint: &str) -> Result<(usize, usize)
     checked_size(side, side)
 }
 
-fn raster((width, height): (usize, usize), sample: Sample, units: Units, no_data: Option<f32>) -> Raster {
-    let storage = Storage::File(Layout::interleaved(0, width, 1, sample));
-    Raster { width, height, bands: 1, sample, units, no_data, storage }
+fn raster(size: (usize, usize), sample: SampleType, default_range: DefaultRange) -> FileRaster {
+    let storage = SampleStorage::File(ByteLayout::interleaved(0, size.0, 1, sample));
+    FileRaster::new(size, sample, BandRoles::grey(1), default_range, storage)
 }

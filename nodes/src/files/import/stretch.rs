@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::patch::{Area, Patch, SLAB_SAMPLES};
+use super::patch::{SLAB_SAMPLES, SampleBuffer, SampleRect};
 
 /// One direction of a window.
 #[derive(Clone, Debug)]
-pub(super) struct Axis {
+pub(super) struct StretchAxis {
     /// Samples across the file.
     pub samples: usize,
     /// Pixels across the map.
@@ -16,27 +16,27 @@ pub(super) struct Axis {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Enlarge {
+pub(super) enum Enlargement {
     Bicubic,
     /// Each pixel is the mean of what it covers, which keeps a mask's edges in place.
     Coverage,
 }
 
 /// For each pixel, its first sample and the weights of the samples from there on.
-struct Taps {
+struct AxisWeights {
     pixels: Vec<(usize, Range<usize>)>,
     weights: Vec<f64>,
     samples: Range<usize>,
 }
 
-impl Taps {
-    fn new(axis: &Axis, enlarge: Enlarge) -> Self {
+impl AxisWeights {
+    fn new(axis: &StretchAxis, enlarge: Enlargement) -> Self {
         let (mut pixels, mut weights) = (Vec::new(), Vec::new());
         let (mut lowest, mut end) = (usize::MAX, 0);
         for pixel in axis.window.clone() {
             let pixel = pixel.clamp(0, axis.pixels as i64 - 1) as usize;
             let start = weights.len();
-            let first = if axis.samples < axis.pixels && enlarge == Enlarge::Bicubic {
+            let first = if axis.samples < axis.pixels && enlarge == Enlargement::Bicubic {
                 cubic_weights(axis, pixel, &mut weights)
             } else {
                 area_weights(axis, pixel, &mut weights)
@@ -53,7 +53,7 @@ impl Taps {
 }
 
 /// Lengths are in units that divide both a pixel and a sample, so equal sizes give exactly 1.
-fn area_weights(axis: &Axis, pixel: usize, weights: &mut Vec<f64>) -> usize {
+fn area_weights(axis: &StretchAxis, pixel: usize, weights: &mut Vec<f64>) -> usize {
     let (pixel_length, sample_length) = (axis.samples as u64, axis.pixels as u64);
     let (start, end) = (pixel as u64 * pixel_length, (pixel as u64 + 1) * pixel_length);
     let first = start / sample_length;
@@ -64,7 +64,7 @@ fn area_weights(axis: &Axis, pixel: usize, weights: &mut Vec<f64>) -> usize {
     first as usize
 }
 
-fn cubic_weights(axis: &Axis, pixel: usize, weights: &mut Vec<f64>) -> usize {
+fn cubic_weights(axis: &StretchAxis, pixel: usize, weights: &mut Vec<f64>) -> usize {
     let position = (pixel as f64 + 0.5) * axis.samples as f64 / axis.pixels as f64 - 0.5;
     let t = position - position.floor();
     let spline =
@@ -80,28 +80,29 @@ fn cubic_weights(axis: &Axis, pixel: usize, weights: &mut Vec<f64>) -> usize {
 
 /// Fills `out` with the window, passing each value through `finish`.
 pub(super) fn stretch<E>(
-    [across, down]: [&Axis; 2],
-    enlarge: Enlarge,
-    mut read: impl FnMut(&Area) -> Result<Patch, E>,
+    [across, down]: [&StretchAxis; 2],
+    enlarge: Enlargement,
+    mut read: impl FnMut(&SampleRect) -> Result<SampleBuffer, E>,
     finish: impl Fn(f64) -> f32,
     out: &mut [f32],
 ) -> Result<(), E> {
-    let is_copy =
-        |axis: &Axis| axis.samples == axis.pixels && axis.window.start >= 0 && axis.window.end <= axis.pixels as i64;
+    let is_copy = |axis: &StretchAxis| {
+        axis.samples == axis.pixels && axis.window.start >= 0 && axis.window.end <= axis.pixels as i64
+    };
     if is_copy(across) && is_copy(down) {
-        let range = |axis: &Axis| axis.window.start as usize..axis.window.end as usize;
-        let patch = read(&Area { columns: range(across), rows: range(down) })?;
+        let range = |axis: &StretchAxis| axis.window.start as usize..axis.window.end as usize;
+        let patch = read(&SampleRect { columns: range(across), rows: range(down) })?;
         out.iter_mut().zip(patch.values).for_each(|(out, value)| *out = finish(value.into()));
         return Ok(());
     }
 
-    let (columns, rows) = (Taps::new(across, enlarge), Taps::new(down, enlarge));
-    // Negative zero is the sum of nothing that leaves every value as it is, zeros included.
+    let (columns, rows) = (AxisWeights::new(across, enlarge), AxisWeights::new(down, enlarge));
+    // Negative zero is the identity of addition: unlike 0.0, it keeps the sign of a zero added to it.
     let mut sums = vec![-0.0; out.len()];
     let mut line = vec![0.0; columns.pixels.len()];
     let slab = (SLAB_SAMPLES / columns.samples.len()).max(1);
     for top in rows.samples.clone().step_by(slab) {
-        let area = Area { columns: columns.samples.clone(), rows: top..rows.samples.end.min(top + slab) };
+        let area = SampleRect { columns: columns.samples.clone(), rows: top..rows.samples.end.min(top + slab) };
         let patch = read(&area)?;
         for (y, samples) in area.rows.zip(patch.values.chunks(patch.width)) {
             for (value, (first, weights)) in line.iter_mut().zip(columns.iter()) {
@@ -124,12 +125,12 @@ mod tests {
     use super::*;
 
     fn stretch_row(values: &[f32], pixels: usize, window: Range<i64>) -> Vec<f32> {
-        let patch = Patch { width: values.len(), values: values.to_vec() };
+        let patch = SampleBuffer { width: values.len(), values: values.to_vec() };
         let mut out = vec![0.0; window.clone().count()];
-        let across = Axis { samples: values.len(), pixels, window };
-        let down = Axis { samples: 1, pixels: 1, window: 0..1 };
-        let read = |area: &Area| Ok::<_, ()>(patch.crop(area));
-        stretch([&across, &down], Enlarge::Bicubic, read, |value| value as f32, &mut out).unwrap();
+        let across = StretchAxis { samples: values.len(), pixels, window };
+        let down = StretchAxis { samples: 1, pixels: 1, window: 0..1 };
+        let read = |area: &SampleRect| Ok::<_, ()>(patch.crop(area));
+        stretch([&across, &down], Enlargement::Bicubic, read, |value| value as f32, &mut out).unwrap();
         out
     }
 

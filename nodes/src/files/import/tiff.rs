@@ -1,273 +1,167 @@
-//! TIFF and GeoTIFF, read one strip or tile at a time.
+//! TIFF and GeoTIFF: chooses the page and its mask, and works out what their tags mean.
 
-use std::collections::{HashMap, VecDeque};
-use std::sync::{Arc, Mutex, OnceLock};
-
-use serde::{Deserialize, Serialize};
-use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
-use tiff::tags::{ByteOrder, Tag};
-use tiff::{ColorType, TiffError, TiffResult};
-
-use super::patch::{Area, Patch, pieces};
-use super::raster::{Raster, Storage, Units, check_plausible, check_room, checked_size, damaged, truncated};
-use super::sample::{Layout, Number, Sample};
+use super::bands::{BandIndex, BandRoles, HeightSource};
+use super::errors::{damaged, name_list, unsupported};
+use super::no_data::NoData;
+use super::orientation::Orientation;
+use super::raster::{Calibration, DefaultRange, FileRaster, SampleStorage};
+use super::sample::NumberKind;
+use super::tiff_blocks::TiffBlocks;
+use super::tiff_geo::{self, GeoTransform};
+use super::tiff_tags::{TiffDirectories, TiffPage, TiffTags, photometric};
 use landloom_core::declare::ReadSeek;
-use landloom_core::sync::lock;
 use landloom_core::{Error, Result};
 
-/// Unpacked chunks are kept up to this size, which is a row of 256-pixel f32 tiles 32768 wide.
-const KEPT_BYTES: u64 = 32 << 20;
-/// What a file that leaves its empty chunks out may claim beyond what its bytes could hold.
-const SPARSE_ALLOWANCE: u64 = 64 << 20;
-
-type Tiff<'a> = Decoder<&'a mut dyn ReadSeek>;
-
-/// How a file is cut into strips or tiles.
-#[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Chunks {
-    width: usize,
-    height: usize,
-    /// Samples side by side in a pixel: 1 if each band has chunks of its own.
-    interleaved: usize,
-    /// Bytes in the file for each chunk. A chunk without any has no data.
-    lengths: Vec<u64>,
-    #[serde(skip)]
-    recent: Mutex<Recent>,
-}
-
-#[derive(Debug)]
-struct Chunk {
-    bytes: Vec<u8>,
-    layout: Layout,
-}
-
-type SharedChunk = Arc<OnceLock<Result<Chunk>>>;
-
-#[derive(Debug, Default)]
-struct Recent {
-    chunks: HashMap<usize, SharedChunk>,
-    oldest_first: VecDeque<usize>,
-}
-
-fn failed(error: TiffError) -> Error {
-    damaged("TIFF", error)
-}
-
-fn decoder(file: &mut dyn ReadSeek) -> Result<Tiff<'_>> {
-    file.rewind()?;
-    let mut limits = Limits::default();
-    // Chunks are checked against the file's length instead.
-    limits.intermediate_buffer_size = usize::MAX;
-    Ok(Decoder::new(file).map_err(failed)?.with_limits(limits))
-}
-
-/// The tags that say how samples are stored.
-struct Tags {
-    color: ColorType,
-    samples: usize,
-    number: Number,
-    planar: bool,
-    predicted: bool,
-    /// Whether the stored bytes are the samples themselves.
-    plain: bool,
-    offsets: Vec<u64>,
-    lengths: Vec<u64>,
-    no_data: Option<f32>,
-}
-
-impl Tags {
-    fn read(tiff: &mut Tiff) -> TiffResult<Self> {
-        let mut first = |tag| -> TiffResult<u16> {
-            Ok(tiff.find_tag_unsigned_vec(tag)?.and_then(|values| values.first().copied()).unwrap_or(1))
-        };
-        let number = match first(Tag::SampleFormat)? {
-            2 => Number::Signed,
-            3 => Number::Float,
-            _ => Number::Unsigned,
-        };
-        let (samples, planar) = (first(Tag::SamplesPerPixel)?.into(), first(Tag::PlanarConfiguration)? == 2);
-        let white_is_zero = first(Tag::PhotometricInterpretation)? == 0;
-        let predicted = first(Tag::Predictor)? != 1;
-        let plain = first(Tag::Compression)? == 1 && !predicted && !white_is_zero;
-        let (offsets, lengths) = match tiff.get_chunk_type() {
-            ChunkType::Strip => (Tag::StripOffsets, Tag::StripByteCounts),
-            ChunkType::Tile => (Tag::TileOffsets, Tag::TileByteCounts),
-        };
-        let no_data = tiff.get_tag_ascii_string(Tag::GdalNodata).ok();
-        Ok(Self {
-            color: tiff.colortype()?,
-            samples,
-            number,
-            planar,
-            predicted,
-            plain,
-            offsets: tiff.get_tag_u64_vec(offsets)?,
-            lengths: tiff.get_tag_u64_vec(lengths)?,
-            no_data: no_data.and_then(|text| text.trim().parse::<f64>().ok()).map(|value| value as f32),
-        })
-    }
-
-    /// How many bands are used, and how many the decoder yields.
-    fn bands(&self) -> Option<(usize, usize)> {
-        match self.color {
-            ColorType::Gray(_) => Some((1, 1)),
-            ColorType::RGB(_) => Some((3, 3)),
-            ColorType::YCbCr(8) if !self.plain && !self.planar => Some((3, 3)),
-            ColorType::RGBA(_) => Some((4, 4)),
-            // GDAL marks only 8-bit pictures as RGB.
-            ColorType::Multiband { .. } if self.number == Number::Unsigned && matches!(self.samples, 3 | 4) => {
-                Some((self.samples, self.samples))
-            }
-            ColorType::Multiband { .. } => Some((1, self.samples)),
-            _ => None,
+pub(super) fn open(file: &mut dyn ReadSeek, length: u64, channel: Option<&str>) -> Result<FileRaster> {
+    let mut notes = Vec::new();
+    let mut directories = TiffDirectories::read(file)?;
+    let (page, mask_page) = choose_pages(&directories.pages, &mut notes);
+    let tags = directories.tags(page)?;
+    let transform = GeoTransform::read(&tags, &mut notes);
+    let mut orientation = Orientation::from_tag(tags.orientation);
+    if let Some(transform) = &transform {
+        if orientation != Orientation::default() {
+            notes.push("has both an Orientation tag and a georeference; the georeference is followed".into());
         }
+        orientation = transform.orientation();
     }
-}
 
-pub(super) fn open(file: &mut dyn ReadSeek, length: u64) -> Result<Raster> {
-    let mut tiff = decoder(file)?;
-    let (width, height) = tiff.dimensions().map_err(failed)?;
-    let (width, height) = checked_size(width.into(), height.into())?;
-    let tags = Tags::read(&mut tiff).map_err(failed)?;
-    let bits = usize::from(tags.color.bit_depth());
-    let mut sample = Sample::native(tags.number, bits / 8);
-    let Some((bands, yielded)) = tags.bands().filter(|_| bits % 8 == 0 && sample.is_supported()) else {
-        return Err(Error::new(format!("its pixels are {:?}, which is not supported", tags.color))
-            .hint("save it as grey or RGB with 8, 16, 32 or 64 bits a sample"));
+    let mut blocks = TiffBlocks::new(&tags, length, orientation.transpose)?;
+    let no_data = NoData::parse(&tags.gdal_no_data, blocks.sample);
+    // Blocks that a sparse file leaves out have no data, or are 0 if it names no value for that.
+    blocks.absent_value = if tags.gdal_no_data.trim().is_empty() { 0.0 } else { no_data.value };
+    let mut mask = None;
+    if let Some(page) = mask_page {
+        mask = Some(Box::new(TiffBlocks::new(&directories.tags(page)?, length, orientation.transpose)?));
+    }
+
+    let size = blocks.image_size;
+    let (sample, storage) = match blocks.as_array(length)? {
+        Some((sample, layout)) if !orientation.transpose => (sample, SampleStorage::File(layout)),
+        _ => (blocks.sample, SampleStorage::Tiff(Box::new(blocks))),
     };
-
-    // The decoder drops the further bands before it undoes the predictor, and so garbles the rest.
-    if tags.predicted && !tags.planar && yielded != tags.samples {
-        return Err(Error::new("it has bands beyond red, green, blue and alpha, and a predictor")
-            .hint("keep the first three: `gdal_translate -b 1 -b 2 -b 3`"));
-    }
-
-    let ends = tags.offsets.iter().zip(&tags.lengths).map(|(offset, length)| offset.saturating_add(*length));
-    let needed = ends.max().unwrap_or(0);
-    if needed > length {
-        return Err(truncated(needed, length));
-    }
-    let (chunk_width, chunk_height) = tiff.chunk_dimensions();
-    let (chunk_width, chunk_height) = checked_size(chunk_width.into(), u64::from(chunk_height).min(height as u64))?;
-    let pixel_bytes = (tags.samples * sample.bytes) as u64;
-    let unpacked = (width.next_multiple_of(chunk_width) as u64 * height as u64).saturating_mul(pixel_bytes);
-    let allowance = if tags.lengths.contains(&0) { SPARSE_ALLOWANCE } else { 0 };
-    check_plausible((width, height), unpacked.saturating_sub(allowance), length)?;
-
-    // Plain strips that follow one another are one array, however large each is.
-    let strip_bytes = chunk_height as u64 * width as u64 * pixel_bytes;
-    let start = tags.offsets.first().copied().unwrap_or(0);
-    let in_one_run = tags.offsets.iter().zip(0..).all(|(&offset, strip)| offset == start + strip * strip_bytes);
-    let is_array =
-        tags.plain && chunk_width == width && (!tags.planar || tags.samples == 1) && in_one_run && allowance == 0;
-    let storage = if is_array {
-        if start + unpacked > length {
-            return Err(truncated(start + unpacked, length));
-        }
-        sample.big_endian = matches!(tiff.byte_order(), ByteOrder::BigEndian);
-        Storage::File(Layout::interleaved(start, width, tags.samples, sample))
-    } else {
-        let interleaved = if tags.planar { 1 } else { yielded };
-        Storage::Tiff(Chunks {
-            width: chunk_width,
-            height: chunk_height,
-            interleaved,
-            lengths: tags.lengths,
-            recent: Mutex::default(),
-        })
+    let default_range = match sample.number {
+        NumberKind::Unsigned => DefaultRange::FullScale,
+        NumberKind::Signed => DefaultRange::Metres,
+        NumberKind::Float => DefaultRange::MetresOrFractions,
     };
-    let units = match sample.number {
-        Number::Unsigned => Units::FullScale,
-        Number::Signed => Units::Metres,
-        Number::Float => Units::MetresOrFractions,
+    let bands = band_roles(&tags, sample.number)?;
+    let mut raster = FileRaster {
+        no_data,
+        orientation,
+        mask,
+        notes,
+        ..FileRaster::new(size, sample, bands, default_range, storage)
     };
-    Ok(Raster { width, height, bands, sample, units, no_data: tags.no_data, storage })
+    if let Some(transform) = &transform {
+        raster.cell_aspect = transform.cell_aspect(&tags);
+    }
+    if tags.bits != 8 * sample.bytes as u64 {
+        raster.white = ((1u64 << tags.bits) - 1) as f64;
+    }
+    raster.zero_is_white = tags.photometric == photometric::WHITE_IS_ZERO;
+    if tags.photometric == photometric::PALETTE {
+        raster.palette = palette(&tags, raster.white)?;
+    }
+    choose_heights(&mut raster, &tags, channel, transform.is_some())?;
+    raster.warnings.extend(directories.flaw.map(|flaw| {
+        Error::new(format!("has a page that cannot be read: {}", flaw.message))
+            .hint("save or download it again")
+            .field("path")
+    }));
+    Ok(raster)
 }
 
-impl Chunks {
-    fn chunk_bytes(&self, sample: Sample) -> u64 {
-        const BOOKKEEPING: u64 = 256;
-        (self.width as u64 * self.height as u64)
-            .saturating_mul((self.interleaved * sample.bytes) as u64)
-            .saturating_add(BOOKKEEPING)
+/// The first picture at full resolution, and its mask.
+fn choose_pages(pages: &[TiffPage], notes: &mut Vec<String>) -> (TiffPage, Option<TiffPage>) {
+    let pictures: Vec<_> = (0..pages.len()).filter(|&page| !pages[page].is_overview && !pages[page].is_mask).collect();
+    let chosen = pictures.first().copied().unwrap_or(0);
+    let page = pages[chosen];
+    if pictures.len() > 1 || chosen > 0 {
+        let [width, height] = page.size;
+        notes.push(format!("has {} pages; page {}, of {width} x {height}, is read", pages.len(), chosen + 1));
     }
+    let own = &pages[..pictures.get(1).copied().unwrap_or(pages.len())];
+    (page, own.iter().copied().find(|mask| mask.is_mask && !page.is_mask && mask.size == page.size))
+}
 
-    /// Always enough for every band of a picture that is a single strip.
-    pub fn memory(&self, sample: Sample) -> u64 {
-        KEPT_BYTES.max(self.chunk_bytes(sample).saturating_mul(self.lengths.len().min(4) as u64))
-    }
-
-    pub fn read(&self, raster: &Raster, file: &mut dyn ReadSeek, area: &Area, band: usize) -> Result<Patch> {
-        let (across, down) = (raster.width.div_ceil(self.width), raster.height.div_ceil(self.height));
-        let (plane, band) = if self.interleaved == 1 { (band, 0) } else { (0, band) };
-        let mut patch = Patch::zeros(area);
-        // Reading the directory is put off until a chunk turns out not to be at hand.
-        let (mut file, mut tiff) = (Some(file), None);
-
-        for (chunk_y, rows) in pieces(&area.rows, self.height) {
-            for (chunk_x, columns) in pieces(&area.columns, self.width) {
-                let index = (plane * down + chunk_y) * across + chunk_x;
-                let within = columns.start - area.columns.start..columns.end - area.columns.start;
-                let out = patch.rows_mut().skip(rows.start - area.rows.start).map(|row| &mut row[within.clone()]);
-                let stored = self.lengths.get(index).copied().unwrap_or(0);
-                if stored == 0 {
-                    out.take(rows.len()).for_each(|out| out.fill(raster.no_data.unwrap_or(0.0)));
-                    continue;
-                }
-                let shared = self.slot(index, raster.sample);
-                let chunk = shared.get_or_init(|| {
-                    let tiff = tiff.get_or_insert_with(|| decoder(file.take().expect("it is taken once")));
-                    self.unpack(tiff.as_mut().map_err(|error| error.clone())?, raster, index, stored)
-                });
-                let chunk = chunk.as_ref().map_err(Error::clone)?;
-                for (y, out) in rows.clone().zip(out) {
-                    let start = chunk.layout.offset(columns.start % self.width, y % self.height, band);
-                    let bytes = chunk.bytes.get(start as usize..).unwrap_or_default();
-                    raster.sample.decode(bytes, chunk.layout.column as usize, out);
-                }
-            }
+fn band_roles(tags: &TiffTags, number: NumberKind) -> Result<BandRoles> {
+    let count = tags.samples as usize;
+    // `ExtraSamples` describes the last bands. 1 and 2 are the two kinds of alpha.
+    let first_extra = count.saturating_sub(tags.extra_samples.len());
+    let alpha = tags.extra_samples.iter().position(|kind| matches!(kind, 1 | 2)).map(|extra| first_extra + extra);
+    let alpha = alpha.filter(|band| (1..count).contains(band)).map(BandIndex);
+    match tags.photometric {
+        photometric::RGB if count == 4 && tags.extra_samples.is_empty() => Ok(BandRoles::picture(count)),
+        photometric::RGB | photometric::YCBCR if count >= 3 => {
+            Ok(BandRoles { alpha, ..BandRoles::color(count, BandIndex::RGB) })
         }
-        Ok(patch)
-    }
-
-    /// Threads that want the same chunk share one slot, so only the first unpacks it.
-    fn slot(&self, index: usize, sample: Sample) -> SharedChunk {
-        let capacity = (self.memory(sample) / self.chunk_bytes(sample)) as usize;
-        let mut recent = lock(&self.recent);
-        if !recent.chunks.contains_key(&index) {
-            recent.oldest_first.push_back(index);
-            if recent.oldest_first.len() > capacity
-                && let Some(oldest) = recent.oldest_first.pop_front()
-            {
-                recent.chunks.remove(&oldest);
-            }
+        photometric::PALETTE if count == 1 => Ok(BandRoles::color(count, [1, 2, 3].map(BandIndex))),
+        // GDAL marks only 8-bit pictures as RGB.
+        photometric::BLACK_IS_ZERO
+            if number == NumberKind::Unsigned && matches!(count, 3 | 4) && alpha != Some(BandIndex(2)) =>
+        {
+            Ok(BandRoles::picture(count))
         }
-        recent.chunks.entry(index).or_default().clone()
-    }
-
-    fn unpack(&self, tiff: &mut Tiff, raster: &Raster, index: usize, stored: u64) -> Result<Chunk> {
-        let layout = Layout::interleaved(0, self.width, self.interleaved, raster.sample);
-        let (columns, rows) = tiff.chunk_data_dimensions(index as u32);
-        let length = check_room((raster.width, raster.height), layout.row * u64::from(rows), stored)?;
-        let mut bytes;
-        if columns as usize == self.width {
-            bytes = vec![0; length];
-            tiff.read_chunk_bytes(index as u32, &mut bytes).map_err(failed)?;
-        } else {
-            // The tile's padding is kept. To drop it the decoder reads row by row, which fails on some valid LZW.
-            let mut padded = DecodingResult::U8(Vec::new());
-            tiff.read_chunk_to_buffer(&mut padded, index as u32, layout.row as usize).map_err(failed)?;
-            bytes = padded.as_buffer(0).as_bytes().to_vec();
+        photometric::WHITE_IS_ZERO | photometric::BLACK_IS_ZERO | photometric::MASK => {
+            Ok(BandRoles { alpha, ..BandRoles::grey(count) })
         }
-        if let Ok(ColorType::YCbCr(_)) = tiff.colortype() {
-            bytes.as_chunks_mut().0.iter_mut().for_each(|pixel| *pixel = to_rgb(*pixel));
+        other => {
+            let pixels = match other {
+                photometric::CMYK => "CMYK".into(),
+                photometric::PALETTE => "paletted, with further bands".into(),
+                _ => format!("of photometric interpretation {other}"),
+            };
+            Err(unsupported("TIFF", format!("its pixels are {pixels}")).hint("save it as grey or RGB"))
         }
-        Ok(Chunk { bytes, layout })
     }
 }
 
-/// JPEG's full-range conversion, which the decoder leaves undone.
-fn to_rgb(ycbcr: [u8; 3]) -> [u8; 3] {
-    let [luma, blue, red] = [f32::from(ycbcr[0]), f32::from(ycbcr[1]) - 128.0, f32::from(ycbcr[2]) - 128.0];
-    [1.402 * red, -0.344_136 * blue - 0.714_136 * red, 1.772 * blue].map(|shift| (luma + shift + 0.5) as u8)
+/// The colours, from 0 to `white`.
+fn palette(tags: &TiffTags, white: f64) -> Result<Vec<[f32; 3]>> {
+    let map = &tags.color_map;
+    let count = map.len() / 3;
+    if count == 0 {
+        return Err(damaged("TIFF", "it has no palette"));
+    }
+    // Entries should reach 65535, but writers of 8-bit colours often shift them, or leave them as they are.
+    let brightest = match () {
+        () if map.iter().all(|&entry| entry <= 255) => 255.0,
+        () if map.iter().all(|entry| entry % 256 == 0) => 255.0 * 256.0,
+        () => 65535.0,
+    };
+    let color = |index: usize| [0, 1, 2].map(|band| (map[band * count + index] as f64 * white / brightest) as f32);
+    Ok((0..count).map(color).collect())
+}
+
+/// Picks the band of heights, and applies what the file says of that band.
+fn choose_heights(raster: &mut FileRaster, tags: &TiffTags, channel: Option<&str>, is_placed: bool) -> Result {
+    let names = tiff_geo::band_names(tags);
+    let roles = &mut raster.bands;
+    let is_declared_color = tags.photometric != photometric::BLACK_IS_ZERO;
+    let data_bands = roles.count - usize::from(roles.alpha.is_some());
+    if channel.is_none() && !raster.palette.is_empty() {
+        raster.notes.push("has a palette, whose colours are read; `channel: 1` reads the indices instead".into());
+    } else if channel.is_none() && data_bands > 1 && !(roles.color.is_some() && is_declared_color) {
+        let names = name_list(names.iter().map(|(_, name)| name.as_str()));
+        let names = if names.is_empty() { names } else { format!(" ({names})") };
+        let read = if roles.color.is_some() { "they are read as colour" } else { "the first is read" };
+        raster.notes.push(format!("has {} bands{names}; {read}, and `channel` picks one", roles.count));
+    }
+    roles.choose(channel, &names)?;
+
+    let HeightSource::Band(band) = roles.heights else { return Ok(()) };
+    let calibration = tiff_geo::calibration(tags, band, &mut raster.notes);
+    if let Some(calibration) = calibration {
+        raster.calibration = calibration;
+        if calibration != Calibration::IDENTITY || raster.default_range == DefaultRange::FullScale {
+            raster.default_range = DefaultRange::Metres;
+        }
+    }
+    // Beside elevation, alpha marks the cells that have data. It need not be on the samples' scale.
+    let is_elevation = is_placed || raster.default_range != DefaultRange::FullScale;
+    if is_elevation && roles.color.is_none() {
+        roles.mask = roles.alpha.take().filter(|&alpha| alpha != band);
+    }
+    Ok(())
 }

@@ -1,54 +1,19 @@
-use super::image_in::{ByteOrder, Encoding, ImageIn};
-use crate::files::export::ImageOut;
+use super::fixtures::{HOLE, error, hills, import, node, notes, port, ramp, with_channel, with_hole, written};
+use super::tiff_file::{TagValue, TestPage, tiff};
+use crate::files::import::ImageIn;
+use crate::files::import::options::{ByteOrder, Encoding};
 use crate::files::value_range::ValueRange;
 use landloom_core::harness::NodeHarness;
-use landloom_core::kernel::Remark;
-use landloom_core::{InputFile, OutputPath, Rect, WholeMap, random};
-use std::io::Cursor;
-use tiff::encoder::{Compression, Predictor, TiffEncoder, colortype};
+use landloom_core::{Rect, WholeMap, random};
 
 const FORMATS: [&str; 10] = ["png", "bmp", "jpg", "tif", "exr", "npy", "asc", "r16", "raw", "r32"];
-
-fn hills(x: f64, y: f64) -> f32 {
-    (0.5 + 0.4 * libm::sin(x / 7.0) * libm::cos(y / 5.0)) as f32
-}
-
-fn node(name: &str, bytes: impl AsRef<[u8]>) -> ImageIn {
-    ImageIn { path: InputFile::from_bytes(name, bytes.as_ref()), ..ImageIn::default() }
-}
-
-/// A file that ImageOut makes of a square picture.
-fn written<const N: usize>(name: &str, side: usize, paint: fn(f64, f64) -> [f32; N]) -> Vec<u8> {
-    let mut harness = NodeHarness::new(side, side);
-    let out = ImageOut { input: harness.image(paint), path: OutputPath(name.into()), ..ImageOut::default() };
-    harness.write(&out, harness.map.rect, 1, side).unwrap().remove(0)
-}
 
 /// Compressed strips of metres, from -100 at the top left, with -9999 for no data.
 fn compressed_tiff(side: u32, is_hole: impl Fn(u32, u32) -> bool) -> Vec<u8> {
     let cells = (0..side).flat_map(|y| (0..side).map(move |x| (x, y)));
     let samples: Vec<i16> = cells.map(|(x, y)| if is_hole(x, y) { -9999 } else { (x + 2 * y) as i16 - 100 }).collect();
-    let mut file = Cursor::new(Vec::new());
-    let mut tiff =
-        TiffEncoder::new(&mut file).unwrap().with_compression(Compression::Lzw).with_predictor(Predictor::Horizontal);
-    let mut picture = tiff.new_image::<colortype::GrayI16>(side, side).unwrap();
-    picture.encoder().write_tag(tiff::tags::Tag::GdalNodata, "-9999").unwrap();
-    picture.rows_per_strip(7).unwrap();
-    picture.write_data(&samples).unwrap();
-    file.into_inner()
-}
-
-fn port(harness: &NodeHarness, node: &ImageIn, name: &str) -> Vec<f32> {
-    harness.sample(node, &harness.solve(node).unwrap(), name, harness.map.rect)
-}
-
-fn error(node: &ImageIn) -> String {
-    NodeHarness::new(4, 4).solve(node).unwrap_err().to_string()
-}
-
-fn notes(harness: &NodeHarness) -> String {
-    let note = |remark| if let Remark::Note(note) = remark { note + "\n" } else { String::new() };
-    harness.remarks.lock().unwrap().drain(..).map(note).collect()
+    let page = TestPage::new([side as usize; 2], &samples).tag(42113, TagValue::text("-9999"));
+    tiff([page.strips(7).predicted().compressed(5)])
 }
 
 #[test]
@@ -79,7 +44,8 @@ fn colour_and_alpha_come_back_and_heights_are_brightness() {
         assert_eq!(port(&harness, &node, "color"), [[1.0; 4], [0.2; 4], [0.0; 4]].concat(), "{name}");
         assert_eq!(port(&harness, &node, "alpha"), [0.6; 4]);
         assert!((harness.staged(&node)[0] - (0.2126 + 0.2 * 0.7152)).abs() < 1e-6);
-        assert_eq!(notes(&harness), "");
+        // Floats in colour are seldom a picture.
+        assert_eq!(notes(&harness).contains("brightness"), name != "a.png");
     }
 }
 
@@ -136,7 +102,7 @@ fn a_window_is_the_crop_of_the_whole_at_any_scale() {
         let harness = NodeHarness::new(width, height);
         // Through the cache's encoding, which leaves the unpacked strips behind.
         let saved = postcard::to_stdvec(&harness.solve(&node).unwrap()).unwrap();
-        let survey: <ImageIn as WholeMap>::Solution = postcard::from_bytes(&saved).unwrap();
+        let scanned: <ImageIn as WholeMap>::Solution = postcard::from_bytes(&saved).unwrap();
         for name in ["value", "valid"] {
             let whole = port(&harness, &node, name);
             assert!(whole.iter().all(|value| (0.0..=1.0).contains(value)));
@@ -145,7 +111,7 @@ fn a_window_is_the_crop_of_the_whole_at_any_scale() {
                     whole[y.clamp(0, height as i64 - 1) as usize * width + x.clamp(0, width as i64 - 1) as usize]
                 };
                 let crop: Vec<_> = rect.rows().flat_map(|y| rect.columns().map(move |x| at(x, y))).collect();
-                assert!(harness.sample(&node, &survey, name, rect) == crop, "{name} {rect:?} of {width} x {height}");
+                assert!(harness.sample(&node, &scanned, name, rect) == crop, "{name} {rect:?} of {width} x {height}");
             }
         }
     }
@@ -154,8 +120,8 @@ fn a_window_is_the_crop_of_the_whole_at_any_scale() {
 #[test]
 fn large_formats_are_not_held() {
     for name in ["a.r16", "a.npy", "a.tif"] {
-        let survey = NodeHarness::new(8, 8).solve(&node(name, written(name, 300, |x, y| [hills(x, y)]))).unwrap();
-        assert!(postcard::to_stdvec(&survey).unwrap().len() < 100);
+        let scanned = NodeHarness::new(8, 8).solve(&node(name, written(name, 300, |x, y| [hills(x, y)]))).unwrap();
+        assert!(postcard::to_stdvec(&scanned).unwrap().len() < 200);
     }
 }
 
@@ -239,11 +205,83 @@ fn a_damaged_file_gives_finite_values_or_an_error() {
                 bytes[at % clean.len()] = value;
             }
             let node = node(&name, bytes);
-            if let Ok(survey) = harness.solve(&node) {
+            if let Ok(scanned) = harness.solve(&node) {
                 assert!(
-                    harness.sample(&node, &survey, "color", harness.map.rect).iter().all(|value| value.is_finite())
+                    harness.sample(&node, &scanned, "color", harness.map.rect).iter().all(|value| value.is_finite())
                 );
             }
         }
+    }
+}
+
+fn ramp_grid(header: &str, samples: &[f32]) -> ImageIn {
+    let samples: Vec<_> = samples.iter().map(|sample| format!("{sample:e}")).collect();
+    node("a.asc", format!("ncols 8\nnrows 6\nxllcorner 0\nyllcorner 0\n{header}\n{}", samples.join(" ")))
+}
+
+#[test]
+fn an_ascii_grid_may_round_its_no_data_value() {
+    for (header, mark) in [("-3.40282e+38", f32::MIN), ("-1.23457e+06", -1_234_567.0), ("-9999", 1.70141e38)] {
+        let header = format!("cellsize 1\nNODATA_value {header}");
+        import(&ramp_grid(&header, &with_hole(ramp(), mark))).assert_ramp(&[HOLE], "set `no_data: 0`");
+    }
+}
+
+#[test]
+fn no_data_puts_missing_cells_at_a_height() {
+    let grid = ImageIn { no_data: Some(0.0), ..ramp_grid("cellsize 1", &with_hole(ramp(), -9999.0)) };
+    let read = import(&grid);
+    assert_eq!((read.values[HOLE], read.values[0], read.holes), (0.0, 1000.0 / 1520.0, vec![HOLE]));
+    assert!(read.said.contains("from 0 to 1520 m") && read.said.contains("`no_data` puts at 0"), "{}", read.said);
+    let fixed = ImageIn { no_data: Some(-500.0), range: Some(ValueRange::Fixed(0.0, 2000.0)), ..grid };
+    assert_eq!(import(&fixed).values[HOLE], -0.25);
+    let open_sea = ImageIn { path: ramp_grid("cellsize 1", &[-9999.0; 48]).path, ..fixed };
+    assert_eq!(import(&open_sea).values, [-0.25; 48]);
+}
+
+#[test]
+fn a_shape_unlike_the_maps_is_warned_of() {
+    let said = |node: &ImageIn, width, height| {
+        let harness = NodeHarness::new(width, height);
+        harness.solve(node).unwrap();
+        notes(&harness)
+    };
+    assert!(said(&ramp_grid("cellsize 5", &ramp()), 64, 64).contains("use `size: (8, 6)`"));
+    assert!(!said(&ramp_grid("cellsize 5", &ramp()), 80, 64).contains("warning"));
+    assert!(said(&ramp_grid("dx 10\ndy 5", &ramp()), 8, 6).contains("use `size: (16, 6)`"));
+
+    let tile = node("N60E010.hgt", vec![1; 2 * 601 * 1201]);
+    assert!(said(&tile, 64, 64).contains("use `size: (601, 1201)`, or `size: (591, 1201)`"));
+    let tile = node("N44W072.hgt", vec![1; 2 * 9 * 9]);
+    assert!(!said(&tile, 64, 64).contains("warning") && !said(&tile, 46, 64).contains("warning"));
+}
+
+#[test]
+fn raw_files_may_have_8_bits_and_either_spelling_of_the_sidecar() {
+    assert_eq!(NodeHarness::new(2, 2).staged(&node("a.r8", [0, 51, 102, 255])), [0.0, 0.2, 0.4, 1.0]);
+    for bits in [r#""bpp": 8"#, r#""bbp": 8"#, r#""bpp": 8, "bbp": 8"#] {
+        let mut raw = node("a.raw", [0, 51]);
+        raw.path.sidecar = Some(format!(r#"{{"width": 2, "height": 1, {bits}}}"#).as_bytes().into());
+        assert_eq!(NodeHarness::new(2, 1).staged(&raw), [0.0, 0.2]);
+    }
+}
+
+#[test]
+fn channel_picks_a_layer_of_an_array_in_either_order() {
+    let ramp = ramp();
+    for (shape, fortran) in [([5, 6, 8], "False"), ([5, 6, 8], "True"), ([6, 8, 5], "False"), ([6, 8, 5], "True")] {
+        let sample = |at: usize| {
+            let [a, b, c] = match fortran {
+                "True" => [at % shape[0], at / shape[0] % shape[1], at / shape[0] / shape[1]],
+                _ => [at / shape[2] / shape[1], at / shape[2] % shape[1], at % shape[2]],
+            };
+            let [layer, y, x] = if shape[0] == 5 { [a, b, c] } else { [c, a, b] };
+            if layer == 3 { ramp[8 * y + x] as i16 } else { 0 }
+        };
+        let [a, b, c] = shape;
+        let header = format!("{{'descr': '<i2', 'fortran_order': {fortran}, 'shape': ({a}, {b}, {c})}}");
+        let mut bytes = [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes()].concat();
+        bytes.extend((0..240).flat_map(|at| sample(at).to_le_bytes()));
+        import(&with_channel(&node("a.npy", bytes), "4")).assert_ramp(&[], "");
     }
 }
