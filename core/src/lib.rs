@@ -25,6 +25,7 @@ mod plane;
 pub mod pyramid;
 pub mod random;
 pub mod raster;
+pub mod segment_index;
 pub mod simd;
 mod span;
 pub mod srgb;

@@ -1,0 +1,216 @@
+//! A bounding-box tree over the segments of lines, so that a window meets only those near it.
+
+use crate::{Grid, Polyline, Vertex};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// The most segments in a leaf of the tree.
+const LEAF: usize = 8;
+
+/// One segment of a list of lines. They order as they are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct SegmentId {
+    /// Its line's place in the list.
+    pub line: u32,
+    /// The vertex that it starts at.
+    pub vertex: u32,
+}
+
+impl SegmentId {
+    /// Its two ends, in the lines that were indexed.
+    pub fn ends(self, lines: &[Polyline]) -> [Vertex; 2] {
+        let vertices = &lines[self.line as usize].vertices;
+        [vertices[self.vertex as usize], *vertices.get(self.vertex as usize + 1).unwrap_or(&vertices[0])]
+    }
+}
+
+/// A box in world metres, edges included.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WorldBox {
+    /// West and north.
+    pub min: [f64; 2],
+    /// East and south.
+    pub max: [f64; 2],
+}
+
+impl WorldBox {
+    /// The least that holds two places.
+    pub fn spanning(a: [f64; 2], b: [f64; 2]) -> Self {
+        Self { min: [a[0].min(b[0]), a[1].min(b[1])], max: [a[0].max(b[0]), a[1].max(b[1])] }
+    }
+
+    /// The least that holds the centres of a window's pixels.
+    pub fn of_centres(grid: &Grid) -> Self {
+        let columns = grid.rect.columns();
+        let rows = grid.rect.rows();
+        Self::spanning([grid.x(columns.start), grid.y(rows.start)], [grid.x(columns.end - 1), grid.y(rows.end - 1)])
+    }
+
+    /// Larger by `metres` on every side.
+    pub fn grown(self, metres: f64) -> Self {
+        Self { min: self.min.map(|side| side - metres), max: self.max.map(|side| side + metres) }
+    }
+
+    /// The least that holds both.
+    pub fn union(self, other: Self) -> Self {
+        Self { min: Self::spanning(self.min, other.min).min, max: Self::spanning(self.max, other.max).max }
+    }
+
+    /// Whether the two share a place.
+    pub fn meets(self, other: Self) -> bool {
+        (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
+    }
+
+    /// The square of the distance to a place, which is 0 inside.
+    pub fn distance_squared(self, at: [f64; 2]) -> f64 {
+        let [x, y] = [0, 1].map(|axis| (self.min[axis] - at[axis]).max(at[axis] - self.max[axis]).max(0.0));
+        x * x + y * y
+    }
+}
+
+/// The place on a segment that is nearest to `at`: its share of the way along, and the square of its distance.
+#[inline]
+pub fn project(at: [f64; 2], [from, to]: [[f64; 2]; 2]) -> (f64, f64) {
+    let step = [to[0] - from[0], to[1] - from[1]];
+    let offset = [at[0] - from[0], at[1] - from[1]];
+    let length_squared = step[0] * step[0] + step[1] * step[1];
+    let dot = offset[0] * step[0] + offset[1] * step[1];
+    let along = if length_squared > 0.0 { (dot / length_squared).clamp(0.0, 1.0) } else { 0.0 };
+    let [x, y] = [offset[0] - along * step[0], offset[1] - along * step[1]];
+    (along, x * x + y * y)
+}
+
+/// The place on any line that is nearest to another place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NearestSegment {
+    /// The segment that it is on.
+    pub segment: SegmentId,
+    /// Its share of the way along that, from 0 to 1.
+    pub along: f64,
+    /// In metres, to the middle of the line.
+    pub distance: f64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct IndexedSegment {
+    id: SegmentId,
+    ends: [[f64; 2]; 2],
+}
+
+/// Finds segments by place. It knows the middles of lines only, so callers add half of any width to their reach.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct SegmentIndex {
+    /// Each branch holds a range of these, and gives each child half of it.
+    segments: Vec<IndexedSegment>,
+    /// The children of branch `n` are `2n + 1` and `2n + 2`.
+    boxes: Vec<WorldBox>,
+}
+
+impl SegmentIndex {
+    /// The most that an index holds for each vertex of its lines.
+    pub const BYTES_PER_VERTEX: u64 = 64;
+
+    /// Indexes every segment. A line of one vertex counts as a segment of no length.
+    pub fn new(lines: &[Polyline]) -> Self {
+        let mut segments = Vec::with_capacity(lines.iter().map(|line| line.vertices.len()).sum());
+        for (number, line) in (0..).zip(lines) {
+            let count = if line.vertices.len() == 1 { 1 } else { line.segments().count() };
+            segments.extend((0..count as u32).map(|vertex| {
+                let id = SegmentId { line: number, vertex };
+                IndexedSegment { id, ends: id.ends(lines).map(|end| end.at) }
+            }));
+        }
+        if segments.is_empty() {
+            return Self::default();
+        }
+        let branches = 2 * segments.len().div_ceil(LEAF).next_power_of_two();
+        let mut index = Self { boxes: vec![WorldBox::spanning([0.0; 2], [0.0; 2]); branches], segments };
+        index.build(0, 0..index.segments.len());
+        index
+    }
+
+    fn build(&mut self, branch: usize, range: Range<usize>) {
+        let segments = &mut self.segments[range.clone()];
+        let boxes = segments.iter().map(|segment| WorldBox::spanning(segment.ends[0], segment.ends[1]));
+        let Some(all) = boxes.reduce(WorldBox::union) else { return };
+        self.boxes[branch] = all;
+        if let Some(children) = children(branch, &range) {
+            let axis = usize::from(all.max[1] - all.min[1] > all.max[0] - all.min[0]);
+            let middle = |segment: &IndexedSegment| segment.ends[0][axis] + segment.ends[1][axis];
+            segments.select_nth_unstable_by(range.len() / 2, |a, b| middle(a).total_cmp(&middle(b)));
+            children.into_iter().for_each(|(child, range)| self.build(child, range));
+        }
+    }
+
+    /// The box round every segment, if there is one.
+    pub fn bounds(&self) -> Option<WorldBox> {
+        self.boxes.first().copied()
+    }
+
+    /// In drawing order, every segment within `reach` metres of a box, and perhaps some a little farther.
+    pub fn near(&self, area: WorldBox, reach: f64) -> Vec<SegmentId> {
+        let mut found = Vec::new();
+        if !self.segments.is_empty() {
+            self.collect(0, 0..self.segments.len(), area.grown(reach), &mut found);
+        }
+        found.sort_unstable();
+        found
+    }
+
+    fn collect(&self, branch: usize, range: Range<usize>, area: WorldBox, found: &mut Vec<SegmentId>) {
+        if !self.boxes[branch].meets(area) {
+            return;
+        }
+        match children(branch, &range) {
+            Some(children) => children.into_iter().for_each(|(child, range)| self.collect(child, range, area, found)),
+            None => found.extend(self.segments[range].iter().filter(|s| crosses(s.ends, area)).map(|s| s.id)),
+        }
+    }
+
+    /// The nearest place on any segment within `reach` metres, which may be infinite. The first drawn wins a tie.
+    pub fn nearest(&self, at: [f64; 2], reach: f64) -> Option<NearestSegment> {
+        let mut best = (reach * reach, None);
+        if !self.segments.is_empty() {
+            self.descend(0, 0..self.segments.len(), at, &mut best);
+        }
+        best.1.map(|(segment, along)| NearestSegment { segment, along, distance: best.0.sqrt() })
+    }
+
+    fn descend(&self, branch: usize, range: Range<usize>, at: [f64; 2], best: &mut (f64, Option<(SegmentId, f64)>)) {
+        let Some(children) = children(branch, &range) else {
+            for segment in &self.segments[range] {
+                let (along, squared) = project(at, segment.ends);
+                if squared < best.0 || squared == best.0 && best.1.is_none_or(|(id, _)| segment.id < id) {
+                    *best = (squared, Some((segment.id, along)));
+                }
+            }
+            return;
+        };
+        let mut children = children.map(|(child, range)| (self.boxes[child].distance_squared(at), child, range));
+        if children[1].0 < children[0].0 {
+            children.swap(0, 1);
+        }
+        for (squared, child, range) in children {
+            // Rounding must not hide a segment that ties.
+            if squared <= best.0 * (1.0 + 1e-9) {
+                self.descend(child, range, at, best);
+            }
+        }
+    }
+}
+
+/// The two halves of a branch, unless it is a leaf.
+fn children(branch: usize, range: &Range<usize>) -> Option<[(usize, Range<usize>); 2]> {
+    let middle = range.start + range.len() / 2;
+    (range.len() > LEAF).then_some([(2 * branch + 1, range.start..middle), (2 * branch + 2, middle..range.end)])
+}
+
+/// Whether a segment touches a box, by the separating axes of both. It errs towards yes.
+fn crosses([from, to]: [[f64; 2]; 2], area: WorldBox) -> bool {
+    let normal = [from[1] - to[1], to[0] - from[0]];
+    let middle = [0, 1].map(|axis| 0.5 * (area.min[axis] + area.max[axis]) - from[axis]);
+    let half = [0, 1].map(|axis| 0.5 * (area.max[axis] - area.min[axis]));
+    let apart = (middle[0] * normal[0] + middle[1] * normal[1]).abs()
+        > 1.001 * (half[0] * normal[0].abs() + half[1] * normal[1].abs());
+    WorldBox::spanning(from, to).meets(area) && !apart
+}
