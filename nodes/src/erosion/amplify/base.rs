@@ -54,7 +54,10 @@ pub fn block(site: &BlockSite, heights: BaseArray, hardness: &BaseArray, land: R
     let reaches = streams(site, &drainage, &heights, &slopes, &gullying);
     GroundBlock::new(
         site.simd,
-        &GroundArrays { heights, layers: [outcrop, debris, gullying, floodplain, smoothness] },
+        &GroundArrays {
+            heights,
+            layers: vec![outcrop, debris, gullying, floodplain, smoothness, BaseArray::filled(0.5)],
+        },
         reaches,
     )
 }
@@ -129,6 +132,8 @@ fn read_ground(site: &BlockSite, heights: &BaseArray, hardness: &BaseArray) -> [
             // Rock shows where a slope is too steep for soil, and where it is steeper than the slopes around it.
             let steepness = math::min(slope, 1.6) - SOIL_SLOPE + 0.9 * math::clamp(slope - region.at(cell), -0.3, 0.3);
             let exposure = steepness + convexity + (0.58 * patches + 0.9 * hardness) * ramp(0.05, 0.35, slope);
+            // Even a cliff has ledges that hold soil.
+            let exposure = if exposure > 0.0 { exposure / (1.0 + 1.5 * exposure) } else { exposure };
             let dry = ramp(-1.0, 0.0, (ground.at(cell) - sea) * per_metre);
             let gullying = ramp(-0.45, 0.6, gullied.smooth(at) + 0.4 * patches - 1.2 * hardness);
             [
@@ -147,7 +152,7 @@ fn fall(site: &BlockSite, heights: &BaseArray, slopes: &BaseArray, outcrop: &Bas
     let shed = BaseArray::from_fn(
         site.simd,
         #[inline(always)]
-        move |cell| ramp(0.46, 0.6, outcrop.at(cell)),
+        move |cell| ramp(0.47, 0.57, outcrop.at(cell)),
     );
     let carry = |debris: BaseArray| {
         let debris = debris.stencil();
@@ -227,6 +232,8 @@ fn streams(
                     catchment(path[0]),
                     math::min(catchment(path[1]), 1.3 * catchment(path[0]) + 2.0 * cell_size),
                 ],
+                // A stream with hardly any fall cuts little.
+                depth: [0, 1].map(|end| 0.35 + 0.65 * ramp(0.0, 0.04, slopes[path[end]])),
                 sinuosity: math::lerp(0.17, 0.08, ramp(0.03, 0.4, slopes[cell])),
                 bits: cell_bits(seed, column as u32, row as u32),
                 ..drainage.reach(path, [first.x, first.y])

@@ -20,10 +20,18 @@ pub enum GroundLayer {
     Floodplain,
     /// How smooth the input is at its own cells. Where it is already rough, the first levels add less.
     Smoothness,
+    /// How far the ground has moved from the input, in the input's cells, plus a half.
+    Departure,
 }
 
-pub const LAYERS: usize = 5;
+const ALL_LAYERS: usize = 6;
+/// The last level that keeps `Smoothness` and `Departure`. Finer relief neither heeds nor moves the input's cells.
+pub const LAST_BROAD_LEVEL: u32 = 2;
 const FULL: f32 = 65535.0;
+
+pub fn layer_count(level: u32) -> usize {
+    if level <= LAST_BROAD_LEVEL { ALL_LAYERS } else { GroundLayer::Smoothness as usize }
+}
 
 pub struct GroundBlock {
     /// In metres, row by row.
@@ -37,7 +45,7 @@ pub struct GroundBlock {
 /// The heights and layers of a block and its halo.
 pub struct GroundArrays<const SIDE: usize> {
     pub heights: WorkArray<SIDE>,
-    pub layers: [WorkArray<SIDE>; LAYERS],
+    pub layers: Vec<WorkArray<SIDE>>,
 }
 
 /// The point of a rectangle that is nearest to a reach's start, if the reach extends to it.
@@ -54,7 +62,8 @@ pub fn contact(reach: &ChannelReach, cell: f32, rect: Rect) -> Option<[f64; 2]> 
 
 impl GroundBlock {
     /// The bytes of a block, with room for more reaches than ordinary ground has.
-    pub const BYTES: u64 = (BLOCK * BLOCK * (4 + 2 * LAYERS) + BLOCK * BLOCK / 8 * size_of::<ChannelReach>()) as u64;
+    pub const BYTES: u64 =
+        (BLOCK * BLOCK * (4 + 2 * ALL_LAYERS) + BLOCK * BLOCK / 8 * size_of::<ChannelReach>()) as u64;
 
     /// Cuts off the halo.
     pub fn new<const SIDE: usize>(simd: Level, arrays: &GroundArrays<SIDE>, mut reaches: Vec<ChannelReach>) -> Self {
@@ -63,7 +72,7 @@ impl GroundBlock {
         for row in 0..BLOCK {
             heights.extend_from_slice(&arrays.heights.row(halo + row)[halo..][..BLOCK]);
         }
-        let mut layers = vec![0; LAYERS * BLOCK * BLOCK];
+        let mut layers = vec![0; arrays.layers.len() * BLOCK * BLOCK];
         dispatch!(simd, _ => {
             for (row, out) in layers.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
                 let values = &arrays.layers[row / BLOCK].row(halo + row % BLOCK)[halo..][..BLOCK];
@@ -88,7 +97,8 @@ impl GroundBlock {
 impl<const SIDE: usize> GroundArrays<SIDE> {
     /// The cells of `rect`, which is `SIDE` on a side.
     pub fn gather(simd: Level, blocks: &Blocks<GroundBlock>, rect: Rect) -> Self {
-        let mut arrays = Self { heights: WorkArray::unset(), layers: [(); LAYERS].map(|()| WorkArray::unset()) };
+        let count = layer_count(blocks.level());
+        let mut arrays = Self { heights: WorkArray::unset(), layers: (0..count).map(|_| WorkArray::unset()).collect() };
         for (whole, block) in blocks.touching(rect) {
             let part = whole.intersection(rect);
             let left = (part.x - rect.x) as usize;
@@ -108,6 +118,11 @@ impl<const SIDE: usize> GroundArrays<SIDE> {
 
     pub fn layer(&self, layer: GroundLayer) -> &WorkArray<SIDE> {
         &self.layers[layer as usize]
+    }
+
+    /// A layer that only the first levels keep. Past them it gives another, whose values must not count.
+    pub fn broad_layer(&self, layer: GroundLayer) -> &WorkArray<SIDE> {
+        self.layers.get(layer as usize).unwrap_or(&self.layers[0])
     }
 }
 

@@ -4,7 +4,7 @@ use super::channel::{BANK, ChannelReach, HALF_WIDTH, bed_depth};
 use super::enlarge::{FineArray, HALO, SIDE};
 use super::gullies::{PARENT_HALO, PARENT_SIDE};
 use super::site::BlockSite;
-use super::stencil::{WorkArray, ramp};
+use super::stencil::{WorkArray, length, ramp};
 use super::stroke::{Stroke, raise};
 use fearless_simd::{f32x8, prelude::*};
 use landloom_core::math;
@@ -44,7 +44,7 @@ pub fn carve(site: &BlockSite, heights: &FineArray, reaches: &[ChannelReach]) ->
                     let nearness = ((radius - spot.beyond) * (1.0 / BANK)).max(0.0);
                     let mut cut = (spot.share * (depths[1] - depths[0]) + depths[0]) * nearness * (nearness * 0.5 + 0.5);
                     if let Some([from, to]) = reach.bed {
-                        let full_depth = bed_depth(reach.catchment[0]);
+                        let full_depth = reach.depth[0] * bed_depth(reach.catchment[0]);
                         // Gentle banks keep a bed that is narrower than a cell from being a row of dots.
                         let bank = math::min(BANK_SLOPE * cell, 0.35 * full_depth);
                         let floor = spot.along * (to - from) + from + spot.beyond * bank;
@@ -75,11 +75,18 @@ pub fn sink_bed(reach: &mut ChannelReach, site: &BlockSite, parent: &WorkArray<P
         let cut_by = |half_width: f32| ramp(0.0, 1.0, (half_width * (1.0 / 1.5)).sqrt());
         let share = cut_by(half_width) - if site.level > 1 { cut_by(0.5 * half_width) } else { 0.0 };
         let [x, y] = reach.ends[end];
-        let [x, y] = [0.5 * x - first.x as f64 - 0.5, 0.5 * y - first.y as f64 - 0.5]
-            .map(|at| math::clamp(at as f32, 0.0, PARENT_SIDE as f32 - 1.5));
-        let (column, row) = (x as usize, y as usize);
-        let along = |row: usize| math::lerp(parent.row(row)[column], parent.row(row)[column + 1], x - column as f32);
-        let ground = math::lerp(along(row), along(row + 1), y - row as f32);
-        bed[end] = math::min(bed[end], ground) - share * bed_depth(reach.catchment[end]);
+        let at = [(0.5 * x - first.x as f64 - 0.5) as f32, (0.5 * y - first.y as f64 - 0.5) as f32];
+        let [east, south] = reach.tangents[end].map(|part| part / (length(reach.tangents[end]) + 1e-9));
+        // It is no higher than the ground upstream either, which drains the pools there.
+        let upstream = |cells: f32| interpolate(parent, [at[0] - cells * east, at[1] - cells * south]);
+        let ground = math::min(math::min(upstream(0.0), upstream(1.0)), math::min(upstream(2.5), upstream(4.5)));
+        bed[end] = math::min(bed[end], ground) - share * reach.depth[end] * bed_depth(reach.catchment[end]);
     }
+}
+
+fn interpolate(heights: &WorkArray<PARENT_SIDE>, at: [f32; 2]) -> f32 {
+    let [x, y] = at.map(|at| math::clamp(at, 0.0, PARENT_SIDE as f32 - 1.5));
+    let (column, row) = (x as usize, y as usize);
+    let along = |row: usize| math::lerp(heights.row(row)[column], heights.row(row)[column + 1], x - column as f32);
+    math::lerp(along(row), along(row + 1), y - row as f32)
 }

@@ -16,6 +16,8 @@ pub struct ChannelReach {
     pub catchment: [f32; 2],
     /// How far it swings sideways when it is halved, as a share of its length.
     pub sinuosity: f32,
+    /// Its bed's depth at each end, against the usual for its catchment.
+    pub depth: [f32; 2],
     /// How many times the ground has been enlarged since it was cut.
     pub age: u8,
     pub bits: u32,
@@ -91,6 +93,7 @@ impl ChannelReach {
                 tangents: [[first, tangent], [tangent, last]][half],
                 bed: self.bed.map(|bed| halves(bed)[half]),
                 incision: halves(self.incision)[half],
+                depth: halves(self.depth)[half],
                 catchment: halves(self.catchment)[half],
                 bits: scramble(self.bits.wrapping_add(half as u32 + 1)),
                 ..whole

@@ -72,7 +72,7 @@ pub fn add(site: &BlockSite, ground: &GroundArrays<PARENT_SIDE>, reaches: &mut V
             let loose = (1.0 - bare) * ramp(0.2, 0.6, debris.at(cell));
             let ground =
                 math::max(0.07 + 0.68 * gullying.at(cell) * gullying.at(cell), 0.74 * bare) * (1.0 - 0.6 * loose);
-            strength * math::min(slope, 0.9) * ramp(0.02, 0.45, slope) * ground
+            strength * math::min(slope, 0.9) * (0.3 + 0.7 * ramp(2.6, 1.2, slope)) * ramp(0.02, 0.45, slope) * ground
         },
     );
     let erodibility = erodibility.cells();

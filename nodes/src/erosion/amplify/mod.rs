@@ -1,15 +1,17 @@
 //! The Amplify node. `docs/erosion.md` describes the method.
 //!
 //! `base` reads the input's own cells. Each `refine` then doubles the resolution: `gullies` finds new
-//! channels, `enlarge` doubles the ground, `carve` cuts the channels and `relief` adds the rest.
-//! `sample` carries the last level to the output's pixels.
+//! channels, `enlarge` and `creases` double the ground, `carve` cuts the channels, `relief` adds the
+//! rest and `means` holds it to the input. `sample` carries the last level to the output's pixels.
 
 mod base;
 mod block;
 mod carve;
 mod channel;
+mod creases;
 mod enlarge;
 mod gullies;
+mod means;
 mod node;
 mod pattern;
 #[cfg(test)]

@@ -84,11 +84,11 @@ fn close_up(ground: &[f32]) -> [f64; 5] {
 fn eroded_noise_measures_like_lidar_and_still_drains() {
     const AIMS: [(f64, f64); 5] = [(0.12, 0.28), (0.16, 0.32), (3.0, 10.0), (0.45, 0.68), (0.0, 0.06)];
     for seed in 1..=3 {
-        let cells = eroded_noise(128, seed);
+        let cells = eroded_noise(256, seed);
         let mut harness = NodeHarness::new(1024, 1024);
         (harness.map.cell, harness.height, harness.seed) = (5.0, 1.0, seed);
-        let index = |at: f64| ((at / 40.0) as usize).min(127);
-        let input = harness.field(move |x, y| cells[index(y) * 128 + index(x)]);
+        let index = |at: f64| ((at / 40.0) as usize).min(255);
+        let input = harness.field(move |x, y| cells[index(y) * 256 + index(x)]);
         let node = Amplify { input, cell: Some(40.0), ..Amplify::default() };
         let ground = harness.refine(&node, "value", harness.map.rect).unwrap();
 

@@ -4,7 +4,8 @@
 
 use super::block::{GroundArrays, GroundLayer};
 use super::carve::Carving;
-use super::enlarge::{self, FineArray, HALO, SIDE, softly_within};
+use super::creases::sharpening;
+use super::enlarge::{self, FineArray, HALO, SIDE};
 use super::pattern::{Bedding, PatternLattice};
 use super::site::{BlockSite, PatternSeed};
 use super::stencil::{column_and_row, length, ramp};
@@ -63,7 +64,7 @@ pub fn add(
     let ground = enlarged.heights.stencil();
     let debris = enlarged.layer(GroundLayer::Debris).stencil();
     let gullying = enlarged.layer(GroundLayer::Gullying).stencil();
-    let smoothness = enlarged.layer(GroundLayer::Smoothness).stencil();
+    let smoothness = enlarged.broad_layer(GroundLayer::Smoothness).stencil();
     let [bumps, slopes, outcrop, rock, loose, cut, channel, roughness] = [
         &hillslopes.bumps,
         &hillslopes.slopes,
@@ -84,7 +85,7 @@ pub fn add(
     let least = 0.03 + 0.07 * ramp(1.0, 0.2, cell_size);
     let uplift = 0.065 * ramp(0.5, 6.0, cell_size);
     // On small cells, sharpening would put a rim round every stone.
-    let sharp = 0.9 * (0.45 + 0.55 * ramp(0.4, 1.5, cell_size));
+    let sharp = 0.95 * (0.45 + 0.55 * ramp(0.4, 1.5, cell_size));
     let heights = enlarge::over_block(
         site.simd,
         #[inline(always)]
@@ -93,16 +94,16 @@ pub fn add(
             let scree = scree_share(bare, debris.at(cell));
             let thin = ramp(0.25, 0.44, outcrop.at(cell));
             let hummocks =
-                (0.27 + 1.6 * thin * thin * (1.0 - 0.8 * scree) + 0.1 * gullying.at(cell)) * (1.0 - 0.2 * scree);
+                (0.24 + 1.35 * thin * thin * (1.0 - 0.8 * scree) + 0.1 * gullying.at(cell)) * (1.0 - 0.2 * scree);
             let soil = soil_gain
                 * bumps.at(cell)
                 * (least + math::min(slopes.at(cell), 0.25 + 0.5 * math::min(slopes.at(cell), 1.0)) * hummocks);
-            let showing = math::max(bare, 0.5 * ramp(BURIED, 0.5, outcrop.at(cell)) * (1.0 - scree));
+            let showing = math::max(bare, 0.42 * ramp(BURIED, 0.5, outcrop.at(cell)) * (1.0 - scree));
             let relief = gain * math::lerp(soil, rock.at(cell), showing) * (1.0 - channel.at(cell) * channel.at(cell));
             // Crests are round where soil is deep. Water keeps troughs sharp everywhere but in scree.
-            let crease = enlarge::sharpening(ground, cell) * per_metre;
+            let crease = sharpening(ground, cell, cell_size) * per_metre;
             let crease = crease * if crease > 0.0 { 0.55 + 0.6 * thin } else { 1.05 };
-            let creases = softly_within(sharp * crease * (1.0 - 0.6 * scree), 0.4);
+            let creases = sharp * crease * (1.0 - 0.6 * scree);
             let allowed = 1.0 - restraint * (1.0 - smoothness.at(cell));
             // Channels only cut, so the ground between them rises by about as much.
             let uplift = uplift * math::min(slopes.at(cell), 0.9) * (0.5 + 0.5 * math::max(bare, gullying.at(cell)));
@@ -123,11 +124,8 @@ impl<'a> Hillslopes<'a> {
         let ground = enlarged.heights.stencil();
         let outcrop = enlarged.layer(GroundLayer::Outcrop).stencil();
         let bumps = PatternLattice::turned(site.seed(PatternSeed::Soil), site.corner(HALO), 3.0);
-        let swells = enlarge::slow_noise(
-            site.simd,
-            PatternLattice::turned(site.seed(PatternSeed::Patches), site.corner(HALO), 19.0),
-        );
-        let wander = 0.09 * math::pow(0.8, site.level as f32);
+        let swells = enlarge::slow_noise(site, PatternSeed::Patches, 19.0);
+        let wander = 0.085 * math::pow(0.88, site.level as f32);
         let [bumps, slopes, outcrop] = FineArray::from_fns_within::<HALO, _>(
             site.simd,
             #[inline(always)]
@@ -136,8 +134,16 @@ impl<'a> Hillslopes<'a> {
                 let bumps = bumps.smooth(at);
                 // Soil slips off whatever stands proud, and gathers in hollows.
                 let proud = math::clamp(-6.0 * per_metre * ground.excess_around(cell), -0.6, 0.6);
-                let outcrop = outcrop.at(cell) + wander * (0.5 * bumps + proud) * ramp(0.1, 0.35, outcrop.at(cell));
-                [bumps, length(ground.gradient(cell)) * per_metre, outcrop]
+                // It lies on ledges too, and leaves the steps between them bare.
+                let slope = length(ground.gradient(cell)) * per_metre;
+                let across = [
+                    ground.near(cell, 3, 0) - ground.near(cell, -3, 0),
+                    ground.near(cell, 0, 3) - ground.near(cell, 0, -3),
+                ];
+                let step = math::clamp(5.0 * (slope - length(across) * (per_metre / 6.0)), -0.9, 0.9);
+                let outcrop =
+                    outcrop.at(cell) + wander * (0.4 * bumps + 0.7 * proud + step) * ramp(0.1, 0.35, outcrop.at(cell));
+                [bumps, slope, outcrop]
             },
         );
         Self { site, enlarged, bumps, swells, slopes, outcrop }
@@ -181,7 +187,9 @@ impl<'a> Hillslopes<'a> {
                     * ramp(0.15, 0.7, slope);
                 let broken = breakage * math::clamp(1.0 + 1.1 * swell, 0.3, 1.5);
                 let strength = (0.45 + 0.55 * math::min(slope, 1.2)) * (0.6 + 0.8 * math::saturate(hardness.at(cell)));
-                strength * (broken * 1.3 * blocks + 0.38 * thickness * ledges) + 0.08 * bumps.at(cell)
+                strength
+                    * (broken * 1.3 * blocks + 0.38 * thickness * ledges * math::clamp(1.0 - 1.3 * swell, 0.15, 1.5))
+                    + 0.08 * bumps.at(cell)
             },
         )
     }
@@ -195,10 +203,7 @@ impl<'a> Hillslopes<'a> {
         let [bumps, swells, slopes, outcrop, channel] =
             [&self.bumps, &self.swells, &self.slopes, &self.outcrop, &carving.channel].map(FineArray::stencil);
         if cell_size > LARGEST_STONES {
-            let meanders = enlarge::slow_noise(
-                site.simd,
-                PatternLattice::turned(site.seed(PatternSeed::OldChannels), site.corner(HALO), 41.0),
-            );
+            let meanders = enlarge::slow_noise(site, PatternSeed::OldChannels, 41.0);
             let meanders = meanders.stencil();
             let terraces = Bedding::new(site.seed(PatternSeed::OldChannels), [0; 2], 1.0, 1.0, [0.0; 2]);
             let height =
@@ -214,7 +219,9 @@ impl<'a> Hillslopes<'a> {
                     let phase = 1.5 * meander + 0.03 * bumps.at(cell) - count * floodplain.at(cell);
                     let old_channel =
                         ramp(0.16, 0.03, (meander + 0.4 * floodplain.at(cell)).abs()) * ramp(-0.3, 0.3, swell);
-                    let floor = ramp(0.24, 0.08, slopes.at(cell)) * ramp(0.03, 0.4, floodplain.at(cell));
+                    let floor = ramp(0.24, 0.08, slopes.at(cell))
+                        * (0.5 + 0.5 * ramp(0.0, 0.03, slopes.at(cell)))
+                        * ramp(0.03, 0.4, floodplain.at(cell));
                     height
                         * floor
                         * (1.0 - channel.at(cell))

@@ -173,6 +173,7 @@ impl<const SIDE: usize> LocalDrainage<SIDE> {
             incision: [0.0; 2],
             catchment: [0.0; 2],
             sinuosity: 0.0,
+            depth: [1.0; 2],
             age: 0,
             bits: 0,
         }

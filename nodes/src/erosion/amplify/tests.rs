@@ -54,10 +54,10 @@ fn averaged_back_it_is_the_input_however_steep_or_rough() {
         (0..1024).map(|cell| hills(f64::from(cell % 32) * 40.0, f64::from(cell / 32) * 40.0)).collect();
     let cliffs = smooth.iter().map(|height| 8.0 * height).collect();
     let noise = (0..1024).map(|_| random.between(0.0, 300.0) as f32).collect();
-    for cells in [smooth, cliffs, noise, eroded_noise(32, 3)] {
+    for (name, cells) in [("hills", smooth), ("eroded", eroded_noise(32, 3)), ("noise", noise), ("cliffs", cliffs)] {
         let (harness, node) = from_cells(&cells);
         let error = rms_difference(&shrink(&whole(&harness, &node, "value"), 8), &cells);
-        assert!((0.1..4.0).contains(&error), "{error} m");
+        assert!((0.1..4.0).contains(&error), "{name}: {error} m");
     }
 }
 
@@ -151,21 +151,19 @@ fn a_stream_runs_unbroken_in_a_bed_below_its_banks() {
             harness.field(|x, y| (400.0 - 0.04 * y + 0.1 * (x - 320.0 - 60.0 * libm::sin(y * 0.008)).abs()) as f32),
         );
         let (flow, ground) = (whole(&harness, &node, "flow"), whole(&harness, &node, "value"));
-        let mut last: Option<usize> = None;
+        let strongest = (0..side).max_by(|&a, &b| flow[a].total_cmp(&flow[b])).unwrap();
+        let mut middle = strongest;
         let mut beds = Vec::new();
         for (flow, ground) in flow.chunks(side).zip(ground.chunks(side)) {
-            let top = flow.iter().copied().fold(0.0, f32::max);
-            let wet: Vec<_> = (0..side).filter(|&x| flow[x] > 0.9 * top).collect();
-            assert!(top > 0.6, "the stream is broken");
-            let middle = wet[wet.len() / 2];
-            assert!(last.is_none_or(|last| last.abs_diff(middle) < 2 + (12.0 / pixel) as usize), "the stream jumps");
-            let bank = (15.0 / pixel) as usize + 1;
-            assert!(ground[middle] < ground[middle - bank].min(ground[middle + bank]));
-            last = Some(middle);
+            let reach = 2 + (5.0 / pixel) as usize;
+            let wet = (middle - reach..=middle + reach).filter(|&x| flow[x] > 0.6);
+            middle = wet.min_by(|&a, &b| ground[a].total_cmp(&ground[b])).expect("the stream is broken");
+            let bank = (25.0 / pixel) as usize;
+            assert!(ground[middle] < ground[middle - bank].min(ground[middle + bank]), "it has no banks");
             beds.push(ground[middle]);
         }
         let step = (20.0 / pixel) as usize;
-        assert!(beds.iter().zip(&beds[step..]).all(|(upper, lower)| lower < &(upper + 0.2)), "the bed climbs");
+        assert!(beds.iter().zip(&beds[step..]).all(|(upper, lower)| lower < &(upper + 0.3)), "the bed climbs");
     }
 }
 

@@ -1,0 +1,58 @@
+//! Keeping the input's means: averaged back to its cells, the result stays within a tenth of a cell of it.
+
+use super::block::{GroundArrays, GroundLayer};
+use super::creases::softly_within;
+use super::enlarge::{FineArray, HALO};
+use super::gullies::PARENT_SIDE;
+use super::site::BlockSite;
+use super::stencil::{WorkArray, length, ramp};
+
+/// In the input's cells: the most that each of the first levels moves any ground, and the most that a mean keeps of its move.
+const FIRST_MOVE: f32 = 0.2;
+const LASTING_MOVE: f32 = 0.11;
+
+fn base_cell(site: &BlockSite) -> f32 {
+    (site.cell * f64::from(1u32 << site.level)) as f32
+}
+
+/// Gives back most of what the levels so far have taken from or added to the input's cells. `site` is of the next level.
+pub fn restore(site: &BlockSite, parent: &mut GroundArrays<PARENT_SIDE>) {
+    let mut mean = parent.layer(GroundLayer::Departure).blurred(site.simd);
+    for _ in 0..2 * (site.level - 2) {
+        mean = mean.blurred(site.simd);
+    }
+    let (ground, departure, mean) =
+        (parent.heights.stencil(), parent.layer(GroundLayer::Departure).stencil(), mean.stencil());
+    let base_cell = base_cell(site);
+    let [heights, departure] = WorkArray::from_fns(
+        site.simd,
+        #[inline(always)]
+        move |cell| {
+            let moved = mean.at(cell) - 0.5;
+            let excess = moved - softly_within(moved, LASTING_MOVE);
+            [ground.at(cell) - excess * base_cell, departure.at(cell) - excess]
+        },
+    );
+    parent.heights = heights;
+    parent.layers[GroundLayer::Departure as usize] = departure;
+}
+
+/// A level's heights and its `Departure`, given the plain enlargements of both from the level above.
+pub fn record(site: &BlockSite, heights: &FineArray, plain: &FineArray, departure: &FineArray) -> [FineArray; 2] {
+    let (ground, plain, departure) = (heights.stencil(), plain.stencil(), departure.stencil());
+    let base_cell = base_cell(site);
+    let per_metre = 1.0 / site.cell as f32;
+    let most = FIRST_MOVE * site.level as f32;
+    FineArray::from_fns_within::<HALO, 2>(
+        site.simd,
+        #[inline(always)]
+        move |cell| {
+            // Among cliffs everything would reach the limit, so it is lower there.
+            let steepness = (length(plain.gradient(cell)) + 6.0 * plain.excess_around(cell).abs()) * per_metre;
+            let most = most * (1.0 - 0.7 * ramp(1.5, 3.0, steepness));
+            let before = departure.at(cell) - 0.5;
+            let after = softly_within(before + (ground.at(cell) - plain.at(cell)) / base_cell, most);
+            [plain.at(cell) + (after - before) * base_cell, 0.5 + after]
+        },
+    )
+}
