@@ -9,7 +9,7 @@ use super::stencil::{WorkArray, length, ramp};
 
 /// In the input's cells: the most that each of the first levels moves any ground, and the most that a mean keeps of its move.
 const FIRST_MOVE: f32 = 0.2;
-const LASTING_MOVE: f32 = 0.11;
+const LASTING_MOVE: f32 = 0.1;
 
 fn base_cell(site: &BlockSite) -> f32 {
     (site.cell * f64::from(1u32 << site.level)) as f32
@@ -49,7 +49,7 @@ pub fn record(site: &BlockSite, heights: &FineArray, plain: &FineArray, departur
         move |cell| {
             // Among cliffs everything would reach the limit, so it is lower there.
             let steepness = (length(plain.gradient(cell)) + 6.0 * plain.excess_around(cell).abs()) * per_metre;
-            let most = most * (1.0 - 0.7 * ramp(1.5, 3.0, steepness));
+            let most = most * (1.0 - 0.8 * ramp(1.5, 3.0, steepness));
             let before = departure.at(cell) - 0.5;
             let after = softly_within(before + (ground.at(cell) - plain.at(cell)) / base_cell, most);
             [plain.at(cell) + (after - before) * base_cell, 0.5 + after]

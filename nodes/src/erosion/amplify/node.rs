@@ -56,6 +56,8 @@ type AmplifyPort = <Amplify as Declared>::Port;
 const MOST_CELLS: f64 = 32_768.0;
 /// Heights are held to this many metres, so that their squares stay finite.
 const HIGHEST: f32 = 1e12;
+/// In metres. No shore on earth is higher.
+const HIGHEST_SEA: f64 = 6000.0;
 /// How many cells past the map's border the ground keeps its slope.
 const RUN_OUT: i64 = 3;
 
@@ -142,6 +144,12 @@ impl Pyramid for Amplify {
 
     fn check(&self, cx: &Context) -> Result {
         let [width, depth] = cx.bounds().size;
+        // It never sees the whole input, so it can only tell a level in metres by where that would put the sea.
+        if let Some(level) = self.sea_level.filter(|&level| level > 1.0 && f64::from(level) * cx.height() > HIGHEST_SEA) {
+            let message = format!("`sea_level` is {level}, which is {:.0} m up", f64::from(level) * cx.height());
+            let hint = format!("it is in the input's units, not metres; for {level} m, write `sea_level: \"{level} / height\"`");
+            cx.warn(Error::new(message).hint(hint).field("sea_level"));
+        }
         let most = width;
         let least = width.max(depth) / MOST_CELLS;
         // Rounded up to three figures, to be typed back in.

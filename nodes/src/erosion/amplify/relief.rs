@@ -186,7 +186,7 @@ impl<'a> Hillslopes<'a> {
                     * ramp(2.6, 1.4, slope)
                     * ramp(0.15, 0.7, slope);
                 let broken = breakage * math::clamp(1.0 + 1.1 * swell, 0.3, 1.5);
-                let strength = (0.45 + 0.55 * math::min(slope, 1.2)) * (0.6 + 0.8 * math::saturate(hardness.at(cell)));
+                let strength = (0.45 + 0.55 * math::min(slope, 1.2)) * (0.7 + 0.3 * ramp(4.0, 2.0, slope)) * (0.6 + 0.8 * math::saturate(hardness.at(cell)));
                 strength
                     * (broken * 1.3 * blocks + 0.38 * thickness * ledges * math::clamp(1.0 - 1.3 * swell, 0.15, 1.5))
                     + 0.08 * bumps.at(cell)
