@@ -83,7 +83,7 @@ pub(super) fn blur<S: Simd>(simd: S, scales: &[CoarseAxis; 2], source: &Mirrored
     let [shrink_x, blur_x, enlarge_x] = scales[0].filters(out.rect().columns());
     let [shrink_y, blur_y, enlarge_y] = scales[1].filters(out.rect().rows());
 
-    // Every filter combines whole rows, so those along x work on the picture turned on its side.
+    // Every filter combines whole rows, so those along x work on the transposed picture.
     let (mut picture, mut other) = (PaddedRows::default(), PaddedRows::default());
     picture.reshape(shrink_x.inputs.len(), shrink_y.outputs());
     for y in 0..picture.height {

@@ -1,4 +1,4 @@
-//! One octave on its way down a strip of the map.
+//! One octave, evaluated row by row down a strip of the map.
 //!
 //! Between two lattice rows, noise is `height + slope * dy` of the row above, faded into the same
 //! of the row below. Heights and slopes are blended along x once per lattice row, which leaves
@@ -146,7 +146,7 @@ impl<'a, S: Simd> OctaveCursor<'a, S> {
         y + self.rows[y..].partition_point(|row| row.cell == self.rows[y].cell)
     }
 
-    /// The row to which it has come, given its shares.
+    /// The lines around the current row, with the given shares.
     #[inline(always)]
     pub fn between(&self, simd: S, &[a, b, c, d]: &[f32; 4]) -> LinePair<'_, S> {
         LinePair {

@@ -15,7 +15,7 @@ use super::params::{Basis, Fade};
 use crate::simd::{apart, prefetch_one};
 use crate::{Grid, Rect, ViewMut};
 
-/// The shortest period, in pixels, at which this pays.
+/// The shortest period, in pixels, at which this is faster than the general kernel.
 pub(super) const NARROWEST: f64 = 8.0;
 
 /// For each vector of columns: the noise on the upper line, and what a row's last three shares multiply.

@@ -79,7 +79,7 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
     }
 }
 
-/// One row of a strip, once every layer has come to it.
+/// One row of a strip, once every octave has been advanced to it.
 struct OctaveRows<'a, S: Simd> {
     simd: S,
     layers: &'a [OctaveCursor<'a, S>],

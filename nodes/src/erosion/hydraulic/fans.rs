@@ -123,7 +123,7 @@ fn apex(law: &IncisionLaw, land: &ErosionState, x: usize, y: usize) -> Option<Fa
         return None;
     }
     let size = (land.discharge[cell].sqrt() * land.cell).sqrt();
-    let stretch = math::min(0.14 * size - 0.005, LONGEST) * law.sediment;
+    let stretch = math::min(0.14 * size - 0.005, LONGEST) * law.sediment * land.channel_share(land.discharge[cell]);
     if above_floor >= stretch {
         return None;
     }

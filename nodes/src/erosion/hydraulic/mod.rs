@@ -1,8 +1,10 @@
 //! The HydraulicErosion node. `docs/erosion.md` describes the method.
 
+mod creep;
 mod fans;
 mod grid;
 mod incision;
+mod multigrid;
 mod node;
 #[cfg(test)]
 mod realism;

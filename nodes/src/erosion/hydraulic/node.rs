@@ -23,6 +23,9 @@ node! {
         steepness: f32 = 1.0, range(0.1, 10);
         /// Roughly how far apart the main valleys lie. Left out, it suits the input's hills, up to a quarter of the map.
         period: Option<f64> = None, range(1e-3, 1e9), unit("m");
+        /// The distance from a divide at which valleys begin. Above them soil creeps, giving round hills between
+        /// evenly spaced valleys. At 0 ridges are sharp, and furrowed down to the grid's cells.
+        hillslope: f64 = 0.0, range(0, 1e6), unit("m");
         /// Varies the rock, and so the course of the smaller valleys.
         seed: u64 = 0;
         /// Where to erode: 0 leaves the input, 1 gives the full result.

@@ -6,7 +6,7 @@ use super::incision::{self, IncisionLaw};
 use super::node::HydraulicErosion;
 use super::state::ErosionState;
 use super::units::ErosionUnits;
-use super::{fans, streams};
+use super::{creep, fans, streams};
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
 use landloom_core::{Context, Declared, Needs, Plane, Reads, Reshaped, Resolution, Result, ViewMut, WholeMap, math};
@@ -51,6 +51,7 @@ impl WholeMap for HydraulicErosion {
             let mut finer = ErosionState::new(cx, self, &units, level, land.take())?;
             for _ in 0..level.rounds() {
                 incision::incise(cx, &law, &mut finer)?;
+                creep::round_hills(cx, &mut finer)?;
                 done += work(&level, 1);
                 cx.progress(done / total)?;
             }
@@ -58,6 +59,7 @@ impl WholeMap for HydraulicErosion {
         }
         let mut land = land.expect("the last level is the node's own grid");
         let sediment = fans::spread(cx, &law, &mut land)?;
+        creep::soften_banks(cx, &mut land)?;
         streams::cut(cx, &mut land)?;
         self.to_solution(cx, &units, &land, &sediment)
     }

@@ -14,6 +14,10 @@ const GRAIN: f32 = 0.25;
 const BEND: f32 = 0.8;
 /// The noise that it adds, over the rise in one such cell.
 const ROUGHNESS: f32 = 0.25;
+/// The catchment of a channel's head, over the square of `hillslope`.
+const CHANNEL_HEAD: f32 = 0.7;
+/// A shorter `hillslope` than this many cells would move nothing.
+const SHORTEST_HILLSLOPE: f32 = 0.1;
 
 /// What a cell is made of. It does not change while the rivers work.
 #[derive(Clone, Copy, Default)]
@@ -56,6 +60,8 @@ pub struct ErosionState {
     /// Rain that passes through each cell, counted in cells of usual rain.
     pub discharge: Vec<f32>,
     pub floors: Vec<ValleyFloor>,
+    /// The distance from a divide at which valleys begin, in cells. It is 0 if no soil creeps.
+    pub hillslope: f32,
     seed: u64,
 }
 
@@ -69,6 +75,7 @@ impl ErosionState {
         coarser: Option<Self>,
     ) -> Result<Self> {
         let gather = |field: Field| field.as_constant().map_or_else(|| level.gather(cx, field), |value| vec![value]);
+        let hillslope = units.hillslope * level.resolution as f32;
         let mut land = Self {
             level,
             cell: units.span / level.resolution as f32,
@@ -79,6 +86,7 @@ impl ErosionState {
             height: Vec::new(),
             discharge: vec![0.0; level.grid_size.cells()],
             floors: vec![ValleyFloor::NONE; level.grid_size.cells()],
+            hillslope: if hillslope > SHORTEST_HILLSLOPE { hillslope } else { 0.0 },
             seed: hash(cx.seed(node.seed), level.resolution as u64),
         };
         land.rock =
@@ -98,6 +106,18 @@ impl ErosionState {
     #[inline(always)]
     pub fn rain(&self, cell: usize) -> f32 {
         self.rain[cell.min(self.rain.len() - 1)]
+    }
+
+    /// The discharge at which a channel begins.
+    #[inline(always)]
+    pub fn channel_head(&self) -> f32 {
+        CHANNEL_HEAD * self.hillslope * self.hillslope
+    }
+
+    /// 0 where a discharge is too small to cut into creeping soil, rising to 1 in a channel.
+    #[inline(always)]
+    pub fn channel_share(&self, discharge: f32) -> f32 {
+        if self.hillslope == 0.0 { 1.0 } else { math::smoothstep(1.0, 4.0, discharge / self.channel_head()) }
     }
 
     /// Sets the discharge to the rain alone, ready to be accumulated.

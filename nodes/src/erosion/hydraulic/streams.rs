@@ -20,6 +20,8 @@ const LEAST_FALL: f32 = 0.01;
 
 pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
     let grid_size = land.level.grid_size;
+    // Creep smooths away the roughness of slopes.
+    let roughness = 0.5 / (1.0 + land.hillslope);
     let rises = grid_size.make(
         cx,
         #[inline(always)]
@@ -29,7 +31,7 @@ pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
                 let row = &mut row[1..][..east.len()];
                 for x in 0..row.len() {
                     let (dx, dy) = (east[x] - west[x], south[x] - north[x]);
-                    row[x] = 0.5 * (dx * dx + dy * dy).sqrt() + PLAIN * land.cell;
+                    row[x] = roughness * (dx * dx + dy * dy).sqrt() + PLAIN * land.cell;
                 }
             }
         },
@@ -47,7 +49,7 @@ pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
         |y, row| {
             for (cut, &discharge) in row.iter_mut().zip(grid_size.row(&land.discharge, y)) {
                 let rill = RILL * *cut * discharge / (discharge + RILL_CATCHMENT);
-                *cut = rill + RIVER_BED * (discharge.sqrt() * land.cell).sqrt();
+                *cut = (rill + RIVER_BED * (discharge.sqrt() * land.cell).sqrt()) * land.channel_share(discharge);
             }
         },
     )?;

@@ -4,7 +4,7 @@ use landloom_core::drainage::oracle::{flood, rough_maps};
 use landloom_core::harness::NodeHarness;
 use landloom_core::kernel::{Monitor, Settings};
 use landloom_core::random::{hash, unit};
-use landloom_core::{Context, Field, Reshaped, Resolution, WholeMap, math};
+use landloom_core::{Context, Field, Rect, Reshaped, Resolution, WholeMap, math};
 use std::sync::Mutex;
 
 /// Six octaves of value noise from about 0 to 1, with three hills to `side` metres.
@@ -151,6 +151,72 @@ fn an_island_keeps_its_coast_and_its_sea_bed() {
     assert!(mean(&lowering(&before.values, &after.values)) > 0.02);
 }
 
+const HILLS_SIDE: usize = 384;
+
+/// The eroded ground on a map of `HILLS_SIDE` metres, and its Laplacian.
+fn rounded(hillslope: f64, resolution: u32) -> (Vec<f32>, Vec<f32>) {
+    let (harness, node, _) = eroding(HILLS_SIDE, HILLS_SIDE);
+    let heights = harness.staged(&HydraulicErosion { hillslope, resolution: Resolution(Some(resolution)), ..node });
+    let at = |cell: usize, step: isize| heights[cell.saturating_add_signed(step).min(heights.len() - 1)];
+    let steps = [1, -1, HILLS_SIDE as isize, -(HILLS_SIDE as isize)];
+    let bends = (0..heights.len()).map(|cell| steps.map(|step| at(cell, step) - heights[cell]).iter().sum()).collect();
+    (heights, bends)
+}
+
+/// The distances between the troughs that the rows of a map cross, leaving out those shallower than `DEPTH`.
+fn valley_spacings(heights: &[f32]) -> Vec<f32> {
+    const DEPTH: f32 = 0.003;
+    let mut spacings = Vec::new();
+    for row in heights.chunks(HILLS_SIDE) {
+        let mut extreme = 0;
+        let mut is_falling = false;
+        let mut last_trough = None;
+        for (x, &height) in row.iter().enumerate() {
+            let turned = if is_falling { height - row[extreme] } else { row[extreme] - height };
+            if turned > DEPTH {
+                if is_falling {
+                    spacings.extend(last_trough.replace(extreme).map(|last| (extreme - last) as f32));
+                }
+                is_falling = !is_falling;
+            }
+            if !(0.0..=DEPTH).contains(&turned) {
+                extreme = x;
+            }
+        }
+    }
+    spacings
+}
+
+#[test]
+fn valleys_lie_farther_apart_on_longer_hillslopes_at_any_resolution() {
+    let spacing = |hillslope, resolution| mean(&valley_spacings(&rounded(hillslope, resolution).0));
+    let spacings = [0.0, 3.0, 6.0, 12.0].map(|hillslope| spacing(hillslope, 384));
+    assert!(spacings.is_sorted_by(|a, b| 1.2 * a < *b), "{spacings:?}");
+    let finer = spacing(6.0, 768);
+    assert!((finer / spacings[2] - 1.0).abs() < 0.15, "{finer} against {spacings:?}");
+}
+
+#[test]
+fn creep_makes_hilltops_convex_and_smooth_and_the_land_still_drains() {
+    // The Laplacian at each inner cell that is on a crest along its row.
+    let crests = |(heights, bends): &(Vec<f32>, Vec<f32>)| -> Vec<f32> {
+        let inner =
+            (HILLS_SIDE..heights.len() - HILLS_SIDE).filter(|cell| (4..HILLS_SIDE - 4).contains(&(cell % HILLS_SIDE)));
+        let is_crest = |&cell: &usize| {
+            let flanks = heights[cell - 4].max(heights[cell + 4]);
+            heights[cell] > heights[cell - 1].max(heights[cell + 1]).max(flanks + 0.002)
+        };
+        inner.filter(is_crest).map(|cell| bends[cell]).collect()
+    };
+    let round = rounded(10.0, 384);
+    let round_crests = crests(&round);
+    let convex = round_crests.iter().filter(|&&bend| bend < 0.0).count();
+    assert!(convex > 500 && convex * 100 > round_crests.len() * 97, "{convex} of {}", round_crests.len());
+    let sharpness = mean(&round_crests) / mean(&crests(&rounded(0.0, 384)));
+    assert!(sharpness < 0.35, "{sharpness}");
+    assert_eq!(flood(Rect::new(0, 0, HILLS_SIDE, HILLS_SIDE).into(), &round.0).surface, round.0);
+}
+
 #[test]
 fn hostile_ground_and_extreme_fields_give_finite_results() {
     let small = rough_maps().filter(|(_, heights)| heights.len() < 2000);
@@ -166,6 +232,7 @@ fn hostile_ground_and_extreme_fields_give_finite_results() {
             sea_level: (case % 7 < 3).then_some(0.0),
             sediment: if high { 4.0 } else { 0.0 },
             steepness: if case % 2 == 0 { 10.0 } else { 0.1 },
+            hillslope: [0.0, 1e-30, 0.11, 3.0, 1e6][case % 5],
             period: [None, Some(1e-3), Some(1e9)][case / 3 % 3],
             ..HydraulicErosion::default()
         };
@@ -182,6 +249,7 @@ fn hostile_ground_and_extreme_fields_give_finite_results() {
 #[test]
 fn threads_and_instruction_sets_do_not_change_the_bytes() {
     let (mut harness, node, _) = eroding(300, 230);
+    let node = HydraulicErosion { hillslope: 2.0, ..node };
     let expected = harness.staged(&node);
     for ((_, level), threads) in landloom_core::simd::available().into_iter().zip([1, 3, 2, 5]) {
         harness.simd = level;

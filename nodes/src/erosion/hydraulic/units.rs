@@ -16,6 +16,8 @@ pub struct ErosionUnits {
     pub span: f32,
     /// `strength`, faded to nothing where there is no rain or no relief.
     pub strength: f32,
+    /// `hillslope`, as a share of the map's longer side.
+    pub hillslope: f32,
 }
 
 impl ErosionUnits {
@@ -59,6 +61,7 @@ impl ErosionUnits {
             base,
             relief,
             sea: if sea_level.is_some() { 0.0 } else { f32::NEG_INFINITY },
+            hillslope: (node.hillslope / (side as f64 * cx.grid().cell)).min(1.0) as f32,
             span: span.clamp(0.01, 1000.0) as f32,
             strength: if relief > 0.0 { node.strength * math::saturate(wettest * 10.0) } else { 0.0 },
         }

@@ -104,7 +104,7 @@ impl StripEdges {
     fn choose_straight(&mut self, edges: &FaultEdges, grid: &Grid, [top, bottom]: [f64; 2]) -> (usize, i32) {
         let (columns, per_metre) = (ColumnRun::new(grid.rect.x, grid.rect.width), 1.0 / grid.cell);
         self.straight.resize(edges.straight.len(), StraightEdge::default());
-        // Whether an edge is kept is a coin toss, so each is written and the count decides.
+        // A branch here would be unpredictable, so every edge is written and only kept ones are counted.
         let (mut chosen, mut left) = (0, edges.left);
         for edge in &edges.straight {
             let (x, slope) = ((edge.x - grid.origin[0]) * per_metre, edge.slope * per_metre);

@@ -2,7 +2,7 @@
 //!
 //! A new branch point must find the attractors to which it is now the nearest. General spatial
 //! indices answer only the opposite question, so this k-d tree keeps, for every subtree, the
-//! longest distance at which any attractor in it would still change its mind.
+//! longest distance at which a new point could still become the nearest to one of its attractors.
 
 use super::vector::VectorN;
 use landloom_core::math::larger;
@@ -100,7 +100,7 @@ impl<const D: usize> Attractors<D> {
         self.cells[index].longest_claim = longest_claim;
     }
 
-    /// Shows one attractor a shoot whose tip is `distance` away.
+    /// Updates one attractor for a shoot whose tip is `distance` away.
     #[inline]
     fn offer(&mut self, index: usize, distance: f64, shoot: &Shoot<D>) {
         let attractor = &mut self.all[index];
