@@ -92,14 +92,15 @@ fn weak_erosion_fades_out_without_noise_or_pits() {
     let input = harness.staged(&HydraulicErosion { strength: 0.0, ..node.clone() });
     let deepest_pit = |heights: &[f32]| {
         let inner = (SIDE..SIDE * (SIDE - 1)).filter(|cell| !matches!((cell + 1) % SIDE, 0 | 1));
-        let rim = |cell: usize| [cell - 1, cell + 1, cell - SIDE, cell + SIDE].map(|near| heights[near]);
+        let rim =
+            |cell: usize| [1, SIDE - 1, SIDE, SIDE + 1].map(|step| heights[cell - step].min(heights[cell + step]));
         inner.map(|cell| rim(cell).into_iter().fold(f32::MAX, f32::min) - heights[cell]).fold(0.0, f32::max)
     };
     let changes = [0.001, 0.01, 0.03, 0.05, 0.07, 0.1_f32].map(|strength| {
         let by_strength = harness.staged(&HydraulicErosion { strength, ..node.clone() });
         let hardness = Field::constant(1.0 - f64::from(strength) / 2.0);
         let by_hardness = harness.staged(&HydraulicErosion { hardness, ..node.clone() });
-        assert!(deepest_pit(&by_strength).max(deepest_pit(&by_hardness)) < 0.01, "{strength}");
+        assert!(deepest_pit(&by_strength).max(deepest_pit(&by_hardness)) < 0.003, "{strength}");
         mean(&lowering(&input, &by_strength).iter().map(|change| change.abs()).collect::<Vec<_>>())
     });
     assert!(changes.is_sorted() && changes[0] < 1e-3 * changes[5], "{changes:?}");
