@@ -49,7 +49,7 @@ fn a_raw_file_is_never_left_beside_a_stale_sidecar() {
 #[test]
 fn an_imports_memory_is_estimated_for_the_engines_threads() {
     let project = Project::with((8, 8), r#""in": ImageIn(path: "a.r8"), "out": BmpOut(input: "in", path: "a.bmp")"#);
-    project.write("a.r8", vec![7; 4096 * 2048]);
+    project.write("a.r8", vec![7; 3000 * 3000]);
     let mut command = project.command("render g.ron --threads 1 --memory 100M");
     let finished = command.env("RAYON_NUM_THREADS", "64").output().unwrap();
     assert!(finished.status.success(), "{}", String::from_utf8_lossy(&finished.stderr));

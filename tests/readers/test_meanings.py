@@ -8,6 +8,7 @@ import numpy as np
 import OpenEXR
 import pytest
 import rasterio
+import rasterio.shutil
 from PIL import Image
 from rasterio.transform import Affine
 from test_imports import HEIGHT, HILLS, LAYOUTS, STRETCHED, WIDTH, read, save
@@ -95,9 +96,10 @@ def test_mask_overviews_scale_and_unit(tmp_path: Path) -> None:
 def test_scale_and_feet_in_a_vertical_system(tmp_path: Path) -> None:
     shape = {"width": WIDTH, "height": HEIGHT, "count": 1, "dtype": "int16"}
     place = {"crs": "EPSG:26918+6360", "transform": Affine(30, 0, 500, 0, -30, 900)}
-    with rasterio.open(tmp_path / "a.tif", "w", **shape, **place) as file:
+    with rasterio.open("memory", "w", driver="MEM", **shape, **place) as file:
         file.write(HILLS.astype("int16"), 1)
         file.scales, file.offsets = [0.5], [100]
+        rasterio.shutil.copy(file, tmp_path / "a.tif")
     expected = (HILLS * 0.5 + 100) * 1200 / 3937
     assert np.allclose(read(tmp_path, ["a.tif"], fields=METRES)[0], expected)
 

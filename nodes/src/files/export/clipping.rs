@@ -46,7 +46,7 @@ impl Clipping {
 fn round_up(metres: f64) -> String {
     /// The error of an f32, which is not worth a whole step.
     const NOISE: f64 = 1e-6;
-    let places = (1.0 - libm::log10(metres).floor()).clamp(0.0, 12.0) as usize;
+    let places = if metres > 9.9 { 0 } else { (1.0 - libm::log10(metres).floor()).min(12.0) as usize };
     let step = libm::exp10(-(places as f64));
     let metres = (metres * (1.0 - NOISE) / step).ceil() * step;
     if metres < 1e9 { format!("{metres:.places$}") } else { format!("{metres:.1e}") }

@@ -47,3 +47,54 @@ pub(super) fn setup(request: &ImageRequest, job: &FileJob) -> Result<EngineSetup
         .hint(format!("write {formats}; for a mask, leave out `preset`"))
         .field("path"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use landloom_core::Rect;
+
+    /// The first tile of a square map of one-metre cells.
+    fn first_tile(map: usize, tile: usize, overlap: Option<usize>) -> Heightmap {
+        Heightmap { rect: Rect::new(0, 0, tile, tile), map: [map; 2], overlap, cell: 1.0, low: 0.0, high: 500.0 }
+    }
+
+    #[test]
+    fn unreal_tiles_must_add_up_to_a_valid_size_with_no_overlap() {
+        let warnings = |map, tile, overlap| unreal::setup(&first_tile(map, tile, Some(overlap)), "png").warnings;
+        assert_eq!(warnings(4065, 813, 0), []);
+        for (map, tile, overlap, cause) in
+            [(4033, 1009, 1, "doubled"), (4033, 1009, 0, "one size"), (4036, 1009, 0, "resample")]
+        {
+            let warning = warnings(map, tile, overlap)[0].to_string();
+            assert!(warning.contains(cause) && warning.contains("--size 4065 --tile-size 813"), "{warning}");
+        }
+        assert!(unity::setup(&first_tile(128, 64, Some(1)), true).warnings[0].to_string().contains("--tile-size 65"));
+    }
+
+    #[test]
+    fn terrain3d_is_given_numbers_within_its_limits() {
+        let said = |heightmap: Heightmap| {
+            let setup = terrain3d::raw_setup(&heightmap);
+            (setup.note.unwrap(), setup.warnings.iter().map(ToString::to_string).collect::<String>())
+        };
+        for (side, region) in
+            [(4096, "set R16"), (8192, "set Region Size to 512,"), (16_384, "set Region Size to 1024,")]
+        {
+            let (note, warnings) = said(first_tile(side, side, None));
+            assert!(note.contains(region) && warnings.is_empty(), "{note}");
+        }
+        assert!(said(first_tile(4352, 4352, None)).1.contains("will pad"));
+        assert!(said(first_tile(20_480, 20_480, None)).1.contains("cannot take"));
+        assert!(
+            said(Heightmap { rect: Rect::new(12_288, 0, 4096, 4096), ..first_tile(16_384, 4096, Some(0)) })
+                .1
+                .contains("8192 m")
+        );
+        for (cell, numbers) in
+            [(400.0, "(0, 125) and Vertex Spacing to 100"), (0.125, "(0, 1000) and Vertex Spacing to 0.25")]
+        {
+            let (note, warnings) = said(Heightmap { cell, ..first_tile(256, 256, None) });
+            assert!(note.ends_with(numbers) && warnings.contains("times its true size"), "{note}");
+        }
+    }
+}

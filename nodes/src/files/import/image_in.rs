@@ -75,25 +75,6 @@ impl ImageIn {
             error
         })
     }
-
-    fn fill(&self, scanned: &ScannedFile, cx: &Context, out: &mut ViewMut) -> Result {
-        type Port = <ImageIn as Declared>::Port;
-        let raster = &scanned.raster;
-        let mut reader = RasterReader::new(&self.options(), raster)?;
-        let window = ImportWindow { scanned, cx };
-        match (Self::wanted(cx), raster.bands.color, raster.bands.alpha) {
-            (Port::valid, ..) if scanned.stats.holes > 0 => window.valid(&mut reader, out),
-            (Port::alpha, _, Some(band)) => window.band(&mut reader, band, 0, out),
-            (Port::valid | Port::alpha, ..) => {
-                out.rows().for_each(|row| row.fill(1.0));
-                Ok(())
-            }
-            (Port::color, Some(bands), _) => {
-                (0..3).try_for_each(|channel| window.band(&mut reader, bands[channel], channel, out))
-            }
-            (Port::value | Port::color, ..) => window.heights(&mut reader, out),
-        }
-    }
 }
 
 fn finite(value: f64) -> f32 {
@@ -205,6 +186,21 @@ impl WholeMap for ImageIn {
     }
 
     fn sample(&self, scanned: &ScannedFile, cx: &Context, out: &mut ViewMut) -> Result {
-        self.naming_file(self.fill(scanned, cx, out))
+        let raster = &scanned.raster;
+        let mut reader = self.naming_file(RasterReader::new(&self.options(), raster))?;
+        let window = ImportWindow { scanned, cx };
+        let result = match (Self::wanted(cx), raster.bands.color, raster.bands.alpha) {
+            (Self::Port::valid, ..) if scanned.stats.holes > 0 => window.valid(&mut reader, out),
+            (Self::Port::alpha, _, Some(band)) => window.band(&mut reader, band, 0, out),
+            (Self::Port::valid | Self::Port::alpha, ..) => {
+                out.rows().for_each(|row| row.fill(1.0));
+                Ok(())
+            }
+            (Self::Port::color, Some(bands), _) => {
+                (0..3).try_for_each(|channel| window.band(&mut reader, bands[channel], channel, out))
+            }
+            (Self::Port::value | Self::Port::color, ..) => window.heights(&mut reader, out),
+        };
+        self.naming_file(result)
     }
 }

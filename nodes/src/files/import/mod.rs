@@ -34,6 +34,7 @@ mod tiff;
 mod tiff_blocks;
 mod tiff_codecs;
 mod tiff_geo;
+mod tiff_picture_codecs;
 mod tiff_rows;
 mod tiff_tags;
 

@@ -23,13 +23,13 @@ pub(super) enum Enlargement {
 }
 
 /// For each pixel, its first sample and the weights of the samples from there on.
-struct AxisWeights {
+struct StretchWeights {
     pixels: Vec<(usize, Range<usize>)>,
     weights: Vec<f64>,
     samples: Range<usize>,
 }
 
-impl AxisWeights {
+impl StretchWeights {
     fn new(axis: &StretchAxis, enlarge: Enlargement) -> Self {
         let (mut pixels, mut weights) = (Vec::new(), Vec::new());
         let (mut lowest, mut end) = (usize::MAX, 0);
@@ -96,7 +96,7 @@ pub(super) fn stretch<E>(
         return Ok(());
     }
 
-    let (columns, rows) = (AxisWeights::new(across, enlarge), AxisWeights::new(down, enlarge));
+    let (columns, rows) = (StretchWeights::new(across, enlarge), StretchWeights::new(down, enlarge));
     // Negative zero is the identity of addition: unlike 0.0, it keeps the sign of a zero added to it.
     let mut sums = vec![-0.0; out.len()];
     let mut line = vec![0.0; columns.pixels.len()];

@@ -11,7 +11,7 @@ use super::errors::{BEST_COMPRESSION, check_plausible, check_room, checked_size,
 use super::patch::{SampleBuffer, SampleRect, pieces};
 use super::sample::{ByteLayout, NumberKind, SampleType};
 use super::tiff_codecs::TiffCodec;
-use super::tiff_rows::{BlockShape, RowCoding};
+use super::tiff_rows::{RowCoding, TiffBlockShape};
 use super::tiff_tags::TiffTags;
 use landloom_core::declare::ReadSeek;
 use landloom_core::sync::lock;
@@ -24,7 +24,7 @@ const MOST_SPARSE_BYTES: u64 = 64 << 30;
 
 /// A strip or tile, counted by rows and then by planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct BlockId(usize);
+struct TiffBlockId(usize);
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct TiffBlocks {
@@ -33,7 +33,7 @@ pub(super) struct TiffBlocks {
     pub sample: SampleType,
     /// The samples of a block that the file leaves out.
     pub absent_value: f32,
-    shape: BlockShape,
+    shape: TiffBlockShape,
     is_tiled: bool,
     codec: TiffCodec,
     coding: RowCoding,
@@ -42,16 +42,16 @@ pub(super) struct TiffBlocks {
     /// How many blocks are cached.
     capacity: usize,
     #[serde(skip)]
-    cache: Mutex<BlockCache>,
+    cache: Mutex<TiffBlockCache>,
 }
 
 /// Threads that want the same block share one of these, so only the first unpacks it.
-type SharedBlock = Arc<OnceLock<Result<Vec<u8>>>>;
+type SharedTiffBlock = Arc<OnceLock<Result<Vec<u8>>>>;
 
 #[derive(Debug, Default)]
-struct BlockCache {
-    blocks: HashMap<BlockId, SharedBlock>,
-    oldest_first: VecDeque<BlockId>,
+struct TiffBlockCache {
+    blocks: HashMap<TiffBlockId, SharedTiffBlock>,
+    oldest_first: VecDeque<TiffBlockId>,
 }
 
 fn sample_type(tags: &TiffTags) -> Result<SampleType> {
@@ -88,7 +88,7 @@ impl TiffBlocks {
             return Err(truncated(needed, file_length));
         }
 
-        let shape = BlockShape { width: block_width, height: block_height, samples, bits: tags.bits as usize };
+        let shape = TiffBlockShape { width: block_width, height: block_height, samples, bits: tags.bits as usize };
         let codec = TiffCodec::new(tags)?;
         let coding = RowCoding::new(tags, codec.is_bytewise())?;
         let mut blocks = Self {
@@ -121,7 +121,7 @@ impl TiffBlocks {
     }
 
     fn block_bytes(&self) -> u64 {
-        let BlockShape { width, height, samples, .. } = self.shape;
+        let TiffBlockShape { width, height, samples, .. } = self.shape;
         (width as u64 * height as u64).saturating_mul((samples * self.sample.bytes) as u64)
     }
 
@@ -159,7 +159,7 @@ impl TiffBlocks {
     }
 
     pub fn read(&self, file: &mut dyn ReadSeek, rect: &SampleRect, band: BandIndex) -> Result<SampleBuffer> {
-        let BlockShape { width, height, samples, .. } = self.shape;
+        let TiffBlockShape { width, height, samples, .. } = self.shape;
         let across = self.image_size.0.div_ceil(width);
         let down = self.image_size.1.div_ceil(height);
         let (plane, band) = if samples == 1 { (band.0, BandIndex::FIRST) } else { (0, band) };
@@ -168,7 +168,7 @@ impl TiffBlocks {
 
         for (block_y, rows) in pieces(&rect.rows, height) {
             for (block_x, columns) in pieces(&rect.columns, width) {
-                let id = BlockId((plane * down + block_y) * across + block_x);
+                let id = TiffBlockId((plane * down + block_y) * across + block_x);
                 let within = columns.start - rect.columns.start..columns.end - rect.columns.start;
                 let out = patch.rows_mut().skip(rows.start - rect.rows.start).map(|row| &mut row[within.clone()]);
                 if self.lengths[id.0] == 0 {
@@ -188,7 +188,7 @@ impl TiffBlocks {
         Ok(patch)
     }
 
-    fn cache_entry(&self, id: BlockId) -> SharedBlock {
+    fn cache_entry(&self, id: TiffBlockId) -> SharedTiffBlock {
         let mut cache = lock(&self.cache);
         if !cache.blocks.contains_key(&id) {
             cache.oldest_first.push_back(id);
@@ -202,7 +202,7 @@ impl TiffBlocks {
     }
 
     /// The first `rows` rows of a block, as whole samples in this machine's byte order.
-    fn unpack(&self, file: &mut dyn ReadSeek, id: BlockId, rows: usize) -> Result<Vec<u8>> {
+    fn unpack(&self, file: &mut dyn ReadSeek, id: TiffBlockId, rows: usize) -> Result<Vec<u8>> {
         check_room((self.shape.width, self.shape.height), self.block_bytes())?;
         // Unlike an absolute seek, this keeps what is buffered, which is often the next strip.
         let position = file.stream_position()?;

@@ -8,7 +8,7 @@ use landloom_core::Result;
 
 /// The size of a strip or tile.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct BlockShape {
+pub(super) struct TiffBlockShape {
     pub width: usize,
     pub height: usize,
     /// Samples side by side in a pixel: 1 if each band has blocks of its own.
@@ -17,7 +17,7 @@ pub(super) struct BlockShape {
     pub bits: usize,
 }
 
-impl BlockShape {
+impl TiffBlockShape {
     /// Each row starts on a byte.
     pub fn packed_row_bytes(self) -> usize {
         (self.width * self.samples * self.bits).div_ceil(8)
@@ -69,7 +69,7 @@ impl RowCoding {
     }
 
     /// Gives samples of `sample_bytes` each, in this machine's byte order.
-    pub fn decode(self, mut bytes: Vec<u8>, shape: BlockShape, sample_bytes: usize) -> Vec<u8> {
+    pub fn decode(self, mut bytes: Vec<u8>, shape: TiffBlockShape, sample_bytes: usize) -> Vec<u8> {
         if shape.bits != 8 * sample_bytes {
             return widen(&bytes, shape, sample_bytes);
         }
@@ -94,7 +94,7 @@ impl RowCoding {
     fn decode_rows<const N: usize>(
         self,
         bytes: &mut [u8],
-        shape: BlockShape,
+        shape: TiffBlockShape,
         add: impl Fn([u8; N], [u8; N]) -> [u8; N],
     ) {
         let rows = bytes.chunks_exact_mut(shape.packed_row_bytes());
@@ -147,7 +147,7 @@ fn ungroup<const N: usize>(grouped: &[u8], samples: &mut [[u8; N]]) {
 }
 
 /// Unpacks samples that are not whole bytes, which run from the high bit down in either byte order.
-fn widen(packed: &[u8], shape: BlockShape, sample_bytes: usize) -> Vec<u8> {
+fn widen(packed: &[u8], shape: TiffBlockShape, sample_bytes: usize) -> Vec<u8> {
     let row_bytes = shape.width * shape.samples * sample_bytes;
     let rows = packed.chunks_exact(shape.packed_row_bytes());
     let mut bytes = vec![0; rows.len() * row_bytes];
