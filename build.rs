@@ -5,7 +5,9 @@ use std::{env, fmt::Write, fs, io, path::Path};
 /// Paths stay relative to the package, so the table survives the package being moved.
 fn table(folder: &str) -> io::Result<String> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "ron" || extension == "png"));
+    paths.retain(|path| {
+        path.extension().is_some_and(|extension| ["ron", "png", "svg"].iter().any(|kept| extension == *kept))
+    });
     paths.sort();
     let mut rows = String::new();
     for path in paths {

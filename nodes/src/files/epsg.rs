@@ -7,7 +7,7 @@ pub(super) const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 const CODES: &str = include_str!("epsg_units.txt");
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum CoordinateUnit {
+pub(crate) enum CoordinateUnit {
     /// Or a code that is not known.
     Metres,
     Degrees,
@@ -16,7 +16,7 @@ pub(super) enum CoordinateUnit {
 }
 
 /// The unit of a horizontal system.
-pub(super) fn coordinate_unit(code: u64) -> CoordinateUnit {
+pub(crate) fn coordinate_unit(code: u64) -> CoordinateUnit {
     let includes = |codes: &str| {
         let (first, last) = codes.split_once('-').unwrap_or((codes, codes));
         first.parse().is_ok_and(|first: u64| first <= code) && last.parse().is_ok_and(|last: u64| code <= last)

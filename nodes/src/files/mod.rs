@@ -7,6 +7,8 @@ mod mesh;
 mod sidecar;
 mod value_range;
 
+pub(crate) use epsg::{CoordinateUnit, coordinate_unit};
+pub(crate) use export::{Preset, TERRAIN3D_SPACINGS};
 use landloom_core::Kind;
 pub use sidecar::refreshed_sidecar;
 

@@ -1,9 +1,13 @@
 //! Lines and points: making, reading, drawing and writing them.
 
+mod contours;
 mod curves;
+mod input;
 mod limits;
+mod output;
 mod path;
 
 use landloom_core::Kind;
 
-pub const KINDS: &[Kind] = &[path::Path::KIND];
+pub const KINDS: &[Kind] =
+    &[path::Path::KIND, input::VectorIn::KIND, contours::Contours::KIND, output::VectorOut::KIND];

@@ -31,5 +31,7 @@ mod unreal;
 
 pub(crate) use batcher::texture;
 pub(crate) use image_out::ImageOut;
+pub(crate) use preset::Preset;
+pub(crate) use terrain3d::SPACINGS as TERRAIN3D_SPACINGS;
 
 pub use bmp_out::BmpOut;

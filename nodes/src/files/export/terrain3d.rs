@@ -12,7 +12,7 @@ const LONGEST_SIDE: usize = 16_384;
 /// The importer clamps Import Position to this many metres.
 const FURTHEST_POSITION: f64 = 8192.0;
 /// Vertex Spacing is clamped to these metres.
-const SPACINGS: (f64, f64) = (0.25, 100.0);
+pub(crate) const SPACINGS: (f64, f64) = (0.25, 100.0);
 
 /// `top` is what the file holds at the top of its scale.
 pub(super) fn exr_setup(heightmap: &Heightmap, top: f64) -> EngineSetup {

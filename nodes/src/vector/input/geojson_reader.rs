@@ -1,0 +1,246 @@
+//! GeoJSON in metres east and north, read one feature at a time.
+
+use super::rings;
+use super::shapes::{LayerFilter, Shapes, excerpt, located};
+use crate::files::{CoordinateUnit, coordinate_unit};
+use crate::vector::limits::MOST_VERTICES;
+use geojson::{Feature, GeometryValue, JsonObject, Position};
+use landloom_core::{Context, Error, Point, Result};
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::Value;
+use std::fmt;
+
+pub fn read(text: &str, layer: Option<&str>, shapes: &mut Shapes, cx: &Context) -> Result {
+    // Each position has a bracket, and shares at most one more.
+    if text.bytes().filter(|&byte| byte == b'[').count() > 2 * MOST_VERTICES {
+        return Err(Error::new(format!("it has more than {MOST_VERTICES} vertices and points"))
+            .hint("simplify it, or split it"));
+    }
+    let mut reader = GeoJsonReader {
+        shapes,
+        filter: LayerFilter::new(layer),
+        members: JsonObject::new(),
+        count: 0,
+        failure: None,
+        cx,
+    };
+    let mut parser = serde_json::Deserializer::from_str(text);
+    let parsed = parser.deserialize_map(&mut reader).and_then(|has_features| parser.end().map(|()| has_features));
+    let invalid = |error: serde_json::Error| {
+        Error::new(format!("it is not valid GeoJSON: {error}")).hint("export it again as GeoJSON")
+    };
+    reader.failure.take().map_or(Ok(()), Err)?;
+    if !parsed.map_err(invalid)? {
+        let object = Value::Object(reader.members.clone());
+        let feature = match object["type"].as_str() {
+            Some("Feature") => serde_json::from_value(object),
+            _ => serde_json::from_value::<geojson::Geometry>(object).map(Feature::from),
+        };
+        reader.feature(&feature.map_err(invalid)?)?;
+    }
+    reader.check_units()?;
+    reader.filter.finish()
+}
+
+struct GeoJsonReader<'a> {
+    shapes: &'a mut Shapes,
+    filter: LayerFilter<'a>,
+    /// The members of the outermost object, other than its features.
+    members: JsonObject,
+    count: usize,
+    /// Why reading stopped, if it was not the JSON.
+    failure: Option<Error>,
+    cx: &'a Context<'a>,
+}
+
+/// Gives whether the object had `features`.
+impl<'de> Visitor<'de> for &mut GeoJsonReader<'_> {
+    type Value = bool;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a FeatureCollection, a Feature or a geometry")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<bool, A::Error> {
+        let mut has_features = false;
+        while let Some(key) = map.next_key::<String>()? {
+            if key == "features" {
+                map.next_value_seed(FeatureList(self))?;
+                has_features = true;
+            } else {
+                self.members.insert(key, map.next_value()?);
+            }
+        }
+        Ok(has_features)
+    }
+}
+
+struct FeatureList<'r, 'a>(&'r mut GeoJsonReader<'a>);
+
+impl<'de> DeserializeSeed<'de> for FeatureList<'_, '_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
+        parser.deserialize_seq(self)
+    }
+}
+
+impl<'de> Visitor<'de> for FeatureList<'_, '_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a list of features")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut features: A) -> Result<(), A::Error> {
+        while let Some(feature) = features.next_element()? {
+            if let Err(error) = self.0.feature(&feature) {
+                self.0.failure = Some(error);
+                return Err(de::Error::custom("stopped"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A property by its name in any case, unless it is null or blank.
+fn property<'a>(feature: &'a Feature, name: &str) -> Option<&'a Value> {
+    let is_set = |value: &Value| !value.is_null() && value.as_str().is_none_or(|text| !text.trim().is_empty());
+    feature
+        .properties
+        .as_ref()?
+        .iter()
+        .find(|(key, value)| key.eq_ignore_ascii_case(name) && is_set(value))
+        .map(|(_, value)| value)
+}
+
+fn text(feature: &Feature, name: &str) -> String {
+    property(feature, name)
+        .map_or_else(String::new, |value| value.as_str().map_or_else(|| value.to_string(), String::from))
+}
+
+fn number(feature: &Feature, name: &str) -> Result<Option<f32>> {
+    let Some(value) = property(feature, name) else { return Ok(None) };
+    let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+    number.map(|number| Some(number as f32)).ok_or_else(|| {
+        Error::new(format!("its `{name}` is {}, which is not a number", excerpt(&value.to_string())))
+            .hint("make it a plain number, or rename the property")
+    })
+}
+
+fn place(position: &Position, feature: &Feature) -> Result<([f64; 2], Option<f32>)> {
+    match *position.as_slice() {
+        [east, north] => {
+            Ok(([east, 0.0 - north], number(feature, "z")?.map_or_else(|| number(feature, "elev"), |z| Ok(Some(z)))?))
+        }
+        [east, north, up, ..] => Ok(([east, 0.0 - north], Some(up as f32))),
+        _ => Err(Error::new("a position has fewer than two numbers").hint("mend or delete the feature")),
+    }
+}
+
+impl GeoJsonReader<'_> {
+    fn feature(&mut self, feature: &Feature) -> Result {
+        self.cx.checkpoint()?;
+        self.count += 1;
+        let name = text(feature, "name");
+        let collection = self.members.get("name").and_then(Value::as_str).unwrap_or_default();
+        match &feature.geometry {
+            Some(geometry) if self.filter.accepts([text(feature, "layer").as_str(), &name, collection]) => self
+                .geometry(&geometry.value, feature, &name)
+                .map_err(|error| located(error, &format!("feature {}", self.count))),
+            _ => Ok(()),
+        }
+    }
+
+    fn geometry(&mut self, geometry: &GeometryValue, feature: &Feature, name: &str) -> Result {
+        match geometry {
+            GeometryValue::Point { coordinates } => self.point(coordinates, feature),
+            GeometryValue::MultiPoint { coordinates } => coordinates.iter().try_for_each(|at| self.point(at, feature)),
+            GeometryValue::LineString { coordinates } => self.line(coordinates, false, feature, name),
+            GeometryValue::MultiLineString { coordinates } => {
+                coordinates.iter().try_for_each(|line| self.line(line, false, feature, name))
+            }
+            GeometryValue::Polygon { coordinates } => self.polygon(coordinates, feature, name),
+            GeometryValue::MultiPolygon { coordinates } => {
+                coordinates.iter().try_for_each(|rings| self.polygon(rings, feature, name))
+            }
+            GeometryValue::GeometryCollection { geometries } => {
+                geometries.iter().try_for_each(|part| self.geometry(&part.value, feature, name))
+            }
+        }
+    }
+
+    fn point(&mut self, position: &Position, feature: &Feature) -> Result {
+        // That is how an empty point is written.
+        if position.is_empty() {
+            return Ok(());
+        }
+        let (at, height) = place(position, feature)?;
+        let mut point = Point::new(at, height);
+        point.yaw = number(feature, "yaw")?.unwrap_or(point.yaw);
+        point.scale = number(feature, "scale")?.unwrap_or(point.scale);
+        if let (Some(east), Some(north), Some(up)) =
+            (number(feature, "nx")?, number(feature, "ny")?, number(feature, "nz")?)
+        {
+            point.normal = [east, 0.0 - north, up];
+        }
+        self.shapes.add_point(point)
+    }
+
+    fn line(&mut self, positions: &[Position], closed: bool, feature: &Feature, name: &str) -> Result {
+        let width = number(feature, "width")?;
+        // A line that was edited since it was written no longer matches its list.
+        let widths =
+            property(feature, "widths").and_then(Value::as_array).filter(|widths| widths.len() == positions.len());
+        let vertices = positions.iter().enumerate().map(|(index, position)| {
+            let (at, height) = place(position, feature)?;
+            self.shapes.vertex(
+                at,
+                height,
+                widths.and_then(|widths| widths[index].as_f64()).map(|width| width as f32).or(width),
+            )
+        });
+        let vertices = vertices.collect::<Result<_>>()?;
+        self.shapes.add_line(vertices, closed, name);
+        Ok(())
+    }
+
+    fn polygon(&mut self, rings: &[Vec<Position>], feature: &Feature, name: &str) -> Result {
+        let first = self.shapes.lines.len();
+        rings.iter().try_for_each(|ring| self.line(ring, true, feature, name))?;
+        self.shapes.lines[first..].iter_mut().enumerate().for_each(|(index, ring)| rings::wind(ring, index > 0));
+        Ok(())
+    }
+
+    /// Degrees read as metres would be a speck at the map's corner.
+    fn check_units(&self) -> Result {
+        let within_degrees = |corners: [[f64; 2]; 2]| corners.iter().all(|[x, y]| x.abs() <= 180.0 && y.abs() <= 90.0);
+        let may_be_degrees = self.shapes.extent().is_some_and(within_degrees);
+        let hint = "export it in a projection in metres, such as its UTM zone";
+        let Some(system) = self.members.get("crs").and_then(|crs| crs["properties"]["name"].as_str()) else {
+            if may_be_degrees {
+                let hint = format!("{hint}; if they are metres, a `crs` member says so");
+                self.cx.warn(
+                    Error::new("its coordinates look like degrees, and are read as metres").hint(hint).field("path"),
+                );
+            }
+            return Ok(());
+        };
+        let code = system.rsplit([':', '/']).next().unwrap_or_default();
+        let unit = if code.starts_with("CRS") {
+            CoordinateUnit::Degrees
+        } else {
+            code.parse().map_or(CoordinateUnit::Metres, coordinate_unit)
+        };
+        match unit {
+            // A layer that was drawn in metres with no projection is often labelled as degrees, which it cannot be.
+            CoordinateUnit::Degrees if may_be_degrees => {
+                Err(Error::new(format!("its coordinates are degrees, in `{}`", excerpt(system))).hint(hint))
+            }
+            CoordinateUnit::Other => {
+                Err(Error::new(format!("its coordinates are not metres, in `{}`", excerpt(system))).hint(hint))
+            }
+            CoordinateUnit::Degrees | CoordinateUnit::Metres => Ok(()),
+        }
+    }
+}

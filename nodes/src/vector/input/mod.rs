@@ -1,0 +1,13 @@
+//! Reading lines and points. Each format's reader adds what it finds to `Shapes`, which keeps the limits.
+
+mod csv_header;
+mod csv_numbers;
+mod csv_reader;
+mod geojson_reader;
+mod node;
+mod rings;
+mod shapes;
+mod svg_markup;
+mod svg_reader;
+
+pub(super) use node::VectorIn;

@@ -1,0 +1,118 @@
+//! The part of the map whose lines and points go into one file.
+
+use landloom_core::kernel::FileJob;
+use landloom_core::{Context, Grid, Point, Polyline, Vertex};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Overlapping tiles part in the middle of what they share, which is where their terrains meet.
+pub struct FileRegion {
+    /// World metres along each axis. An end on the map's border is infinite.
+    spans: [Range<f64>; 2],
+    /// The map's two ends along each axis.
+    map: [[f64; 2]; 2],
+    /// The file's window.
+    grid: Grid,
+}
+
+impl FileRegion {
+    pub fn new(job: &FileJob) -> Self {
+        let grid = *job.cx.grid();
+        let bounds = job.cx.bounds();
+        let shared = job.overlap.unwrap_or(0) as f64 / 2.0;
+        let span = |axis: usize, own: Range<i64>, map: Range<i64>| {
+            let metres = |pixels: f64| grid.origin[axis] + pixels * grid.cell;
+            let start = if own.start <= map.start { f64::NEG_INFINITY } else { metres(own.start as f64 + shared) };
+            start..if own.end >= map.end { f64::INFINITY } else { metres(own.end as f64 - shared) }
+        };
+        Self {
+            spans: [
+                span(0, grid.rect.columns(), job.cx.map().columns()),
+                span(1, grid.rect.rows(), job.cx.map().rows()),
+            ],
+            map: [0, 1].map(|axis| [bounds.origin[axis], bounds.origin[axis] + bounds.size[axis]]),
+            grid,
+        }
+    }
+
+    fn holds(&self, at: [f64; 2]) -> bool {
+        self.spans[0].contains(&at[0]) && self.spans[1].contains(&at[1])
+    }
+
+    /// Whether the context's band is the one in which a place is dealt with.
+    pub fn is_in_band(&self, at: [f64; 2], cx: &Context) -> bool {
+        let rows = self.grid.rect.rows();
+        cx.grid().rect.rows().contains(&self.grid.pixel(at)[1].clamp(rows.start, rows.end - 1))
+    }
+
+    pub fn is_last_band(&self, cx: &Context) -> bool {
+        cx.grid().rect.rows().end == self.grid.rect.rows().end
+    }
+
+    /// The band's points on the map, from north to south, so that the order does not depend on the bands.
+    pub fn points<'a>(&self, points: &'a [Point], cx: &Context) -> Vec<&'a Point> {
+        let is_on_map = |at: [f64; 2]| (0..2).all(|axis| (self.map[axis][0]..=self.map[axis][1]).contains(&at[axis]));
+        let mut own: Vec<&Point> = points
+            .par_iter()
+            .filter(|point| self.holds(point.at) && is_on_map(point.at) && self.is_in_band(point.at, cx))
+            .collect();
+        own.par_sort_by(|a, b| a.at[1].total_cmp(&b.at[1]).then(a.at[0].total_cmp(&b.at[0])));
+        own
+    }
+
+    /// The shares of a segment's length at which it enters and leaves.
+    fn crossing(&self, from: [f64; 2], to: [f64; 2]) -> Option<[f64; 2]> {
+        let mut inside = [0.0f64, 1.0f64];
+        for (axis, span) in self.spans.iter().enumerate() {
+            let step = to[axis] - from[axis];
+            if step != 0.0 {
+                let [a, b] = [span.start, span.end].map(|side| (side - from[axis]) / step);
+                inside = [inside[0].max(a.min(b)), inside[1].min(a.max(b))];
+            } else if !span.contains(&from[axis]) {
+                return None;
+            }
+        }
+        (inside[0] < inside[1]).then_some(inside)
+    }
+
+    /// The parts of a line that lie within. A closed line that is all within repeats its first vertex.
+    pub fn parts(&self, line: &Polyline) -> Vec<Vec<Vertex>> {
+        if let [only] = line.vertices[..] {
+            return self.holds(only.at).then(|| vec![only]).into_iter().collect();
+        }
+        let mut parts: Vec<Vec<Vertex>> = Vec::new();
+        let mut is_inside = false;
+        for [from, to] in line.segments() {
+            let crossing = self.crossing(from.at, to.at);
+            if let Some([enters, leaves]) = crossing {
+                let end = between(from, to, leaves);
+                match parts.last_mut() {
+                    Some(part) if is_inside && enters == 0.0 => part.push(end),
+                    _ => parts.push(vec![between(from, to, enters), end]),
+                }
+            }
+            is_inside = crossing.is_some_and(|[_, leaves]| leaves == 1.0);
+        }
+        if let [first, .., last] = &mut parts[..]
+            && line.closed
+            && last.last() == first.first()
+        {
+            last.extend(&first[1..]);
+            parts.remove(0);
+        }
+        parts
+    }
+}
+
+fn between(from: Vertex, to: Vertex, share: f64) -> Vertex {
+    if share == 0.0 || share == 1.0 {
+        return if share == 0.0 { from } else { to };
+    }
+    let mix = |a: f64, b: f64| a + (b - a) * share;
+    let height = from.height.zip(to.height).map(|(a, b)| mix(a.into(), b.into()) as f32);
+    Vertex::new(
+        [0, 1].map(|axis| mix(from.at[axis], to.at[axis])),
+        height,
+        mix(from.width.into(), to.width.into()) as f32,
+    )
+}
