@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Renews the generated parts of the manual: docs/generate.py BINARY [reference] [gallery] [tutorial]
+"""Renews the generated parts of the manual: docs/generate.py BINARY [reference] [gallery] [tutorial] [zoom]
 
-With no part named it renews all three. It needs Pillow.
+With no part named it renews them all. It needs Pillow.
 """
 
 import json
@@ -12,13 +12,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageDraw
 
 DOCS = Path(__file__).resolve().parent
 GRAPHS = DOCS.parent / "graphs"
 
 LANDSCAPES = ["alpine", "river_valley", "island", "canyon", "mesa", "dunes"]
 EXPORTS = ["unreal", "unity", "godot", "blender", "print"]
+# Where the close-ups look, as shares of the map.
+ZOOM_TO = (0.372, 0.448)
 
 
 class Landloom:
@@ -120,8 +122,25 @@ def tutorial(landloom: Landloom) -> None:
         shrink(landloom.last_node(graph), DOCS / picture, 1000 if "Landscape" in graph else 400)
 
 
+def zoom(landloom: Landloom) -> None:
+    """One place in four steps, each eight times closer than the last."""
+    side, (u, v) = 640, ZOOM_TO
+    sheet = Image.new("RGB", (2 * side + 4, 2 * side + 4), "white")
+    for step in range(4):
+        size = side * 8**step
+        x, y = (min(max(round(at * size - side / 2), 0), size - side) for at in (u, v))
+        flags = ["--size", str(size), "--window", f"{x},{y},{side}x{side}", "--node", "relief", "--to", "step.png"]
+        landloom.run("render", GRAPHS / "unreal.ron", "--quiet", *flags)
+        picture = Image.open(landloom.folder / "step.png").convert("RGB")
+        if step < 3:
+            left, top, half = u * size - x, v * size - y, side / 16
+            ImageDraw.Draw(picture).rectangle((left - half, top - half, left + half, top + half), outline="white")
+        sheet.paste(picture, (step % 2 * (side + 4), step // 2 * (side + 4)))
+    sheet.save(DOCS / "images" / "zoom.jpg", quality=84, optimize=True)
+
+
 def main() -> None:
-    parts = {"reference": reference, "gallery": gallery, "tutorial": tutorial}
+    parts = {"reference": reference, "gallery": gallery, "tutorial": tutorial, "zoom": zoom}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= parts.keys():
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:

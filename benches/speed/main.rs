@@ -12,6 +12,7 @@
 //! caps it as usual. Its times include planning and, but for Smooth, making the node's input; a
 //! peer's never do.
 
+mod amplify;
 mod ours;
 mod peers;
 mod plain;
@@ -25,13 +26,15 @@ const HILLS: &str = "PerlinNd(period: 256, octaves: 8)";
 
 fn main() -> Result<()> {
     let mut table = Table::start();
-    if std::env::args().any(|word| word == "--peers") {
+    let peers = std::env::args().any(|word| word == "--peers");
+    if peers {
         noise_against_peers(&mut table);
         filters_against_peers(&mut table);
     }
     kernels(&mut table);
     engine(&mut table);
     scaling(&mut table);
+    amplify::rows(&mut table, peers);
     table.finish()
 }
 

@@ -145,9 +145,12 @@ impl Pyramid for Amplify {
     fn check(&self, cx: &Context) -> Result {
         let [width, depth] = cx.bounds().size;
         // It never sees the whole input, so it can only tell a level in metres by where that would put the sea.
-        if let Some(level) = self.sea_level.filter(|&level| level > 1.0 && f64::from(level) * cx.height() > HIGHEST_SEA) {
+        if let Some(level) = self.sea_level.filter(|&level| level > 1.0 && f64::from(level) * cx.height() > HIGHEST_SEA)
+        {
             let message = format!("`sea_level` is {level}, which is {:.0} m up", f64::from(level) * cx.height());
-            let hint = format!("it is in the input's units, not metres; for {level} m, write `sea_level: \"{level} / height\"`");
+            let hint = format!(
+                "it is in the input's units, not metres; for {level} m, write `sea_level: \"{level} / height\"`"
+            );
             cx.warn(Error::new(message).hint(hint).field("sea_level"));
         }
         let most = width;

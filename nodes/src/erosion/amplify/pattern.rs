@@ -184,6 +184,6 @@ impl Bedding {
         let within = phase - (rounded - ROUNDER);
         let bits = scramble(rounded.to_bits().wrapping_add(self.corner.0) ^ self.seed);
         let stepped = math::clamp((within - 0.3 * signed(bits, 8)) * 3.0, -0.5, 0.5);
-        math::saturate(0.4 + signed(bits, 0)) * (stepped - within)
+        math::saturate(0.15 + 1.2 * signed(bits, 0)) * (stepped - within)
     }
 }

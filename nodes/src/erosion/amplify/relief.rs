@@ -39,7 +39,7 @@ pub fn bare_share(outcrop: f32, sharpness: f32) -> f32 {
 }
 
 pub fn outcrop_sharpness(level: u32) -> f32 {
-    1.0 / (0.02 + 0.14 * math::pow(0.65, level as f32))
+    1.0 / (0.02 + 0.22 * math::pow(0.66, level as f32))
 }
 
 /// How much of a cell is scree.
@@ -162,7 +162,7 @@ impl<'a> Hillslopes<'a> {
         let joints =
             PatternLattice::new(site.seed(PatternSeed::Joints), corner, strike + turn + 0.6, periods.map(f64::from));
         let dip = [-DIP * libm::sin(strike), DIP * libm::cos(strike)];
-        let thickness: f32 = 8.0;
+        let thickness: f32 = 9.0;
         let bedding = Bedding::new(site.seed(PatternSeed::Beds), corner, site.cell, thickness.into(), dip);
         let ground = self.enlarged.heights.stencil();
         let [bumps, swells, slopes, hardness] =
@@ -182,11 +182,14 @@ impl<'a> Hillslopes<'a> {
                     [periods[0] / JOINT_WIDTH, periods[1] / JOINT_WIDTH],
                 );
                 // On a cliff the beds come too close together for the cells.
-                let ledges = bedding.ledge(at, ground.at(cell), 0.25 * blocks + 0.15 * swell)
-                    * ramp(2.6, 1.4, slope)
+                let ledges = bedding.ledge(at, ground.at(cell), 0.4 * blocks + 0.3 * swell)
+                    * (0.4 + 0.6 * ramp(1.5, 0.8, slope))
+                    * ramp(2.8, 1.8, slope)
                     * ramp(0.15, 0.7, slope);
                 let broken = breakage * math::clamp(1.0 + 1.1 * swell, 0.3, 1.5);
-                let strength = (0.45 + 0.55 * math::min(slope, 1.2)) * (0.7 + 0.3 * ramp(4.0, 2.0, slope)) * (0.6 + 0.8 * math::saturate(hardness.at(cell)));
+                let strength = (0.45 + 0.55 * math::min(slope, 1.2))
+                    * (0.7 + 0.3 * ramp(4.0, 2.0, slope))
+                    * (0.6 + 0.8 * math::saturate(hardness.at(cell)));
                 strength
                     * (broken * 1.3 * blocks + 0.38 * thickness * ledges * math::clamp(1.0 - 1.3 * swell, 0.15, 1.5))
                     + 0.08 * bumps.at(cell)
