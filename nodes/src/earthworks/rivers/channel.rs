@@ -1,0 +1,186 @@
+//! How each pixel lies to the rivers.
+//!
+//! Pixels are measured in blocks fixed to the map, against only the segments that can be nearest in each block.
+
+use landloom_core::math::{lerp, max, min, saturate};
+use landloom_core::segment_index::{SegmentIndex, WorldBox, project};
+use landloom_core::simd::{Level, dispatch};
+use landloom_core::{Grid, Polyline, Rect};
+use serde::{Deserialize, Serialize};
+
+/// Pixels on the side of a block.
+pub(super) const BLOCK: usize = 8;
+const PIXELS: usize = BLOCK * BLOCK;
+/// No pixel of a block is farther from its middle.
+const RADIUS: f32 = 5.0;
+/// The least half-width in pixels, at which a river's pixels share edges whichever way it runs.
+const LEAST_HALF_WIDTH: f32 = 0.75;
+/// The least reach of the banks in pixels, at which those beside the water are wholly shaped.
+const LEAST_REACH: f32 = 3.0;
+
+/// A river's cross-section at a vertex. Levels are in the input's units.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct RiverSection {
+    pub surface: f32,
+    pub depth: f32,
+    /// How far from the water's edge the ground is shaped, in cells of the node's grid.
+    pub reach: f32,
+    /// 1 where low banks are built up, and 0 in a lake or the sea.
+    pub levee: f32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct RiverChannels {
+    pub lines: Vec<Polyline>,
+    /// One for each vertex of each line.
+    sections: Vec<Vec<RiverSection>>,
+    index: SegmentIndex,
+    /// The node's cells in metres.
+    cell: f64,
+    /// The farthest from its middle that any segment counts, in metres.
+    farthest: f64,
+}
+
+/// A segment in pixels, with each of its properties at both ends.
+#[derive(Clone, Copy)]
+pub(super) struct ChannelSegment {
+    ends: [[f64; 2]; 2],
+    half_width: [f32; 2],
+    reach: [f32; 2],
+    sections: [RiverSection; 2],
+}
+
+/// For each pixel of a block, row by row.
+pub(super) struct ChannelBlock {
+    /// The distance from the water's edge as a share of `reach`: negative in the water, and 1 or more out of reach.
+    pub offset: [f32; PIXELS],
+    /// In pixels.
+    pub reach: [f32; PIXELS],
+    pub surface: [f32; PIXELS],
+    /// The depth in the middle of the river, and at the pixel itself.
+    pub full_depth: [f32; PIXELS],
+    pub depth: [f32; PIXELS],
+    pub levee: [f32; PIXELS],
+}
+
+/// How much farther than the nearest a segment may be and still count. Blending them keeps the inside of a bend,
+/// and the ground between two rivers, free of steps.
+#[inline(always)]
+fn blend_range(offset: f32) -> f32 {
+    max(0.25 * offset + 0.03, 1e-4)
+}
+
+impl RiverChannels {
+    pub fn new(lines: Vec<Polyline>, sections: Vec<Vec<RiverSection>>, cell: f64) -> Self {
+        let all = lines.iter().flat_map(|line| &line.vertices).zip(sections.iter().flatten());
+        let [width, reach] =
+            all.fold([0.0_f32; 2], |[a, b], (vertex, section)| [a.max(vertex.width), b.max(section.reach)]);
+        let farthest = 0.5 * f64::from(width) + 1.3 * f64::from(reach) * cell;
+        Self { index: SegmentIndex::new(&lines), lines, sections, cell, farthest }
+    }
+
+    /// Every segment that can count in a window of whole blocks.
+    pub fn near(&self, window: &Grid) -> Vec<ChannelSegment> {
+        let slack = f64::from(2.0 * RADIUS + LEAST_HALF_WIDTH + 1.3 * LEAST_REACH) * window.cell;
+        let found = self.index.near(WorldBox::of_centres(window), self.farthest + slack);
+        let segments = found.into_iter().map(|id| {
+            let ends = id.ends(&self.lines);
+            let sections = [0, 1].map(|end| self.sections[id.line as usize][id.vertex as usize + end]);
+            ChannelSegment {
+                ends: ends.map(|end| window.locate(end.at)),
+                half_width: ends.map(|end| max((0.5 * f64::from(end.width) / window.cell) as f32, LEAST_HALF_WIDTH)),
+                reach: sections.map(|end| max(end.reach * (self.cell / window.cell) as f32, LEAST_REACH)),
+                sections,
+            }
+        });
+        segments.collect()
+    }
+}
+
+impl ChannelSegment {
+    /// The least and the greatest offset of any pixel in the block about `middle`.
+    fn offsets(&self, middle: [f64; 2]) -> [f32; 2] {
+        let distance = project(middle, self.ends).1.sqrt() as f32;
+        let nearest = distance - RADIUS - max(self.half_width[0], self.half_width[1]);
+        let farthest = distance + RADIUS - min(self.half_width[0], self.half_width[1]);
+        let [a, b] = self.reach;
+        [min(nearest / a, nearest / b), max(farthest / a, farthest / b)]
+    }
+
+    /// For each pixel: its share of the way along, its distance in half-widths, and its offset.
+    #[inline(always)]
+    fn measure(&self, block: Rect) -> [[f32; PIXELS]; 3] {
+        let [from, to] = self.ends;
+        let start = [(from[0] - block.x as f64) as f32, (from[1] - block.y as f64) as f32];
+        let step = [(to[0] - from[0]) as f32, (to[1] - from[1]) as f32];
+        let scale = 1.0 / max(step[0] * step[0] + step[1] * step[1], 1e-20);
+        let mut measures = [[0.0; PIXELS]; 3];
+        let [alongs, distances, offsets] = &mut measures;
+        for pixel in 0..PIXELS {
+            let x = (pixel % BLOCK) as i32 as f32 - start[0];
+            let y = (pixel / BLOCK) as i32 as f32 - start[1];
+            let along = saturate((x * step[0] + y * step[1]) * scale);
+            let [x, y] = [x - along * step[0], y - along * step[1]];
+            let distance = (x * x + y * y).sqrt();
+            let half_width = lerp(self.half_width[0], self.half_width[1], along);
+            alongs[pixel] = along;
+            distances[pixel] = distance / half_width;
+            offsets[pixel] = (distance - half_width) / lerp(self.reach[0], self.reach[1], along);
+        }
+        measures
+    }
+}
+
+impl ChannelBlock {
+    /// None if no river reaches the block.
+    pub fn new(simd: Level, segments: &[ChannelSegment], block: Rect) -> Option<Self> {
+        let middle = [block.x, block.y].map(|first| first as f64 + 0.5 * (BLOCK - 1) as f64);
+        let offsets: Vec<[f32; 2]> = segments.iter().map(|segment| segment.offsets(middle)).collect();
+        offsets.iter().find(|[least, _]| *least < 1.0)?;
+        let sure = offsets.iter().fold(1.0, |sure, [_, greatest]| min(sure, *greatest));
+        let limit = max(sure + blend_range(sure), 0.0);
+        let counted: Vec<_> =
+            segments.iter().zip(offsets).filter(|(_, [least, _])| *least <= limit).map(|(s, _)| s).collect();
+        Some(dispatch!(simd, _ => Self::blend(&counted, block)))
+    }
+
+    #[inline(always)]
+    fn blend(segments: &[&ChannelSegment], block: Rect) -> Self {
+        let [mut reach, mut surface, mut full_depth, mut depth, mut levee, mut total] = [[0.0; PIXELS]; 6];
+        let mut offset = [1.0; PIXELS];
+        let mut measures = Vec::with_capacity(segments.len());
+        for segment in segments {
+            let [alongs, distances, offsets] = segment.measure(block);
+            let [from, to] = segment.sections;
+            for pixel in 0..PIXELS {
+                let squared = distances[pixel] * distances[pixel];
+                offset[pixel] = min(offset[pixel], offsets[pixel]);
+                depth[pixel] = max(depth[pixel], lerp(from.depth, to.depth, alongs[pixel]) * (1.0 - squared * squared));
+            }
+            measures.push([alongs, offsets]);
+        }
+        // Summing differences keeps level water exactly level.
+        let datum = segments[0].sections[0].surface;
+        for (segment, [alongs, offsets]) in segments.iter().zip(&measures) {
+            let [from, to] = segment.sections;
+            for pixel in 0..PIXELS {
+                let along = alongs[pixel];
+                let nearness = max(1.0 - (offsets[pixel] - offset[pixel]) / blend_range(offset[pixel]), 0.0);
+                let weight = nearness * nearness;
+                total[pixel] += weight;
+                reach[pixel] += weight * lerp(segment.reach[0], segment.reach[1], along);
+                surface[pixel] += weight * lerp(from.surface - datum, to.surface - datum, along);
+                full_depth[pixel] += weight * lerp(from.depth, to.depth, along);
+                levee[pixel] += weight * lerp(from.levee, to.levee, along);
+            }
+        }
+        for pixel in 0..PIXELS {
+            let total = max(total[pixel], 1e-20);
+            reach[pixel] /= total;
+            surface[pixel] = datum + surface[pixel] / total;
+            full_depth[pixel] /= total;
+            levee[pixel] /= total;
+        }
+        Self { offset, reach, surface, full_depth, depth, levee }
+    }
+}

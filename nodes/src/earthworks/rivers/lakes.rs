@@ -1,0 +1,166 @@
+//! The hollows that rivers fill.
+
+use super::course::RiverCourse;
+use super::ground::{RiverGround, cells_around};
+use landloom_core::drainage::Drainage;
+use landloom_core::math::{lerp, smoothstep};
+use landloom_core::{Context, Grid, Result};
+use serde::{Deserialize, Serialize};
+
+/// A hollow of fewer cells is a pit, which a river passes over.
+const LEAST_CELLS: usize = 16;
+
+/// A lake's place in [`RiverLakes::levels`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct LakeId(u32);
+
+/// For a cell: 0 if it is far from any lake, or else twice its lake's number from 1, plus 1 if it is under water.
+/// The other cells with a number are the lake's rim.
+type LakeMark = u32;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct RiverLakes {
+    /// Empty if there are no lakes.
+    marks: Vec<LakeMark>,
+    size: [usize; 2],
+    levels: Vec<f32>,
+}
+
+/// How a place lies to the nearest lake.
+pub(super) struct LakeShore {
+    pub lake: LakeId,
+    pub level: f32,
+    /// 1 in the lake, 0 on its rim, and -1 a cell beyond. There is water only above 0.
+    pub inside: f32,
+}
+
+impl LakeShore {
+    /// Raises ground that would let the lake out: a notch in its rim that is finer than the node's grid.
+    pub fn dam(&self, ground: f32, freeboard: f32) -> f32 {
+        let weight = smoothstep(0.9, 0.1, self.inside) * smoothstep(-1.0, -0.55, self.inside);
+        let crest = self.level + freeboard;
+        if ground < crest && weight > 0.0 { lerp(crest, ground, 1.0 - weight) } else { ground }
+    }
+}
+
+impl RiverLakes {
+    pub fn at(&self, [x, y]: [f64; 2]) -> Option<LakeShore> {
+        if self.marks.is_empty() {
+            return None;
+        }
+        let (columns, across) = cells_around(x, self.size[0]);
+        let (rows, down) = cells_around(y, self.size[1]);
+        let marks = rows.map(|row| columns.map(|column| self.marks[row * self.size[0] + column]));
+        let number = marks.as_flattened().iter().max_by_key(|&&mark| (mark & 1, mark))? / 2;
+        let lake = LakeId(number.checked_sub(1)?);
+        let [north, south] = marks.map(|row| row.map(|mark| if mark == 0 { -1.0 } else { (mark & 1) as f32 }));
+        let inside = lerp(lerp(north[0], north[1], across), lerp(south[0], south[1], across), down);
+        Some(LakeShore { lake, level: self.levels[lake.0 as usize], inside })
+    }
+
+    /// Whether a lake may reach a window. `own` is the node's grid.
+    pub fn reach(&self, own: &Grid, window: &Grid) -> bool {
+        let span = |pixels: std::ops::Range<i64>, count: usize| {
+            let cells = |pixel: i64| cells_around(Self::position(own, window, pixel), count).0;
+            cells(pixels.start)[0]..=cells(pixels.end - 1)[1]
+        };
+        !self.marks.is_empty() && {
+            let columns = span(window.rect.columns(), self.size[0]);
+            span(window.rect.rows(), self.size[1])
+                .any(|row| self.marks[row * self.size[0]..][columns.clone()].iter().any(|&mark| mark != 0))
+        }
+    }
+
+    /// Where a window's column or row lies on the node's grid.
+    pub fn position(own: &Grid, window: &Grid, pixel: i64) -> f64 {
+        (pixel as f64 + 0.5) * (window.cell / own.cell) - 0.5
+    }
+}
+
+/// Every hollow of the map, of which those that a river enters become lakes.
+pub(super) struct RiverHollows<'a> {
+    ground: &'a RiverGround<'a>,
+    /// The level at which each cell's hollow spills, or minus infinity.
+    spills: Vec<f32>,
+    /// Whether a cell is in a hollow that was found too small or too shallow.
+    refused: Vec<bool>,
+    /// The depth to which a river cuts through a rim rather than make a lake.
+    breach: f32,
+    /// How far a lake's outlet has worn it down.
+    wear: f32,
+    pub lakes: RiverLakes,
+}
+
+impl<'a> RiverHollows<'a> {
+    pub fn new(cx: &Context, ground: &'a RiverGround<'a>, breach: f32, wear: f32) -> Result<Self> {
+        let spills = Drainage::lake_levels_above(cx, ground.size, ground.heights, ground.sea)?;
+        let lakes = RiverLakes { size: [ground.size.width, ground.size.height], ..RiverLakes::default() };
+        Ok(Self { ground, refused: vec![false; spills.len()], spills, breach, wear, lakes })
+    }
+
+    /// The least level that a pit at a place may drag a river down to.
+    pub fn pit_floor(&self, at: [f64; 2]) -> f32 {
+        let cell = self.ground.cell(at);
+        if self.refused[cell] { self.spills[cell] - self.breach } else { f32::NEG_INFINITY }
+    }
+
+    /// Fills the hollows that a drawn line comes down into. It cuts through those whose rims are above it.
+    pub fn fill_along(&mut self, course: &RiverCourse) -> Vec<LakeId> {
+        let mut lowest = f32::INFINITY;
+        let mut lakes = Vec::new();
+        for station in course.stations.iter().filter(|station| station.level.is_none()) {
+            let cell = self.ground.cell(station.at);
+            let lake = if lowest >= self.spills[cell] - self.breach { self.fill(cell) } else { None };
+            lakes.extend(lake.filter(|lake| lakes.last() != Some(lake)));
+            lowest = lowest.min(if lake.is_some() { self.spills[cell] } else { self.ground.heights[cell] });
+        }
+        lakes
+    }
+
+    /// Makes a lake of the hollow that holds a cell, if there is one and it is large enough.
+    pub fn fill(&mut self, cell: usize) -> Option<LakeId> {
+        let spill = self.spills[cell];
+        if let Some(mark) = self.lakes.marks.get(cell).filter(|&mark| mark & 1 == 1) {
+            return Some(LakeId(mark / 2 - 1));
+        }
+        if spill == f32::NEG_INFINITY || self.refused[cell] {
+            return None;
+        }
+        let mut cells = vec![cell as u32];
+        let mut deepest = spill;
+        self.refused[cell] = true;
+        let mut next = 0;
+        while let Some(&cell) = cells.get(next) {
+            next += 1;
+            deepest = deepest.min(self.ground.heights[cell as usize]);
+            for neighbour in self.around(cell) {
+                if self.spills[neighbour] == spill && !std::mem::replace(&mut self.refused[neighbour], true) {
+                    cells.push(neighbour as u32);
+                }
+            }
+        }
+        if cells.len() < LEAST_CELLS || spill - deepest <= self.breach {
+            return None;
+        }
+        self.lakes.levels.push((spill - self.wear).max(self.ground.sea));
+        self.lakes.marks.resize(self.spills.len(), 0);
+        let rim = 2 * self.lakes.levels.len() as LakeMark;
+        for &cell in &cells {
+            self.refused[cell as usize] = false;
+            self.lakes.marks[cell as usize] = rim + 1;
+            for neighbour in self.around(cell) {
+                if self.lakes.marks[neighbour] == 0 {
+                    self.lakes.marks[neighbour] = rim;
+                }
+            }
+        }
+        Some(LakeId(rim / 2 - 1))
+    }
+
+    /// The neighbours of a cell in a hollow, which is never on the border.
+    fn around(&self, cell: u32) -> [usize; 8] {
+        let down = self.ground.size.width as isize;
+        [-down - 1, -down, 1 - down, -1, 1, down - 1, down, down + 1]
+            .map(|step| (cell as usize).wrapping_add_signed(step))
+    }
+}

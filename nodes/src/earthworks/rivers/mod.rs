@@ -1,0 +1,19 @@
+//! Rivers with a bed, banks and a water level.
+//!
+//! The solve works in cells of the node's own grid. `streams` and `given` find courses, `meander` winds them,
+//! `network` joins them, and `profile` gives them levels, with `lakes` in the hollows. What is kept is lines, from
+//! which `channel` measures any pixel and `carve` shapes it.
+
+mod carve;
+mod channel;
+mod course;
+mod given;
+mod ground;
+mod lakes;
+mod meander;
+mod network;
+mod node;
+mod profile;
+mod streams;
+
+pub use node::Rivers;
