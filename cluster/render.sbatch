@@ -18,12 +18,16 @@ shift
 task=${SLURM_ARRAY_TASK_ID:?submit this with sbatch --array}
 
 # Keep to what Slurm granted, leaving a fifth of the memory for the program itself.
+# SLURM_CPUS_ON_NODE is the whole grant, as under --exclusive. SLURM_CPUS_PER_TASK is set only by --cpus-per-task.
+cpus=${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}
+# --mem sets the first and --mem-per-cpu the second. With neither, landloom finds its cgroup's limit.
+megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cpus))}
 limits=()
 if [[ " $* " != *" --threads"* ]]; then
-    limits+=(--threads "${SLURM_CPUS_PER_TASK:-1}")
+    limits+=(--threads "${SLURM_CPUS_PER_TASK:-$cpus}")
 fi
-if [[ " $* " != *" --memory"* && "${SLURM_MEM_PER_NODE:-0}" -gt 0 ]]; then
-    limits+=(--memory "$((SLURM_MEM_PER_NODE * 4 / 5))M")
+if [[ " $* " != *" --memory"* && "$megabytes" -gt 0 ]]; then
+    limits+=(--memory "$((megabytes * 4 / 5))M")
 fi
 
-exec "${LANDLOOM:-landloom}" render --shard "$task/$shards" "${limits[@]}" "$@"
+exec "${LANDLOOM:-landloom}" render --shard "$task/$shards" ${limits[@]+"${limits[@]}"} "$@"

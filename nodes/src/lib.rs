@@ -16,6 +16,7 @@ mod placement;
 mod shaping;
 mod vector;
 
+pub use files::refreshed_sidecar;
 use landloom_core::Kind;
 pub use shaping::formula::Formula;
 

@@ -10,6 +10,7 @@ mod new;
 mod nodes;
 mod progress;
 mod render;
+mod signals;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};

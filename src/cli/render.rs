@@ -3,7 +3,7 @@
 use super::args::{MessageArgs, OverrideArgs, RenderArgs};
 use super::console::{self, ReportPrinter, count};
 use super::failure::Failure;
-use super::{inputs, progress};
+use super::{inputs, progress, signals};
 use crate::eval::batch::{self, Batch, BatchEvent, MOST_RENDERS};
 use crate::graph::GraphText;
 use crate::preview::Preview;
@@ -13,9 +13,6 @@ use landloom_core::sync::lock;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-/// The status of a process ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
-
 fn prepare(texts: Vec<GraphText>, options: &RenderArgs, retain: bool) -> Result<(Engine, Batch), Failure> {
     let render = options.render().map_err(Failure::Usage)?;
     let batch =
@@ -23,10 +20,9 @@ fn prepare(texts: Vec<GraphText>, options: &RenderArgs, retain: bool) -> Result<
     if batch.len() > MOST_RENDERS {
         return Err(Failure::Usage(format!("that is more than {MOST_RENDERS} renders; take fewer seeds")));
     }
+    signals::quit_on_termination();
     let engine =
         options.engine().cache(retain).build().map_err(|error| Failure::Usage(error.diagnostics()[0].message()))?;
-    // Without the handler an interrupt still leaves earlier outputs whole, and at worst a hidden temporary file.
-    let _ = ctrlc::set_handler(|| console::quit(INTERRUPTED));
     Ok((engine, batch))
 }
 

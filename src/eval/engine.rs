@@ -3,11 +3,13 @@
 use super::cache::{DiskCache, MemoryCache, WrittenFiles};
 use super::control::Control;
 use super::evaluation::Evaluation;
+use super::memory_limit;
 use super::plan::WindowRequest;
 use super::report::Report;
 use super::state::{RenderState, Resources};
 use super::write::{self, Render};
 use crate::graph::{Error, Graph};
+use landloom_core::raster::pool::PoolLease;
 use landloom_core::simd::{self, Level};
 use landloom_core::{Buffer, Error as CoreError, Rect};
 use std::path::PathBuf;
@@ -61,7 +63,7 @@ impl EngineBuilder {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST_THREADS)).stack_size(8 << 20).build();
         let pool = pool.map_err(|error| CoreError::new(format!("cannot start threads: {error}")).hint("use fewer"))?;
-        let budget = self.memory.unwrap_or_else(|| machine_memory() / 2);
+        let budget = self.memory.unwrap_or_else(|| memory_limit::of_process() / 2);
         let resources = Resources {
             pool,
             simd,
@@ -70,32 +72,15 @@ impl EngineBuilder {
             memory: MemoryCache::new(budget, self.memory.unwrap_or(budget.min(USUAL_CACHE))),
             disk: self.cache_dir.map(|folder| DiskCache::new(folder, self.cache_size, budget / 8)),
             written: WrittenFiles::default(),
+            _buffers: PoolLease::default(),
         };
         Ok(Engine { resources })
     }
 }
 
-/// The memory that this process could use, within any container's limit.
-fn machine_memory() -> u64 {
-    let system = sysinfo::System::new().ok().map(|mut system| {
-        system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-        (system.total_memory(), system.cgroup_limits().map(|limits| limits.total_memory))
-    });
-    let limits = [system.map(|(total, _)| total), system.and_then(|(_, cgroup)| cgroup), address_space()];
-    limits.into_iter().flatten().filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30)
-}
-
-/// What `ulimit -v` allows.
-fn address_space() -> Option<u64> {
-    #[cfg(target_os = "linux")]
-    return rustix::process::getrlimit(rustix::process::Resource::As).current;
-    #[cfg(not(target_os = "linux"))]
-    None
-}
-
 /// Renders graphs, and remembers each node's result so that the next render runs only what changed.
 ///
-/// Dropping it waits for the disk cache to be written.
+/// Dropping it waits for the disk cache to be written, and returns its memory to the system.
 pub struct Engine {
     pub(super) resources: Resources,
 }

@@ -1,7 +1,7 @@
 //! From goals to values: plan, schedule, run.
 
 use super::cache::TaskResult;
-use super::plan::{Action, Coverage, Goal, TaskPlan, WindowRequest};
+use super::plan::{Action, Coverage, Goal, Task, TaskPlan, WindowRequest};
 use super::report::Status;
 use super::run::{self, Concurrency, TaskResults};
 use super::schedule::{MemoryDemand, Schedule};
@@ -55,9 +55,9 @@ impl<'a> Evaluation<'a> {
 
     /// The plan for what the caches lack, and the results that they have.
     pub fn plan(self, goals: &[Goal], from_disk: bool) -> (TaskPlan<'a>, TaskResults) {
-        let RenderState { cache, tally, .. } = self.state;
+        let RenderState { resources, cache, tally, .. } = self.state;
         let mut cached = TaskResults::new();
-        let plan = TaskPlan::new(self.scene, goals, |id, task| {
+        let look_up = |id, task: &Task| {
             let found = match task.action {
                 Action::Solve => cache.find_solution(self.scene, task.step_id, tally).map(TaskResult::Solved),
                 Action::Blocks { .. } => cache.find_blocks(task).map(|set| TaskResult::Blocks(Arc::new(set))),
@@ -76,7 +76,8 @@ impl<'a> Evaluation<'a> {
             };
             cached.extend(found.map(|value| (id, value)));
             coverage
-        });
+        };
+        let plan = resources.pool.install(|| TaskPlan::new(self.scene, goals, look_up));
         plan.reused.iter().for_each(|&step| tally.mark(step, Status::Cached));
         (plan, cached)
     }
@@ -95,12 +96,8 @@ impl<'a> Evaluation<'a> {
     /// Whether every result behind some goals could be in memory at once, as those read from disk are.
     fn fits_at_once(self, goals: &[Goal], held: u64) -> bool {
         let solved = !lock(&self.state.cache.pinned).is_empty();
-        let plan = if solved {
-            TaskPlan::from_solutions(self.scene, goals)
-        } else {
-            TaskPlan::from_nothing(self.scene, goals)
-        };
-        let (_, demand) = self.schedule(plan);
+        let plan = if solved { TaskPlan::from_solutions } else { TaskPlan::from_nothing };
+        let (_, demand) = self.state.resources.pool.install(|| self.schedule(plan(self.scene, goals)));
         demand.total.saturating_add(held) <= self.state.budget / 2
     }
 

@@ -18,6 +18,7 @@ mod engine;
 mod evaluation;
 #[cfg(feature = "cli")]
 pub(crate) mod inspect;
+mod memory_limit;
 mod plan;
 mod report;
 mod run;

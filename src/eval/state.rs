@@ -4,6 +4,7 @@ use super::cache::{DiskCache, MemoryCache, RenderCache, WrittenFiles};
 use super::control::Control;
 use super::tally::StepTally;
 use crate::graph::Graph;
+use landloom_core::raster::pool::PoolLease;
 use landloom_core::simd::Level;
 use landloom_core::sync::lock;
 
@@ -18,6 +19,8 @@ pub struct Resources {
     pub memory: MemoryCache,
     pub disk: Option<DiskCache>,
     pub written: WrittenFiles,
+    /// Last, so that it is dropped after the caches have given their buffers back.
+    pub _buffers: PoolLease,
 }
 
 impl Resources {

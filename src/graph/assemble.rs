@@ -40,7 +40,7 @@ pub struct Assembly {
 impl Expansion {
     /// Runs every decoded node's own check, and returns the warnings by label.
     pub fn check_nodes(&mut self, map: &MapSpec) -> Vec<(LabelId, CoreError)> {
-        let mut warnings = Vec::new();
+        let mut warnings = std::mem::take(&mut self.warnings);
         for item in &self.decoded {
             let Some(node) = &item.node else { continue };
             let inclusion = self.outline.labels[item.label].inclusion;
@@ -72,7 +72,7 @@ impl Expansion {
         let mut steps: IndexVec<StepId, Step> = IndexVec::with_capacity(decoded.len());
         let mut first_with_key = std::collections::HashMap::new();
         for number in wiring.order {
-            let DecodedNode { label, kind, custom, node, inline, .. } = decoded[number].take()?;
+            let DecodedNode { label, kind, custom, node, inline, program, .. } = decoded[number].take()?;
             let node = node?;
             let links = wiring.links[number].iter().map(|link| link.map(renumber)).collect::<Option<Vec<_>>>()?;
             let seed = outline.inclusions[outline.labels[label].inclusion].seed;
@@ -119,6 +119,8 @@ impl Expansion {
                 solve,
                 base,
                 inline,
+                custom,
+                program,
             });
         }
         Some(Assembly { outline, steps, declared: declared.into_iter().map(renumber).collect() })

@@ -10,7 +10,7 @@ use super::overrides::{self, Overrides};
 use super::registry::Registry;
 use super::scene::{OutputStep, Scene};
 use super::text::GraphText;
-use super::{limits, lint, map_fields, placeholders};
+use super::{level_lint, limits, lint, map_fields, placeholders};
 use landloom_core::Error as CoreError;
 use landloom_core::text;
 use std::cell::Cell;
@@ -88,6 +88,7 @@ impl SceneBuilder {
             return Ok((scene, Vec::new()));
         }
         warnings.extend(lint::lint(&scene, &declared).into_iter().filter(|_| overrides.export.is_none()));
+        warnings.extend(level_lint::lint(&scene));
         let outline = &scene.outline;
         let warnings = warnings
             .into_iter()

@@ -6,6 +6,7 @@ use super::key::Key;
 use super::part;
 use super::scene::Scene;
 use super::text::GraphText;
+use landloom_core::Error as CoreError;
 use std::cell::Cell;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -111,6 +112,11 @@ impl Graph {
             error.0.iter_mut().for_each(|error| error.summary += &format!(" in frame {frame}"));
             error
         })?;
+        if !scene.is_wired_like(&self.first) {
+            let error = CoreError::new(format!("frame {frame} has other nodes or inputs than the first"))
+                .hint("`frame` and `t` may change values, but not what is joined to what");
+            return Err(scene.files.locate(error.at(self.builder.document.span), []).into());
+        }
         Ok(Arc::new(scene))
     }
 }

@@ -2,13 +2,15 @@
 
 use super::document::{Document, WrittenNode};
 use super::id::{DecodedId, InclusionId, LabelId};
-use super::names::{Binding, Names, Reference, default_params};
+use super::map_fields::with_square_size;
+use super::names::{Binding, BoundParam, Names, Reference, default_params};
 use super::outline::{Inclusion, Label, Outline};
 use super::part::{ExpandedSize, Part, SUBGRAPH};
 use super::scope::{InlineFormula, NodeScope};
 use super::{limits, registry::Registry};
 use index_vec::IndexVec;
 use landloom_core::declare::{Decoder, Span};
+use landloom_core::formula::Program;
 use landloom_core::kernel::{Instance, role};
 use landloom_core::{Error as CoreError, Kind, Result, random};
 use landloom_nodes::Formula;
@@ -26,6 +28,8 @@ pub struct DecodedNode {
     pub references: Vec<Reference>,
     /// Where it is, if it is a formula written in a slot.
     pub inline: Option<Span>,
+    /// What it works out, if it is a formula.
+    pub program: Option<Program>,
 }
 
 /// What a name stands for.
@@ -47,7 +51,8 @@ pub struct Expansion {
     pub arguments: Vec<(LabelId, Reference)>,
     /// Each with the inclusion that it is in.
     pub errors: Vec<(InclusionId, CoreError)>,
-    params: IndexVec<InclusionId, HashMap<String, Binding>>,
+    pub warnings: Vec<(LabelId, CoreError)>,
+    params: IndexVec<InclusionId, HashMap<String, BoundParam>>,
     size: ExpandedSize,
     /// Whether it has passed a limit, after which nothing more is decoded.
     full: bool,
@@ -57,7 +62,8 @@ impl Expansion {
     /// `top` holds the names of the graph's own file, `document`.
     pub fn new(document: Arc<Document>, top: &Names, seed: u64, registry: &Registry) -> Self {
         let mut expansion = Self { size: ExpandedSize::of(&document), ..Self::default() };
-        expansion.include(Inclusion { document, first_label: LabelId::new(0), within: None, seed }, Vec::new());
+        let root = Inclusion { document, first_label: LabelId::new(0), within: None, seed, numbers: Vec::new() };
+        expansion.include(root, Vec::new());
         let mut inclusion = InclusionId::ROOT;
         // Including a part adds to the list, so parts nest without recursion.
         while let Some(Inclusion { document, first_label, .. }) = expansion.outline.inclusions.get(inclusion).cloned() {
@@ -79,7 +85,7 @@ impl Expansion {
         expansion
     }
 
-    fn include(&mut self, inclusion: Inclusion, bindings: Vec<(String, Binding)>) -> InclusionId {
+    fn include(&mut self, inclusion: Inclusion, bindings: Vec<(String, BoundParam)>) -> InclusionId {
         let number = self.outline.inclusions.next_idx();
         let mut errors = inclusion.document.errors.clone();
         let mut params = default_params(&inclusion.document, &mut errors);
@@ -116,21 +122,25 @@ impl Expansion {
         let (part, instance) = if is_part {
             (Part::decode(node, names, &mut scope, errors), None)
         } else {
-            let mut decoder = Decoder::new(kind.name, node.kind_span, (kind.fields)(), &node.entries, &mut scope);
+            let entries = with_square_size(&node.entries, (kind.fields)());
+            let mut decoder = Decoder::new(kind.name, node.kind_span, (kind.fields)(), &entries, &mut scope);
             let instance = (kind.decode)(&mut decoder);
             errors.append(&mut decoder.errors);
             (None, instance)
         };
         errors.append(&mut scope.errors);
+        self.warnings.extend(scope.warnings.into_iter().map(|warning| (label, warning)));
         self.decoded.extend(scope.formulas.into_iter().map(|InlineFormula { program, references, span }| {
-            let node = Some(role::Kernel::erase(Formula { value: program }));
-            DecodedNode { label, kind: Formula::KIND, custom: false, node, references, inline: Some(span) }
+            let node = Some(role::Kernel::erase(Formula { value: program.clone() }));
+            let program = Some(program);
+            DecodedNode { label, kind: Formula::KIND, custom: false, node, references, inline: Some(span), program }
         }));
         if is_part {
             self.arguments.extend(scope.references.into_iter().map(|reference| (label, reference)));
             return part.map_or(Ok(Definition::Broken), |part| self.include_part(label, part));
         }
-        let decoded = DecodedNode { label, kind, custom, node: instance, references: scope.references, inline: None };
+        let NodeScope { references, program, .. } = scope;
+        let decoded = DecodedNode { label, kind, custom, node: instance, references, inline: None, program };
         Ok(Definition::Node(self.decoded.push(decoded)))
     }
 
@@ -154,7 +164,12 @@ impl Expansion {
         let seed = if seed == 0 { around[0].seed } else { random::hash(around[0].seed, seed) };
         let first_label = self.outline.labels.next_idx();
         self.size.add(ExpandedSize::of(&document)).inspect_err(|_| self.full = true)?;
-        let inclusion = self.include(Inclusion { document, first_label, within: Some(label), seed }, bindings);
+        let numbers = bindings.iter().filter_map(|(name, param)| match param.binding {
+            Binding::Number(number) => Some((name.clone(), number)),
+            _ => None,
+        });
+        let inclusion = Inclusion { document, first_label, within: Some(label), seed, numbers: numbers.collect() };
+        let inclusion = self.include(inclusion, bindings);
         Ok(if unreadable { Definition::Broken } else { Definition::Part(inclusion) })
     }
 }

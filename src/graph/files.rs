@@ -126,6 +126,11 @@ impl SourceFiles {
         file.clone()
     }
 
+    /// Whether a document is one of the parts that ship inside the program.
+    pub fn is_builtin(&self, document: &Document) -> bool {
+        self.known().sources[document.span.file].name.starts_with(BUILTIN)
+    }
+
     /// Gives an error its place, and the places of the Subgraphs that it was included through.
     pub fn locate(&self, error: CoreError, trail: impl IntoIterator<Item = Span>) -> Diagnostic {
         let known = self.known();

@@ -7,7 +7,24 @@ use super::names::Names;
 use super::overrides::SizeOverride;
 use super::scope::NodeScope;
 use landloom_core::Error as CoreError;
-use landloom_core::declare::{Decoder, FieldInfo, Param};
+use landloom_core::declare::{Data, Decoder, Entry, FieldInfo, Param, Type};
+use std::borrow::Cow;
+
+/// The entries with `size: 256` spelled as `size: (256, 256)`, if `size` is a pair.
+pub fn with_square_size<'a>(entries: &'a [Entry], fields: &[FieldInfo]) -> Cow<'a, [Entry]> {
+    fn is_pair(ty: &Type) -> bool {
+        matches!(ty, Type::Tuple(items) if items.len() == 2) || matches!(ty, Type::Optional(ty) if is_pair(ty))
+    }
+    let is_single = |entry: &Entry| matches!(entry.value.data, Data::Whole(_) | Data::Number(_) | Data::Text(_));
+    let mut entries = Cow::Borrowed(entries);
+    if let Some(index) = entries.iter().position(|entry| entry.name == "size" && is_single(entry))
+        && fields.iter().any(|field| field.name == "size" && is_pair(&field.ty))
+    {
+        let value = &mut entries.to_mut()[index].value;
+        value.data = Data::Tuple(None, vec![value.clone(); 2]);
+    }
+    entries
+}
 
 /// Decodes the graph's settings. One in error takes its default, so that the nodes can still be checked.
 pub fn decode(document: &Document, names: &Names, size: Option<SizeOverride>, errors: &mut Vec<CoreError>) -> MapSpec {
@@ -20,6 +37,7 @@ pub fn decode(document: &Document, names: &Names, size: Option<SizeOverride>, er
     ) -> T {
         let fields = [FieldInfo::new(name, "", T::describe(), None).range(range.0, range.1)];
         let entries: Vec<_> = names.document.settings.iter().filter(|entry| entry.name == name).cloned().collect();
+        let entries = with_square_size(&entries, &fields);
         let mut scope = NodeScope::new(names);
         let mut decoder = Decoder::new("Graph", names.document.span, &fields, &entries, &mut scope);
         let value = decoder.field(name, Some(default));

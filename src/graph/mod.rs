@@ -11,10 +11,12 @@ mod diagnostic;
 mod document;
 mod expand;
 mod files;
+mod foreign_kinds;
 mod formula;
 mod id;
 mod input;
 mod key;
+mod level_lint;
 mod limits;
 mod link;
 mod lint;
@@ -35,6 +37,7 @@ mod source;
 mod syntax;
 mod syntax_hints;
 mod text;
+mod value_range;
 
 pub(crate) use assemble::RemarkCollector;
 pub use checked::Graph;
@@ -42,6 +45,7 @@ pub use diagnostic::{Diagnostic, Error};
 pub(crate) use id::{Link, StepId};
 pub(crate) use input::{FileStamp, content_hash, reason};
 pub(crate) use key::Key;
+pub(crate) use limits::SIDECAR_BYTES;
 pub use loader::Loader;
 pub(crate) use scene::{OutputStep, Scene, Step};
 

@@ -35,8 +35,16 @@ pub enum Binding {
     Link(LinkTarget),
 }
 
+/// A param's value in one use of its file.
+#[derive(Clone, Debug)]
+pub struct BoundParam {
+    pub binding: Binding,
+    /// Whether it was worked out from `frame` or `t`, in a graph of several frames.
+    pub reads_time: bool,
+}
+
 /// A file's params with their written values.
-pub fn default_params(document: &Document, errors: &mut Vec<CoreError>) -> HashMap<String, Binding> {
+pub fn default_params(document: &Document, errors: &mut Vec<CoreError>) -> HashMap<String, BoundParam> {
     let bind = |entry: &landloom_core::declare::Entry| match &entry.value.data {
         Data::Whole(whole) => Ok(Binding::Number(*whole as f64)),
         Data::Number(number) if number.is_finite() => Ok(Binding::Number(*number)),
@@ -49,7 +57,8 @@ pub fn default_params(document: &Document, errors: &mut Vec<CoreError>) -> HashM
         _ => Err(entry.value.mismatch("a number or text")),
     };
     let bound = document.params.iter().map(|entry| {
-        (entry.name.clone(), bind(entry).map_err(|error| errors.push(error)).unwrap_or(Binding::Number(1.0)))
+        let binding = bind(entry).map_err(|error| errors.push(error)).unwrap_or(Binding::Number(1.0));
+        (entry.name.clone(), BoundParam { binding, reads_time: false })
     });
     bound.collect()
 }
@@ -59,7 +68,7 @@ pub fn default_params(document: &Document, errors: &mut Vec<CoreError>) -> HashM
 pub struct Names<'a> {
     pub files: &'a SourceFiles,
     pub document: &'a Document,
-    pub params: &'a HashMap<String, Binding>,
+    pub params: &'a HashMap<String, BoundParam>,
     /// The label of the file's first node.
     pub first_node: LabelId,
     /// What `{graph}` stands for.
@@ -93,7 +102,14 @@ impl Names<'_> {
         if let Some(index) = self.document.index.get(name) {
             return Some(Binding::Link(LinkTarget::Node(self.first_node + *index, None)));
         }
-        self.params.get(name).cloned().or_else(|| self.built_in(name).map(Binding::Number))
+        self.param(name).cloned().or_else(|| self.built_in(name).map(Binding::Number))
+    }
+
+    /// Reading a param that was worked out from the time counts as reading the time.
+    pub fn param(&self, name: &str) -> Option<&Binding> {
+        let param = self.params.get(name)?;
+        self.animated.set(self.animated.get() || param.reads_time);
+        Some(&param.binding)
     }
 
     fn built_in(&self, name: &str) -> Option<f64> {

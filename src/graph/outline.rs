@@ -17,6 +17,8 @@ pub struct Inclusion {
     /// The label of the Subgraph that it is.
     pub within: Option<LabelId>,
     pub seed: u64,
+    /// The params that `with` gave a number, and those numbers.
+    pub numbers: Vec<(String, f64)>,
 }
 
 /// A node that has a name, and so a line in the report.

@@ -3,7 +3,7 @@
 use super::document::{Document, WrittenNode, suggest, too_many};
 use super::files::SourceFiles;
 use super::limits;
-use super::names::{Binding, Names};
+use super::names::{Binding, BoundParam, Names};
 use super::scope::NodeScope;
 use landloom_core::declare::{Accepts, Data, Decoder, Entry, FieldInfo, Param, Slot, Type, Value};
 use landloom_core::{Error as CoreError, Kind, Result, text};
@@ -46,7 +46,7 @@ pub const SUBGRAPH: Kind = Kind {
 pub struct Part {
     pub document: Arc<Document>,
     pub seed: u64,
-    pub bindings: Vec<(String, Binding)>,
+    pub bindings: Vec<(String, BoundParam)>,
 }
 
 impl Part {
@@ -65,7 +65,8 @@ impl Part {
         let with = decoder.field("with", Some(Arguments(Vec::new()))).map_or(Vec::new(), |with| with.0);
         let document = path.and_then(|(path, entry)| {
             let document = if varies {
-                Err(CoreError::new("a part's path cannot hold `{frame}`"))
+                Err(CoreError::new("a part's path cannot hold `{frame}`")
+                    .hint("every frame has the same nodes; include each part, and choose between them with `if`"))
             } else {
                 names.files.part(names.document, &path)
             };
@@ -74,16 +75,18 @@ impl Part {
         let mut slots = Vec::new();
         if let Some(part) = document.as_deref().filter(|part| !part.is_unreadable()) {
             for entry in &with {
-                match bind(entry, part, names, &mut decoder) {
-                    Ok(bound) => slots.push((entry.name.clone(), bound)),
+                let (bound, reads_time) = names.reads_time(|| bind(entry, part, names, &mut decoder));
+                match bound {
+                    Ok(bound) => slots.push((entry.name.clone(), bound, reads_time)),
                     Err(error) => decoder.errors.push(error.at(entry.value.span)),
                 }
             }
         }
         errors.append(&mut decoder.errors);
-        let bindings = slots.into_iter().map(|(name, bound)| match bound {
-            Ok(binding) => (name, binding),
-            Err(link) => (name, Binding::Link(scope.references[link].target.clone())),
+        let has_frames = names.map.is_some_and(|map| map.frames > 1);
+        let bindings = slots.into_iter().map(|(name, bound, reads_time)| {
+            let binding = bound.unwrap_or_else(|link| Binding::Link(scope.references[link].target.clone()));
+            (name, BoundParam { binding, reads_time: reads_time && has_frames })
         });
         Some(Self { document: document?, seed: seed?, bindings: bindings.collect() })
     }

@@ -35,7 +35,7 @@ pub fn fill(template: &str, names: &Names) -> Result<String> {
 }
 
 fn value(name: &str, names: &Names) -> Result<String> {
-    match (names.params.get(name), name, names.map) {
+    match (names.param(name), name, names.map) {
         (Some(Binding::Number(number)), ..) => Ok(number.to_string()),
         (Some(Binding::Text(text)), ..) => Ok(text.clone()),
         (None, "graph", _) => Ok(names.graph.into()),

@@ -1,6 +1,6 @@
 //! The node kinds that a graph can use.
 
-use super::part;
+use super::{foreign_kinds, part};
 use landloom_core::{Error as CoreError, Kind, Result, text};
 
 /// The built-in kinds under their headings.
@@ -33,8 +33,10 @@ impl Registry {
         let exact = self.kinds.iter().position(|kind| kind.name == name);
         let index =
             exact.or_else(|| self.kinds.iter().position(|kind| text::same_name(kind.name, name))).ok_or_else(|| {
-                let hint = text::nearest(name, self.kinds.iter().map(|kind| kind.name))
-                    .map(|near| format!("did you mean `{near}`?"));
+                let near = || text::nearest(name, self.kinds.iter().map(|kind| kind.name));
+                let hint = foreign_kinds::exact(name)
+                    .or_else(|| near().map(|near| format!("did you mean `{near}`?")))
+                    .or_else(|| foreign_kinds::nearest(name));
                 CoreError::new(format!("unknown kind `{name}`"))
                     .hint(hint.unwrap_or("`landloom nodes` lists them all".into()))
             })?;

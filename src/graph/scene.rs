@@ -8,6 +8,7 @@ use super::map::MapSpec;
 use super::outline::Outline;
 use index_vec::{IndexVec, index_vec};
 use landloom_core::declare::Span;
+use landloom_core::formula::Program;
 use landloom_core::kernel::{Instance, Settings};
 use landloom_core::{Error as CoreError, Grid, Kind, PortType};
 use std::sync::Arc;
@@ -46,6 +47,10 @@ pub struct Step {
     pub ends_at_border: bool,
     /// Where it is, if it is a formula written in a slot.
     pub inline: Option<Span>,
+    /// Whether its kind is a library user's own.
+    pub custom: bool,
+    /// What it works out, if it is a formula.
+    pub program: Option<Program>,
 }
 
 /// A step that writes files.
@@ -130,6 +135,12 @@ impl Scene {
             }
         }
         needed
+    }
+
+    /// Whether another frame has the same steps, joined in the same way.
+    pub fn is_wired_like(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Step, &Step)| a.label == b.label && a.links == b.links && a.shapes == b.shapes;
+        self.steps.len() == other.steps.len() && self.steps.iter().zip(&other.steps).all(same)
     }
 
     /// Every key that running it could compute.

@@ -30,6 +30,9 @@ pub struct NodeScope<'a> {
     pub formulas: Vec<InlineFormula>,
     /// Mistakes beyond the first in a formula.
     pub errors: Vec<CoreError>,
+    pub warnings: Vec<CoreError>,
+    /// The node's own program, if it is a Formula.
+    pub program: Option<Program>,
 }
 
 impl<'a> NodeScope<'a> {
@@ -41,6 +44,8 @@ impl<'a> NodeScope<'a> {
             references: Vec::new(),
             formulas: Vec::new(),
             errors: Vec::new(),
+            warnings: Vec::new(),
+            program: None,
         }
     }
 
@@ -67,8 +72,8 @@ impl<'a> NodeScope<'a> {
     }
 
     /// Parses a formula, and counts it towards the limit on them all.
-    fn parse<'f>(&self, formula: &'f str, span: Span) -> Result<Vec<Term<'f>>> {
-        let terms = formula::parse(formula, span)?;
+    fn parse<'f>(&mut self, formula: &'f str, span: Span) -> Result<Vec<Term<'f>>> {
+        let terms = formula::parse(formula, span, &mut self.warnings)?;
         self.names.terms.update(|count| count + terms.len());
         if self.names.terms.get() > limits::TERMS {
             return Err(too_many("terms in all formulas together", limits::TERMS).at(span));
@@ -136,13 +141,15 @@ impl Scope for NodeScope<'_> {
     }
 
     fn program(&mut self, formula: &str, span: Span) -> Result<Program> {
-        let (formula, _) = self.compile(&self.parse(formula, span)?, span)?;
+        let terms = self.parse(formula, span)?;
+        let (formula, _) = self.compile(&terms, span)?;
+        self.program = Some(formula.program.clone());
         self.references = formula.references;
         Ok(formula.program)
     }
 
     fn text(&mut self, text: &str, span: Span) -> Result<String> {
-        match self.names.params.get(text) {
+        match self.names.param(text) {
             Some(Binding::Text(value)) => Ok(value.clone()),
             _ => placeholders::fill(text, self.names).map_err(|error| error.at(span)),
         }

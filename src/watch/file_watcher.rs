@@ -41,16 +41,21 @@ pub struct FileWatcher {
     /// Absent when polling.
     watcher: Option<notify::Result<RecommendedWatcher>>,
     folders: BTreeSet<PathBuf>,
-    /// The entries on the way to each file. Events about anything else are dropped at once.
-    relevant: Arc<Mutex<BTreeSet<PathBuf>>>,
+    /// The folded names of the entries on the way to each file. Events about anything else are dropped at once.
+    relevant: Arc<Mutex<BTreeSet<String>>>,
     events: mpsc::Receiver<()>,
     /// Keeps `events` open when there is no watcher.
     _sender: mpsc::Sender<()>,
     files: BTreeMap<PathBuf, Option<Fingerprint>>,
 }
 
+/// An entry's name in one case. Events spell a path as the disk does, which may not be as the user did.
+fn folded_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// Walks to a file as the system does. Notes every entry on the way, and the folders where a change to the outcome would show.
-fn trace(path: &Path, entries: &mut BTreeSet<PathBuf>, folders: &mut BTreeSet<PathBuf>) {
+fn trace(path: &Path, entries: &mut BTreeSet<String>, folders: &mut BTreeSet<PathBuf>) {
     let parts = |path: &Path| path.components().rev().map(|part| PathBuf::from(part.as_os_str())).collect::<Vec<_>>();
     let mut left = parts(&std::path::absolute(path).unwrap_or_else(|_| path.into()));
     let mut at = PathBuf::new();
@@ -68,7 +73,9 @@ fn trace(path: &Path, entries: &mut BTreeSet<PathBuf>, folders: &mut BTreeSet<Pa
             }
         }
         let entry = at.join(part);
-        entries.insert(entry.clone());
+        entries.insert(folded_name(&entry));
+        // The disk's own spelling may also differ by Unicode form, or be the long form of a short name.
+        entries.extend(entry.canonicalize().map(|real| folded_name(&real)));
         match fs::read_link(&entry) {
             Ok(target) if links < MOST_LINKS => {
                 links += 1;
@@ -84,14 +91,14 @@ fn trace(path: &Path, entries: &mut BTreeSet<PathBuf>, folders: &mut BTreeSet<Pa
 
 impl FileWatcher {
     pub fn new(poll: bool) -> Self {
-        let relevant = Arc::<Mutex<BTreeSet<PathBuf>>>::default();
+        let relevant = Arc::<Mutex<BTreeSet<String>>>::default();
         let (sender, events) = mpsc::channel();
         let entries = relevant.clone();
         let wake = sender.clone();
         let handler = move |event: notify::Result<notify::Event>| {
             if event.is_err()
                 || event.is_ok_and(|event| {
-                    event.need_rescan() || event.paths.iter().any(|path| lock(&entries).contains(path))
+                    event.need_rescan() || event.paths.iter().any(|path| lock(&entries).contains(&folded_name(path)))
                 })
             {
                 let _ = wake.send(());
@@ -167,5 +174,19 @@ impl FileWatcher {
                 break;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_event_under_another_case_is_a_reason_to_look() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut watcher = FileWatcher::new(false);
+        assert!(watcher.watch(&[folder.path().join("Île.RON")]).is_none());
+        fs::write(folder.path().join("île.ron"), "saved").unwrap();
+        assert!(watcher.events.recv_timeout(Duration::from_secs(20)).is_ok());
     }
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod cache;
+mod cluster;
 mod commands;
 mod counted;
 mod edits;
@@ -13,3 +14,4 @@ mod project;
 mod safety;
 mod tiles;
 mod watch;
+mod window;

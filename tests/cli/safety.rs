@@ -90,19 +90,33 @@ fn a_full_disk_leaves_every_earlier_output() {
 
 #[cfg(unix)]
 #[test]
-fn an_interrupt_leaves_no_half_written_file() {
+fn a_signal_to_stop_leaves_no_half_written_file() {
     // So many files that some of them need temporary names.
     let outputs = r#""n": Worley(slice: ["t"]), "each": ImageOut(input: "n", path: "{frame}.r16")"#;
     let project = Project::new();
     project.write("g.ron", graph((64, 64), outputs).replace("Graph(", "Graph(frames: 2000, "));
     project.write("out/0.r16", "earlier");
-    let mut child = project.command("render g.ron --no-cache").spawn().unwrap();
-    while project.path("out").read_dir().unwrap().count() < 3 {
-        assert!(child.try_wait().unwrap().is_none());
+    let signalled = |prelude: &str, signals: &str| {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &format!("{prelude} exec $0 render g.ron --no-cache"), env!("CARGO_BIN_EXE_landloom")]);
+        let mut child = shell.current_dir(project.path("")).spawn().unwrap();
+        while project.path("out").read_dir().unwrap().count() < 3 {
+            assert!(child.try_wait().unwrap().is_none());
+        }
+        let kill = format!("for signal in {signals}; do kill -$signal {}; done", child.id());
+        std::process::Command::new("sh").args(["-c", &kill]).status().unwrap();
+        let status = child.wait().unwrap().code();
+        assert_eq!(project.files("out"), [("0.r16".into(), b"earlier".to_vec())].into());
+        status
+    };
+    assert_eq!(signalled("", "INT"), Some(130));
+    assert_eq!(signalled("", "TERM"), Some(143));
+    assert_eq!(signalled("trap '' HUP;", "HUP TERM"), Some(143), "as under nohup");
+    // A shell cannot restore a signal that the tests were started ignoring.
+    let hangup_ends = std::process::Command::new("sh").args(["-c", "kill -HUP $$"]).status().unwrap().code().is_none();
+    if hangup_ends && cfg!(target_os = "linux") {
+        assert_eq!(signalled("", "HUP"), Some(129));
     }
-    std::process::Command::new("sh").args(["-c", "kill -INT $0", &child.id().to_string()]).status().unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(project.files("out"), [("0.r16".into(), b"earlier".to_vec())].into());
 }
 
 #[test]

@@ -44,6 +44,10 @@ fn formulas_give_their_documented_values() {
         ("round(n - 1.5)", [-2.0, -1.0, 1.0, 2.0]),
         ("fract(-n / 4) + ceil(n / 4)", [0.0, 1.75, 1.5, 1.25]),
         ("hypot(3 * n, 4 * n) + sqrt(abs(-n * n))", [0.0, 6.0, 12.0, 18.0]),
+        ("saturate(n - 1.5) + 10 * sign(n - 1)", [-10.0, 0.0, 10.5, 11.0]),
+        ("round(100 * tan(radians(20 * n)))", [0.0, 36.0, 84.0, 173.0]),
+        ("round(degrees(atan(n)))", [0.0, 45.0, 63.0, 72.0]),
+        ("tan(radians(45)) + degrees(pi) + sign(-2) + saturate(7)", [181.0; 4]),
         ("1_000 * 1e-3\\n + .5", [1.5; 4]),
     ] {
         assert_eq!(row(formula), expected, "{formula}");
@@ -68,6 +72,14 @@ fn optional_spellings_change_nothing() {
     ] {
         assert_eq!(noise(text), expected, "{text}");
     }
+}
+
+#[test]
+fn one_number_is_a_square_size() {
+    assert_eq!(Graph::parse("(size: 256, nodes: {})").unwrap().size(), [256, 256]);
+    assert_eq!(Loader::new().set("size", "2 * n").parse(r#"(params: { "n": 3 }, nodes: {})"#).unwrap().size(), [6, 6]);
+    let graph = Graph::parse(r#"(size: 8, nodes: { "view": Landscape(input: "u", size: 5) })"#).unwrap();
+    assert_eq!(pixels(&graph, "view").len(), 3 * 5 * 5);
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod parts;
 mod program;
 mod random;
 mod sketch;
+mod slips;
 
 /// Fails with every fault that was found, so that one run lists them all.
 #[track_caller]

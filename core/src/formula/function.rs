@@ -70,6 +70,9 @@ functions! {
     Max "max" (a, b) => if b > a { b } else { a }, math::max(a, b);
     Clamp "clamp" (value, low, high) =>
         Self::Min.of_numbers(&[Self::Max.of_numbers(&[value, low]), high]), math::clamp(value, low, high);
+    Saturate "saturate" (value) => Self::Clamp.of_numbers(&[value, 0.0, 1.0]), math::clamp(value, 0.0, 1.0);
+    Sign "sign" (value) =>
+        f64::from(value > 0.0) - f64::from(value < 0.0), f32::from(value > 0.0) - f32::from(value < 0.0);
     Mix "mix" (a, b, share) => a * (1.0 - share) + b * share, math::lerp_precise(a, b, share);
     Step "step" (edge, value) => f64::from(value >= edge), f32::from(value >= edge);
     Smoothstep "smoothstep" (low, high, value) => smoothstep(low, high, value), math::smoothstep(low, high, value);
@@ -83,6 +86,10 @@ functions! {
     Ln "ln" (value) => libm::log(value), math::ln(value);
     Sin "sin" (radians) => libm::sin(radians), math::sin(radians);
     Cos "cos" (radians) => libm::cos(radians), math::cos(radians);
+    Tan "tan" (radians) => libm::tan(radians), tan(radians);
+    Atan "atan" (value) => libm::atan(value), math::atan2(value, 1.0);
+    Radians "radians" (degrees) => degrees.to_radians(), degrees.to_radians();
+    Degrees "degrees" (radians) => radians.to_degrees(), radians.to_degrees();
     Atan2 "atan2" (y, x) => libm::atan2(y, x), math::atan2(y, x);
     Hypot "hypot" (x, y) => libm::hypot(x, y), (x * x + y * y).sqrt();
     Sigmoid "sigmoid" (value) => 1.0 / (1.0 + libm::exp(-value)), math::sigmoid(value);
@@ -90,6 +97,11 @@ functions! {
     Varies "varies" (value) => f64::from(value.is_nan()), f32::from(value.is_nan());
     If "if" (condition, then, otherwise) =>
         if condition == 0.0 { otherwise } else { then }, if condition == 0.0 { otherwise } else { then };
+}
+
+#[inline(always)]
+fn tan(radians: f32) -> f32 {
+    math::sin(radians) / math::cos(radians)
 }
 
 fn smoothstep(low: f64, high: f64, value: f64) -> f64 {

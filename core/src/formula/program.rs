@@ -39,7 +39,7 @@ impl Program {
 
     /// Whether some ordinary values give it no finite result.
     pub fn is_partial(&self) -> bool {
-        use Function::{Divide, Exp, Ln, Modulo, Pow, Sqrt};
-        self.0.iter().any(|op| matches!(op, Op::Apply(Divide | Exp | Ln | Modulo | Pow | Sqrt)))
+        use Function::{Divide, Exp, Ln, Modulo, Pow, Sqrt, Tan};
+        self.0.iter().any(|op| matches!(op, Op::Apply(Divide | Exp | Ln | Modulo | Pow | Sqrt | Tan)))
     }
 }

@@ -13,6 +13,26 @@ const HUGE_PAGE: usize = 2 << 20;
 /// the pool never holds more than was once in use at the same time.
 static IDLE: Mutex<Vec<Mapped>> = Mutex::new(Vec::new());
 
+/// How many leases are alive. Absent until the first is taken, and the pool is open until then too.
+static LEASES: Mutex<Option<usize>> = Mutex::new(None);
+
+/// Keeps the pool open. Dropping one empties the pool, and after the last, blocks go straight back to the system.
+pub struct PoolLease(());
+
+impl Default for PoolLease {
+    fn default() -> Self {
+        *lock(&LEASES).get_or_insert(0) += 1;
+        Self(())
+    }
+}
+
+impl Drop for PoolLease {
+    fn drop(&mut self) {
+        lock(&LEASES).iter_mut().for_each(|leases| *leases -= 1);
+        trim(0);
+    }
+}
+
 /// Gives idle memory back to the system, the longest idle first, until at most `bytes` is left.
 pub fn trim(bytes: u64) {
     let mut idle = lock(&IDLE);
@@ -97,7 +117,10 @@ impl Block {
 impl Drop for Block {
     fn drop(&mut self) {
         if let Some(block) = self.mapped.take() {
-            lock(&IDLE).push(block);
+            let leases = lock(&LEASES);
+            if *leases != Some(0) {
+                lock(&IDLE).push(block);
+            }
         }
     }
 }

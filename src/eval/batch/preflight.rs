@@ -83,7 +83,8 @@ impl BatchPlan {
                 if batch.is_mine(number) {
                     let state = RenderState::with_budget(resources, &graph, &control, share);
                     let is_small = graph.size().iter().product::<usize>() <= SMALL_PIXELS;
-                    self.side_by_side = self.side_by_side && is_small && write::check_memory(&state, &jobs).is_ok();
+                    let fits = || resources.pool.install(|| write::check_memory(&state, &jobs).is_ok());
+                    self.side_by_side = self.side_by_side && is_small && fits();
                     let keys: HashSet<_> = graph.first().keys().collect();
                     keys.into_iter().for_each(|key| *self.uses.entry(key).or_default() += 1);
                 }

@@ -132,7 +132,8 @@ impl DiskCache {
         let path = self.shared.path(key, LOCK);
         fs::create_dir_all(&self.shared.folder).ok()?;
         loop {
-            let file = File::options().create(true).append(true).open(&path).ok()?;
+            // Windows cannot lock a file that is open only for appending.
+            let file = File::options().create(true).write(true).truncate(false).open(&path).ok()?;
             file.lock().ok()?;
             // If the holder gave up and removed the file, this lock excludes nobody who came later.
             if self.shared.path(key, ENTRY).exists() || path.exists() {

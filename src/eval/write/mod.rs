@@ -11,6 +11,7 @@ mod options;
 mod paths;
 mod render;
 mod resume;
+mod sidecar;
 mod stream;
 mod writers;
 

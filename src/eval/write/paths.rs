@@ -64,7 +64,6 @@ impl PathClaims {
     }
 
     /// Whether a render reads or writes this file.
-    #[cfg(feature = "cli")]
     pub fn is_taken(&mut self, path: &Path) -> bool {
         let entry = comparable(self.entry(path));
         self.inputs.contains(&entry) || self.outputs.contains_key(&entry)

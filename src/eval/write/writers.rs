@@ -2,7 +2,7 @@
 
 use super::jobs::{Job, JobList};
 use super::options::Render;
-use super::{manifest, measure, resume, stream};
+use super::{manifest, measure, resume, sidecar, stream};
 use crate::eval::atomic_file::{self, AtomicFile, unwritable, write_whole};
 use crate::eval::evaluation::Evaluation;
 use crate::eval::report::Status;
@@ -48,6 +48,7 @@ pub fn all(state: &RenderState, render: &Render, job_list: &JobList, outputs: &m
         let stale: Vec<_> = unit.iter().filter(|job| !is_up_to_date(state, job)).collect();
         let open = stale.into_iter().map(|job| Ok(Mutex::new(OpenJob::new(job, range(state, &mut ranges, job)?))));
         write_unit(state, open.collect::<Result<_, Error>>()?, advance)?;
+        unit.iter().try_for_each(|job| sidecar::refresh(job, state.graph, job_list))?;
         outputs.extend(unit.iter().flat_map(|job| job.paths.iter().cloned()));
     }
 
@@ -57,12 +58,9 @@ pub fn all(state: &RenderState, render: &Render, job_list: &JobList, outputs: &m
         .filter(|job| job.tile.is_some())
         .for_each(|job| tiled.entry(manifest::path(job)).or_default().push(job));
     for ((path, jobs), tiling) in tiled.into_iter().zip(render.tiling.into_iter().cycle()) {
-        let text = manifest::text(
-            &*state.graph.scene(jobs[0].frames.start)?,
-            &jobs,
-            tiling,
-            range(state, &mut ranges, jobs[0])?,
-        );
+        let scene = state.graph.scene(jobs[0].frames.start)?;
+        let range = range(state, &mut ranges, jobs[0])?;
+        let text = state.resources.pool.install(|| manifest::text(&scene, &jobs, tiling, range));
         write_whole(&path, text.as_bytes()).map_err(|error| unwritable(&path, &error))?;
         outputs.push(path);
     }
@@ -91,7 +89,7 @@ fn write_unit(state: &RenderState, jobs: Vec<Mutex<OpenJob>>, advance: impl Fn(f
         let evaluation = Evaluation { state, scene: &scene };
         for active in active.chunks(MOST_WRITERS) {
             // Opening first finds an unwritable folder before any work is done.
-            active.iter().try_for_each(|open| lock(open).start(evaluation))?;
+            state.resources.pool.install(|| active.iter().try_for_each(|open| lock(open).start(evaluation)))?;
             let readers: Vec<_> = active.iter().map(|open| lock(open).job.reader()).collect();
             let take = |reader: usize, band, inputs: &[Input]| lock(active[reader]).write(evaluation, band, inputs);
             stream::feed(evaluation, &readers, take, |share| advance((done as f64 + share) / by_frame.len() as f64))?;

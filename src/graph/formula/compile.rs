@@ -105,13 +105,14 @@ mod tests {
     use crate::graph::formula::parse;
 
     fn value(formula: &str) -> f64 {
-        let terms = parse(formula, Default::default()).unwrap();
+        let terms = parse(formula, Default::default(), &mut Vec::new()).unwrap();
         compile(&terms, |_| Ok(Operand::Number(3.0))).unwrap().number.unwrap()
     }
 
     #[test]
     fn varies_tells_a_field_from_a_number() {
-        let terms = parse("2 + varies(max(a, 1) * 3) + 10 * varies(4 + 1)", Default::default()).unwrap();
+        let terms =
+            parse("2 + varies(max(a, 1) * 3) + 10 * varies(4 + 1)", Default::default(), &mut Vec::new()).unwrap();
         assert_eq!(compile(&terms, |_| Ok(Operand::Input(0))).unwrap().number, Some(3.0));
     }
 

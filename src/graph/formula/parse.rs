@@ -23,12 +23,12 @@ pub enum Term<'a> {
 
 /// Binary operators and how tightly they bind, the longer symbols first.
 const OPERATORS: [(&str, Function, u8); 12] = [
-    ("<=", Function::AtMost, 1),
-    (">=", Function::AtLeast, 1),
-    ("==", Function::Equal, 1),
-    ("!=", Function::Unequal, 1),
-    ("<", Function::Less, 1),
-    (">", Function::Greater, 1),
+    ("<=", Function::AtMost, COMPARISON),
+    (">=", Function::AtLeast, COMPARISON),
+    ("==", Function::Equal, COMPARISON),
+    ("!=", Function::Unequal, COMPARISON),
+    ("<", Function::Less, COMPARISON),
+    (">", Function::Greater, COMPARISON),
     ("+", Function::Add, 2),
     ("-", Function::Subtract, 2),
     ("*", Function::Multiply, 3),
@@ -36,8 +36,28 @@ const OPERATORS: [(&str, Function, u8); 12] = [
     ("%", Function::Modulo, 3),
     ("^", Function::Pow, POWER),
 ];
+const COMPARISON: u8 = 1;
 /// A sign binds less tightly than this, so that `-a^2` is `-(a^2)`.
 const POWER: u8 = 4;
+
+/// Other languages' functions, and what does their job here.
+const EQUIVALENTS: [(&str, &str); 15] = [
+    ("log", "ln"),
+    ("lerp", "mix"),
+    ("frac", "fract"),
+    ("clamp01", "saturate"),
+    ("length", "hypot"),
+    ("select where", "if"),
+    ("mod fmod", "a % b"),
+    ("log2", "ln(a) / ln(2)"),
+    ("log10", "ln(a) / ln(10)"),
+    ("exp2", "2 ^ a"),
+    ("trunc int", "sign(a) * floor(abs(a))"),
+    ("asin", "atan2(a, sqrt(1 - a^2))"),
+    ("acos", "atan2(sqrt(1 - a^2), a)"),
+    ("tanh", "2 * sigmoid(2 * a) - 1"),
+    ("remap fit", "mix(new_low, new_high, (a - low) / (high - low))"),
+];
 
 /// The functions that are called by name.
 fn functions() -> impl Iterator<Item = Function> {
@@ -45,10 +65,11 @@ fn functions() -> impl Iterator<Item = Function> {
 }
 
 /// `span` is the string in the source, quotes included.
-pub fn parse(formula: &str, span: Span) -> Result<Vec<Term<'_>>> {
-    let mut parser = FormulaParser { formula, span, at: 0, terms: Vec::new() };
+pub fn parse<'a>(formula: &'a str, span: Span, warnings: &mut Vec<CoreError>) -> Result<Vec<Term<'a>>> {
+    let mut parser = FormulaParser { formula, span, at: 0, terms: Vec::new(), chained: None };
     parser.expression(0, 0)?;
     parser.check_size(0)?;
+    warnings.extend(parser.chained.take());
     if parser.rest().is_empty() { Ok(parser.terms) } else { Err(parser.unexpected("an operator")) }
 }
 
@@ -57,6 +78,8 @@ struct FormulaParser<'a> {
     span: Span,
     at: usize,
     terms: Vec<Term<'a>>,
+    /// The warning for its first chained comparison.
+    chained: Option<CoreError>,
 }
 
 impl<'a> FormulaParser<'a> {
@@ -131,13 +154,29 @@ impl<'a> FormulaParser<'a> {
     /// Reads operands and operators for as long as those bind at least as tightly as `tightness`.
     fn expression(&mut self, tightness: u8, depth: usize) -> Result {
         self.check_size(depth)?;
+        let start = self.at;
         self.operand(depth)?;
+        // Where the right side of the last comparison starts.
+        let mut compared = None;
         loop {
             let rest = self.rest();
+            let operator = self.at;
             let next = OPERATORS.into_iter().find(|(symbol, ..)| rest.starts_with(symbol));
             let Some((symbol, function, binds)) = next.filter(|&(.., binds)| binds >= tightness) else { return Ok(()) };
             self.at += symbol.len();
+            let right = self.at;
             self.expression(POWER.min(binds + 1), depth + 1)?;
+            if binds == COMPARISON
+                && let Some(middle) = compared.replace(right)
+                && self.chained.is_none()
+            {
+                let [first, second] = [start..operator, middle..self.at].map(|range| self.formula[range].trim());
+                let warning = CoreError::new(format!(
+                    "comparisons do not chain: this one compares the 0 or 1 that `{first}` gives"
+                ));
+                let hint = format!("for both to hold, write `({first}) * ({second})`");
+                self.chained = Some(warning.hint(hint).at(self.place(operator, right)));
+            }
             self.terms.push(Term::Apply(function));
         }
     }
@@ -196,12 +235,11 @@ impl<'a> FormulaParser<'a> {
         }
         let function = functions().find(|function| function.name() == name).ok_or_else(|| {
             let names: Vec<_> = functions().map(Function::name).collect();
-            let meant = match name {
-                "log" => "ln",
-                "lerp" => "mix",
-                _ => name,
+            let hint = match EQUIVALENTS.iter().find(|(known, _)| known.split(' ').any(|known| known == name)) {
+                Some((_, meant)) if !names.contains(meant) => format!("write `{meant}`"),
+                found => text::suggest(found.map_or(name, |(_, meant)| meant), &names),
             };
-            CoreError::new(format!("unknown function `{name}`")).hint(text::suggest(meant, &names)).at(span)
+            CoreError::new(format!("unknown function `{name}`")).hint(hint).at(span)
         })?;
         // `min` and `max` take any number of arguments from two up.
         let chained = matches!(function, Function::Min | Function::Max);
