@@ -2,11 +2,13 @@
 
 mod blend;
 mod channels;
+mod color_mask;
 mod colorize;
 mod hillshade;
 mod landscape;
 mod normal_map;
 mod palette;
+mod split;
 
 use landloom_core::Kind;
 
@@ -16,5 +18,7 @@ pub const KINDS: &[Kind] = &[
     blend::Blend::KIND,
     normal_map::NormalMap::KIND,
     channels::Channels::KIND,
+    split::Split::KIND,
+    color_mask::ColorMask::KIND,
     landscape::Landscape::KIND,
 ];
