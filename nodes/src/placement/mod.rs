@@ -1,5 +1,6 @@
 //! Placing: scattering points, and moving and stamping fields.
 
+mod cell_size;
 mod footprint;
 mod interpolation;
 mod poisson_disk;

@@ -12,7 +12,7 @@ use std::f64::consts::SQRT_2;
 /// Cells in one spacing.
 pub const CELLS_PER_SPACING: f64 = SQRT_2;
 /// The mean number of points in a square of one spacing. No more darts would fit at about 0.70.
-pub const POINTS_PER_SQUARE: f64 = 0.61;
+pub const POINTS_PER_SQUARE: f64 = 0.635;
 
 const ROUNDS: usize = 16;
 /// The squared spacing in cells, and a little for rounding in world coordinates.

@@ -1,3 +1,4 @@
+use super::cell_size::fitting_cell;
 use super::footprint::{Footprint, Rim, StampImage};
 use landloom_core::simd::dispatch;
 use landloom_core::{Context, Error, Field, Grid, Kernel, Needs, Piece, Point, PointsInput, Reads, Rect, Result};
@@ -13,7 +14,7 @@ node! {
     ///
     /// Each copy is turned and scaled as its point is, and fades out at its rim. Where copies overlap they are laid in
     /// the order of the points, which for a Scatter is from north to south. The stamp is computed once, finely enough
-    /// for the output's pixels, on at most 8192 cells a side.
+    /// for the output's pixels, on up to about 8192 cells a side.
     pub struct Stamp: Kernel {
         /// The ground to stamp.
         input: Field;
@@ -63,7 +64,7 @@ impl Stamp {
         let finer = pixels * f64::from(self.max_scale).min(2.0);
         let cells = finer.min(pixels.max(OVERSAMPLED_CELLS)).max(16.0);
         let cell = (width.min(depth) / cells).max(width.max(depth) / MOST_CELLS);
-        let cell = width / (width / cell).round().max(1.0);
+        let cell = fitting_cell([width, depth], (width / cell).round());
         let count = |metres: f64| (metres / cell).round().max(1.0) as usize;
         cx.grid().with_cells(cell, Rect::new(0, 0, count(width), count(depth)))
     }

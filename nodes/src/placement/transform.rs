@@ -1,3 +1,4 @@
+use super::cell_size::fitting_cell;
 use super::interpolation::CubicTaps;
 use super::rotation::Rotation;
 use landloom_core::declare::{Decoder, Param, Slot, Type, Value};
@@ -83,10 +84,9 @@ impl InverseMapping {
         let grid = cx.grid();
         let width = cx.bounds().size[0];
         let ideal = grid.cell / node.scale;
-        // Imports are stretched over a whole number of cells, and are in place only if that many span the map.
         let count = width / ideal;
         let fits = count < 1.0 || (count - count.round()).abs() < 1e-6;
-        let cell = if fits { ideal } else { width / count.ceil() };
+        let cell = if fits { ideal } else { fitting_cell(cx.bounds().size, count) };
 
         let rotation = Rotation::new(node.rotate);
         let pivot = node.pivot.map_or(cx.bounds().centre(), <[f64; 2]>::from);
