@@ -1,15 +1,16 @@
-//! Times FastNoise2, quick-noise and libblur on request, for `cargo bench --bench speed -- --peers`.
+//! Times FastNoise2, quick-noise, libblur and fast_poisson on request, for `cargo bench --bench speed -- --peers`.
 //!
 //! Each line of standard input names a job; the answer is a line with its time in seconds. As a
 //! process of its own this can be compiled for the CPU at hand while Landloom keeps its shipped
-//! build. Every job writes to memory that is already mapped, and one with several settings runs
-//! them all and answers for the fastest.
+//! build. Every job that fills a map writes to memory that is already mapped, and one with several
+//! settings runs them all and answers for the fastest.
 
 use std::error::Error;
 use std::hint::black_box;
 use std::io;
 use std::time::Instant;
 
+use fast_poisson::Poisson2D;
 use fastnoise2::generator::cellular::{CellularDistanceReturnType, cellular_distance};
 use fastnoise2::generator::perlin::perlin;
 use fastnoise2::generator::{DistanceFunction, Generator};
@@ -45,6 +46,7 @@ fn main() -> Result<()> {
             }
             ("quick-noise", "worley", &[period]) => quick_noise::<Cellular>(&mut map, side, period, 1),
             ("libblur", "blur", &[sigma]) => blur(&mut map, side, sigma)?,
+            ("fast_poisson", "scatter", &[spacing]) => scatter(side, spacing),
             _ => return Err(format!("unknown job `{line}`").into()),
         };
         black_box(&map);
@@ -129,4 +131,9 @@ fn blur(map: &mut [f32], side: usize, sigma: f32) -> Result<f64> {
     });
     done?;
     Ok(stack.min(gaussian))
+}
+
+fn scatter(side: usize, spacing: f32) -> f64 {
+    let pattern = Poisson2D::new().with_dimensions([side as f64; 2], spacing.into()).with_seed(SEED as u64);
+    time(|| pattern.generate()).0
 }
