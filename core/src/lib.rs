@@ -10,6 +10,7 @@ pub mod blur;
 pub mod border;
 pub mod declare;
 pub mod drainage;
+pub mod drawing;
 mod error;
 pub mod formula;
 pub mod geometry;

@@ -2,6 +2,7 @@
 
 mod contours;
 mod curves;
+mod draw;
 mod input;
 mod limits;
 mod output;
@@ -10,4 +11,4 @@ mod path;
 use landloom_core::Kind;
 
 pub const KINDS: &[Kind] =
-    &[path::Path::KIND, input::VectorIn::KIND, contours::Contours::KIND, output::VectorOut::KIND];
+    &[path::Path::KIND, input::VectorIn::KIND, draw::Draw::KIND, contours::Contours::KIND, output::VectorOut::KIND];

@@ -1,0 +1,13 @@
+//! Lines and points as pixels: how much of each they cover, and how far each is from them.
+//!
+//! Every result depends on a pixel's global position alone, so windows agree bit for bit.
+
+mod distance;
+mod indexed_lines;
+mod rasterizer;
+mod simplify;
+
+pub use distance::distances;
+pub use indexed_lines::IndexedLines;
+pub use rasterizer::{Rasterizer, RoundStroke};
+pub use simplify::simplified;

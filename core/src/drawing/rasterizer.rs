@@ -1,0 +1,217 @@
+//! The share of each pixel under a union of strokes and areas.
+//!
+//! Each row of pixels is crossed by many scanlines. On each, the spans under the shapes are found exactly, merged, and
+//! summed as whole numbers, so shapes that overlap count once.
+
+use crate::{Grid, ViewMut};
+use std::ops::Range;
+
+/// Spans are measured in this many parts of a pixel's width.
+const PARTS: i64 = 4096;
+/// The least and most scanlines in a pixel, and how many should cross the thinnest stroke.
+const SCANLINES: [f64; 2] = [32.0, 512.0];
+const SCANLINES_PER_STROKE: f64 = 16.0;
+
+/// A straight stroke with round ends, whose width may change along it. In world metres.
+#[derive(Clone, Copy, Debug)]
+pub struct RoundStroke {
+    /// The same place twice makes a disc.
+    pub ends: [[f64; 2]; 2],
+    /// Half of the width at each end.
+    pub radii: [f64; 2],
+}
+
+enum Figure {
+    /// Two discs, and their common tangents if they have any.
+    Stroke(RoundStroke, Option<[[[f64; 2]; 2]; 2]>),
+    /// Part of an area's outline.
+    Edge([[f64; 2]; 2]),
+}
+
+/// Shapes that are gathered for one window.
+pub struct Rasterizer {
+    grid: Grid,
+    scanlines: i64,
+    /// Each with the scanlines that may cross it, numbered from the top of the map.
+    figures: Vec<(Range<i64>, Figure)>,
+}
+
+impl Rasterizer {
+    /// An empty window. `thinnest` is the least width to be drawn, and must be the same for every window.
+    pub fn new(grid: &Grid, thinnest: f64) -> Self {
+        let scanlines = (SCANLINES_PER_STROKE * grid.cell / thinnest).clamp(SCANLINES[0], SCANLINES[1]) as i64;
+        Self { grid: *grid, scanlines, figures: Vec::new() }
+    }
+
+    /// The window.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Adds a stroke, unless it misses the window.
+    pub fn add_stroke(&mut self, stroke: RoundStroke) {
+        let RoundStroke { ends: [from, to], radii } = stroke;
+        let low = [0, 1].map(|axis| (from[axis] - radii[0]).min(to[axis] - radii[1]));
+        let high = [0, 1].map(|axis| (from[axis] + radii[0]).max(to[axis] + radii[1]));
+        if self.part(low[0]) == self.part(high[0]) {
+            return;
+        }
+        let step = [to[0] - from[0], to[1] - from[1]];
+        let length = (step[0] * step[0] + step[1] * step[1]).sqrt();
+        let tangents = (length > (radii[0] - radii[1]).abs()).then(|| {
+            let sine = (radii[0] - radii[1]) / length;
+            let cosine = (1.0 - sine * sine).sqrt();
+            [cosine, -cosine].map(|side| {
+                let normal = [step[0] * sine - step[1] * side, step[1] * sine + step[0] * side];
+                [0, 1].map(|end| [0, 1].map(|axis| stroke.ends[end][axis] + normal[axis] / length * radii[end]))
+            })
+        });
+        self.add(low[1], high[1], Figure::Stroke(stroke, tangents));
+    }
+
+    /// Adds a segment of a closed line. All that cross the window's rows, in it or to its west, must be added.
+    pub fn add_edge(&mut self, ends: [[f64; 2]; 2]) {
+        self.add(ends[0][1].min(ends[1][1]), ends[0][1].max(ends[1][1]), Figure::Edge(ends));
+    }
+
+    fn add(&mut self, top: f64, bottom: f64, figure: Figure) {
+        let rows = self.grid.rect.rows();
+        let scanline = |y: f64| ((y - self.grid.origin[1]) / self.grid.cell * self.scanlines as f64).floor() as i64;
+        let first = scanline(top).max(rows.start * self.scanlines);
+        let end = scanline(bottom).saturating_add(1).min(rows.end * self.scanlines);
+        if first < end {
+            self.figures.push((first..end, figure));
+        }
+    }
+
+    /// Where a world x falls, in parts of a pixel from the window's west side, and held within it.
+    fn part(&self, x: f64) -> i64 {
+        let columns = self.grid.rect.columns();
+        let part = ((x - self.grid.origin[0]) * (PARTS as f64 / self.grid.cell)) as i64;
+        part.clamp(columns.start * PARTS, columns.end * PARTS) - columns.start * PARTS
+    }
+
+    /// Sets every pixel to its covered share.
+    pub fn write(mut self, out: &mut ViewMut) {
+        self.figures.sort_unstable_by_key(|(scanlines, _)| scanlines.start);
+        let mut waiting = self.figures.iter().peekable();
+        let mut active = Vec::new();
+        let mut scanlines: Vec<Scanline> = (0..self.scanlines).map(|_| Scanline::default()).collect();
+        let mut steps = vec![0; self.grid.rect.width + 2];
+        let spacing = self.grid.cell / self.scanlines as f64;
+        for (row, out) in self.grid.rect.rows().zip(out.rows()) {
+            let first = row * self.scanlines;
+            let end = first + self.scanlines;
+            active.extend(std::iter::from_fn(|| waiting.next_if(|(crossing, _)| crossing.start < end)));
+            active.retain(|(crossing, _)| crossing.end > first);
+            if active.is_empty() {
+                out.fill(0.0);
+                continue;
+            }
+            for (crossing, figure) in &active {
+                for number in crossing.start.max(first)..crossing.end.min(end) {
+                    let y = self.grid.origin[1] + (number as f64 + 0.5) * spacing;
+                    scanlines[(number - first) as usize].cross(figure, y, |x| self.part(x));
+                }
+            }
+            steps.fill(0);
+            scanlines.iter_mut().for_each(|scanline| scanline.drain_into(&mut steps));
+            let mut covered = 0;
+            for (out, step) in out.iter_mut().zip(&steps) {
+                covered += step;
+                *out = covered as f32 / (PARTS * self.scanlines) as f32;
+            }
+        }
+    }
+
+    /// Whether the edges enclose each pixel's centre, row by row.
+    pub fn enclosed_centres(self) -> Vec<bool> {
+        let rect = self.grid.rect;
+        let mut windings = vec![0; rect.area() as usize];
+        for (crossing, figure) in &self.figures {
+            let Figure::Edge(ends) = figure else { continue };
+            for row in crossing.start.div_euclid(self.scanlines)..=(crossing.end - 1).div_euclid(self.scanlines) {
+                let Some(x) = crossing_x(*ends, self.grid.y(row)) else { continue };
+                let column = ((self.part(x) + PARTS / 2) / PARTS) as usize;
+                if column < rect.width {
+                    windings[(row - rect.y) as usize * rect.width + column] += direction(*ends);
+                }
+            }
+        }
+        for row in windings.chunks_mut(rect.width) {
+            (1..row.len()).for_each(|column| row[column] += row[column - 1]);
+        }
+        windings.into_iter().map(|winding| winding != 0).collect()
+    }
+}
+
+/// What one scanline meets, in parts of a pixel.
+#[derive(Default)]
+struct Scanline {
+    spans: Vec<[i64; 2]>,
+    /// Each with its change to the winding number.
+    edges: Vec<(i64, i32)>,
+}
+
+impl Scanline {
+    fn cross(&mut self, figure: &Figure, y: f64, part: impl Fn(f64) -> i64) {
+        match figure {
+            Figure::Edge(ends) => self.edges.extend(crossing_x(*ends, y).map(|x| (part(x), direction(*ends)))),
+            Figure::Stroke(stroke, tangents) => {
+                let mut west = f64::INFINITY;
+                let mut east = f64::NEG_INFINITY;
+                for (centre, radius) in stroke.ends.iter().zip(stroke.radii) {
+                    let square = radius * radius - (y - centre[1]) * (y - centre[1]);
+                    if square > 0.0 {
+                        west = west.min(centre[0] - square.sqrt());
+                        east = east.max(centre[0] + square.sqrt());
+                    }
+                }
+                for x in tangents.iter().flatten().filter_map(|&tangent| crossing_x(tangent, y)) {
+                    west = west.min(x);
+                    east = east.max(x);
+                }
+                let [west, east] = [part(west), part(east)];
+                match self.spans.last_mut() {
+                    _ if west >= east => {}
+                    Some(last) if west <= last[1] && last[0] <= east => *last = [last[0].min(west), last[1].max(east)],
+                    _ => self.spans.push([west, east]),
+                }
+            }
+        }
+    }
+
+    /// Adds the union of its spans to a row's differences from pixel to pixel, and forgets them.
+    fn drain_into(&mut self, steps: &mut [i64]) {
+        self.edges.sort_unstable();
+        let east_side = (steps.len() as i64 - 2) * PARTS;
+        let mut winding = 0;
+        for (index, &(west, direction)) in self.edges.iter().enumerate() {
+            winding += direction;
+            if winding != 0 {
+                self.spans.push([west, self.edges.get(index + 1).map_or(east_side, |next| next.0)]);
+            }
+        }
+        self.edges.clear();
+        self.spans.sort_unstable();
+        let mut done = 0;
+        for [west, east] in self.spans.drain(..) {
+            if east > done {
+                for (part, sign) in [(west.max(done), 1), (east, -1)] {
+                    steps[(part / PARTS) as usize] += sign * (PARTS - part % PARTS);
+                    steps[(part / PARTS) as usize + 1] += sign * (part % PARTS);
+                }
+                done = east;
+            }
+        }
+    }
+}
+
+/// Where a segment crosses a scanline. Its northern end counts and its southern does not.
+fn crossing_x([from, to]: [[f64; 2]; 2], y: f64) -> Option<f64> {
+    ((from[1] <= y) != (to[1] <= y)).then(|| from[0] + (y - from[1]) / (to[1] - from[1]) * (to[0] - from[0]))
+}
+
+fn direction([from, to]: [[f64; 2]; 2]) -> i32 {
+    if to[1] > from[1] { 1 } else { -1 }
+}

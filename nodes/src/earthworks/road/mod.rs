@@ -1,0 +1,8 @@
+//! Road: a bed along lines, cut and filled to a grade.
+
+mod alignment;
+mod bed;
+mod node;
+mod works;
+
+pub use node::Road;

@@ -1,0 +1,9 @@
+//! Route: the cheapest way across the land that keeps to a grade.
+
+mod estimate;
+mod fairing;
+mod land;
+mod node;
+mod search;
+
+pub use node::Route;
