@@ -4,6 +4,7 @@
 //! lowest ground at zero, so that a picture depends on the shape of the land and not on its scale.
 
 use super::lanes::Lanes;
+use super::river_texture::{RiverTexture, RiverWater};
 use super::texture::Texture;
 use super::vector::{Vec3, Vec3Lanes, vector};
 use fearless_simd::Simd;
@@ -21,6 +22,7 @@ const DRY: f32 = -1.0;
 pub(super) struct LandscapeInputs<'a> {
     pub ground: View<'a>,
     pub water: Option<View<'a>>,
+    pub river: Option<View<'a>>,
     pub color: Option<View<'a>>,
 }
 
@@ -46,6 +48,7 @@ pub(super) struct TerrainTextures {
     pub highest: f32,
     ground: Texture<1>,
     water: WaterLevel,
+    river: Option<RiverTexture>,
     /// The square root of the albedo, which spends eight bits where the eye needs them, and `open`.
     colors: Texture<4>,
     normals: Texture<2>,
@@ -97,6 +100,9 @@ impl TerrainTextures {
                 *texel = [r, g, b, open].map(|channel| 2.0 * channel - 1.0);
             }
         })?;
+        let river = water
+            .zip(planes.river.as_ref())
+            .map(|(water, mask)| RiverTexture::new(cx, mask, water, rise as f32 * cells));
         let (water, flood) = match water.map(|water| (water, water.range())) {
             None => (WaterLevel::Level(DRY), lowest),
             Some((_, [low, high])) if low == high => (WaterLevel::Level(level(high)), high),
@@ -112,6 +118,7 @@ impl TerrainTextures {
             highest: level(summit.max(flood)),
             ground: Texture::new(cx, size, |x, y| [padded[index(x, y)]])?,
             water,
+            river: river.transpose()?,
             colors,
             normals: Texture::new(cx, size, |x, y| {
                 let normal = normal(x, y);
@@ -133,7 +140,21 @@ impl TerrainTextures {
             WaterLevel::Varying(water) => water.at(x, y)[0],
             WaterLevel::Level(level) => x.splat(*level),
         };
-        (self.ground.at(x, y)[0], water)
+        let ground = self.ground.at(x, y)[0];
+        let Some(river) = &self.river else { return (ground, water) };
+        // A film of water follows a narrow river's mask, so that it is smooth and unbroken.
+        let narrow = river.at(x, y).narrow;
+        (ground, (narrow - 0.1).choose(water.max(ground + (narrow - 0.45) * (0.02 / self.cells)), water))
+    }
+
+    #[inline(always)]
+    pub fn river<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Option<RiverWater<S>> {
+        let river = self.river.as_ref()?;
+        Some(river.at(x * self.cells - 0.5, y * self.cells - 0.5))
+    }
+
+    pub fn has_rivers(&self) -> bool {
+        self.river.is_some()
     }
 
     #[inline(always)]

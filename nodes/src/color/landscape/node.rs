@@ -1,21 +1,23 @@
 use super::camera::{Camera, CameraMount, Framing};
 use super::map_textures::{LandscapeInputs, TerrainTextures};
+use super::object_light;
+use super::objects::{MOST_OBJECTS, ObjectShadows, ObjectSprites, ObjectStyle};
 use super::renderer::Renderer;
 use super::shader::Shader;
 use super::shadow::Shadows;
 use super::sky::Sky;
 use super::terrain::{Beyond, ExtendedTerrain};
 use super::tiled_noise::TiledNoise;
-use super::vector::vector;
+use super::vector::{Vec3, vector};
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
 use landloom_core::raster::Resampler;
 use landloom_core::srgb;
 use landloom_core::{Color, Context, Error, Field, Reads, Rect, Resolution, Result, Rgb, View, ViewMut, WholeMap};
-use landloom_core::{node, random};
+use landloom_core::{PointsInput, node, random};
 
 node! {
-    /// A picture of the land in perspective, with sky, clouds, cast shadows, haze and water.
+    /// A picture of the land in perspective, with sky, clouds, cast shadows, haze, water, trees and rocks.
     ///
     /// A bare one frames the whole map. The picture has its own `size`, whatever the map's is.
     /// Haze, clouds and grain are in proportion to the map, so any `extent` looks right.
@@ -25,8 +27,25 @@ node! {
         /// The colour of the ground, without any shading. Left out: grass, rock and snow by height and slope.
         color: Option<Color> = None;
         /// The height of the water, on the same scale as `input`: a number for a sea, or a field such as
-        /// the output of FillLakes. There is water wherever it is above the ground.
+        /// the output of FillLakes or the `.water` of Rivers. There is water wherever it is above the ground.
         water: Option<Field> = None;
+        /// Which of the `water` is rivers: the `.river` of Rivers. They are drawn unbroken however narrow, with no
+        /// surf, and white where they are steep.
+        river: Option<Field> = None;
+        /// A tree stands on each of these points. There may be 2,000,000 trees and rocks together, all on the map itself.
+        trees: Option<PointsInput> = None;
+        /// The height of a tree whose point has a scale of 1.
+        tree_height: f32 = 18.0, range(1e-3, 1e6), unit("m");
+        /// The share of the trees that are conifers. They take the higher ground.
+        conifers: f32 = 0.6, range(0, 1);
+        /// The colour of leaves. Conifers are darker.
+        tree_color: Rgb = Rgb::hex(0x50682f);
+        /// A rock lies on each of these points.
+        rocks: Option<PointsInput> = None;
+        /// The width of a rock whose point has a scale of 1.
+        rock_size: f32 = 3.0, range(1e-3, 1e6), unit("m");
+        /// The colour of rocks.
+        rock_color: Rgb = Rgb::hex(0x77756c);
         /// The picture's width and height in pixels.
         size: (u32, u32) = (1920, 1080), range(1, 16_384);
         /// The compass direction in which the camera looks: 0 is north and 90 east. Left out, it looks
@@ -68,7 +87,7 @@ node! {
         beyond: Beyond = Beyond::Auto;
         /// Rays along each side of a pixel. Time grows with its square.
         samples: u32 = 2, range(1, 6);
-        /// Varies the clouds, the grain and the surroundings.
+        /// Varies the clouds, the grain, the surroundings, and the shapes of trees and rocks.
         seed: u64 = 0;
         /// Cells on the longer side of the grid on which it reads its inputs. Left out, the graph's `size`, up to 2048.
         resolution: Resolution = Resolution::AUTO, range(1, 32_768);
@@ -116,27 +135,48 @@ impl Landscape {
         let planes = LandscapeInputs {
             ground: cx.view(self.input),
             water: self.water.map(|water| cx.view(water)),
+            river: self.river.map(|river| cx.view(river)),
             color: self.color.map(|color| cx.view(color)),
         };
         let terrain =
             ExtendedTerrain::new(cx, TerrainTextures::new(cx, &planes, cx.height() / unit(cx))?, self.beyond, seed(0))?;
         let camera = Camera::new(&self.framing(cx), &terrain);
         let azimuth = self.azimuth.unwrap_or(camera.heading() - 100.0);
-        let [red, green, blue] = self.water_color.0.map(srgb::to_linear);
         Ok(Shader {
             sky: Sky::new(cx, azimuth, self.altitude, self.clouds, camera.dip, seed(1))?,
             shadows: Shadows::new(cx, &terrain, &camera, azimuth, self.shadow_side())?,
+            object_shadows: None,
             grain: TiledNoise { cells: 8, octaves: 5, gain: 0.75, folded: true }.bumps(cx, seed(2))?,
             detail: self.detail,
             haze: 0.27 * self.haze,
             mist: 0.18 * self.mist,
-            water_color: vector(red, green, blue),
+            water_color: linear(self.water_color),
             clarity: self.clarity.map_or(0.008, |metres| (metres / unit(cx)).clamp(1e-6, 1e3) as f32),
             waves: self.waves,
+            metre: (1.0 / unit(cx)).clamp(1e-7, 1e3) as f32,
             terrain,
             camera,
         })
     }
+
+    fn object_style<'a>(&self, cx: &Context<'a>) -> ObjectStyle<'a> {
+        ObjectStyle {
+            trees: self.trees.map_or(&[], |trees| cx.points(trees)),
+            tree_height: self.tree_height,
+            tree_color: linear(self.tree_color),
+            conifers: self.conifers,
+            rocks: self.rocks.map_or(&[], |rocks| cx.points(rocks)),
+            rock_size: self.rock_size,
+            rock_color: linear(self.rock_color),
+            unit: unit(cx),
+            seed: random::hash(cx.seed(self.seed), 3),
+        }
+    }
+}
+
+fn linear(color: Rgb) -> Vec3 {
+    let [red, green, blue] = color.0.map(srgb::to_linear);
+    vector(red, green, blue)
 }
 
 /// The map's longer side in metres.
@@ -180,11 +220,18 @@ impl WholeMap for Landscape {
         const TILES: u64 = 4 << 20;
         let [width, height] = self.pixels().map(|side| side as u64);
         let rect = cx.grid().rect;
-        let map = rect.grown(TerrainTextures::sky_radius(rect)).area().saturating_mul(32);
+        let map = rect.grown(TerrainTextures::sky_radius(rect)).area().saturating_mul(if self.river.is_some() {
+            36
+        } else {
+            32
+        });
         let slices = Renderer::scratch(self.size.1.into(), self.samples.into());
         let shadows = 4 * (self.shadow_side() as u64 + 17).pow(2);
         let picture = 28 * width * height;
-        Memory { peak: map.saturating_add(shadows + picture + slices + TILES), solution: 12 * width * height }
+        // How many points there are is not known until they are made.
+        let has_objects = self.trees.is_some() || self.rocks.is_some();
+        let objects = if has_objects { 280 * MOST_OBJECTS as u64 + ObjectSprites::BYTES } else { 0 };
+        Memory { peak: map.saturating_add(shadows + picture + slices + objects + TILES), solution: 12 * width * height }
     }
 
     fn solve(&self, cx: &Context) -> Result<Vec<f32>> {
@@ -193,7 +240,19 @@ impl WholeMap for Landscape {
         {
             warn_if_in_metres(cx, "water", lowest, cx.view(self.input).range());
         }
-        Renderer::new(&self.shader(cx)?, self.samples as usize, libm::exp2f(self.exposure)).render(cx)
+        if self.river.is_some() && self.water.is_none() {
+            let hint = "give `water` the `.water` of the same Rivers";
+            cx.warn(Error::new("`river` does nothing without `water`").hint(hint).field("river"));
+        }
+        let samples = self.samples as usize;
+        let mut shader = self.shader(cx)?;
+        let (objects, models) = self.object_style(cx).place(cx, &shader.terrain, shader.sky.sun)?;
+        if !objects.is_empty() {
+            shader.object_shadows = Some(ObjectShadows::new(cx, &objects, &models, shader.sky.sun)?);
+        }
+        let sprites = object_light::sprites(cx, &shader, &objects, &models, samples)?;
+        let views = object_light::views(cx, &shader, &objects, &sprites)?;
+        Renderer::new(&shader, &views, samples, libm::exp2f(self.exposure)).render(cx)
     }
 
     fn sample(&self, picture: &Vec<f32>, cx: &Context, out: &mut ViewMut) -> Result {

@@ -1,9 +1,10 @@
 //! The rays of one slice, sorted by what they meet so that each kind is shaded in whole vectors.
 
 use super::lanes::{Lanes, WIDEST};
+use super::objects::ObjectCover;
 use super::shader::{HitLanes, Shader};
 use super::slice::{Hit, ViewSlice};
-use super::vector::{Vec3, Vec3Lanes, vector};
+use super::vector::{Vec3, Vec3Lanes, grey, vector};
 use fearless_simd::{Simd, dispatch};
 use landloom_core::random;
 
@@ -15,6 +16,8 @@ pub(super) enum RayTarget {
     Land,
     Water,
     Sky,
+    /// A tree or a rock that hides all behind it.
+    Object,
 }
 
 /// Sums of red, green and blue, and the number of rays in them.
@@ -30,13 +33,15 @@ pub(super) struct RayBatch {
     heights: Vec<f32>,
     depths: Vec<f32>,
     indices: Vec<usize>,
+    /// Empty if the slice crosses no object.
+    covers: Vec<ObjectCover>,
 }
 
 impl RayBatch {
     pub fn new(most: usize) -> Self {
         let [climbs, distances, heights, depths] = [(); 4].map(|()| vec![0.0; most + WIDEST]);
         let [rows, indices] = [(); 2].map(|()| vec![0; most + WIDEST]);
-        Self { count: 0, rows, climbs, distances, heights, depths, indices }
+        Self { count: 0, rows, climbs, distances, heights, depths, indices, covers: Vec::new() }
     }
 
     #[inline(always)]
@@ -47,10 +52,17 @@ impl RayBatch {
         self.count += 1;
     }
 
+    /// Adds a ray of a slice that crosses objects.
+    pub fn push_covered(&mut self, row: usize, climb: f32, hit: Hit, cover: ObjectCover) {
+        self.push(row, climb, hit);
+        self.covers.push(cover);
+    }
+
     /// Adds each ray's toned colour to its row of `line`, and empties the lists.
     pub fn shade(&mut self, kind: RayTarget, shader: &Shader, slice: &ViewSlice, exposure: f32, line: &mut [ColorSum]) {
         dispatch!(shader.terrain.level, simd => self.add_to(simd, kind, shader, slice, exposure, line));
         self.count = 0;
+        self.covers.clear();
     }
 
     #[inline(always)]
@@ -64,8 +76,11 @@ impl RayBatch {
         line: &mut [ColorSum],
     ) {
         for (chunk, rows) in self.rows[..self.count].chunks(Lanes::<S>::LEN).enumerate() {
-            let light = self.light(simd, kind, shader, slice, chunk * Lanes::<S>::LEN) * exposure;
-            let Vec3 { x: red, y: green, z: blue } = tone(light);
+            let mut light = self.light(simd, kind, shader, slice, chunk * Lanes::<S>::LEN);
+            for (lane, cover) in self.covers.iter().skip(chunk * Lanes::<S>::LEN).take(rows.len()).enumerate() {
+                light.lay_over(lane, cover.light, cover.clear);
+            }
+            let Vec3 { x: red, y: green, z: blue } = tone(light * exposure);
             for (lane, &row) in rows.iter().enumerate() {
                 let [r, g, b, weight] = line[row];
                 line[row] = [r + red.0[lane], g + green.0[lane], b + blue.0[lane], weight + 1.0];
@@ -90,6 +105,7 @@ impl RayBatch {
                 }
                 return shader.sky.radiance(direction, CLOUD_LAYERS, phase - phase.floor());
             }
+            RayTarget::Object => return grey(climb.splat(0.0)),
             RayTarget::Land => shader.land(simd, slice, hits),
             RayTarget::Water => {
                 shader.water(simd, slice, direction, hits, Lanes::load(simd, &self.depths, at), &self.indices[at..])

@@ -3,6 +3,8 @@
 use super::camera::Camera;
 use super::lanes::{Lanes, WIDEST};
 use super::map_textures::Material;
+use super::objects::{ObjectCover, ObjectShadows, SliceRay};
+use super::river_texture::RiverWater;
 use super::shadow::Shadows;
 use super::sky::Sky;
 use super::slice::ViewSlice;
@@ -14,6 +16,8 @@ use landloom_core::simd::apart;
 
 /// How fast water swallows each colour, per `Shader::clarity` of depth.
 const ABSORPTION: Vec3 = vector(5.0, 1.7, 1.3);
+/// The depth in metres at which the bed of a river fades from view.
+const RIVER_CLARITY: f32 = 2.0;
 /// Repeats of the grain across the map.
 const GRAIN: f32 = 11.0;
 
@@ -22,6 +26,7 @@ pub(super) struct Shader {
     pub camera: Camera,
     pub sky: Sky,
     pub shadows: Shadows,
+    pub object_shadows: Option<ObjectShadows>,
     /// Bumps for rock, plants and waves.
     pub grain: Texture<4>,
     pub detail: f32,
@@ -32,6 +37,8 @@ pub(super) struct Shader {
     /// The depth at which the bed fades from view.
     pub clarity: f32,
     pub waves: f32,
+    /// The length of a metre.
+    pub metre: f32,
 }
 
 /// Where rays of a slice end.
@@ -69,6 +76,23 @@ impl Shader {
     /// The share of the sun that shines on a point of the ground.
     #[inline(always)]
     fn sunshine<S: Simd>(&self, point: Vec3Lanes<S>) -> Lanes<S> {
+        let mut sunshine = self.sunshine_over_objects(point);
+        if let Some(shadows) = &self.object_shadows {
+            let ray = point - self.camera.position;
+            let footprint = ray.dot(ray).sqrt() * self.camera.pixel;
+            for lane in 0..Lanes::<S>::LEN {
+                if sunshine.0[lane] > 0.0 {
+                    let point = vector(point.x.0[lane], point.y.0[lane], point.z.0[lane]);
+                    sunshine.0[lane] *= shadows.sunshine(point, footprint.0[lane], None);
+                }
+            }
+        }
+        sunshine
+    }
+
+    /// The share that the land and the clouds let through.
+    #[inline(always)]
+    pub fn sunshine_over_objects<S: Simd>(&self, point: Vec3Lanes<S>) -> Lanes<S> {
         let sun = self.sky.sun;
         let clearance = sun.z - self.shadows.horizon(point) * Vec3 { z: 0.0, ..sun }.length();
         clearance.ramp(-0.04, 0.02) * self.sky.cloud_light(point, self.camera.target)
@@ -138,6 +162,10 @@ impl Shader {
         // What hides the sky is other land, and that is sunlit where it faces the sun.
         let backlit = 0.6 - 0.4 * sunward;
         let bounce = (albedo * 0.45 + grey(0.04)) * ((1.0 - ambient) * backlit * (0.12 + 0.5 * sky.sun.z));
+        let ambient = match &self.object_shadows {
+            Some(shadows) => ambient * shadows.open(point.x, point.y),
+            None => ambient,
+        };
         albedo * (sky.sunlight * (grey(direct) + bounce) + sky.skylight * (ambient * (1.0 + 0.55 * sunward)))
     }
 
@@ -155,7 +183,18 @@ impl Shader {
         let sky = &self.sky;
         let point = self.point(slice, hits);
         let Vec3 { x, y, .. } = point;
-        let [ripple_x, ripple_y, crest, _] = self.grain.tiled(x * 6.0 + y * 4.0, y * 15.0 - x * 10.0);
+        let [mut ripple_x, mut ripple_y, crest, _] = self.grain.tiled(x * 6.0 + y * 4.0, y * 15.0 - x * 10.0);
+        let river = self.terrain.river(x, y);
+        let mut froth = x.splat(0.0);
+        if let Some(RiverWater { fresh, rapids, .. }) = river {
+            // A river's ripples are at true scale, and fade before they are finer than the rays.
+            let scale = 1.0 / (30.0 * self.metre);
+            let [fine_x, fine_y, fine_crest, _] = self.grain.tiled(x * scale, y * scale);
+            let near = (hits.distance * (self.camera.pixel * scale * 256.0)).ramp(16.0, 1.0);
+            ripple_x = fresh.mix(ripple_x, fine_x * near * (0.45 + 3.0 * rapids));
+            ripple_y = fresh.mix(ripple_y, fine_y * near * (0.45 + 3.0 * rapids));
+            froth = rapids * near.mix(0.4, (rapids + fine_crest).ramp(0.35, 1.2));
+        }
         // Wind ruffles the water in patches.
         let gust = self.grain.tiled(x * 0.13, y * 0.23)[3];
         let steepness = (1.0 + 1.3 * gust).at_least(0.1) * (0.13 * self.waves) / (1.0 + hits.distance);
@@ -168,17 +207,37 @@ impl Shader {
         let sunshine = self.sunshine(point);
         // Light spreads under water, which softens the shadows on it.
         let light = sky.sunlight * ((0.25 + 0.75 * sunshine) * sky.sun.z) + sky.skylight;
-        let depth = depth * (1.0 / self.clarity);
+        let depth = match river {
+            Some(RiverWater { fresh, narrow, .. }) => {
+                let murk = depth * (1.0 / (RIVER_CLARITY * self.metre)) + 0.3 * narrow;
+                (depth * (1.0 / self.clarity)).max(fresh * murk.clamp(0.0, 1.5))
+            }
+            None => depth * (1.0 / self.clarity),
+        };
         // Even a film of water darkens and tints what is under it.
         let through = (ABSORPTION * (depth + 0.06)).decay() * 0.7;
         let body = (depth * 0.8).decay().mix(self.water_color, self.water_color * vector(1.6, 2.7, 1.7));
+        let body = match river {
+            // Fresh water is browner than the shallows of a sea.
+            Some(RiverWater { fresh, .. }) => fresh.mix(body, self.water_color * vector(2.2, 1.25, 0.8)),
+            None => body,
+        };
         let below = self.terrain.surface(x, y).albedo * through + body * (grey(1.0) - through);
         let roughness = self.waves.min(1.0);
         let foam = (depth + 0.1 * crest).ramp(0.05, 0.0) * (0.7 * roughness * roughness);
+        let foam = match river {
+            Some(RiverWater { fresh, .. }) => fresh.mix(foam, 0.7 * froth),
+            None => foam,
+        };
         let below = foam.mix(below, grey(0.75)) * light;
 
         let grazing = 1.0 - facing;
         let fresnel = 0.02 + grazing.squared().squared() * grazing * (0.98 - 0.5 * roughness);
+        let fresnel = match river {
+            // Some of a river's ripples always face the sky, which is how it is seen from the air.
+            Some(RiverWater { fresh, .. }) => fresnel + (1.0 - fresnel) * fresh * 0.16,
+            None => fresnel,
+        };
         let glitter = ((1.0 - mirrored.dot(sky.sun)) * 200.0).decay() * sunshine * 5.0;
         fresnel.mix(below, reflection + sky.sunlight * glitter)
     }
@@ -208,16 +267,20 @@ impl Shader {
         let blur = climb.splat((1.7 * self.waves).min(0.9));
         let sky = blur.mix(self.sky.radiance(raised, 1, climb.splat(0.4)), self.sky.clear(raised));
         let met = Lanes::load(simd, &met, 0);
-        if !met.any_positive() {
-            return sky;
+        let mut light = sky;
+        if met.any_positive() {
+            let shore = HitLanes { distance: Lanes::load(simd, &distance, 0), height: Lanes::load(simd, &height, 0) };
+            let length = (shore.distance - from.distance).abs();
+            light = met.mix(sky, self.through_air(self.land(simd, slice, shore), direction, length, shore.height));
         }
-        let shore = HitLanes { distance: Lanes::load(simd, &distance, 0), height: Lanes::load(simd, &height, 0) };
-        let land = self.through_air(
-            self.land(simd, slice, shore),
-            direction,
-            (shore.distance - from.distance).abs(),
-            shore.height,
-        );
-        met.mix(sky, land)
+        if !slice.objects.is_empty() {
+            for lane in 0..Lanes::<S>::LEN {
+                let end = if met.0[lane] > 0.0 { distance[lane] } else { f32::INFINITY };
+                let mut ray = SliceRay { start: start.0[lane], climb: climb.0[lane], end, cover: ObjectCover::NONE };
+                slice.objects.cover_reflected(from.distance.0[lane], &mut ray);
+                light.lay_over(lane, ray.cover.light, ray.cover.clear);
+            }
+        }
+        light
     }
 }

@@ -2,6 +2,7 @@
 
 use super::camera::Camera;
 use super::lanes::{Lanes, WIDEST};
+use super::objects::SliceObjects;
 use super::terrain::{ExtendedTerrain, HeightProfile};
 use super::vector::Vec3;
 use fearless_simd::{Simd, SimdBase, dispatch};
@@ -51,6 +52,7 @@ pub(super) struct ViewSlice<'a> {
     pub along: Vec3,
     /// Its place in the picture, counted from the left.
     pub number: usize,
+    pub objects: SliceObjects<'a>,
     profile: HeightProfile,
     /// The top of the ground or water, on the curved world.
     tops: Vec<f32>,
@@ -67,6 +69,7 @@ impl<'a> ViewSlice<'a> {
             distances,
             along: camera.forward,
             number: 0,
+            objects: SliceObjects::default(),
             profile: HeightProfile::new(distances.len()),
             tops,
             peaks,

@@ -2,6 +2,7 @@
 
 use super::lanes::{Lanes, WIDEST};
 use super::map_textures::{Material, TerrainTextures};
+use super::river_texture::RiverWater;
 use super::texture::Texture;
 use super::tiled_noise::TiledNoise;
 use super::vector::{Vec3, vector};
@@ -126,6 +127,32 @@ impl ExtendedTerrain {
     pub fn top(&self, point: Vec3) -> f32 {
         let profile = self.profile(point, point, &[0.0; WIDEST]);
         profile.ground[0].max(profile.water[0])
+    }
+
+    /// The height of the ground at each of many places.
+    pub fn ground_at(&self, xs: &[f32], ys: &[f32]) -> Vec<f32> {
+        let mut heights = vec![0.0; xs.len().next_multiple_of(WIDEST)];
+        let [xs, ys] = [xs, ys].map(|positions| [positions, &heights[positions.len()..]].concat());
+        dispatch!(self.level, simd => self.fill_ground(simd, &xs, &ys, &mut heights));
+        heights
+    }
+
+    #[inline(always)]
+    fn fill_ground<S: Simd>(&self, simd: S, xs: &[f32], ys: &[f32], heights: &mut [f32]) {
+        for at in (0..heights.len()).step_by(Lanes::<S>::LEN) {
+            let source = self.source(Lanes::load(simd, xs, at), Lanes::load(simd, ys, at));
+            source.relief.mix(self.plain, self.map.levels(source.x, source.y).0).store(heights, at);
+        }
+    }
+
+    /// None if the node has no `river`.
+    #[inline(always)]
+    pub fn river<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Option<RiverWater<S>> {
+        if !self.map.has_rivers() {
+            return None;
+        }
+        let source = self.source(x, y);
+        self.map.river(source.x, source.y)
     }
 
     #[inline(always)]

@@ -86,6 +86,14 @@ impl<S: Simd> Vec3Lanes<S> {
         self * (1.0 / (self.dot(self) + 1e-20).sqrt())
     }
 
+    /// Adds light in front of one lane, of which the share `clear` still shows.
+    #[inline(always)]
+    pub fn lay_over(&mut self, lane: usize, light: Vec3, clear: f32) {
+        self.x.0[lane] = self.x.0[lane] * clear + light.x;
+        self.y.0[lane] = self.y.0[lane] * clear + light.y;
+        self.z.0[lane] = self.z.0[lane] * clear + light.z;
+    }
+
     #[inline(always)]
     pub fn decay(self) -> Self {
         vector(self.x.decay(), self.y.decay(), self.z.decay())
