@@ -39,7 +39,9 @@ impl Bank {
     }
 }
 
-/// The heights between which banks let the ground at one place lie, each with the distance to the bed that sets it.
+/// The heights between which the banks of level areas let the ground at one place lie.
+///
+/// Each comes with the distance to the area that sets it.
 #[derive(Clone, Copy)]
 pub struct Clearance {
     ceiling: (f64, f64),
@@ -63,7 +65,7 @@ impl Clearance {
         }
     }
 
-    /// The ground's new height, if it has one. Between beds too close for their banks, it slopes from edge to edge.
+    /// The ground's new height, if it has one. Between areas too close for their banks, it slopes from edge to edge.
     #[inline]
     pub fn reshape(self, ground: f64) -> Option<f64> {
         let (ceiling, ceiling_gap) = self.ceiling;

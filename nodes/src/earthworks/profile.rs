@@ -9,6 +9,9 @@ pub const USABLE_GRADE: f64 = 0.98;
 /// In turn, over how many smoothing lengths what is left of the cut and fill is evened out.
 const BALANCING: [f64; 8] = [16.0, 16.0, 8.0, 8.0, 4.0, 4.0, 2.0, 2.0];
 const SMOOTHING_ROUNDS: usize = 3;
+/// How often, and over how many smoothing lengths, the ends of lines are eased onto the ground.
+const END_ROUNDS: usize = 6;
+const END_LENGTH: f64 = 8.0;
 
 /// Two stations, and the most metres by which their heights may differ.
 #[derive(Clone, Copy)]
@@ -49,6 +52,7 @@ impl<'a> GradeLimits<'a> {
     }
 
     /// Heights that keep every limit, bend over about `smoothing` stations, and lie as much above `wanted` as below.
+    /// The ends of lines come as near to it as the limits readily allow.
     pub fn profile(&self, wanted: &[f64], smoothing: f64) -> Vec<f64> {
         let mut heights = self.nearest_allowed(self.blurred(wanted.to_vec(), smoothing, true));
         for scale in BALANCING {
@@ -59,8 +63,26 @@ impl<'a> GradeLimits<'a> {
         for _ in 0..SMOOTHING_ROUNDS {
             heights = self.nearest_allowed(self.blurred(heights, smoothing / 2.0, true));
         }
-        self.balance(wanted, &mut heights);
+        for _ in 0..END_ROUNDS {
+            self.balance(wanted, &mut heights);
+            self.ease_ends(wanted, &mut heights, END_LENGTH * smoothing);
+            heights = self.nearest_allowed(heights);
+        }
         heights
+    }
+
+    /// Brings the last `stations` of each open line smoothly to the height that is wanted at its end.
+    fn ease_ends(&self, wanted: &[f64], heights: &mut [f64], stations: f64) {
+        for run in self.runs.iter().filter(|run| !run.closed) {
+            let length = stations.min(run.stations.len() as f64 / 2.0).max(1.0);
+            for end in [run.stations.start, run.stations.end - 1] {
+                let miss = wanted[end] - heights[end];
+                for station in run.stations.clone() {
+                    let nearness = (1.0 - station.abs_diff(end) as f64 / length).max(0.0);
+                    heights[station] += miss * nearness * nearness;
+                }
+            }
+        }
     }
 
     /// Midway between the highest allowed heights below the given ones and the lowest above: none strays less.

@@ -14,6 +14,8 @@ pub const STATIONS_PER_RADIUS: f64 = 4.0;
 const SPACING: [f64; 2] = [0.25, 4.0];
 /// Roads that meet at less than the angle of this cosine climb together. Others meet on a level landing.
 const PARALLEL: f64 = 0.94;
+/// The part of the grade that is left to such roads, since the blend from one bed to the other takes some.
+const MERGING_GRADE: f64 = 0.9;
 
 pub struct Alignment {
     /// A station at each vertex.
@@ -124,7 +126,7 @@ impl Alignment {
             return Some((distance(from, to) - 2.0 * radius).max(0.0));
         }
         let along = dot(offset(from, to), unit(moved(heading, other_heading, cosine.signum()))).abs();
-        (along <= self.spacing).then_some(along + (distance(from, to) - 2.5 * radius).max(0.0))
+        (along <= self.spacing).then_some(MERGING_GRADE * along + (distance(from, to) - 2.5 * radius).max(0.0))
     }
 }
 

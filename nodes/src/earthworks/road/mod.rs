@@ -3,6 +3,8 @@
 mod alignment;
 mod bed;
 mod node;
+mod section;
+mod slopes;
 mod works;
 
 pub use node::Road;

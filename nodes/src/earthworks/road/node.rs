@@ -1,7 +1,9 @@
 use super::alignment::{Alignment, MOST_STATIONS, MOST_TIES, STATIONS_PER_RADIUS};
+use super::section::SIDES;
+use super::slopes::fitted_banks;
 use super::works::RoadWorks;
-use crate::earthworks::banks::{Bank, keep_change};
-use crate::earthworks::plan::{moved, named};
+use crate::earthworks::banks::keep_change;
+use crate::earthworks::plan::named;
 use crate::earthworks::profile::{GradeLimits, HeightTie, USABLE_GRADE};
 use crate::earthworks::surface::BilinearField;
 use landloom_core::drawing::Rasterizer;
@@ -26,7 +28,8 @@ node! {
         width: f32 = 6.0, range(0.1, 1e4), unit("m");
         /// The steepest climb, as rise over run.
         grade: f64 = 0.1, range(0, 10);
-        /// The slope of cuts and fills. On a hillside too steep for them ever to end, they steepen into walls.
+        /// The slope of cuts and fills. On a hillside nearly as steep or steeper, where they would run on and on, they
+        /// are made steeper, as rock cuts and retaining walls are.
         bank: f64 = 35.0, range(1, 89), unit("degrees");
         /// About the length over which the grade changes. Shorter bumps and dips are cut through and filled.
         smoothing: f64 = 30.0, range(0, 1e5), unit("m");
@@ -57,30 +60,10 @@ node! {
 
 /// Bytes for each station at the peak of a solve, and in its solution.
 const STATION_BYTES: [usize; 2] = [400, 250];
-/// The most that a bank's run changes for each metre along the road, which keeps its face smooth.
-const RUN_TAPER: f64 = 0.5;
 
 impl Road {
     fn radius(&self) -> f64 {
         f64::from(self.width) / 2.0
-    }
-
-    /// A bank for each station, long enough for the depth of the bed there.
-    fn banks(&self, alignment: &Alignment, heights: &[f64], ground: &BilinearField) -> Vec<Bank> {
-        let least = 4.0 * self.radius() + ground.grid.cell;
-        let bank = |(&(at, heading), height): (&([f64; 2], [f64; 2]), &f64)| {
-            let across = [-1.0, 0.0, 1.0].map(|side| moved(at, [-heading[1], heading[0]], side * self.radius()));
-            Bank::new(self.bank, across.iter().map(|&at| (ground.at(at) - height).abs()).fold(0.0, f64::max), least)
-        };
-        let mut banks: Vec<_> = alignment.stations.iter().zip(heights).map(bank).collect();
-        for run in &alignment.runs {
-            let mut carried = 0.0_f64;
-            for station in run.stations.clone().chain(run.stations.clone().rev()) {
-                carried = banks[station].run.max(carried - RUN_TAPER * alignment.spacing);
-                banks[station].run = carried;
-            }
-        }
-        banks
     }
 }
 
@@ -119,7 +102,8 @@ impl WholeMap for Road {
             }
             None => cx.warn(Error::new("there are no lines to build a road along").field("along")),
         }
-        let banks = self.banks(&alignment, &heights, &ground);
+        let slope = libm::tan(self.bank.to_radians());
+        let banks = SIDES.map(|side| fitted_banks(&alignment, &heights, &ground, self.radius(), slope, side));
         Ok(RoadWorks::new(alignment, self.radius(), &heights, &banks))
     }
 

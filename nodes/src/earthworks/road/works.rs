@@ -2,19 +2,22 @@
 
 use super::alignment::{Alignment, STATIONS_PER_RADIUS};
 use super::bed::{SPREAD, bed_height};
-use crate::earthworks::banks::{Bank, Clearance};
-use crate::earthworks::plan::{Xy, cross, distance, dot, moved, offset, unit};
+use super::section::{BankedSegment, banked};
+use crate::earthworks::banks::Bank;
+use crate::earthworks::plan::{distance, moved, offset};
 use landloom_core::drawing::{IndexedLines, simplified};
-use landloom_core::segment_index::{SegmentIndex, WorldBox, project};
+use landloom_core::segment_index::{SegmentId, SegmentIndex, WorldBox, project};
 use landloom_core::{Context, Grid, Polyline, Rect, Vertex, View, ViewMut};
 use serde::{Deserialize, Serialize};
 
-/// How far, in metres, the lines that banks start from may stray from the stations.
+/// How far, in metres, the middle of the bed may stray from the stations.
 const TOLERANCE: f64 = 0.01;
+/// Banks start from every this many stations.
+const BANK_STRIDE: usize = 2;
 /// The least half-width of a bed in pixels: every pixel that is read to interpolate its middle lies on it.
 const LEAST_RADIUS: f64 = 1.42;
 /// Blocks of this many pixels are not halved again.
-const SMALL_BLOCK: u64 = 64;
+const SMALL_BLOCK: u64 = 32;
 
 #[derive(Serialize, Deserialize)]
 pub struct RoadWorks {
@@ -25,56 +28,18 @@ pub struct RoadWorks {
     radius: f64,
     /// The middle of the bed, with its height and width.
     pub middle: IndexedLines,
-    /// The same, with the run of the banks for a width.
-    banks: IndexedLines,
-    /// With the longest run.
-    widest_bank: Bank,
-}
-
-/// A straight piece of road, as its banks see it.
-#[derive(Clone, Copy)]
-struct BankedSegment {
-    ends: [Xy; 2],
-    heading: Xy,
-    length: f64,
-    height: f64,
-    grade: f64,
-    runs: [f64; 2],
-    /// How far along the road the steepest line of a bank moves, for each metre out.
-    skew: f64,
-}
-
-impl BankedSegment {
-    fn new([from, to]: [Vertex; 2], slope: f64) -> Self {
-        let length = distance(from.at, to.at).max(1e-9);
-        let [height, end_height] = [from, to].map(|end| f64::from(end.height.unwrap_or(0.0)));
-        let grade = (end_height - height) / length;
-        let skew = grade / (slope * slope - grade * grade).max(0.25 * grade * grade).sqrt();
-        let runs = [from, to].map(|end| f64::from(end.width));
-        Self { ends: [from.at, to.at], heading: unit(offset(from.at, to.at)), length, height, grade, runs, skew }
-    }
-
-    /// The height of its cut (`side` 1) or its fill (`side` -1) at a place, and the distance from the bed's edge.
-    #[inline]
-    fn bank(&self, at: Xy, radius: f64, slope: f64, side: f64) -> (f64, f64) {
-        let step = offset(self.ends[0], at);
-        let out = (cross(self.heading, step).abs() - radius).max(0.0);
-        let along = (dot(step, self.heading) - side * self.skew * out).clamp(0.0, self.length);
-        let gap = (distance(moved(self.ends[0], self.heading, along), at) - radius).max(0.0);
-        let run = self.runs[0] + (self.runs[1] - self.runs[0]) * (along / self.length);
-        (self.height + self.grade * along + side * Bank { slope, run }.rise(gap), gap)
-    }
-
-    fn heights(&self) -> [f64; 2] {
-        let end = self.height + self.grade * self.length;
-        [self.height.min(end), self.height.max(end)]
-    }
+    /// The lines that banks start from, and the cut and the fill at each of their vertices.
+    bank_lines: Vec<Polyline>,
+    banks: Vec<Vec<[Bank; 2]>>,
+    bank_index: SegmentIndex,
+    /// Of the longest bank.
+    reach: f64,
 }
 
 impl RoadWorks {
-    /// From a height and a bank for each station.
-    pub fn new(alignment: Alignment, radius: f64, heights: &[f64], banks: &[Bank]) -> Self {
-        let Alignment { mut lines, spacing, .. } = alignment;
+    /// From a height, a cut and a fill for each station.
+    pub fn new(alignment: Alignment, radius: f64, heights: &[f64], banks: &[Vec<Bank>; 2]) -> Self {
+        let Alignment { mut lines, runs, spacing, .. } = alignment;
         let vertices = lines.iter_mut().flat_map(|line| &mut line.vertices);
         vertices.zip(heights).for_each(|(vertex, &height)| vertex.height = Some(height as f32));
         let mut works = Self {
@@ -83,8 +48,10 @@ impl RoadWorks {
             spacing,
             radius,
             middle: IndexedLines::default(),
-            banks: IndexedLines::default(),
-            widest_bank: *banks.iter().max_by(|a, b| a.run.total_cmp(&b.run)).unwrap_or(&Bank { slope: 1.0, run: 0.0 }),
+            bank_lines: Vec::new(),
+            banks: Vec::new(),
+            bank_index: SegmentIndex::default(),
+            reach: banks.iter().flatten().fold(0.0, |reach, bank| bank.reach().max(reach)),
         };
         let spread = works.spread(radius);
         for vertex in lines.iter_mut().flat_map(|line| &mut line.vertices) {
@@ -92,12 +59,13 @@ impl RoadWorks {
             vertex.height = bed_height(vertex.at, &near, spread).map(|height| height as f32);
         }
         works.middle = IndexedLines::new(lines.iter().map(|line| simplified(line, TOLERANCE)).collect());
-        // A run need not be exact, so it is scaled down while the line is simplified.
-        let vertices = lines.iter_mut().flat_map(|line| &mut line.vertices);
-        vertices.zip(banks).for_each(|(vertex, bank)| vertex.width = (bank.run * TOLERANCE) as f32);
-        lines.iter_mut().for_each(|line| *line = simplified(line, TOLERANCE));
-        lines.iter_mut().flat_map(|line| &mut line.vertices).for_each(|vertex| vertex.width /= TOLERANCE as f32);
-        works.banks = IndexedLines::new(lines);
+        for (line, run) in lines.iter().zip(runs) {
+            let count = line.vertices.len();
+            let kept = (0..count).filter(|index| index % BANK_STRIDE == 0 || index + 1 == count);
+            works.bank_lines.push(Polyline::new(kept.clone().map(|index| line.vertices[index]).collect(), line.closed));
+            works.banks.push(kept.map(|index| [0, 1].map(|side| banks[side][run.stations.start + index])).collect());
+        }
+        works.bank_index = SegmentIndex::new(&works.bank_lines);
         works
     }
 
@@ -120,11 +88,18 @@ impl RoadWorks {
     pub fn reshape(&self, cx: &Context, ground: &View, out: &mut ViewMut) {
         out.copy_from(ground);
         let radius = self.radius.max(LEAST_RADIUS * cx.grid().cell);
-        let near = self.banks.near(cx.grid(), radius + 1.01 * self.widest_bank.reach());
-        let segments: Vec<_> = near.map(|ends| BankedSegment::new(ends, self.widest_bank.slope)).collect();
+        let near = self.bank_index.near(WorldBox::of_centres(cx.grid()), 1.01 * (radius + self.reach));
+        let segment = |id: SegmentId| {
+            let banks = &self.banks[id.line as usize];
+            BankedSegment::new(
+                id.ends(&self.bank_lines),
+                [0, 1].map(|end| banks[(id.vertex as usize + end) % banks.len()]),
+            )
+        };
+        let segments: Vec<_> = near.into_iter().map(segment).collect();
         if !segments.is_empty() {
             let window = RoadWindow { works: self, grid: *cx.grid(), ground, height: cx.height(), radius };
-            window.reshape(cx.grid().rect, &segments, out);
+            window.reshape(cx.grid().rect, &segments.iter().collect::<Vec<_>>(), out);
         }
     }
 }
@@ -141,30 +116,32 @@ struct RoadWindow<'a> {
 
 impl RoadWindow<'_> {
     /// Halves a block again and again, each half keeping only the segments whose banks can reach it.
-    fn reshape(&self, block: Rect, segments: &[BankedSegment], out: &mut ViewMut) {
+    fn reshape(&self, block: Rect, segments: &[&BankedSegment], out: &mut ViewMut) {
         let area = WorldBox::of_centres(&self.grid.window(block));
         let middle = moved(area.min, offset(area.min, area.max), 0.5);
         let half_diagonal = distance(area.min, middle) + 0.01 * self.grid.cell + TOLERANCE;
-        let slope = self.works.widest_bank.slope;
-        // For each segment in reach: its least gap, and the lowest that it cuts and the highest that it fills.
+        // For each segment in reach: its least gap, and the bounds of its cut and its fill.
         let mut reaching = Vec::new();
-        for segment in segments {
-            let gap = (project(middle, segment.ends).1.sqrt() - half_diagonal - self.radius).max(0.0);
-            let rise = Bank { slope, run: segment.runs[0].max(segment.runs[1]) }.rise(gap);
-            if rise.is_finite() {
-                reaching.push((segment, gap, segment.heights()[0] + rise, segment.heights()[1] - rise));
+        for &segment in segments {
+            let gap = project(middle, segment.ends).1.sqrt() - self.radius;
+            let gaps = [gap - half_diagonal, gap + half_diagonal].map(|gap| gap.max(0.0));
+            let bounds = [0, 1].map(|side| segment.bounds(side, gaps));
+            if bounds.iter().any(|[least, _]| least.is_finite()) {
+                reaching.push((segment, gaps[0], bounds));
             }
         }
         if reaching.is_empty() {
             return;
         }
         let [lowest, highest] = self.ground.crop(block).range().map(|value| f64::from(value) * self.height);
-        // A cut above both the ground and every fill changes nothing, and nor does a fill below both.
-        let highest = reaching.iter().fold(highest, |highest, &(.., fill)| highest.max(fill));
-        let lowest = reaching.iter().fold(lowest, |lowest, &(_, _, cut, _)| lowest.min(cut));
-        reaching.retain(|&(_, gap, cut, fill)| gap == 0.0 || cut <= highest || fill >= lowest);
-        let touches_bed = reaching.iter().any(|&(_, gap, ..)| gap == 0.0);
-        let segments: Vec<_> = reaching.into_iter().map(|(segment, ..)| *segment).collect();
+        // A cut matters only if it can be below a fill, or below both the ground and every other cut. Likewise a fill.
+        let limits = [(0, highest), (1, -lowest)].map(|(side, ground)| {
+            let own = reaching.iter().fold(ground, |limit, (.., bounds)| limit.min(bounds[side][1]));
+            reaching.iter().fold(own, |limit, (.., bounds)| limit.max(-bounds[1 - side][0]))
+        });
+        reaching.retain(|&(_, gap, [cut, fill])| gap == 0.0 || cut[0] <= limits[0] || fill[0] <= limits[1]);
+        let touches_bed = reaching.iter().any(|&(_, gap, _)| gap == 0.0);
+        let segments: Vec<_> = reaching.into_iter().map(|(segment, ..)| segment).collect();
         match block {
             _ if segments.is_empty() => {}
             _ if block.area() <= SMALL_BLOCK => self.reshape_pixels(block, &segments, touches_bed, out),
@@ -175,8 +152,8 @@ impl RoadWindow<'_> {
         }
     }
 
-    fn reshape_pixels(&self, block: Rect, segments: &[BankedSegment], touches_bed: bool, out: &mut ViewMut) {
-        let slope = self.works.widest_bank.slope;
+    fn reshape_pixels(&self, block: Rect, segments: &[&BankedSegment], touches_bed: bool, out: &mut ViewMut) {
+        let mut asked = Vec::new();
         let spread = self.works.spread(self.radius);
         let area = WorldBox::of_centres(&self.grid.window(block));
         let stations = if touches_bed { self.works.stations_near(area, spread) } else { Vec::new() };
@@ -184,18 +161,12 @@ impl RoadWindow<'_> {
             let out = out.row((row - self.grid.rect.y) as usize);
             for column in block.columns() {
                 let at = [self.grid.x(column), self.grid.y(row)];
-                let mut clearance = Clearance::FREE;
-                let mut is_bed = false;
-                for segment in segments {
-                    let (cut, gap) = segment.bank(at, self.radius, slope, 1.0);
-                    clearance.cut_to(cut, gap);
-                    let (fill, gap) = segment.bank(at, self.radius, slope, -1.0);
-                    clearance.fill_to(fill, gap);
-                    is_bed |= gap == 0.0;
-                }
+                asked.clear();
+                asked.extend(segments.iter().map(|segment| segment.heights_at(at, self.radius)));
+                let is_bed = asked.iter().any(|asked| asked.gap == 0.0);
                 let bed = if is_bed { bed_height(at, &stations, spread) } else { None };
                 let ground = f64::from(self.ground.at(column, row)) * self.height;
-                if let Some(metres) = bed.or_else(|| clearance.reshape(ground)) {
+                if let Some(metres) = bed.or_else(|| banked(ground, &asked)) {
                     out[(column - self.grid.rect.x) as usize] = (metres / self.height) as f32;
                 }
             }

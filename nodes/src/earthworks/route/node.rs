@@ -41,7 +41,7 @@ node! {
     }
     example r#"
         "hills": PerlinNd(period: 900, octaves: 4),
-        "way": Route(input: "hills", points: [(80, 600), (940, 120)]),
+        "way": Route(input: "hills", points: [(40, 40), (980, 50)]),
         "road": Road(input: "hills", along: "way"),
         "relief": Hillshade(input: "road"),
     "#

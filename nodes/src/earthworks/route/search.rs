@@ -23,8 +23,11 @@ const CELL: f64 = 0.7;
 /// A bend of the least radius costs this many times its length more than a straight road.
 const BEND_PRICE: f64 = 4.0;
 /// The most notches that a road turns one way within some tens of radii, which stops it looping over itself.
-const MOST_SWEEP: f32 = 18.5;
+const MOST_SWEEP: f32 = 19.5;
 const SWEEP_RADII: f64 = 30.0;
+/// A road keeps a radius away from itself, looking back over this many stretches of this many steps.
+const STRETCHES: usize = 16;
+const STRETCH: u32 = 8;
 /// Quotas are kept for bands of this many steps from the goal, and for this many sectors of headings.
 const BAND: f64 = 8.0;
 const MOST_BANDS: f64 = 8192.0;
@@ -41,8 +44,12 @@ const MOST_WAITING: usize = 4_000_000;
 struct Trial {
     head: RoadHead,
     parent: u32,
+    /// The steps from the start, and the last trial before it at a whole number of stretches.
+    steps: u32,
+    milestone: u32,
     heading: u8,
-    sweep: f32,
+    /// The notches that it has lately turned to the right, and to the left.
+    sweeps: [f32; 2],
 }
 
 /// A step that may be: its estimated total cost, the trial that it follows, and its place in [`STEERING`].
@@ -119,7 +126,14 @@ impl<'a> LegSearch<'a> {
         let mut waiting = BinaryHeap::new();
         let mut deferred = Vec::new();
         for heading in 0..if any_heading { HEADINGS as u8 } else { 1 } {
-            trials.push(Trial { head: start, parent: u32::MAX, heading, sweep: 0.0 });
+            trials.push(Trial {
+                head: start,
+                parent: u32::MAX,
+                steps: 0,
+                milestone: u32::MAX,
+                heading,
+                sweeps: [0.0; 2],
+            });
             self.offer(&trials, &cells, &left, &mut waiting);
         }
         while trials.len() < MOST_TRIED && waiting.len() + deferred.len() < MOST_WAITING {
@@ -143,6 +157,9 @@ impl<'a> LegSearch<'a> {
             let used = &mut used[band][usize::from(heading) * SECTORS / HEADINGS as usize];
             if *used >= quota {
                 deferred.push(next);
+                continue;
+            }
+            if self.meets_itself(&trials, &trials[next.parent()], at) {
                 continue;
             }
             *used += 1;
@@ -191,11 +208,31 @@ impl<'a> LegSearch<'a> {
     fn take(&self, trials: &[Trial], parent: usize, steering: usize) -> Option<Trial> {
         let from = &trials[parent];
         let fading = (1.0 - self.step / (SWEEP_RADII * self.land.turn)).max(0.9) as f32;
-        let sweep = Some(from.sweep * fading + STEERING[steering] as f32).filter(|sweep| sweep.abs() <= MOST_SWEEP)?;
+        let notches = STEERING[steering] as f32;
+        let sweeps = [from.sweeps[0] * fading + notches, from.sweeps[1] * fading - notches].map(|sweep| sweep.max(0.0));
+        if sweeps[0].max(sweeps[1]) > MOST_SWEEP {
+            return None;
+        }
         let (at, heading) = self.pose(from, steering);
         let mut head = self.land.advance(&from.head, at, self.arcs[steering].0)?;
         head.spent += self.arcs[steering].1;
-        Some(Trial { head, parent: parent as u32, heading, sweep })
+        let milestone = if from.steps.is_multiple_of(STRETCH) { parent as u32 } else { from.milestone };
+        Some(Trial { head, parent: parent as u32, steps: from.steps + 1, milestone, heading, sweeps })
+    }
+
+    /// Whether a step from a trial to a place comes back to the road before it.
+    fn meets_itself(&self, trials: &[Trial], from: &Trial, at: Xy) -> bool {
+        let clearance = self.land.turn.max(CELL * self.step);
+        let recent = (3.0 * clearance / self.step) as u32 + 1;
+        let is_within =
+            |trial: &Trial, metres: f64| dot(offset(at, trial.head.at), offset(at, trial.head.at)) < metres * metres;
+        let milestones =
+            std::iter::successors(trials.get(from.milestone as usize), |trial| trials.get(trial.milestone as usize));
+        let old = milestones.take(STRETCHES).filter(|trial| trial.steps + recent <= from.steps);
+        old.filter(|trial| is_within(trial, clearance + f64::from(STRETCH) * self.step)).any(|milestone| {
+            let stretch = std::iter::successors(Some(milestone), |trial| trials.get(trial.parent as usize));
+            stretch.take(STRETCH as usize).any(|trial| is_within(trial, clearance))
+        })
     }
 
     /// The one arc that goes on from a trial to the goal, if that is near and the arc is allowed.
