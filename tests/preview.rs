@@ -208,6 +208,27 @@ fn pictures_are_what_a_render_gives() {
 }
 
 #[test]
+fn points_come_with_the_ground_under_them_and_drafts_are_thinned() {
+    let graph = r#"Graph(size: 64, nodes: {
+        "hills": PerlinNd(), "trees": Scatter(input: "hills / 2", spacing: 3),
+        "ring": Path(points: [(160, 160), (800, 160), (800, 800)], closed: true, smooth: false, width: 32),
+    })"#;
+    let served = Served::rendered(graph);
+    let (head, points) = served.picture(json!({ "node": "trees" }));
+    let count = head["count"].as_u64().unwrap() as usize;
+    assert!(count > 50_000 && points.len() == 3 * count, "{head}");
+    let (draft, thinned) = served.picture(json!({ "node": "trees", "draft": 32 }));
+    assert!(draft["count"] == count && (25_000..=50_000).contains(&(thinned.len() / 3)), "{draft}");
+
+    let (head, ground) = served.picture(json!({ "node": "trees", "under": true }));
+    assert!(ground.iter().map(|value| value * 2.0).eq(rendered(landloom::Loader::new(), graph, "hills")));
+    let nodes = &served.outline(json!({}))["nodes"];
+    assert_eq!([&nodes[1]["ports"][0]["ground"], &nodes[2]["ports"][0]["ground"]], [&head["key"], &Value::Null]);
+    let sides = [[10.0, 10.0, 50.0, 10.0, 2.0], [50.0, 10.0, 50.0, 50.0, 2.0], [50.0, 50.0, 10.0, 10.0, 2.0]];
+    assert_eq!(served.picture(json!({ "node": "ring" })).1, sides.concat());
+}
+
+#[test]
 fn edits_equal_their_flags_and_write_nothing() {
     let served = Served::rendered(HILLS);
     let file = || fs::read(served.folder.path().join("out/a.png")).unwrap();

@@ -151,10 +151,10 @@ pub struct RenderArgs {
     /// Render once for each seed from A to B, both included
     #[arg(long, value_name = "A..B", value_parser = seeds, conflicts_with = "seed")]
     pub seeds: Option<RangeInclusive<u64>>,
-    /// Write this one buffer instead of the graph's outputs
+    /// Write this one output instead of the graph's outputs
     #[arg(long, value_name = "NAME[.port]", requires = "to")]
     node: Option<String>,
-    /// Where `--node` is written, in any output format; not held to `--out`
+    /// Where `--node` is written, in any output format; lines and points go to .csv, .geojson, .svg or .glb
     #[arg(long, value_name = "FILE", requires = "node")]
     to: Option<String>,
     /// Also lay out a picture from each render on a contact sheet

@@ -1,6 +1,7 @@
-//! `dot`: a graph for Graphviz.
+//! `dot`: a graph for Graphviz. Edges that carry lines are dashed, and those that carry points dotted.
 
 use crate::graph::Scene;
+use landloom_core::PortType;
 use std::fmt::Write;
 
 /// As a DOT string, in which nothing is markup.
@@ -27,7 +28,13 @@ pub fn text(scene: &Scene) -> String {
         };
     }
     for (from, port, to) in scene.edges() {
-        let label = port.map_or(String::new(), |port| format!(" [label={}]", quoted(port)));
+        let ports = &outline.labels[from].ports;
+        let output = ports.iter().find(|(name, _)| port.is_none_or(|port| port == name));
+        let label = match output.map(|(name, link)| (quoted(name), scene.shape(*link))) {
+            Some((name, PortType::Lines)) => format!(" [label={name}, style=dashed]"),
+            Some((name, PortType::Points)) => format!(" [label={name}, style=dotted]"),
+            _ => port.map_or(String::new(), |port| format!(" [label={}]", quoted(port))),
+        };
         let _ = writeln!(dot, "    {} -> {}{label};", quoted(&outline.name(from)), quoted(&outline.name(to)));
     }
     dot + "}"

@@ -79,8 +79,10 @@ pub fn markdown() -> String {
         "# Node reference\n\n\
         <!-- Generated from the nodes' declarations by `landloom nodes --markdown`. -->\n\n\
         A *field* takes a number, a node or a formula, and may vary from pixel to pixel. A *number* takes a number or a\n\
-        formula over params and time. A node's first output is the one its bare name stands for; `\"name.output\"` picks another.\n\
-        To run an example, save it and give its last node: `landloom render example.ron --node NAME --to example.png`.\n\n\
+        formula over params and time. *Lines* and *points* take the name of an output that gives them.\n\
+        A node's first output is the one its bare name stands for; `\"name.output\"` picks another.\n\
+        To run an example, save it and give its last node: `landloom render example.ron --node NAME --to example.png`.\n\
+        Lines and points are drawn there as a mask; `--to example.csv` lists them.\n\n\
         | Family | Kinds |\n|---|---|\n",
     );
     let families = || entries.chunk_by(|a, b| a.family == b.family);

@@ -100,9 +100,9 @@ pub fn exact(name: &str) -> Option<String> {
     find(name).or_else(|| find(bare?)).map(|(_, hint)| hint.to_string())
 }
 
-/// The hint for a name that is close to one of them, or holds one.
+/// The hint for a name that is close to one of them, or holds one. Short words are too often close by chance.
 pub fn nearest(name: &str) -> Option<String> {
-    exact(text::nearest(name, names())?)
+    exact(text::nearest(name, names()).filter(|_| name.len() > 5)?)
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Warns of a number in metres, degrees or percent that is compared with values from about 0 to 1.
 
-use super::id::{InclusionId, LabelId, StepId};
+use super::id::{InclusionId, LabelId, Link, StepId};
 use super::scene::{Scene, Step};
 use super::value_range::{self, Quantity, ValueRange};
 use index_vec::IndexVec;
@@ -29,13 +29,14 @@ pub fn lint(scene: &Scene) -> Vec<(LabelId, CoreError)> {
     let mut warnings = Vec::new();
     let mut places = HashSet::new();
     for step in &scene.steps {
-        let inputs: Vec<_> = step.links.iter().map(|link| ranges[link.step][link.port]).collect();
+        let range_of = |link: Link| ranges[link.step][link.port];
+        let inputs: Vec<_> = step.links.iter().copied().map(range_of).collect();
         let mut stray = None;
         ranges.push(match &step.program {
             Some(program) => vec![of_program(program, &inputs, &mut stray)],
             None if step.custom => vec![None; step.shapes.len()],
             None => {
-                let input = value_range::field(step, "input").and_then(|input| inputs[input.ok()?]);
+                let input = step.input_link("input").and_then(range_of);
                 stray = input.and_then(|input| in_fields(step, input));
                 let written = scene.outline.written(step.label);
                 step.kind.ports.iter().map(|port| value_range::of_output(step, written, port.name, input)).collect()
@@ -93,7 +94,7 @@ fn in_call(function: Function, arguments: &[Option<ValueRange>]) -> Option<Stray
 
 /// Levels in the fields of kinds that run by window, and so never see the range of their input.
 fn in_fields(step: &Step, input: ValueRange) -> Option<StrayLevel> {
-    let numbers = |name| value_range::field(step, name)?.err();
+    let numbers = |name| value_range::numbers(step, name);
     let (field, levels) = match step.kind.name {
         "Floor" => ("threshold", numbers("threshold")?),
         "Curve" => ("points", numbers("points")?.into_iter().step_by(2).collect()),
@@ -107,8 +108,7 @@ fn in_fields(step: &Step, input: ValueRange) -> Option<StrayLevel> {
 
 /// The number that opens each of a Colorize's stops.
 fn stop_levels(step: &Step) -> Option<Vec<f64>> {
-    let index = (step.kind.fields)().iter().position(|field| field.name == "stops")?;
-    let stops = step.node.canonical_values().swap_remove(index).text;
+    let stops = step.field("stops")?.text;
     let starts = stops.strip_prefix("[(")?.split("), (");
     starts.map(|stop| stop.split(',').next()?.parse().ok()).collect()
 }

@@ -162,8 +162,8 @@ impl Expansion {
                     (accepts @ (Accepts::Lines | Accepts::Points | Accepts::Geometry), _) => {
                         (accepts.noun(), accepts.advice())
                     }
-                    (_, PortType::Lines) => ("pixels", "lines can only go to SvgOut; use the node's first output"),
-                    (_, PortType::Points) => ("pixels", "Draw makes a mask from points"),
+                    (_, PortType::Lines) => ("pixels", "Draw makes a mask from lines; SvgOut and VectorOut write them"),
+                    (_, PortType::Points) => ("pixels", "Draw makes a mask from points; VectorOut writes them"),
                     (Accepts::Field, PortType::Color | PortType::Rgba) => {
                         ("a field", "name a node that gives one number for each pixel; Blend mixes colours")
                     }

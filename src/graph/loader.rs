@@ -6,7 +6,7 @@ use super::diagnostic::{Diagnostic, Error};
 use super::overrides::{Overrides, SizeOverride};
 use super::registry::Registry;
 use super::text::GraphText;
-use landloom_core::{Error as CoreError, Kind};
+use landloom_core::{Error as CoreError, Kind, PortType};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -70,6 +70,20 @@ impl Loader {
 
     /// Applies the overrides to parsed text, and checks the result.
     pub(crate) fn bind(&self, text: &GraphText) -> Result<Graph, Error> {
+        self.build(text).or_else(|error| {
+            // Which node writes `--to` depends on the type of `--node`, and only a graph that has loaded tells that.
+            let Some((node, _)) = &self.overrides.export else { return Err(error) };
+            let with = |overrides| Self { overrides, registry: self.registry.clone() }.build(text);
+            let plain = with(Overrides { export: None, ..self.overrides.clone() });
+            let shape = plain.ok().and_then(|graph| Some(graph.first().shape(graph.first().find(node).ok()?)));
+            if !shape.is_some_and(PortType::is_geometry) {
+                return Err(error);
+            }
+            with(Overrides { exports_geometry: true, ..self.overrides.clone() })
+        })
+    }
+
+    fn build(&self, text: &GraphText) -> Result<Graph, Error> {
         let unreadable =
             |error: &CoreError| Diagnostic { file: Some(text.name.clone()), ..text.files.locate(error.clone(), []) };
         let mut document = text.document.as_ref().map_err(unreadable)?.clone();

@@ -23,6 +23,8 @@ pub struct Overrides {
     pub values: Vec<(String, String)>,
     /// One output to write in place of the graph's own, and the path to write it to.
     pub export: Option<(String, String)>,
+    /// Whether that output is known to be lines or points.
+    pub exports_geometry: bool,
 }
 
 fn replace(entries: &mut Vec<Entry>, name: &str, value: Value) {
@@ -45,24 +47,38 @@ impl Overrides {
             }
         }
         if let Some((node, path)) = &self.export {
-            let kind = match OutputPath(path.clone()).extension().as_str() {
-                "svg" => "SvgOut",
-                "glb" | "obj" | "stl" => "MeshOut",
-                _ => "ImageOut",
-            };
-            let entry = |name: &str, flag, text: &String| {
-                let span = files.add_source(flag, text).1;
-                Entry { name: name.into(), span, value: Value { span, data: Data::Text(text.clone()) } }
-            };
-            let entries = vec![entry("input", "--node", node), entry("path", EXPORT, path)];
-            let span = entries[1].span;
-            document.add_node(Entry {
-                name: EXPORT.into(),
-                span,
-                value: Value { span, data: Data::Record(Some(kind.into()), entries) },
-            });
+            export(document, files, node, path, self.exports_geometry);
         }
     }
+}
+
+/// Adds the node that writes `node` to `path`. Lines or points that go to an image are drawn as a mask.
+fn export(document: &mut Document, files: &SourceFiles, node: &str, path: &str, is_geometry: bool) {
+    let kind = match OutputPath(path.into()).extension().as_str() {
+        "svg" => "SvgOut",
+        "csv" | "geojson" => "VectorOut",
+        "glb" | "obj" | "stl" if is_geometry => "VectorOut",
+        "glb" | "obj" | "stl" => "MeshOut",
+        _ => "ImageOut",
+    };
+    let entry = |name: &str, flag, text: &str| {
+        let span = files.add_source(flag, text).1;
+        Entry { name: name.into(), span, value: Value { span, data: Data::Text(text.into()) } }
+    };
+    let record = |name: &str, kind: &str, entries: Vec<Entry>| {
+        let span = entries[entries.len() - 1].span;
+        Entry { name: name.into(), span, value: Value { span, data: Data::Record(Some(kind.into()), entries) } }
+    };
+    let mut input = entry("input", "--node", node);
+    if is_geometry && kind == "ImageOut" {
+        let mut mask = String::from("drawn");
+        while document.index.contains_key(&mask) || document.param_index.contains_key(&mask) {
+            mask.push('_');
+        }
+        document.add_node(record(&mask, "Draw", vec![input]));
+        input = entry("input", "--node", &mask);
+    }
+    document.add_node(record(EXPORT, kind, vec![input, entry("path", EXPORT, path)]));
 }
 
 fn set(document: &mut Document, files: &SourceFiles, name: &str, text: &str) -> Result {

@@ -7,7 +7,7 @@ use super::key::Key;
 use super::map::MapSpec;
 use super::outline::Outline;
 use index_vec::{IndexVec, index_vec};
-use landloom_core::declare::Span;
+use landloom_core::declare::{CanonicalValue, Slot, Span};
 use landloom_core::formula::Program;
 use landloom_core::kernel::{Instance, Settings};
 use landloom_core::{Error as CoreError, Grid, Kind, PortType};
@@ -51,6 +51,22 @@ pub struct Step {
     pub custom: bool,
     /// What it works out, if it is a formula.
     pub program: Option<Program>,
+}
+
+impl Step {
+    /// A field's value as the node holds it.
+    pub fn field(&self, name: &str) -> Option<CanonicalValue> {
+        let index = (self.kind.fields)().iter().position(|field| field.name == name)?;
+        Some(self.node.canonical_values().swap_remove(index))
+    }
+
+    /// The output that a field names, if it names one.
+    pub fn input_link(&self, name: &str) -> Option<Link> {
+        match self.field(name)?.slot? {
+            Slot::Link(index) => Some(self.links[index]),
+            _ => None,
+        }
+    }
 }
 
 /// A step that writes files.
@@ -114,6 +130,20 @@ impl Scene {
             (outermost(link.step), port.map(|port| ports[port].0.as_str()), outermost(to))
         });
         edges.filter(|(from, _, to)| from != to).collect()
+    }
+
+    /// The ground that some lines or points lie on: that of their own node, or else of the nearest one upstream.
+    #[cfg(feature = "cli")]
+    pub fn ground_under(&self, mut link: Link) -> Option<Link> {
+        loop {
+            let step = &self.steps[link.step];
+            let input = step.input_link("input");
+            if let Some(input) = input.filter(|&input| self.shape(input) == PortType::Field) {
+                // A node that reshapes the ground leaves its lines on the new one.
+                return Some(if step.shapes[0] == PortType::Field { Link { step: link.step, port: 0 } } else { input });
+            }
+            link = *step.links.iter().find(|&&link| self.shape(link).is_geometry())?;
+        }
     }
 
     /// For each step, whether it is one of `roots` or upstream of one.

@@ -2,7 +2,7 @@
 
 use super::document::WrittenNode;
 use super::scene::Step;
-use landloom_core::declare::{Data, Slot};
+use landloom_core::declare::Data;
 use landloom_core::formula::Function;
 
 /// What a field's values stand for, which decides how a number in other units is converted.
@@ -44,14 +44,10 @@ impl ValueRange {
     }
 }
 
-/// A field's value as its node holds it: an input, or else the numbers in it, in order.
-pub fn field(step: &Step, name: &str) -> Option<Result<usize, Vec<f64>>> {
-    let index = (step.kind.fields)().iter().position(|field| field.name == name)?;
-    let value = step.node.canonical_values().swap_remove(index);
-    Some(match value.slot {
-        Some(Slot::Link(link)) => Ok(link),
-        _ => Err(value.text.split(['(', ')', '[', ']', ',']).filter_map(|item| item.trim().parse().ok()).collect()),
-    })
+/// The numbers in a field, in order.
+pub fn numbers(step: &Step, field: &str) -> Option<Vec<f64>> {
+    let text = step.field(field)?.text;
+    Some(text.split(['(', ')', '[', ']', ',']).filter_map(|item| item.trim().parse().ok()).collect())
 }
 
 /// The range of one output of a built-in kind, given that of its `input`.
@@ -71,8 +67,8 @@ pub fn of_output(step: &Step, written: &WrittenNode, port: &str, input: Option<V
         | (_, "flow" | "alluvium" | "region" | "rock" | "scree" | "valid" | "alpha" | "road" | "river") => {
             unit(Quantity::Mask)
         }
-        ("Normalize", _) => spanning(field(step, "to")?.err()?),
-        ("Curve", _) => spanning(field(step, "points")?.err()?.into_iter().skip(1).step_by(2).collect()),
+        ("Normalize", _) => spanning(numbers(step, "to")?),
+        ("Curve", _) => spanning(numbers(step, "points")?.into_iter().skip(1).step_by(2).collect()),
         ("Floor", _) if written.entry("levels").is_none() => unit(Quantity::Mask),
         ("Ridge", _) => input.filter(|input| input.low >= -1.0 && input.high <= 2.0).and(unit(Quantity::Height)),
         (

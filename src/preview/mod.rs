@@ -7,6 +7,7 @@ mod assets;
 mod controls;
 mod edits;
 mod events;
+mod marks;
 mod outline;
 mod picture;
 mod server;

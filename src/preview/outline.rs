@@ -58,6 +58,8 @@ struct OutlinePort {
     name: String,
     shape: &'static str,
     key: String,
+    /// The key of the ground that its lines or points lie on.
+    ground: Option<String>,
 }
 
 /// What can be seen of a node: its outputs, or the input that it writes to a file.
@@ -79,6 +81,11 @@ pub fn shape(scene: &Scene, link: Link) -> &'static str {
     }
 }
 
+/// What an output of lines or points is drawn over.
+pub fn ground(scene: &Scene, link: Link) -> Option<Link> {
+    scene.shape(link).is_geometry().then(|| scene.ground_under(link))?
+}
+
 /// Changes whenever an output's picture may.
 pub fn key(scene: &Scene, link: Link) -> String {
     format!("{:?}", Key::of(&(scene.steps[link.step].key, link.port, scene.grid(link.step), scene.map.height)))
@@ -88,14 +95,17 @@ fn node(scene: &Scene, saved: &Scene, label: LabelId) -> OutlineNode {
     let keys = |scene: &Scene| -> Vec<_> {
         ports(scene, label).into_iter().map(|(_, link)| (scene.steps[link.step].key, scene.grid(link.step))).collect()
     };
+    let port = |(name, link)| OutlinePort {
+        name,
+        shape: shape(scene, link),
+        key: key(scene, link),
+        ground: ground(scene, link).map(|ground| key(scene, ground)),
+    };
     OutlineNode {
         name: scene.outline.name(label),
         kind: scene.outline.labels[label].kind,
         edited: keys(scene) != keys(saved),
-        ports: ports(scene, label)
-            .into_iter()
-            .map(|(name, link)| OutlinePort { name, shape: shape(scene, link), key: key(scene, link) })
-            .collect(),
+        ports: ports(scene, label).into_iter().map(port).collect(),
     }
 }
 

@@ -1,11 +1,11 @@
 //! One output's values, for the page to draw.
 //!
 //! An answer is the length of a JSON head as four bytes, the head padded to a multiple of four, and then `f32`s:
-//! a plane for each channel, or five numbers for each stroke.
+//! a plane for each channel, five numbers for each stroke of a line, or three for each point.
 
 use super::edits::Edits;
 use super::state::PreviewState;
-use super::{outline, update};
+use super::{marks, outline, update};
 use crate::NodeReport;
 use crate::eval::Control;
 use crate::eval::inspect::{InspectRequest, Inspection, NodeOutput};
@@ -16,6 +16,9 @@ use serde::{Deserialize, Serialize};
 /// Pixels on the longer side of the largest picture, and of the largest draft.
 const LARGEST: usize = 2048;
 const LARGEST_DRAFT: usize = 512;
+/// Points or strokes in a picture, and in a draft.
+const MOST_MARKS: usize = 2_000_000;
+const MOST_DRAFT_MARKS: usize = 50_000;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,6 +30,9 @@ pub struct PictureRequest {
     node: String,
     /// The first if it is left out.
     port: Option<String>,
+    /// Asks for the ground under the output's lines or points instead.
+    #[serde(default)]
+    under: bool,
     /// Asks for a quick approximation with up to this many pixels on a side.
     pub draft: Option<usize>,
 }
@@ -37,8 +43,10 @@ struct PictureHeader {
     shape: &'static str,
     width: usize,
     height: usize,
-    /// 0 for lines.
+    /// 0 for lines and points.
     channels: usize,
+    /// How many lines or points there are, drawn or not.
+    count: usize,
     origin: [f64; 2],
     cell: f64,
     /// The metres that a value of 1 stands for.
@@ -52,8 +60,9 @@ pub fn answer(preview: &PreviewState, request: PictureRequest, control: &Control
     let (graph, scene) = version.edited.as_ref().map_err(Error::clone)?;
     let label = scene.outline.own_label(&request.node);
     let mut ports = label.into_iter().flat_map(|label| outline::ports(scene, label));
-    let (_, link) = ports
+    let link = ports
         .find(|(name, _)| request.port.as_ref().is_none_or(|port| port == name))
+        .and_then(|(_, link)| if request.under { outline::ground(scene, link) } else { Some(link) })
         .ok_or_else(|| CoreError::new(format!("`{}` has no such output to show", request.node)))?;
 
     let full = InspectRequest { graph, scene, control, link, side: LARGEST };
@@ -69,6 +78,11 @@ pub fn answer(preview: &PreviewState, request: PictureRequest, control: &Control
         width: grid.rect.width,
         height: grid.rect.height,
         channels: scene.shape(link).channels(),
+        count: match &output {
+            NodeOutput::Pixels(_) => 0,
+            NodeOutput::Lines(lines) => lines.len(),
+            NodeOutput::Points(points) => points.len(),
+        },
         origin: grid.origin,
         cell: grid.cell,
         relief: scene.map.height,
@@ -78,23 +92,10 @@ pub fn answer(preview: &PreviewState, request: PictureRequest, control: &Control
     let mut head = serde_json::to_vec(&head).unwrap_or_default();
     head.resize(head.len().next_multiple_of(4), b' ');
     let pack = |values: &[f32]| [&(head.len() as u32).to_le_bytes(), &head[..], bytemuck::cast_slice(values)].concat();
-    // In pixels from the corner, which `f32` holds however far the map is from the world's origin.
-    let stroke = |from: [f64; 2], to: [f64; 2], width: f32| {
-        let [[x0, y0], [x1, y1]] = [from, to].map(|point| grid.locate(point).map(|pixels| pixels as f32 + 0.5));
-        [x0, y0, x1, y1, width / grid.cell as f32]
-    };
+    let most = if request.draft.is_some() { MOST_DRAFT_MARKS } else { MOST_MARKS };
     Ok(match output {
         NodeOutput::Pixels(buffer) => pack(buffer.values()),
-        NodeOutput::Lines(lines) => {
-            let segments = lines.iter().flat_map(|line| line.segments());
-            pack(
-                &segments
-                    .flat_map(|[from, to]| stroke(from.at, to.at, (from.width + to.width) / 2.0))
-                    .collect::<Vec<_>>(),
-            )
-        }
-        NodeOutput::Points(points) => {
-            pack(&points.iter().flat_map(|point| stroke(point.at, point.at, point.scale)).collect::<Vec<_>>())
-        }
+        NodeOutput::Lines(lines) => pack(marks::strokes(&lines, grid, most).as_flattened()),
+        NodeOutput::Points(points) => pack(marks::dots(&points, grid, most).as_flattened()),
     })
 }

@@ -228,3 +228,69 @@ scenario("long work shows a draft and its progress, and then the full picture", 
   assert.match(history, /^draft · 256 × 256$[^]*^2048 × 2048$/m);
   assert.match(history, /^worn \d+%$/m);
 });
+
+const LEVEL = `Graph(size: 512, extent: 2000, height: 300, nodes: {
+    "hills": PerlinNd(period: 900, octaves: 6),
+    "trail": Path(points: [(200, 1700), (700, 1300), (650, 600), (1300, 800), (1800, 300)], width: 10),
+    "trees": Scatter(input: "hills", spacing: 25, density: "smoothstep(0.5, 0.45, hills)"),
+})`;
+
+const MEADOW = `Graph(size: 512, extent: 2000, nodes: {
+    "hills": PerlinNd(period: 900, octaves: 6),
+    "grass": Scatter(input: "hills", spacing: 1.05, density: "u < 0.5"),
+})`;
+
+/**
+ * The shares of the view's left and right halves that show marks, and the share of the whole that shows bare ground.
+ * @param {Page} page
+ * @param {string} name Saves a screenshot under this name, if `SCREENSHOTS` names a folder.
+ */
+async function coverage(page, name) {
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+  return page.evaluate(() => {
+    const shown = /** @type {HTMLCanvasElement} */ (document.querySelector("#stage canvas:not([hidden])"));
+    const { width, height } = shown;
+    const context = /** @type {OffscreenCanvasRenderingContext2D} */ (
+      new OffscreenCanvas(width, height).getContext("2d")
+    );
+    context.drawImage(shown, 0, 0);
+    const { data } = context.getImageData(0, 0, width, height);
+    const shares = { left: 0, right: 0, ground: 0 };
+    for (let i = 0; i < data.length; i += 4) {
+      const side = (i / 4) % width < width / 2 ? "left" : "right";
+      if (data[i] > data[i + 1] + 40) shares[side] += 2 / (width * height);
+      else if (data[i + 1] > 70) shares.ground += 1 / (width * height);
+    }
+    return shares;
+  });
+}
+
+scenario("lines and points lie over the ground, in 2-D and 3-D", LEVEL, async (page) => {
+  await page.setViewportSize({ width: 1100, height: 900 });
+  let pixels = await view(page);
+  for (const [node, count] of Object.entries({ trail: /^1 line$/, trees: /^[\d,]+ points$/ })) {
+    await pick(page, node);
+    await says(page, "#spread", count);
+    for (const mode of ["Relief", "3-D"]) {
+      await page.getByRole("button", { name: mode }).click();
+      if (mode === "3-D") await page.locator("#texture").selectOption("Plain");
+      pixels = await changed(page, pixels);
+      const { left, right, ground } = await coverage(page, `${node} ${mode}`);
+      assert.ok(left > 0.001 && right > 0.001 && ground > 0.1, `${node} ${mode}: ${[left, right, ground]}`);
+    }
+  }
+});
+
+scenario("a million points show their density, and each one from near", MEADOW, async (page) => {
+  await page.setViewportSize({ width: 1100, height: 900 });
+  await pick(page, "grass");
+  await says(page, "#spread", /^\d,\d{3},\d{3} points$/);
+  const far = await view(page);
+  const { left, right } = await coverage(page, "million");
+  assert.ok(left > 0.2 && right < 0.01, String([left, right]));
+  await page.locator("#flat").hover();
+  for (let turns = 0; turns < 8; turns++) await page.mouse.wheel(0, -300);
+  await changed(page, far);
+  const near = await coverage(page, "million near");
+  assert.ok(near.left > 0.05 && near.ground > 0.2, JSON.stringify(near));
+});

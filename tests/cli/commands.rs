@@ -118,10 +118,11 @@ fn check_renders_nothing_and_finds_what_a_render_would_refuse() {
 fn the_coarse_grid_note_is_given_once() {
     let project = Project::with(
         (16, 16),
-        r#""a": Normalize(input: "u"), "b": Normalize(input: "a * v"), "file": ImageOut(input: "b", path: "{seed}.png")"#,
+        r#""a": FillLakes(input: "u"), "b": Normalize(input: "a * v"), "file": ImageOut(input: "b", path: "{seed}.png")"#,
     );
     assert_eq!(project.ok("render g.ron --size 64 --seeds 1..3").stderr.matches("`resolution`").count(), 1);
     assert!(!project.ok("render g.ron").stderr.contains("resolution"));
+    assert!(!project.ok("render g.ron --size 64 --set b.input=u").stderr.contains("resolution"), "it only measures");
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod edits;
 mod files;
 mod frames;
 mod gallery;
+mod geometry;
 mod memory;
 mod project;
 mod safety;

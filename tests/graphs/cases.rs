@@ -6,7 +6,9 @@ use landloom_core::{Kind, PortType};
 use landloom_nodes::FAMILIES;
 
 /// Less work than the defaults ask for, to keep the tests quick.
-const QUICK: [(&str, &str, &str); 8] = [
+const QUICK: &[(&str, &str, &str)] = &[
+    ("Scatter", "spacing", "60"),
+    ("Contours", "interval", "40"),
     ("Amplify", "cell", "64"),
     ("Landscape", "size", "(40, 24)"),
     ("Deposition", "particles", "2000"),
@@ -75,7 +77,12 @@ impl Case {
 
     /// The outputs that are pixels.
     pub fn pixels(&self) -> impl Iterator<Item = &str> {
-        self.outputs.iter().filter(|(_, shape)| *shape != PortType::Lines).map(|(name, _)| name.as_str())
+        self.outputs.iter().filter(|(_, shape)| !shape.is_geometry()).map(|(name, _)| name.as_str())
+    }
+
+    /// The outputs that are lines or points.
+    pub fn geometry(&self) -> impl Iterator<Item = &(String, PortType)> {
+        self.outputs.iter().filter(|(_, shape)| shape.is_geometry())
     }
 
     /// The graph with every output of the subject written, exactly, into `folder`.
@@ -90,7 +97,7 @@ impl Case {
             path.expect("a node without outputs has a path").insert_str(1, &format!("{folder}/"));
         }
         self.outputs.iter().enumerate().fold(sketch, |sketch, (number, (output, shape))| {
-            let (kind, extension) = if *shape == PortType::Lines { ("SvgOut", "svg") } else { ("ImageOut", "npy") };
+            let (kind, extension) = if shape.is_geometry() { ("VectorOut", "csv") } else { ("ImageOut", "npy") };
             sketch.with(&format!(r#""tap{number}": {kind}(input: "{output}", path: "{folder}/{output}.{extension}")"#))
         })
     }
@@ -106,7 +113,9 @@ pub fn extensions(kind: &Kind) -> Vec<&'static str> {
         (kind.fields)().iter().filter(|field| field.ty == Type::OutputPath).map(|field| field.doc).chain([kind.doc]);
     let mut found: Vec<_> = docs.flat_map(|doc| doc.split('`')).filter_map(|word| word.strip_prefix('.')).collect();
     found.retain(|word| {
-        (3..=4).contains(&word.len()) && word.chars().all(char::is_alphanumeric) && !["json", "mtl"].contains(word)
+        ((3..=4).contains(&word.len()) || *word == "geojson")
+            && word.chars().all(char::is_alphanumeric)
+            && !["json", "mtl"].contains(word)
     });
     found.sort_unstable();
     found.dedup();
@@ -151,13 +160,10 @@ pub fn ordinary(field: &FieldInfo) -> Vec<String> {
                 items.truncate(2);
                 vec![whole, format!("[{}]", items.join(", "))]
             }
-            Type::Text
-            | Type::Lines
-            | Type::Points
-            | Type::Geometry
-            | Type::InputPath
-            | Type::OutputPath
-            | Type::Params => Vec::new(),
+            Type::Lines => vec![r#""open_line""#.into(), r#""ring""#.into()],
+            Type::Points => vec![r#""open_line.points""#.into(), r#""ring.points""#.into()],
+            Type::Geometry => vec![r#""ring""#.into(), r#""open_line.points""#.into()],
+            Type::Text | Type::InputPath | Type::OutputPath | Type::Params => Vec::new(),
         }
     }
     of(&field.ty, field)
@@ -168,10 +174,14 @@ pub fn examples() -> Vec<Case> {
     kinds().map(Case::of).chain([Case::new("Subgraph", SUBGRAPH)]).collect()
 }
 
-/// Gives [`ordinary`] values the colour image that they may name.
-pub fn with_tint(mut sketch: Sketch) -> Sketch {
-    sketch = sketch.with(&format!(r#""tint": Colorize(input: {WAVES})"#));
-    sketch.nodes.rotate_right(1);
+/// Gives [`ordinary`] values the colour image, lines and points that they may name.
+pub fn with_inputs(mut sketch: Sketch) -> Sketch {
+    sketch = sketch.with(&format!(
+        r#""tint": Colorize(input: {WAVES}),
+        "open_line": Path(points: [(-30, 500, 40), (400, 300), (900, 420, 90)], width: 25),
+        "ring": Path(points: [(200, 150), (640, 200), (500, 560)], closed: true)"#
+    ));
+    sketch.nodes.rotate_right(3);
     sketch
 }
 
@@ -179,7 +189,7 @@ pub fn with_tint(mut sketch: Sketch) -> Sketch {
 pub fn variations() -> Vec<Case> {
     let mut cases = examples();
     for kind in kinds() {
-        let example = Case::of(kind).edited(with_tint);
+        let example = Case::of(kind).edited(with_inputs);
         for field in example.fields {
             let values = match &field.ty {
                 Type::OutputPath => extensions(&kind).iter().map(|extension| format!("\"file.{extension}\"")).collect(),

@@ -1,10 +1,11 @@
 //! An edit costs what it touches, and no less: what runs again for every registered kind.
 
 use crate::assert_no_faults;
-use crate::cases::{Case, WAVES, examples, ordinary, with_tint};
+use crate::cases::{Case, WAVES, examples, ordinary, with_inputs};
 use crate::program::{Files, files};
 use crate::sketch::Sketch;
 use landloom::{Engine, Render, Report, Status};
+use landloom_core::PortType;
 use tempfile::TempDir;
 
 /// An engine that remembers, and the folder that it writes to.
@@ -32,7 +33,7 @@ fn computed(report: &Report) -> Vec<&str> {
 fn each_field_changes_the_key() {
     let mut faults = Vec::new();
     for case in examples() {
-        let case = case.edited(|sketch| with_tint(sketch).setting("size", "(9, 7)"));
+        let case = case.edited(|sketch| with_inputs(sketch).setting("size", "(9, 7)"));
         for field in case.fields {
             let renderer = Renderer::new();
             for edited in ordinary(field).iter().filter_map(|value| case.with(field.name, value)) {
@@ -58,14 +59,19 @@ fn nothing_runs_again_for_names_order_or_an_edit_downstream() {
         if !computed(&report).is_empty() || renderer.files() != before {
             faults.push(case.fault(format!("renaming ran {:?}", computed(&report))));
         }
-        for output in case.pixels() {
-            let entries = format!(
-                r#""later": Blend(under: "{output}", over: 1, mask: 0.3), "file": ImageOut(input: "later", path: "later.npy")"#
-            );
+        for (output, shape) in &case.outputs {
+            let (later, field) = if shape.is_geometry() {
+                (format!(r#"Draw(input: "{output}", width: 9)"#), "width")
+            } else {
+                (format!(r#"Blend(under: "{output}", over: 1, mask: 0.3)"#), "mask")
+            };
+            let entries = format!(r#""later": {later}, "file": ImageOut(input: "later", path: "later.npy")"#);
             let longer = sketch.clone().with(&entries);
-            for sketch in [longer.clone(), longer.set("later", "mask", "0.6")] {
+            for (number, sketch) in [longer.clone(), longer.set("later", field, "0.6")].into_iter().enumerate() {
                 let report = renderer.render(&sketch);
-                if computed(&report) != ["later", "file"] {
+                // A reader of points may need a wider window of them than was made for the file.
+                let widens = *shape == PortType::Points && number == 0;
+                if computed(&report) != ["later", "file"] && !widens {
                     faults.push(case.fault(format!("an edit after {output} ran {:?}", computed(&report))));
                 }
             }

@@ -2,10 +2,11 @@
 
 use crate::assert_no_faults;
 use crate::cases::{Case, examples, kinds, variations};
-use crate::program::{differences, files, landloom, npy_values, run};
+use crate::program::{csv_is_finite, differences, files, landloom, npy_values, run};
 use crate::sketch::Sketch;
 use landloom::{Buffer, Engine, Loader, Rect, Render};
-use landloom_core::declare::{Port, doc_text};
+use landloom_core::PortType;
+use landloom_core::declare::{Port, Type, doc_text};
 use std::collections::HashMap;
 use std::fs;
 use std::sync::LazyLock;
@@ -20,12 +21,20 @@ fn engine() -> Engine {
 fn a_name_means_the_same_in_every_kind() {
     let (mut faults, mut units) = (Vec::new(), HashMap::new());
     for kind in kinds() {
-        let is_usual = |port: &Port| port.name == if port.shape.channels() == 1 { "value" } else { "color" };
+        let is_usual = |port: &Port| match port.shape {
+            PortType::Lines => port.name == "lines",
+            PortType::Points => port.name == "points",
+            PortType::Color | PortType::Rgba => port.name == "color",
+            _ => port.name == "value",
+        };
         if !kind.ports.first().is_none_or(is_usual) {
-            faults.push(format!("{}: its first output is not `value` or `color`", kind.name));
+            faults.push(format!("{}: its first output is not named after its type", kind.name));
         }
-        // Warp's `strength` is a distance.
-        for field in (kind.fields)().iter().filter(|field| (kind.name, field.name) != ("Warp", "strength")) {
+        // Warp's `strength` is a distance, and Worley's and Curve's `points` are not places. An input of geometry has no unit.
+        let exceptions = [("Warp", "strength"), ("Worley", "points"), ("Curve", "points")];
+        let fields =
+            (kind.fields)().iter().filter(|field| ![Type::Lines, Type::Points, Type::Geometry].contains(&field.ty));
+        for field in fields.filter(|field| !exceptions.contains(&(kind.name, field.name))) {
             let (unit, first) = *units.entry(field.name).or_insert((field.unit, kind.name));
             if field.unit != unit {
                 faults.push(format!("{}: `{}` has another unit than in {first}", kind.name, field.name));
@@ -78,6 +87,12 @@ fn the_examples_in_the_reference_render_without_warnings() {
         let outcome = sketch.load().and_then(|graph| {
             if last.kind.ends_with("Out") {
                 return Ok(engine.render(&graph, &Render::to_folder(folder.path())).into_result()?.warnings);
+            }
+            let listed = sketch.clone().with(&format!(r#""list": VectorOut(input: "{}", path: "a.csv")"#, last.name));
+            if let Ok(graph) = listed.load() {
+                let report = engine.render(&graph, &Render::to_folder(folder.path())).into_result()?;
+                assert!(fs::read_to_string(&report.outputs[0]).unwrap().lines().count() > 1, "{example} gives nothing");
+                return Ok(report.warnings);
             }
             let pixels = engine.buffer(&graph, &last.name)?;
             assert!(pixels.values().iter().any(|value| *value != pixels.values()[0]), "{example} shows nothing");
@@ -182,6 +197,8 @@ fn maps_of_any_shape_work() {
                 Ok(report) => {
                     let arrays = report.outputs.iter().filter(|path| path.extension().is_some_and(|end| end == "npy"));
                     let broken = arrays.filter(|path| !npy_values(&fs::read(path).unwrap()).all(f32::is_finite));
+                    let lists = report.outputs.iter().filter(|path| path.extension().is_some_and(|end| end == "csv"));
+                    let broken = broken.chain(lists.filter(|path| !csv_is_finite(&fs::read(path).unwrap())));
                     faults.extend(broken.map(|path| case.fault(format!("{path:?} is not finite"))));
                 }
                 Err(error) => faults.push(case.fault(error)),

@@ -2,6 +2,7 @@
 
 mod cases;
 mod encodings;
+mod geometry;
 mod keys;
 mod kinds;
 mod language;

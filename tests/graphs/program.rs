@@ -86,3 +86,9 @@ pub fn npy_values(bytes: &[u8]) -> impl Iterator<Item = f32> {
     let header = 10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]]));
     bytes[header..].as_chunks().0.iter().map(|&value| f32::from_le_bytes(value))
 }
+
+/// Whether no cell of a CSV file is NaN or infinite.
+pub fn csv_is_finite(bytes: &[u8]) -> bool {
+    let cells = str::from_utf8(bytes).unwrap().lines().flat_map(|row| row.split(','));
+    cells.filter_map(|cell| cell.parse().ok()).all(f64::is_finite)
+}

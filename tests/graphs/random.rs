@@ -3,8 +3,8 @@
 //! `LANDLOOM_TEST_SEEDS=0..5000` tries other seeds, and lets counts reach their limits, which is slow.
 
 use crate::assert_no_faults;
-use crate::cases::{WAVES, extensions, kinds, ordinary};
-use crate::program::{files, landloom, npy_values, run};
+use crate::cases::{Case, WAVES, extensions, kinds, ordinary};
+use crate::program::{csv_is_finite, files, landloom, npy_values, run};
 use crate::sketch::{Node, Sketch};
 use landloom_core::declare::{FieldInfo, Type};
 use landloom_core::random::Stream;
@@ -21,6 +21,10 @@ const FIELDS: [&str; 9] = [
     r#""u > 0.5""#,
     r#""fract(sin(u * 91.7 + v * 47.3) * 4375.5)""#,
 ];
+
+fn takes_geometry(ty: &Type) -> bool {
+    matches!(ty, Type::Lines | Type::Points | Type::Geometry) || matches!(ty, Type::Optional(ty) if takes_geometry(ty))
+}
 
 struct Generator {
     random: Stream,
@@ -65,7 +69,13 @@ impl Generator {
                 _ => self.value(&Type::Field, field, kind)?,
             },
             Type::Lines => self.link(&[PortType::Lines])?,
-            Type::InputPath => r#""builtin:sample.png""#.into(),
+            Type::Points => self.link(&[PortType::Points])?,
+            Type::Geometry => self.link(&[PortType::Lines, PortType::Points])?,
+            Type::Text => self.pick(&[r#""""#, r#""é, \"x\"""#]).into(),
+            Type::InputPath => {
+                let example = Case::of(*kind).sketch.nodes.pop()?;
+                example.fields.get(field.name)?.clone()
+            }
             Type::OutputPath => format!("\"file{}.{}\"", self.sketch.nodes.len(), self.pick(&extensions(kind))),
             Type::Optional(ty) => self.value(ty, field, kind)?,
             Type::Either(types) => {
@@ -95,8 +105,10 @@ impl Generator {
             Node { name: format!("n{}", self.sketch.nodes.len()), kind: kind.name.into(), fields: Default::default() };
         let odds = self.pick(&[1, 2, 4]);
         for field in (kind.fields)() {
-            if field.default.is_none() || self.below(odds) == 0 {
+            if field.default.is_none() {
                 node.fields.insert(field.name.into(), self.value(&field.ty, field, &kind)?);
+            } else if self.below(odds) == 0 {
+                node.fields.extend(self.value(&field.ty, field, &kind).map(|value| (field.name.into(), value)));
             }
         }
         if kind.name == "Landscape" {
@@ -125,17 +137,19 @@ impl Generator {
         }
         let all: Vec<_> = kinds().filter(|kind| !kind.ports.is_empty()).collect();
         let mut chosen: Vec<_> = (0..self.below(3)).map(|_| self.pick(&all)).collect();
-        if (last.fields)().iter().any(|field| field.ty == Type::Lines) {
-            let drawn: Vec<_> =
-                kinds().filter(|kind| kind.ports.iter().any(|port| port.shape == PortType::Lines)).collect();
-            chosen.push(self.pick(&drawn));
+        if (last.fields)().iter().any(|field| takes_geometry(&field.ty)) {
+            let sources: Vec<_> =
+                kinds().filter(|kind| kind.ports.iter().any(|port| port.shape.is_geometry())).collect();
+            // A Path gives both lines and points, and needs no input.
+            chosen.extend(kinds().find(|kind| kind.name == "Path"));
+            chosen.push(self.pick(&sources));
         }
         for kind in chosen.into_iter().chain([last]) {
             (0..20).find_map(|_| self.add(kind));
         }
-        let pixels = self.outputs.iter().filter(|(_, shape)| *shape != PortType::Lines).enumerate();
-        pixels.fold(self.sketch, |sketch, (number, (output, _))| {
-            sketch.with(&format!(r#""tap{number}": ImageOut(input: "{output}", path: "{output}.npy")"#))
+        self.outputs.iter().enumerate().fold(self.sketch, |sketch, (number, (output, shape))| {
+            let (kind, extension) = if shape.is_geometry() { ("VectorOut", "csv") } else { ("ImageOut", "npy") };
+            sketch.with(&format!(r#""tap{number}": {kind}(input: "{output}", path: "{output}.{extension}")"#))
         })
     }
 }
@@ -148,9 +162,12 @@ fn fault(sketch: &Sketch, width: &str) -> Option<String> {
     // Shown with `--nocapture`, to see what is refused.
     println!("{:?} {}", outcome.code, outcome.stderr.lines().next().unwrap_or_default());
     let clear = match outcome.code {
-        Some(0) => files(&folder.path().join("out"))
-            .iter()
-            .all(|(path, bytes)| !path.to_string_lossy().starts_with('n') || npy_values(bytes).all(f32::is_finite)),
+        Some(0) => files(&folder.path().join("out")).iter().all(|(path, bytes)| {
+            match path.extension().and_then(|end| end.to_str()) {
+                Some("csv") => csv_is_finite(bytes),
+                _ => !path.to_string_lossy().starts_with('n') || npy_values(bytes).all(f32::is_finite),
+            }
+        }),
         Some(1) => outcome.stderr.contains("a.ron:") && !outcome.stderr.contains("internal error"),
         _ => false,
     };

@@ -2,6 +2,7 @@
 
 use crate::eval::atomic_file::{unwritable, write_whole};
 use crate::eval::evaluation::Evaluation;
+use crate::eval::inspect::{NodeOutput, evaluate_output};
 use crate::eval::plan::WindowRequest;
 use crate::eval::state::RenderState;
 use crate::graph::{Error, Scene, StepId};
@@ -9,7 +10,7 @@ use font8x8::UnicodeFonts;
 use image::{Rgb, RgbImage, imageops};
 use landloom_core::declare::Slot;
 use landloom_core::sync::lock;
-use landloom_core::{Buffer, Error as CoreError, PortType};
+use landloom_core::{Buffer, Error as CoreError, Grid, PortType};
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -18,6 +19,7 @@ const PICTURE: u32 = 320;
 const WIDEST: u32 = 8192;
 const GAP: u32 = 8;
 const PAPER: Rgb<u8> = Rgb([24, 26, 30]);
+const MARK: Rgb<u8> = Rgb([255, 96, 48]);
 const INK: Rgb<u8> = Rgb([225, 228, 232]);
 
 pub struct ContactSheet {
@@ -28,14 +30,13 @@ pub struct ContactSheet {
     pictures: Mutex<Vec<Option<(String, RgbImage)>>>,
 }
 
-/// The output step that shows a graph best: a landscape, or else colour, or else any pixels; of equals, the last.
+/// The output step that shows a graph best: a landscape, or else colour, or else any pixels, or else lines or
+/// points; of equals, the last.
 fn best_output(scene: &Scene) -> Option<StepId> {
     let steps = scene.outputs.iter().map(|output| (output.step, &scene.steps[output.step]));
     let shapes =
         steps.filter_map(|(number, step)| Some((number, step.canvas.is_some(), scene.shape(*step.links.first()?))));
-    let best = shapes
-        .filter(|(.., shape)| !shape.is_geometry())
-        .max_by_key(|&(_, canvas, shape)| (canvas, shape == PortType::Color));
+    let best = shapes.max_by_key(|&(_, canvas, shape)| (!shape.is_geometry(), canvas, shape == PortType::Color));
     best.map(|(number, ..)| number)
 }
 
@@ -45,6 +46,36 @@ fn to_image(buffer: &Buffer, [low, high]: [f32; 2]) -> RgbImage {
     RgbImage::from_fn(rect.width as u32, rect.height as u32, |x, y| {
         Rgb(view.rgb_row(y as usize).map(|row| ((row[x as usize] - low) / (high - low) * 255.0).round() as u8))
     })
+}
+
+/// Draws lines or points on a picture of `grid`, two pixels wide.
+fn mark(picture: &mut RgbImage, grid: Grid, output: &NodeOutput) {
+    let side = f64::from(picture.width().max(picture.height()));
+    let mut dot = |[x, y]: [f64; 2]| {
+        for [x, y] in [[x, y], [x + 1.0, y], [x, y + 1.0], [x + 1.0, y + 1.0]] {
+            if let Some(pixel) = picture.get_pixel_mut_checked(x as u32, y as u32).filter(|_| x.min(y) >= 0.0) {
+                *pixel = MARK;
+            }
+        }
+    };
+    match output {
+        NodeOutput::Pixels(_) => {}
+        NodeOutput::Points(points) => points.iter().for_each(|point| dot(grid.locate(point.at))),
+        NodeOutput::Lines(lines) => {
+            for ends in lines.iter().flat_map(|line| line.segments()) {
+                let [from, to] = ends.map(|vertex| grid.locate(vertex.at));
+                // Steps go along the longer axis, and only where that is within the picture.
+                let axis = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
+                let [first, last] =
+                    [from[axis].min(to[axis]), from[axis].max(to[axis])].map(|end| end.clamp(0.0, side));
+                dot(from);
+                for along in first.ceil() as u32..last.ceil() as u32 {
+                    let share = (f64::from(along) - from[axis]) / (to[axis] - from[axis]);
+                    dot([0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])));
+                }
+            }
+        }
+    }
 }
 
 impl ContactSheet {
@@ -64,14 +95,22 @@ impl ContactSheet {
             [full.width, full.height].map(|pixels| ((pixels as f64 * scale).round() as usize).max(1))
         };
         let map = scene.map.grid_of(fitted(2 * self.side));
-        let buffer = Evaluation { state, scene }.pixels(WindowRequest { link: step.links[0], map, rect: map.rect })?;
-        let found = buffer.view().range();
-        let stretched = step.node.sink().and_then(|writer| writer.measured()) == Some(Slot::Link(0))
-            || found[0] < -0.5
-            || found[1] > 1.5;
+        let output = |link| evaluate_output(Evaluation { state, scene }, WindowRequest { link, map, rect: map.rect });
+        let shown = output(step.links[0])?;
+        let mut picture = if let NodeOutput::Pixels(buffer) = &shown {
+            let found = buffer.view().range();
+            let stretched = step.node.sink().and_then(|writer| writer.measured()) == Some(Slot::Link(0))
+                || found[0] < -0.5
+                || found[1] > 1.5;
+            to_image(buffer, if stretched { found } else { [0.0, 1.0] })
+        } else if let Some(NodeOutput::Pixels(ground)) = scene.ground_under(step.links[0]).map(output).transpose()? {
+            to_image(&ground, ground.view().range())
+        } else {
+            RgbImage::new(map.rect.width as u32, map.rect.height as u32)
+        };
+        mark(&mut picture, map, &shown);
         let [width, height] = fitted(self.side).map(|pixels| pixels as u32);
-        let picture =
-            imageops::thumbnail(&to_image(&buffer, if stretched { found } else { [0.0, 1.0] }), width, height);
+        let picture = imageops::thumbnail(&picture, width, height);
         let label = format!("{} {}", if self.named { &state.graph.text().stem } else { "seed" }, state.graph.seed());
         lock(&self.pictures)[place] = Some((label, picture));
         Ok(())

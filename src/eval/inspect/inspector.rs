@@ -91,7 +91,8 @@ fn find_solution(Evaluation { state, scene }: Evaluation, step: StepId) -> Optio
     state.cache.find_solution(scene, step, &state.tally)
 }
 
-fn evaluate_output(evaluation: Evaluation, window: WindowRequest) -> Result<NodeOutput, Error> {
+/// A window of any output, whatever its type.
+pub fn evaluate_output(evaluation: Evaluation, window: WindowRequest) -> Result<NodeOutput, Error> {
     if evaluation.scene.shape(window.link).channels() > 0 {
         return evaluation.pixels(window).map(NodeOutput::Pixels);
     }

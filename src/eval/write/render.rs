@@ -7,8 +7,8 @@ use super::{bands, measure, writers};
 use crate::eval::evaluation::Evaluation;
 use crate::eval::report::{Report, milliseconds};
 use crate::eval::state::RenderState;
-use crate::graph::{Error, Scene};
-use landloom_core::Error as CoreError;
+use crate::graph::{Error, Scene, Step};
+use landloom_core::{Context, Error as CoreError};
 use std::time::Instant;
 
 /// Lists the files, and finds all that would stop them being written, before any work.
@@ -73,7 +73,7 @@ fn write_outputs(state: &mut RenderState, render: &Render, report: &mut Report) 
         let error = CoreError::new(format!("`{}` writes no files", report.graph)).hint(hint);
         return Err(scene.files.locate(error.at(scene.outline.document().span), []).into());
     }
-    report.notes.extend(coarse_grids(scene));
+    report.notes.extend(state.resources.pool.install(|| coarse_grids(scene)));
     // What is measured for `range: Auto` is wanted again to be written.
     state.cache.reused.extend(jobs::measured(scene).map(|(_, link)| scene.steps[link.step].key));
     writers::all(state, render, &job_list, &mut report.outputs)
@@ -88,8 +88,14 @@ fn coarse_grids(scene: &Scene) -> Option<String> {
         .iter()
         .zip(scene.upstream_through(maps, |step| step.base.is_none()))
         .filter_map(|(step, needed)| step.solve.filter(|_| needed).map(|solve| (step, solve)));
-    let coarse: Vec<_> =
-        used.filter(|(_, solve)| solve.gridded && solve.grid.cell > scene.map.grid().cell * 1.001).collect();
+    // A node that only measures its input keeps no grid, so nothing of it is coarse.
+    let keeps_grid = |step: &Step, grid| {
+        step.node.solver().is_some_and(|solver| solver.memory(&Context::new(grid, &step.settings)).solution > 0)
+    };
+    let coarse: Vec<_> = used
+        .filter(|(_, solve)| solve.gridded && solve.grid.cell > scene.map.grid().cell * 1.001)
+        .filter(|(step, solve)| keeps_grid(step, solve.grid))
+        .collect();
     let cells = coarse.iter().map(|(_, solve)| solve.grid.rect.width.max(solve.grid.rect.height)).min()?;
     let names: Vec<_> =
         coarse.iter().take(3).map(|(step, _)| format!("`{}`", scene.outline.name(step.label))).collect();

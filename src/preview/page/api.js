@@ -3,10 +3,10 @@
 /** @typedef {{warning: boolean, text: string}} Problem */
 /** @typedef {{name: string, status: "computed" | "cached" | "skipped", ms: number}} NodeReport */
 /** @typedef {{revision: number, problems: Problem[], nodes: NodeReport[]}} News */
-/** @typedef {"field" | "color" | "picture" | "lines"} Shape */
-/** @typedef {{name: string, shape: Shape, key: string}} Port */
+/** @typedef {"field" | "color" | "picture" | "lines" | "points"} Shape */
+/** @typedef {{name: string, shape: Shape, key: string, ground: string | null}} Port */
 /** @typedef {{name: string, kind: string, edited: boolean, ports: Port[]}} GraphNode */
-/** @typedef {{node: string, port: string}} Output */
+/** @typedef {{node: string, port: string, under?: boolean}} Output */
 /** @typedef {{edits: Record<string, {value: string, written: string}>, frame: number}} Version */
 
 /**
@@ -48,6 +48,7 @@
  * @property {number} width
  * @property {number} height
  * @property {number} channels
+ * @property {number} count
  * @property {[number, number]} origin
  * @property {number} cell
  * @property {number} relief

@@ -2,6 +2,7 @@
 
 import { clamp, figure, make, pen, sharpen } from "./dom.js";
 import { fromMiddle, steer } from "./gestures.js";
+import { drawMarks } from "./marks.js";
 import { paint } from "./paint.js";
 
 /** @import { Picture } from "./api.js" */
@@ -17,6 +18,8 @@ export class FlatView {
   #image = make("canvas");
   /** @type {Picture | null} */
   #picture = null;
+  /** @type {Picture | null} Lines or points, drawn anew at each zoom so that they stay sharp. */
+  #marks = null;
   #painted = "";
   /** The point in the middle, as shares of the picture, so that it holds at any size. */
   #centre = [0.5, 0.5];
@@ -50,13 +53,16 @@ export class FlatView {
    * @param {Picture} picture
    * @param {Style} style
    * @param {boolean} stretch
+   * @param {Picture | null} marks
    */
-  show(picture, style, stretch) {
+  show(picture, style, stretch, marks) {
     const painted = `${style} ${stretch}`;
-    if (picture === this.#picture && painted === this.#painted) return;
+    const isPainted = picture === this.#picture && painted === this.#painted;
+    if (isPainted && marks === this.#marks) return;
+    this.#marks = marks;
     this.#picture = picture;
     this.#painted = painted;
-    paint(picture, style, stretch, this.#image);
+    if (!isPainted) paint(picture, style, stretch, this.#image);
     this.#draw();
   }
 
@@ -105,6 +111,15 @@ export class FlatView {
     context.imageSmoothingEnabled = this.#picture.draft || width < 4 * this.#image.width;
     context.imageSmoothingQuality = width * devicePixelRatio < this.#image.width ? "medium" : "low";
     context.drawImage(this.#image, -this.#centre[0] * width, -this.#centre[1] * height, width, height);
+    if (this.#marks) {
+      drawMarks(this.#marks, context, {
+        left: this.#canvas.width / 2 - this.#centre[0] * width * devicePixelRatio,
+        top: this.#canvas.height / 2 - this.#centre[1] * height * devicePixelRatio,
+        width: width * devicePixelRatio,
+        height: height * devicePixelRatio,
+        hairline: 1.5 * devicePixelRatio,
+      });
+    }
     if (this.#readsMiddle()) {
       context.strokeStyle = "#d9a95b";
       context.strokeRect(-4, -4, 8, 8);

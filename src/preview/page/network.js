@@ -1,8 +1,9 @@
 // The graph: a card for each node, with its thumbnail, time and outputs.
 
 import { fetchPicture, problemsOf } from "./api.js";
-import { figure, make } from "./dom.js";
+import { figure, make, pen } from "./dom.js";
 import { layOut } from "./layout.js";
+import { drawMarks } from "./marks.js";
 import { paint } from "./paint.js";
 
 /** @import { GraphNode, NodeReport, Outline, Output, Version } from "./api.js" */
@@ -154,6 +155,8 @@ export class Network {
         const output = { node: card.node.name, port: card.node.ports[0].name };
         await fetchPicture({ ...this.#version, ...output, draft: THUMBNAIL_SIDE }, signal).then((picture) => {
           paint(picture, "grey", true, card.thumbnail);
+          const placement = { left: 0, top: 0, width: picture.width, height: picture.height, hairline: 1.5 };
+          if (picture.channels === 0) drawMarks(picture, pen(card.thumbnail), placement);
           card.shown = { key: picture.key, exact: picture.exact };
         }, problemsOf);
       }

@@ -10,8 +10,6 @@ import { clamp, make, pen } from "./dom.js";
 const TINTS = [0x3c6b57, 0x5b8a58, 0x8da465, 0xc2ba7f, 0xbd9c6e, 0x9c7d66, 0xa89f99, 0xf5f5f2];
 const LEVELS = 1024;
 const BINS = 128;
-/** Lines have no pixels of their own, and are drawn on at least this many. */
-const LINES_SIDE = 1024;
 /** Towards the sun, which stands 40 degrees up in the north-west: east, south, up. */
 const SUN = [-0.542, -0.542, 0.643];
 
@@ -110,35 +108,17 @@ function paintColor({ values, width, height }, out) {
 }
 
 /**
- * @param {Picture} picture
- * @param {CanvasRenderingContext2D} context
- */
-function paintLines({ values, width, height }, context) {
-  context.scale(context.canvas.width / width, context.canvas.height / height);
-  context.fillStyle = "#191c1f";
-  context.fillRect(0, 0, width, height);
-  context.strokeStyle = "#dde1e5";
-  context.lineCap = "round";
-  for (let i = 0; i < values.length; i += 5) {
-    context.lineWidth = Math.max(values[i + 4], (1.5 * width) / context.canvas.width);
-    context.beginPath();
-    context.moveTo(values[i], values[i + 1]);
-    context.lineTo(values[i + 2], values[i + 3]);
-    context.stroke();
-  }
-}
-
-/**
+ * Lines and points get only their backdrop.
  * @param {Picture} picture
  * @param {Style} style For a field.
  * @param {boolean} stretch
  */
 export function paint(picture, style, stretch, canvas = make("canvas"), shaded = true) {
-  const finer = picture.channels === 0 ? Math.ceil(LINES_SIDE / Math.max(picture.width, picture.height)) : 1;
-  Object.assign(canvas, { width: picture.width * finer, height: picture.height * finer });
+  Object.assign(canvas, { width: picture.width, height: picture.height });
   const context = pen(canvas);
   if (picture.channels === 0) {
-    paintLines(picture, context);
+    context.fillStyle = "#191c1f";
+    context.fillRect(0, 0, picture.width, picture.height);
     return canvas;
   }
   const image = new ImageData(picture.width, picture.height);

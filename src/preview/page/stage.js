@@ -1,23 +1,42 @@
-// What is on view: the selected output in 2-D, or a ground and a texture in 3-D.
+// What is on view: the selected output in 2-D, or a ground and a texture in 3-D. Lines and points lie over a ground.
 
-import { figure, find, make } from "./dom.js";
+import { figure, find, make, pen } from "./dom.js";
 import { Feed } from "./feed.js";
 import { FlatView } from "./flat.js";
+import { drawMarks } from "./marks.js";
 import { histogram, paint, scale, spread } from "./paint.js";
 import { TerrainView } from "./terrain.js";
 
 /** @import { Outline, Output, Picture, Port, Version } from "./api.js" */
 /** @import { Style } from "./paint.js" */
-/** @typedef {Output & Port & {kind: string}} Offer An output that the graph has. */
+/** @typedef {Output & Port & {kind: string}} Offer An output, or the ground under one. */
 
 /** Colour that is lit already, or is not colour at all, makes a poor texture. */
 const UNFIT_TEXTURES = ["Hillshade", "NormalMap", "Channels"];
 /** Textures that come from the ground itself. No output can have these names. */
 const TINT = "(height tint)";
 const PLAIN = "(plain)";
+/** Pixels on the longer side of a texture that carries lines or points. */
+const MARKED_SIDE = 2048;
 
 /** @type {(output: Output) => string} */
 const nameOf = ({ node, port }) => `${node}.${port}`;
+/** @type {(output?: {shape: string} | null) => boolean} */
+const isMarks = (output) => output?.shape === "lines" || output?.shape === "points";
+
+/**
+ * A texture with lines or points draped on it.
+ * @param {HTMLCanvasElement} colors
+ * @param {Picture} marks
+ */
+function draped(colors, marks) {
+  const scale = MARKED_SIDE / Math.max(marks.width, marks.height);
+  const [width, height] = [marks.width, marks.height].map((pixels) => Math.ceil(pixels * scale));
+  const context = pen(make("canvas", { width, height }));
+  context.drawImage(colors, 0, 0, width, height);
+  drawMarks(marks, context, { left: 0, top: 0, width, height, hairline: 6 });
+  return context.canvas;
+}
 
 /**
  * What best shows a graph in this shape: what it writes to a file, or else its last node.
@@ -48,11 +67,11 @@ export class Stage {
   #stretch = find("stretch", HTMLInputElement);
   #textures = find("texture", HTMLSelectElement);
   #modes = [...find("modes").querySelectorAll("button")];
-  /** @type {{from: Picture, as: string, canvas: HTMLCanvasElement} | null} */
+  /** @type {{from: Picture, as: string, marks: Picture | null, canvas: HTMLCanvasElement} | null} */
   #colors = null;
   /** @type {{picture: Picture, stretch: boolean} | null} */
   #measured = null;
-  /** The selected output, and in 3-D whichever of the ground and the texture is not that. */
+  /** The selected output, and whichever of the ground and the texture is on view and is not that. */
   #feeds;
   #changed;
 
@@ -133,7 +152,13 @@ export class Stage {
     return this.#offers.find((offer) => nameOf(offer) === name && offer.shape === (shape ?? offer.shape));
   }
 
+  /** @returns {Offer | undefined} */
   #ground() {
+    const { selected } = this;
+    if (selected?.ground) return { ...selected, shape: "field", key: selected.ground, under: true };
+    // Lines that a node also draws itself, such as a tree's branches, are no part of a landscape.
+    const isDrawing = this.#offers.some((offer) => offer.node === selected?.node && offer.shape === "field");
+    if (isMarks(selected) && isDrawing) return undefined;
     return this.#offered(this.#chosen.ground, "field") ?? best(this.#offers, "field");
   }
 
@@ -143,9 +168,9 @@ export class Stage {
     return this.#offered(this.#chosen.texture, "color") ?? best(fit, "color");
   }
 
-  /** Lines and finished pictures are flat, whatever the mode. */
+  /** Finished pictures are flat, whatever the mode. */
   #isSolid() {
-    return this.#solid && this.#ground() !== undefined && ["field", "color"].includes(this.selected?.shape ?? "");
+    return this.#solid && this.#ground() !== undefined && this.selected?.shape !== "picture";
   }
 
   /** @param {string} mode */
@@ -172,10 +197,12 @@ export class Stage {
     this.#chosen.selected ||= this.selected ? nameOf(this.selected) : "";
     /** @type {(feed: Feed, offer: Offer | false | undefined) => void} */
     const want = (feed, offer) =>
-      offer ? feed.want({ ...this.#version, node: offer.node, port: offer.port }, offer.key) : feed.rest();
+      offer
+        ? feed.want({ ...this.#version, node: offer.node, port: offer.port, under: offer.under }, offer.key)
+        : feed.rest();
     const { selected, ground, texture } = this.#feeds;
     want(selected, this.selected);
-    want(ground, this.#isSolid() && this.#feed("ground") === ground && this.#ground());
+    want(ground, (this.#isSolid() || isMarks(this.selected)) && this.#feed("ground") === ground && this.#ground());
     want(texture, this.#isSolid() && this.#feed("texture") === texture && this.#texture());
     this.#draw();
     this.#changed();
@@ -183,7 +210,7 @@ export class Stage {
 
   #draw() {
     const solid = this.#isSolid();
-    const isField = this.selected?.shape === "field";
+    const isField = isMarks(this.selected) ? this.#ground() !== undefined : this.selected?.shape === "field";
     const mode = solid ? "solid" : isField ? this.#style : "color";
     for (const button of this.#modes) {
       button.ariaPressed = String(button.value === mode);
@@ -196,21 +223,25 @@ export class Stage {
     find("stretching").hidden = solid || !isField;
     const { picture } = this.#feeds.selected;
     if (!picture) return;
-    if (solid) this.#drawSolid();
-    else this.#flat.show(picture, this.#style, this.#stretch.checked);
+    const marks = isMarks(picture) ? picture : null;
+    const ground = marks && this.#feed("ground")?.picture;
+    if (solid) this.#drawSolid(marks);
+    else this.#flat.show(ground ?? picture, this.#style, this.#stretch.checked, marks);
     find("quality").textContent = `${picture.draft ? "draft · " : ""}${picture.width} × ${picture.height}`;
     this.#measure(picture);
   }
 
-  #drawSolid() {
+  /** @param {Picture | null} marks */
+  #drawSolid(marks) {
     const [offer, ground, texture] = [this.#texture(), this.#feed("ground")?.picture, this.#feed("texture")?.picture];
     const as = (this.#textures.value = offer ? nameOf(offer) : this.#chosen.texture === PLAIN ? PLAIN : TINT);
-    find("readout").textContent = `ground: ${this.#ground()?.node}`;
+    find("readout").textContent = `ground: ${this.#ground()?.under ? "under " : ""}${this.#ground()?.node}`;
     // Until a newly picked output arrives, its feed holds the one before.
     if (ground?.shape !== "field" || (texture && texture.shape !== "color")) return;
     const from = texture ?? ground;
-    if (this.#colors?.from !== from || this.#colors.as !== as) {
-      this.#colors = { from, as, canvas: paint(from, as === PLAIN ? "relief" : "color", true, make("canvas"), false) };
+    if (this.#colors?.from !== from || this.#colors.as !== as || this.#colors.marks !== marks) {
+      const colors = paint(from, as === PLAIN ? "relief" : "color", true, make("canvas"), false);
+      this.#colors = { from, as, marks, canvas: marks ? draped(colors, marks) : colors };
     }
     this.#terrain?.show(ground, this.#colors.canvas);
   }
@@ -225,7 +256,7 @@ export class Stage {
     histogram(picture, scale(picture, stretch), canvas);
     const { low, mean, high } = spread(picture);
     const figures = canvas.hidden
-      ? [`${picture.values.length / 5} strokes`]
+      ? [`${picture.count.toLocaleString("en")} ${picture.shape.slice(0, picture.count === 1 ? -1 : undefined)}`]
       : [`min ${figure(low, 3)}`, `mean ${figure(mean, 3)}`, `max ${figure(high, 3)}`];
     find("spread").replaceChildren(...figures.map((text) => make("span", {}, text)));
   }
