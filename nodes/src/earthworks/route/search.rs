@@ -120,7 +120,7 @@ impl<'a> LegSearch<'a> {
         let mut left = vec![0_u32; cells.rect.area() as usize];
         let whole = self.to_go.length(start.at);
         let band = (BAND * self.step).max(2.0 * whole / MOST_BANDS);
-        let mut quota = (EFFORT / SECTORS as f64 * band / whole).max(QUOTA[0]).min(QUOTA[1]) as u32;
+        let mut quota = (EFFORT / SECTORS as f64 * band / whole).clamp(QUOTA[0], QUOTA[1]) as u32;
         let mut used = vec![[0; SECTORS]; MOST_BANDS as usize];
         let mut trials = Vec::new();
         let mut waiting = BinaryHeap::new();
