@@ -148,7 +148,6 @@ impl ChannelBlock {
     fn blend(segments: &[&ChannelSegment], block: Rect) -> Self {
         let [mut reach, mut surface, mut full_depth, mut depth, mut levee, mut total] = [[0.0; PIXELS]; 6];
         let mut offset = [1.0; PIXELS];
-        let mut measures = Vec::with_capacity(segments.len());
         for segment in segments {
             let [alongs, distances, offsets] = segment.measure(block);
             let [from, to] = segment.sections;
@@ -157,11 +156,11 @@ impl ChannelBlock {
                 offset[pixel] = min(offset[pixel], offsets[pixel]);
                 depth[pixel] = max(depth[pixel], lerp(from.depth, to.depth, alongs[pixel]) * (1.0 - squared * squared));
             }
-            measures.push([alongs, offsets]);
         }
         // Summing differences keeps level water exactly level.
         let datum = segments[0].sections[0].surface;
-        for (segment, [alongs, offsets]) in segments.iter().zip(&measures) {
+        for segment in segments {
+            let [alongs, _, offsets] = segment.measure(block);
             let [from, to] = segment.sections;
             for pixel in 0..PIXELS {
                 let along = alongs[pixel];

@@ -1,6 +1,6 @@
 //! Bends, where a river has a flood plain to swing over.
 
-use super::course::{RiverCourse, RiverStation, blur, directions};
+use super::course::{CourseKind, RiverCourse, RiverStation, blur, directions};
 use super::ground::{DepthRule, RiverGround};
 use landloom_core::Result;
 use landloom_core::math::smoothstep;
@@ -8,8 +8,8 @@ use landloom_core::random::{hash, unit};
 use std::f64::consts::TAU;
 
 /// The length of a pair of bends along the valley, and their swing to each side, in widths of the river.
-const WAVELENGTH: f64 = 13.0;
-const SWING: f64 = 2.6;
+const WAVELENGTH: f64 = 12.0;
+const SWING: f64 = 3.0;
 /// The spacing of stations while they are moved, in widths.
 const STEP: f64 = 0.5;
 
@@ -33,15 +33,19 @@ pub(super) fn wind(
     let mut rooms: Vec<[f64; 2]> = (0..axis.len()).map(|index| [0, 1].map(|side| least(index, side))).collect();
     blur(&mut rooms, 30);
 
+    // Small streams wind in longer bends for their width.
+    let stretch = if course.kind == CourseKind::Given { 0.0 } else { 0.8 };
+    let mut waves = 0.0;
     let mut phase = TAU * unit(seed);
     for (index, (station, [left, right])) in course.stations.iter_mut().zip(rooms).enumerate() {
-        let waves = index as f64 * STEP / WAVELENGTH;
-        phase += TAU * STEP / WAVELENGTH * (1.0 + 0.6 * wander(hash(seed, 1), 1.3 * waves));
+        let step = STEP / (WAVELENGTH * (1.0 + stretch * (depths.width / station.drawn_width()).min(1.0)));
+        waves += step;
+        phase += TAU * step * (1.0 + 0.7 * wander(hash(seed, 1), 1.7 * waves));
         let from_end = index.min(axis.len() - 1 - index) as f64 * STEP / WAVELENGTH;
         let freedom = f64::from(smoothstep(0.0, 0.5, from_end as f32));
         let swing = 0.5 * (left + right) * freedom;
-        let size = swing * (0.7 + 0.4 * wander(hash(seed, 2), 0.9 * waves));
-        let drift = 0.5 * (right - left) * freedom + 0.5 * swing * wander(hash(seed, 3), 0.45 * waves);
+        let size = swing * (0.72 + 0.45 * wander(hash(seed, 2), 1.1 * waves));
+        let drift = 0.5 * (right - left) * freedom + 0.7 * swing * wander(hash(seed, 3), 0.6 * waves);
         // Hurrying through the tip of each bend and lagging between them makes loops of sine waves.
         let lead = -0.3 * size.min(SWING * station.drawn_width()) * libm::sin(2.0 * phase + 0.5);
         let [along, across] = directions(&axis, index);

@@ -29,7 +29,7 @@ pub(super) struct RiverNetwork {
     /// Each course in turn, from its source.
     pub stations: Vec<RiverStation>,
     pub courses: Vec<LaidCourse>,
-    /// Pairs of stations that share their water, and so its level.
+    /// Pairs of stations that share their water, and so its level. In order of the first, which was laid later.
     pub ties: Vec<[StationId; 2]>,
     /// The stations whose middles lie in each square.
     squares: HashMap<[i32; 2], Vec<StationId>>,
@@ -99,7 +99,7 @@ impl RiverNetwork {
         stations.extend((1..steps).map(|step| last.towards(&mouth, step as f64 / steps as f64)));
         stations.extend((steps > 0).then_some(mouth));
         if river.kind == CourseKind::Given {
-            // A stream's width already counts all that drains to it.
+            // Unlike a stream, a given line does not yet count the water that joins it.
             for (passed, station) in self.stations[touched.index()..river.stations.end].iter_mut().enumerate() {
                 let added = last.width * (passed as f64 / 12.0).min(1.0);
                 station.width = libm::hypot(station.width, added).min(4.0 * self.widest);

@@ -6,6 +6,9 @@ use super::ground::{DepthRule, FREEBOARD, RiverGround};
 use super::lakes::{LakeId, RiverHollows};
 use super::network::{RiverNetwork, StationId};
 
+/// How much steeper than its valley a river may run, to reach water that lies lower.
+const STEEPENING: f64 = 0.1;
+
 pub(super) struct RiverProfile<'a> {
     pub ground: &'a RiverGround<'a>,
     pub hollows: &'a RiverHollows<'a>,
@@ -36,10 +39,27 @@ impl RiverProfile<'_> {
             floors.extend(pools.iter().map(|pool| pool.unwrap_or(self.ground.sea)));
         }
         spread(network, &mut floors, Spread::Up);
-        let mut surfaces: Vec<f32> = ceilings.iter().zip(floors).map(|(ceiling, floor)| ceiling.max(floor)).collect();
+        let mut surfaces: Vec<f32> = ceilings.iter().zip(&floors).map(|(ceiling, &floor)| ceiling.max(floor)).collect();
+        spread(network, &mut surfaces, Spread::Down);
+        self.cut_down(network, &ceilings, &floors, &mut surfaces);
         spread(network, &mut surfaces, Spread::Down);
         let ranges = network.courses.iter().map(|course| course.stations.clone());
         ranges.flat_map(|range| self.banks(&network.stations[range.clone()], &surfaces[range])).collect()
+    }
+
+    /// Lowers each tributary towards the river that it joins, so that it does not drop into it.
+    fn cut_down(&self, network: &RiverNetwork, ceilings: &[f32], floors: &[f32], surfaces: &mut [f32]) {
+        let mut ties = network.ties.iter().peekable();
+        for course in &network.courses {
+            while let Some([own, other]) = ties.next_if(|[own, _]| own.index() < course.stations.end) {
+                surfaces[own.index()] = surfaces[own.index()].min(surfaces[other.index()]);
+            }
+            for index in (course.stations.start + 1..course.stations.end).rev() {
+                let length = network.stations[index].distance(&network.stations[index - 1]);
+                let fall = ceilings[index - 1] - ceilings[index] + (STEEPENING * self.ground.rise * length) as f32;
+                surfaces[index - 1] = surfaces[index - 1].min(surfaces[index] + fall.max(0.0)).max(floors[index - 1]);
+            }
+        }
     }
 
     /// The level of the lake that each station is in, or on the rim of.
@@ -68,7 +88,33 @@ impl RiverProfile<'_> {
         // Water wears the lip off every step.
         let mut eased: Vec<[f64; 1]> = ceilings.iter().map(|&ceiling| [ceiling.into()]).collect();
         blur(&mut eased, 24);
-        ceilings.iter().zip(eased).map(|(ceiling, [eased])| ceiling.min(eased as f32)).collect()
+        ceilings.iter_mut().zip(eased).for_each(|(ceiling, [eased])| *ceiling = ceiling.min(eased as f32));
+        self.ease_shores(stations, pools, &mut ceilings);
+        ceilings
+    }
+
+    /// A river cuts down to a lake as it comes, and leaves it over a rounded sill.
+    fn ease_shores(&self, stations: &[RiverStation], pools: &[Option<f32>], ceilings: &mut [f32]) {
+        let mut inlet = f32::INFINITY;
+        for (index, pair) in stations.windows(2).enumerate().rev() {
+            let fall = (self.ground.level(pair[0].at) - self.ground.level(pair[1].at)).max(0.0);
+            let steepening = (STEEPENING * self.ground.rise * pair[0].distance(&pair[1])) as f32;
+            inlet = pools[index + 1].unwrap_or(inlet) + fall + steepening;
+            ceilings[index] = ceilings[index].min(inlet);
+        }
+        let mut sill = f32::NEG_INFINITY;
+        let mut passed = 0.0;
+        for (index, station) in stations.iter().enumerate() {
+            passed += station.distance(&stations[index.saturating_sub(1)]);
+            if let Some(level) = pools[index] {
+                sill = level;
+                passed = 0.0;
+            } else if self.ground.level(station.at) <= self.ground.sea {
+                sill = f32::NEG_INFINITY;
+            }
+            let fall = self.ground.rise * passed * passed / (6.0 * station.drawn_width());
+            ceilings[index] = ceilings[index].max(sill - fall as f32);
+        }
     }
 
     /// The ground at a river's left edge, middle and right edge.
