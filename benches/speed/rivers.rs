@@ -16,7 +16,7 @@ pub fn rows(table: &mut Table, _peers: bool) {
     };
     table
         .row("Rivers, 8192², 4 m wide", "64 m wide, with a 16th of the segments", 1.0, || Ok([river(4)?, river(64)?]));
-    table.row("Rivers, 8192², from drainage", "FillLakes", 0.3, || {
+    table.row("Rivers, 8192², from drainage", "FillLakes", 0.25, || {
         let job = |kind: &str| {
             Map::of(8192, &format!(r#"{kind}(input: "ground")"#))
                 .with("ground", "PerlinNd(period: 2048, octaves: 8)")

@@ -274,8 +274,8 @@ impl Shader {
             light = met.mix(sky, self.through_air(self.land(simd, slice, shore), direction, length, shore.height));
         }
         if !slice.objects.is_empty() {
-            for lane in 0..Lanes::<S>::LEN {
-                let end = if met.0[lane] > 0.0 { distance[lane] } else { f32::INFINITY };
+            for (lane, &shore) in distance[..Lanes::<S>::LEN].iter().enumerate() {
+                let end = if met.0[lane] > 0.0 { shore } else { f32::INFINITY };
                 let mut ray = SliceRay { start: start.0[lane], climb: climb.0[lane], end, cover: ObjectCover::NONE };
                 slice.objects.cover_reflected(from.distance.0[lane], &mut ray);
                 light.lay_over(lane, ray.cover.light, ray.cover.clear);
