@@ -152,6 +152,13 @@ pub fn read(
         lines[place].1.push(vertex);
         Ok(true)
     })?;
+    // Such as a row of totals, or a slip in a line's name.
+    if let Some((key, _)) =
+        line_places.iter().filter(|(_, place)| lines[**place].1.len() == 1).min_by_key(|(_, place)| **place)
+    {
+        let message = format!("the line `{}` has only one row", excerpt(key.trim()));
+        cx.warn(Error::new(message).hint("delete the row, or check the spelling of its `line`").field("path"));
+    }
     lines.into_iter().for_each(|(name, vertices)| shapes.add_line(vertices, false, &name));
     filter.finish()
 }

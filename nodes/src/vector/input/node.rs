@@ -1,5 +1,5 @@
 use super::csv_numbers::DecimalMark;
-use super::shapes::Shapes;
+use super::shapes::{Shapes, excerpt};
 use super::{csv_reader, geojson_reader, svg_markup, svg_reader};
 use crate::vector::limits::{MOST_FILE_BYTES, MOST_VERTICES};
 use landloom_core::kernel::Memory;
@@ -79,6 +79,12 @@ impl VectorIn {
             DrawingFormat::Svg => svg_reader::read(&text, layer, &mut shapes, cx)?,
             DrawingFormat::GeoJson => geojson_reader::read(&text, layer, &mut shapes, cx)?,
             DrawingFormat::Csv => csv_reader::read(&text, layer, self.decimal, &mut shapes, cx)?,
+        }
+        let is_unicode = bytes.contains(&0) || str::from_utf8(&bytes).is_ok();
+        if let Some(line) = shapes.lines.iter().find(|line| !is_unicode && !line.name.is_ascii()) {
+            let message =
+                format!("it is not UTF-8, so names such as `{}` were read as Windows-1252", excerpt(&line.name));
+            cx.warn(Error::new(message).hint("save it as UTF-8").field("path"));
         }
         Ok(shapes)
     }
