@@ -4,14 +4,14 @@ use crate::folder::{Folder, MAP, area, assert_near, assert_refused, length, line
 fn a_cone_has_clockwise_circles_and_a_pit_anticlockwise_ones() {
     for sign in [1.0, -1.0] {
         let node = format!(
-            r#"Contours(input: "{sign} * (1 - min(hypot(x - 500, y - 300), 280) / 100)", interval: 50, base: 25)"#
+            r#"Contours(input: "{sign} * (1 - min(hypot(x - 500, y - 300), 295) / 100)", interval: 50, base: 25)"#
         );
         let lines = lines_of(MAP, &node).unwrap();
         assert_eq!(lines.len(), 6);
         for (_, ring) in lines {
             let radius = 100.0 - sign * ring[0][2];
             assert_eq!(ring.first(), ring.last());
-            assert!(ring.iter().all(|at| ((at[0] - 500.0).hypot(at[1] - 300.0) - radius).abs() < 1.0));
+            assert!(ring.iter().all(|at| ((at[0] - 500.0).hypot(at[1] - 300.0) - radius).abs() < 0.3));
             assert_near(&[area(&ring) / (radius * radius)], &[sign * std::f64::consts::PI], 0.15);
         }
     }
