@@ -44,9 +44,9 @@ fn a_plane_measures_the_same_up_to_the_border_after_a_whole_map_node() {
 }
 
 #[test]
-fn an_enlarged_result_keeps_its_slope_in_the_last_cell() {
+fn reshaped_ground_keeps_its_slope_up_to_the_border() {
     let halved = r#""ground": BucketFill(input: "(x + 2.1 * y) / 32", at: [(16, 12)], tolerance: 9, keep: 0.5)"#;
-    assert_measures_like(halved, "(x + 2.1 * y) / 64", &[32, 48, 128]);
+    assert_measures_like(halved, "(x + 2.1 * y) / 64", &[32, 16]);
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! Whole-map results, and the rules for seeing them on other grids.
 
-use crate::border;
 use crate::raster::Resampler;
-use crate::{Context, Field, Grid, Rect, View, ViewMut, mask, math};
+use crate::{Context, Field, Grid, View, ViewMut, mask, math};
 use serde::{Deserialize, Serialize};
 
 /// A field over the whole map, on a whole-map node's own grid.
@@ -30,23 +29,6 @@ impl Plane {
     pub fn sample(&self, cx: &Context, out: &mut ViewMut) {
         Resampler::between(&self.grid, cx.grid()).fill(&self.view(), out);
     }
-
-    /// As [`sample`](Self::sample), for ground: enlarged, it keeps its slope over the outer half of the last cell.
-    #[doc(hidden)]
-    pub fn sample_ground(&self, cx: &Context, out: &mut ViewMut) {
-        let Rect { width, height, .. } = self.grid.rect;
-        let scale = cx.grid().cell / self.grid.cell;
-        if scale >= 1.0 {
-            return self.sample(cx, out);
-        }
-        let resampler = Resampler::enlarging_with_margin(cx.grid().rect, [scale; 2], [width, height]);
-        let needed = resampler.source_rect();
-        if self.grid.rect.contains(needed) {
-            resampler.fill(&self.view(), out);
-        } else {
-            resampler.fill(&View::new(needed, 1, &border::continued(&self.view(), needed, self.grid.rect)), out);
-        }
-    }
 }
 
 /// Ground before and after a whole-map node reshaped it.
@@ -67,11 +49,10 @@ impl Reshaped {
     ///
     /// Exact on the node's own grid. On any other, ground that it left alone keeps all its detail.
     pub fn sample(&self, cx: &Context, input: Field, mask: Field, out: &mut ViewMut) {
-        self.after.sample_ground(cx, out);
+        self.after.sample(cx, out);
         if !self.is_on_own_grid(cx) {
             let input = cx.view(input);
-            let mut before = vec![0.0; out.rect().width * out.rect().height];
-            self.before.sample_ground(cx, &mut ViewMut::new(out.rect(), &mut before));
+            let before = Resampler::between(&self.before.grid, cx.grid()).to_vec(&self.before.view());
             let change = self.resampled_change(cx, f32::abs);
             let width = out.rect().width;
             for (row, (before, change)) in before.chunks_exact(width).zip(change.chunks_exact(width)).enumerate() {

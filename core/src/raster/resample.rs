@@ -8,7 +8,7 @@ use std::ops::Range;
 struct AxisWeights {
     /// Where each output pixel's taps start in `sources` and `weights`, and where the last one's end.
     starts: Vec<usize>,
-    sources: Vec<i64>,
+    sources: Vec<usize>,
     weights: Vec<f32>,
     /// Whether each pixel has four cubic taps, whose result is held between the middle two.
     cubic: bool,
@@ -16,26 +16,17 @@ struct AxisWeights {
 
 impl AxisWeights {
     /// `scale` is source pixels per output pixel. Past the source's ends its edge repeats.
-    ///
-    /// With `has_margin`, cubic taps near the ends read up to two pixels beyond them instead.
-    fn new(pixels: Range<i64>, scale: f64, length: usize, has_margin: bool) -> Self {
+    fn new(pixels: Range<i64>, scale: f64, length: usize) -> Self {
         let mut axis = Self { starts: vec![0], sources: Vec::new(), weights: Vec::new(), cubic: scale < 1.0 };
         let end = length as f64;
-        let margin = if has_margin && axis.cubic { 2.0 } else { 0.0 };
         for pixel in pixels.map(|pixel| pixel as f64) {
             let mut tap = |source: f64, weight: f64| {
-                axis.sources.push(source.clamp(-margin, end - 1.0 + margin) as i64);
+                axis.sources.push(source.clamp(0.0, end - 1.0) as usize);
                 axis.weights.push(weight as f32);
             };
             let (low, high) = ((pixel * scale).clamp(0.0, end), ((pixel + 1.0) * scale).clamp(0.0, end));
             if scale < 1.0 {
                 let centre = (pixel + 0.5) * scale - 0.5;
-                // Past the ends, values return to the edge's within half a source pixel, and so without a step.
-                let centre = match centre {
-                    ..-0.5 if has_margin => (-1.0 - centre).min(0.0),
-                    _ if has_margin && centre > end - 0.5 => (2.0 * end - 1.0 - centre).max(end - 1.0),
-                    _ => centre,
-                };
                 let (left, t) = (centre.floor(), centre - centre.floor());
                 tap(left - 1.0, ((2.0 - t) * t - 1.0) * t / 2.0);
                 tap(left, ((3.0 * t - 5.0) * t * t + 2.0) / 2.0);
@@ -53,29 +44,28 @@ impl AxisWeights {
         axis
     }
 
-    fn taps(&self, pixel: usize) -> (&[i64], &[f32]) {
+    fn taps(&self, pixel: usize) -> (&[usize], &[f32]) {
         let taps = self.starts[pixel]..self.starts[pixel + 1];
         (&self.sources[taps.clone()], &self.weights[taps])
     }
 
     fn span(&self) -> Range<i64> {
-        let (first, last) = self.sources.iter().fold((i64::MAX, i64::MIN), |(low, high), &s| (low.min(s), high.max(s)));
-        first..last + 1
+        let (first, last) = self.sources.iter().fold((usize::MAX, 0), |(low, high), &s| (low.min(s), high.max(s)));
+        first as i64..last as i64 + 1
     }
 
     /// Resamples a row whose first value is source pixel `first`.
-    fn along(&self, row: &[f32], first: i64, out: &mut [f32]) {
-        let at = |source: i64| row[(source - first) as usize];
+    fn along(&self, row: &[f32], first: usize, out: &mut [f32]) {
         if self.cubic {
             let taps = self.sources.as_chunks().0.iter().zip(self.weights.as_chunks::<4>().0);
             for (out, (&[a, b, c, d], weights)) in out.iter_mut().zip(taps) {
-                *out = cubic([at(a), at(b), at(c), at(d)], weights);
+                *out = cubic([row[a - first], row[b - first], row[c - first], row[d - first]], weights);
             }
             return;
         }
         for (pixel, out) in out.iter_mut().enumerate() {
             let (sources, weights) = self.taps(pixel);
-            let value = |tap: usize| at(sources[tap]);
+            let value = |tap: usize| row[sources[tap] - first];
             *out = (1..sources.len()).fold(value(0), |sum, tap| sum + (value(tap) - value(0)) * weights[tap]);
         }
     }
@@ -101,17 +91,8 @@ impl Resampler {
     /// `scale` is source pixels per output pixel, and `source` the whole source's size, each as (x, y).
     pub fn new(window: Rect, scale: [f64; 2], source: [usize; 2]) -> Self {
         Self {
-            columns: AxisWeights::new(window.columns(), scale[0], source[0], false),
-            rows: AxisWeights::new(window.rows(), scale[1], source[1], false),
-        }
-    }
-
-    /// As [`new`](Self::new), but along an enlarged axis [`source_rect`](Self::source_rect) may reach two pixels
-    /// past the source. The caller fills those, as with [`continued`](crate::border::continued).
-    pub fn enlarging_with_margin(window: Rect, scale: [f64; 2], source: [usize; 2]) -> Self {
-        Self {
-            columns: AxisWeights::new(window.columns(), scale[0], source[0], true),
-            rows: AxisWeights::new(window.rows(), scale[1], source[1], true),
+            columns: AxisWeights::new(window.columns(), scale[0], source[0]),
+            rows: AxisWeights::new(window.rows(), scale[1], source[1]),
         }
     }
 
@@ -133,11 +114,11 @@ impl Resampler {
         let mut narrowed = vec![0.0; if copied { 0 } else { needed.height * width }];
         for channel in 0..out.channels() {
             for (row, line) in narrowed.chunks_exact_mut(width).enumerate() {
-                self.columns.along(source.channel_row(channel, row), needed.x, line);
+                self.columns.along(source.channel_row(channel, row), needed.x as usize, line);
             }
             for row in 0..out.rect().height {
                 let (sources, weights) = self.rows.taps(row);
-                let line = |tap: usize| match (sources[tap] - needed.y) as usize {
+                let line = |tap: usize| match sources[tap] - needed.y as usize {
                     row if copied => source.channel_row(channel, row),
                     row => &narrowed[row * width..][..width],
                 };

@@ -1,6 +1,6 @@
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
-use landloom_core::{Context, Field, Plane, Resolution, Result, View, ViewMut, WholeMap, math, node};
+use landloom_core::{Context, Field, Plane, Resolution, Result, View, ViewMut, WholeMap, node};
 
 /// Stands for no marked cell in a column: farther than any map is long.
 const NOWHERE: u32 = 1 << 20;
@@ -61,10 +61,7 @@ impl WholeMap for Distance {
     }
 
     fn sample(&self, plane: &Plane, cx: &Context, out: &mut ViewMut) -> Result {
-        plane.sample_ground(cx, out);
-        if !self.signed && cx.grid().cell < plane.grid.cell {
-            out.rows().flatten().for_each(|metres| *metres = math::max(*metres, 0.0));
-        }
+        plane.sample(cx, out);
         Ok(())
     }
 }
