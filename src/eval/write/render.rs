@@ -94,7 +94,7 @@ fn coarse_grids(scene: &Scene) -> Option<String> {
     };
     let coarse: Vec<_> = used
         .filter(|(_, solve)| solve.gridded && solve.grid.cell > scene.map.grid().cell * 1.001)
-        .filter(|(step, solve)| keeps_grid(step, solve.grid))
+        .filter(|(step, solve)| solve.grid.rect.area() > 1 && keeps_grid(step, solve.grid))
         .collect();
     let cells = coarse.iter().map(|(_, solve)| solve.grid.rect.width.max(solve.grid.rect.height)).min()?;
     let names: Vec<_> =

@@ -107,6 +107,8 @@ impl TerrainTextures {
             None => (WaterLevel::Level(DRY), lowest),
             Some((_, [low, high])) if low == high => (WaterLevel::Level(level(high)), high),
             Some((water, [_, high])) => {
+                let standing = planes.river.as_ref().map(|mask| rivers_and_level_water(&planes.ground, water, mask));
+                let water = standing.as_ref().map_or(*water, |values| View::new(rect, 1, values));
                 let (ground, water): (Vec<_>, Vec<_>) = planes.ground.rows().zip(water.rows()).unzip();
                 (WaterLevel::Varying(Texture::new(cx, size, |x, y| [level(water_level(&ground, &water, x, y))])?), high)
             }
@@ -166,6 +168,24 @@ impl TerrainTextures {
         let up = (1.0 - east * east - south * south).at_least(1e-4).sqrt();
         Material { albedo: root * root, normal: vector(east, south, up), open: (open + 1.0) * 0.5 }
     }
+}
+
+/// `water` on the rivers and wherever it is level, as seas and lakes are, and elsewhere the ground.
+///
+/// Off its rivers, Rivers gives the ground that it left as `water`, which would flood whatever is cut later.
+fn rivers_and_level_water(ground: &View, water: &View, mask: &View) -> Vec<f32> {
+    let Rect { width, height, .. } = ground.rect();
+    let mut kept = Vec::with_capacity(width * height);
+    for y in 0..height {
+        let (row, other_row) = (water.row(y), water.row(if y + 1 < height { y + 1 } else { y.saturating_sub(1) }));
+        let row_before = water.row(y.checked_sub(1).unwrap_or(1.min(height - 1)));
+        kept.extend((0..width).map(|x| {
+            let beside = [x.wrapping_sub(1), x + 1].into_iter().filter_map(|x| row.get(x).copied());
+            let level = beside.chain([other_row[x], row_before[x]]).filter(|&other| other == row[x]).count() >= 2;
+            if level || mask.row(y)[x] > 0.0 { row[x] } else { row[x].min(ground.row(y)[x]) }
+        }));
+    }
+    kept
 }
 
 /// The water's value at a cell, carried level one cell into the bank.

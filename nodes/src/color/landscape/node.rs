@@ -30,7 +30,7 @@ node! {
         /// the output of FillLakes or the `.water` of Rivers. There is water wherever it is above the ground.
         water: Option<Field> = None;
         /// Which of the `water` is rivers: the `.river` of Rivers. They are drawn unbroken however narrow, with no
-        /// surf, and white where they are steep.
+        /// surf, and white where they are steep. Any other `water` must then be level, so later cuts stay dry.
         river: Option<Field> = None;
         /// A tree stands on each of these points. There may be 2,000,000 trees and rocks together, all on the map itself.
         trees: Option<PointsInput> = None;
@@ -220,11 +220,8 @@ impl WholeMap for Landscape {
         const TILES: u64 = 4 << 20;
         let [width, height] = self.pixels().map(|side| side as u64);
         let rect = cx.grid().rect;
-        let map = rect.grown(TerrainTextures::sky_radius(rect)).area().saturating_mul(if self.river.is_some() {
-            36
-        } else {
-            32
-        });
+        let cell_bytes = if self.river.is_some() { 40 } else { 32 };
+        let map = rect.grown(TerrainTextures::sky_radius(rect)).area().saturating_mul(cell_bytes);
         let slices = Renderer::scratch(self.size.1.into(), self.samples.into());
         let shadows = 4 * (self.shadow_side() as u64 + 17).pow(2);
         let picture = 28 * width * height;
