@@ -16,6 +16,7 @@ pub fn prepare(site: &BlockSite, parent: &GroundArrays<PARENT_SIDE>) -> WorkArra
     let smoothness = parent.broad_layer(GroundLayer::Smoothness).stencil();
     let [sharpen, subdue, restraint] =
         [[0.22, 0.9, 1.0], [0.5, 0.0, 1.0], [0.2, 0.0, 0.0]][site.level.min(3) as usize - 1];
+    let corner_damping = if site.level > 1 { 0.09 } else { 0.0 };
     let sharpen = sharpen * ramp(0.5, 2.0, cell_size);
     WorkArray::from_fn(
         site.simd,
@@ -24,9 +25,20 @@ pub fn prepare(site: &BlockSite, parent: &GroundArrays<PARENT_SIDE>) -> WorkArra
             let sharper = sharpen * (1.0 - 0.7 * debris.at(cell)) * sharpening(ground, cell, 2.0 * cell_size);
             let change =
                 math::lerp(sharper, subdue * ground.excess_around(cell), restraint * (1.0 - smoothness.at(cell)));
-            ground.at(cell) + softly_within(change, 0.2 * cell_size)
+            ground.at(cell) + softly_within(change - corner_damping * diagonal_ripple(ground, cell), 0.2 * cell_size)
         },
     )
+}
+
+/// What varies along both axes at once. A grid holds finer waves along its diagonals than along its axes, and they
+/// would give the detail a diagonal grain.
+#[inline(always)]
+fn diagonal_ripple(ground: Stencil<PARENT_SIDE>, cell: usize) -> f32 {
+    let bend = inlined(
+        #[inline(always)]
+        |y: isize| (ground.near(cell, 1, y) - ground.near(cell, 0, y)) + (ground.near(cell, -1, y) - ground.near(cell, 0, y)),
+    );
+    bend(1) + bend(-1) - 2.0 * bend(0)
 }
 
 /// The second derivatives: along x, along y, and mixed.

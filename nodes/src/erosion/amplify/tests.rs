@@ -163,7 +163,8 @@ fn a_stream_runs_unbroken_in_a_bed_below_its_banks() {
             beds.push(ground[middle]);
         }
         let step = (20.0 / pixel) as usize;
-        assert!(beds.iter().zip(&beds[step..]).all(|(upper, lower)| lower < &(upper + 0.3)), "the bed climbs");
+        let climb = beds.iter().zip(&beds[step..]).map(|(upper, lower)| lower - upper).fold(f32::MIN, f32::max);
+        assert!(climb < 0.3, "the bed climbs {climb} m on pixels of {pixel} m");
     }
 }
 
