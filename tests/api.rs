@@ -154,7 +154,7 @@ fn _further_kinds(cx: &Context, needs: &mut Needs, job: &kernel::FileJob, plane:
         writer.write(cx)?;
         writer.finish(cx)
     }
-    fn _blocks(blocks: kernel::Blocks<u8>) -> (u32, Grid, Option<(Rect, &u8)>, usize) {
+    fn _blocks(blocks: kernel::Blocks<'_, u8>) -> (u32, Grid, Option<(Rect, &u8)>, usize) {
         (blocks.level(), blocks.grid(), blocks.touching(Rect::default()).next(), kernel::BLOCK)
     }
     let _: (kernel::Result, kernel::Result) = (cx.progress(0.5), cx.for_each(0..2, |_| {}));

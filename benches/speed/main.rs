@@ -15,9 +15,11 @@
 mod amplify;
 mod ours;
 mod peers;
+mod placement;
 mod plain;
 mod process;
 mod race;
+mod roads;
 
 use ours::Map;
 use race::{Job, Result, Table};
@@ -35,6 +37,8 @@ fn main() -> Result<()> {
     engine(&mut table);
     scaling(&mut table);
     amplify::rows(&mut table, peers);
+    placement::rows(&mut table, peers);
+    roads::rows(&mut table, peers);
     table.finish()
 }
 

@@ -108,7 +108,8 @@ impl TerrainTextures {
             Some((_, [low, high])) if low == high => (WaterLevel::Level(level(high)), high),
             Some((water, [_, high])) => {
                 let standing = planes.river.as_ref().map(|mask| rivers_and_level_water(&planes.ground, water, mask));
-                let water = standing.as_ref().map_or(*water, |values| View::new(rect, 1, values));
+                let standing = standing.as_ref().map(|values| View::new(rect, 1, values));
+                let water = standing.as_ref().unwrap_or(water);
                 let (ground, water): (Vec<_>, Vec<_>) = planes.ground.rows().zip(water.rows()).unzip();
                 (WaterLevel::Varying(Texture::new(cx, size, |x, y| [level(water_level(&ground, &water, x, y))])?), high)
             }

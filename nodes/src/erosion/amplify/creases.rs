@@ -36,7 +36,9 @@ pub fn prepare(site: &BlockSite, parent: &GroundArrays<PARENT_SIDE>) -> WorkArra
 fn diagonal_ripple(ground: Stencil<PARENT_SIDE>, cell: usize) -> f32 {
     let bend = inlined(
         #[inline(always)]
-        |y: isize| (ground.near(cell, 1, y) - ground.near(cell, 0, y)) + (ground.near(cell, -1, y) - ground.near(cell, 0, y)),
+        |y: isize| {
+            (ground.near(cell, 1, y) - ground.near(cell, 0, y)) + (ground.near(cell, -1, y) - ground.near(cell, 0, y))
+        },
     );
     bend(1) + bend(-1) - 2.0 * bend(0)
 }

@@ -34,6 +34,7 @@ pub fn slow_noise(site: &BlockSite, pattern: PatternSeed, period: f64) -> FineAr
     let first = HALO - corner[1].rem_euclid(STEP as i64) as usize;
     let mut noise = FineArray::unset();
     dispatch!(simd, _ => {
+        #[expect(clippy::redundant_locals, reason = "a local copy stays in registers")]
         let lattice = lattice;
         let mut above = [0.0; SIDE];
         for row in (first..HALO + BLOCK + STEP).step_by(STEP) {

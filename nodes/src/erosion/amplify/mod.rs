@@ -4,6 +4,8 @@
 //! channels, `enlarge` and `creases` double the ground, `carve` cuts the channels, `relief` adds the
 //! rest and `means` holds it to the input. `sample` carries the last level to the output's pixels.
 
+#![expect(clippy::needless_range_loop, reason = "counted loops over fixed arrays are the ones that vectorise")]
+
 mod base;
 mod block;
 mod carve;
