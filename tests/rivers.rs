@@ -298,6 +298,19 @@ fn a_narrow_sloping_river_shows_in_every_row_of_a_picture() {
 }
 
 #[test]
+fn a_cut_made_after_the_rivers_stays_dry_and_a_sea_stays_wet() {
+    let nodes = r#"
+        "land": "0.2 * (1 - v) + 0.03 * u", "path": Path(points: [(-20, 0), (10, 1024)], width: 1),
+        "rivers": Rivers(input: "land", along: "path"), "cut": "rivers - 0.05 * (hypot(x - 512, y - 512) < 60)""#;
+    let wet = |water: &str| {
+        let view = r#"input: "cut", river: "rivers.river", target: (512, 512), heading: 0, pitch: 70, distance: 300"#;
+        picture(nodes, &format!("{view}, water: {water:?}")).iter().filter(|[red, green, _]| *green > 0.3 * red).count()
+    };
+    assert_eq!(wet("rivers.water"), 0);
+    assert!(wet("max(rivers.water, 0.3)") > 10_000);
+}
+
+#[test]
 fn a_tree_or_a_rock_stands_on_its_point_and_casts_a_shadow_away_from_the_sun() {
     let nodes = r#""spot": Path(points: [(512, 512), (5000, 5000)])"#;
     let view = "input: 0, heading: 0, pitch: 30, distance: 120, target: (512, 512), altitude: 30";

@@ -19,6 +19,7 @@ mod placement;
 mod plain;
 mod process;
 mod race;
+mod rivers;
 mod roads;
 
 use ours::Map;
@@ -39,6 +40,7 @@ fn main() -> Result<()> {
     amplify::rows(&mut table, peers);
     placement::rows(&mut table, peers);
     roads::rows(&mut table, peers);
+    rivers::rows(&mut table, peers);
     table.finish()
 }
 

@@ -2,7 +2,7 @@
 
 use super::id::{InclusionId, LabelId, Link, StepId};
 use super::scene::{Scene, Step};
-use super::value_range::{self, Quantity, ValueRange};
+use super::value_range::{self, LikelyRange, Quantity};
 use index_vec::IndexVec;
 use landloom_core::Error as CoreError;
 use landloom_core::declare::Data;
@@ -19,13 +19,13 @@ const LEAST_SHIFT: f64 = 10.0;
 /// A number that is far from the values that it is compared with.
 struct StrayLevel {
     number: f64,
-    values: ValueRange,
+    values: LikelyRange,
     /// The node's field that holds it, unless it is in a formula.
     field: Option<&'static str>,
 }
 
 pub fn lint(scene: &Scene) -> Vec<(LabelId, CoreError)> {
-    let mut ranges: IndexVec<StepId, Vec<Option<ValueRange>>> = IndexVec::with_capacity(scene.steps.len());
+    let mut ranges: IndexVec<StepId, Vec<Option<LikelyRange>>> = IndexVec::with_capacity(scene.steps.len());
     let mut warnings = Vec::new();
     let mut places = HashSet::new();
     for step in &scene.steps {
@@ -49,16 +49,20 @@ pub fn lint(scene: &Scene) -> Vec<(LabelId, CoreError)> {
 }
 
 /// The range of a formula's value. Its first stray level goes to `stray`.
-fn of_program(program: &Program, inputs: &[Option<ValueRange>], stray: &mut Option<StrayLevel>) -> Option<ValueRange> {
+fn of_program(
+    program: &Program,
+    inputs: &[Option<LikelyRange>],
+    stray: &mut Option<StrayLevel>,
+) -> Option<LikelyRange> {
     let mut stack = Vec::new();
     for op in &program.0 {
         let range = match *op {
-            Op::Number(number) => Some(ValueRange::exactly(number.into())),
+            Op::Number(number) => Some(LikelyRange::exactly(number.into())),
             Op::Input(link) => inputs[link],
             Op::Position(Position { axis: Axis::X | Axis::Y, .. }) => None,
             Op::Position(Position { scale, offset, .. }) => {
                 let quantity = if scale == 1.0 { Quantity::Position } else { Quantity::Other };
-                Some(ValueRange::new(offset, offset + scale, quantity))
+                Some(LikelyRange::new(offset, offset + scale, quantity))
             }
             Op::Apply(function) => {
                 let first = stack.len() - function.arguments().len();
@@ -73,7 +77,7 @@ fn of_program(program: &Program, inputs: &[Option<ValueRange>], stray: &mut Opti
     stack.pop()?
 }
 
-fn in_call(function: Function, arguments: &[Option<ValueRange>]) -> Option<StrayLevel> {
+fn in_call(function: Function, arguments: &[Option<LikelyRange>]) -> Option<StrayLevel> {
     use Function as F;
     match (function, arguments) {
         (
@@ -93,7 +97,7 @@ fn in_call(function: Function, arguments: &[Option<ValueRange>]) -> Option<Stray
 }
 
 /// Levels in the fields of kinds that run by window, and so never see the range of their input.
-fn in_fields(step: &Step, input: ValueRange) -> Option<StrayLevel> {
+fn in_fields(step: &Step, input: LikelyRange) -> Option<StrayLevel> {
     let numbers = |name| value_range::numbers(step, name);
     let (field, levels) = match step.kind.name {
         "Floor" => ("threshold", numbers("threshold")?),
@@ -114,7 +118,7 @@ fn stop_levels(step: &Step) -> Option<Vec<f64>> {
 }
 
 /// `ends` are those of a ramp, or one level twice.
-fn compare(values: ValueRange, ends: [f64; 2]) -> Option<StrayLevel> {
+fn compare(values: LikelyRange, ends: [f64; 2]) -> Option<StrayLevel> {
     let span = (values.high - values.low).max(1.0);
     let [low, high] = [ends[0].min(ends[1]), ends[0].max(ends[1])];
     let gap = (low - values.high).max(values.low - high);

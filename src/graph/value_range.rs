@@ -18,7 +18,7 @@ pub enum Quantity {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ValueRange {
+pub struct LikelyRange {
     pub low: f64,
     pub high: f64,
     pub quantity: Quantity,
@@ -26,7 +26,7 @@ pub struct ValueRange {
     pub shift: f64,
 }
 
-impl ValueRange {
+impl LikelyRange {
     pub fn new(a: f64, b: f64, quantity: Quantity) -> Self {
         Self { low: a.min(b), high: a.max(b), quantity, shift: 0.0 }
     }
@@ -51,15 +51,15 @@ pub fn numbers(step: &Step, field: &str) -> Option<Vec<f64>> {
 }
 
 /// The range of one output of a built-in kind, given that of its `input`.
-pub fn of_output(step: &Step, written: &WrittenNode, port: &str, input: Option<ValueRange>) -> Option<ValueRange> {
-    let unit = |quantity| Some(ValueRange::new(0.0, 1.0, quantity));
+pub fn of_output(step: &Step, written: &WrittenNode, port: &str, input: Option<LikelyRange>) -> Option<LikelyRange> {
+    let unit = |quantity| Some(LikelyRange::new(0.0, 1.0, quantity));
     let spanning = |numbers: Vec<f64>| {
-        let range = numbers.into_iter().map(ValueRange::exactly).reduce(ValueRange::hull)?;
-        Some(ValueRange { quantity: Quantity::Height, ..range })
+        let range = numbers.into_iter().map(LikelyRange::exactly).reduce(LikelyRange::hull)?;
+        Some(LikelyRange { quantity: Quantity::Height, ..range })
     };
     match (step.kind.name, port) {
         ("PerlinNd" | "ValueNoise" | "Fault" | "Planet" | "DiamondSquare" | "Spectral", _) => unit(Quantity::Height),
-        ("Worley", _) if written.entry("points").is_none() => Some(ValueRange::new(0.0, 1.5, Quantity::Height)),
+        ("Worley", _) if written.entry("points").is_none() => Some(LikelyRange::new(0.0, 1.5, Quantity::Height)),
         ("ImageIn", "value") if is_scaled_on_reading(written) => unit(Quantity::Height),
         ("Slope", "value") => unit(Quantity::Angle(90.0)),
         ("Slope", "aspect") => unit(Quantity::Angle(360.0)),
@@ -77,7 +77,7 @@ pub fn of_output(step: &Step, written: &WrittenNode, port: &str, input: Option<V
             "value",
         ) => input.filter(|input| input.number().is_none()),
         ("HydraulicErosion" | "Gullies" | "FillLakes", "wear" | "deposit" | "depth") => {
-            input.map(|input| ValueRange::new(0.0, input.high - input.low, Quantity::Height))
+            input.map(|input| LikelyRange::new(0.0, input.high - input.low, Quantity::Height))
         }
         _ => None,
     }
@@ -97,34 +97,38 @@ fn is_scaled_on_reading(node: &WrittenNode) -> bool {
 }
 
 /// The range of a function's value, by interval arithmetic.
-pub fn of_call(function: Function, arguments: &[Option<ValueRange>]) -> Option<ValueRange> {
+pub fn of_call(function: Function, arguments: &[Option<LikelyRange>]) -> Option<LikelyRange> {
     use Function as F;
-    let corners = |a: ValueRange, b: ValueRange| {
+    let corners = |a: LikelyRange, b: LikelyRange| {
         let corners = [[a.low, b.low], [a.low, b.high], [a.high, b.low], [a.high, b.high]];
-        let range = corners.map(|corner| ValueRange::exactly(function.of_numbers(&corner)));
-        range.into_iter().reduce(ValueRange::hull).unwrap_or(a)
+        let range = corners.map(|corner| LikelyRange::exactly(function.of_numbers(&corner)));
+        range.into_iter().reduce(LikelyRange::hull).unwrap_or(a)
     };
     // Heights stay heights when they are summed, or scaled by a mask or a small number.
-    let quantity = |a: ValueRange, b: ValueRange| {
-        let keeps = |a: ValueRange, b: ValueRange| a.quantity == Quantity::Height && b.low.abs().max(b.high) <= 2.0;
+    let quantity = |a: LikelyRange, b: LikelyRange| {
+        let keeps = |a: LikelyRange, b: LikelyRange| a.quantity == Quantity::Height && b.low.abs().max(b.high) <= 2.0;
         if keeps(a, b) || keeps(b, a) { Quantity::Height } else { Quantity::Other }
     };
     let range = match (function, arguments) {
         (F::Less | F::AtMost | F::Greater | F::AtLeast | F::Equal | F::Unequal, _)
         | (F::Step | F::Smoothstep | F::Sigmoid | F::Saturate | F::Fract, _) => {
-            ValueRange::new(0.0, 1.0, Quantity::Mask)
+            LikelyRange::new(0.0, 1.0, Quantity::Mask)
         }
-        (F::Sin | F::Cos | F::Sign, _) => ValueRange::new(-1.0, 1.0, Quantity::Other),
+        (F::Sin | F::Cos | F::Sign, _) => LikelyRange::new(-1.0, 1.0, Quantity::Other),
         (F::Add | F::Subtract, &[Some(a), Some(b)]) => {
             let shifts = [a, b].map(|range| range.number().unwrap_or(range.shift));
             let shift = if shifts[0].abs() > shifts[1].abs() { shifts[0] } else { shifts[1] };
             let shifted = [(a, b), (b, a)].into_iter().find(|(_, by)| by.number().is_some());
-            ValueRange { shift, quantity: shifted.map_or(quantity(a, b), |(range, _)| range.quantity), ..corners(a, b) }
+            LikelyRange {
+                shift,
+                quantity: shifted.map_or(quantity(a, b), |(range, _)| range.quantity),
+                ..corners(a, b)
+            }
         }
         (F::Divide, &[_, Some(b)]) if b.low <= 0.0 && b.high >= 0.0 => return None,
         (F::Pow, &[Some(a), _]) if a.low < 0.0 => return None,
         (F::Multiply | F::Divide | F::Pow | F::Min | F::Max, &[Some(a), Some(b)]) => {
-            ValueRange { quantity: quantity(a, b), ..corners(a, b) }
+            LikelyRange { quantity: quantity(a, b), ..corners(a, b) }
         }
         (F::Hypot, &[a, b]) => {
             let [a, b] = [a, b].map(|side| of_call(F::Abs, &[side]));
@@ -132,10 +136,10 @@ pub fn of_call(function: Function, arguments: &[Option<ValueRange>]) -> Option<V
         }
         (F::Abs | F::Square, &[Some(a)]) => {
             let [low, high] = [a.low.max(-a.high).max(0.0), a.high.max(-a.low)].map(|end| function.of_numbers(&[end]));
-            ValueRange::new(low, high, a.quantity)
+            LikelyRange::new(low, high, a.quantity)
         }
         (F::Sqrt | F::Exp | F::Floor | F::Ceil | F::Round, &[Some(a)]) => {
-            ValueRange::new(function.of_numbers(&[a.low]), function.of_numbers(&[a.high]), a.quantity)
+            LikelyRange::new(function.of_numbers(&[a.low]), function.of_numbers(&[a.high]), a.quantity)
         }
         (F::Clamp, &[None, Some(low), Some(high)]) => low.hull(high),
         (F::Clamp, &[value, low, high]) => of_call(F::Min, &[of_call(F::Max, &[value, low]), high])?,

@@ -1,4 +1,4 @@
-use super::drawing::SegmentIndex;
+use super::drawing::BranchDrawing;
 use super::places::StartPoints;
 use super::tree::{self, BranchPoint, GrownTree, GrowthRules, MOST_POINTS};
 use super::vector::VectorN;
@@ -172,7 +172,7 @@ impl SpaceColonization {
 }
 
 impl WholeMap for SpaceColonization {
-    type Solution = SegmentIndex;
+    type Solution = BranchDrawing;
 
     fn resolution(&self) -> Option<Resolution> {
         // The branches are not made of pixels, so only a varying density needs a grid.
@@ -208,16 +208,16 @@ impl WholeMap for SpaceColonization {
         }
     }
 
-    fn solve(&self, cx: &Context) -> Result<SegmentIndex> {
+    fn solve(&self, cx: &Context) -> Result<BranchDrawing> {
         let grow = [Self::grow::<2>, Self::grow::<3>, Self::grow::<4>, Self::grow::<5>, Self::grow::<6>];
-        grow[self.dims as usize - 2](self, cx).map(SegmentIndex::new)
+        grow[self.dims as usize - 2](self, cx).map(BranchDrawing::new)
     }
 
-    fn sample(&self, drawing: &SegmentIndex, cx: &Context, out: &mut ViewMut) -> Result {
+    fn sample(&self, drawing: &BranchDrawing, cx: &Context, out: &mut ViewMut) -> Result {
         drawing.fill(cx, out)
     }
 
-    fn geometry(&self, drawing: &SegmentIndex) -> Geometry {
+    fn geometry(&self, drawing: &BranchDrawing) -> Geometry {
         Geometry::from_segments(&drawing.segments)
     }
 }

@@ -10,13 +10,13 @@ const BUNDLE: usize = 64;
 
 /// Segments, with what it takes to find those in a window quickly.
 #[derive(Serialize, Deserialize)]
-pub struct SegmentIndex {
+pub struct BranchDrawing {
     pub(super) segments: Vec<Segment>,
     /// For each bundle, the least and greatest x and then y that it covers.
     boxes: Vec<[[f64; 2]; 2]>,
 }
 
-impl SegmentIndex {
+impl BranchDrawing {
     pub(super) fn new(segments: Vec<Segment>) -> Self {
         let extent = |bundle: &[Segment], axis: usize| {
             bundle.iter().fold([f64::MAX, f64::MIN], |[low, high], Segment { from, to, width }| {
@@ -93,7 +93,7 @@ mod tests {
     fn draw(segments: &[Segment], rect: Rect) -> Vec<f32> {
         let (world, mut values) = (Settings::default(), vec![f32::NAN; rect.width * rect.height]);
         let cx = Context::new(Grid::new([0.0; 2], 1.0, rect), &world);
-        SegmentIndex::new(segments.to_vec()).fill(&cx, &mut ViewMut::new(rect, &mut values)).unwrap();
+        BranchDrawing::new(segments.to_vec()).fill(&cx, &mut ViewMut::new(rect, &mut values)).unwrap();
         values
     }
 
