@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Renews the generated parts of the manual: docs/generate.py BINARY [reference] [gallery] [tutorial] [zoom]
+"""Renews the generated parts of the manual: docs/generate.py BINARY [reference] [gallery] [tutorial] [closeups]
 
 With no part named it renews them all. It needs Pillow.
 """
@@ -17,10 +17,11 @@ from PIL import Image, ImageDraw
 DOCS = Path(__file__).resolve().parent
 GRAPHS = DOCS.parent / "graphs"
 
-LANDSCAPES = ["alpine", "river_valley", "island", "canyon", "mesa", "dunes"]
+LANDSCAPES = ["alpine", "level", "river_valley", "island", "sketch", "canyon", "mesa", "dunes"]
 EXPORTS = ["unreal", "unity", "godot", "blender", "print"]
-# Where the close-ups look, as shares of the map.
-ZOOM_TO = (0.372, 0.448)
+# The island of the close-ups is a kilometre wide. They look at a place given in shares of it.
+ZOOM_MAP = ["--set=extent=1000", "--set=height=170", "--set=noise.period=320", "--set=cells=160"]
+ZOOM_TO = (0.3665, 0.4272)
 
 
 class Landloom:
@@ -38,6 +39,11 @@ class Landloom:
     def outputs(self, graph: Path, *flags: str) -> list[Path]:
         report = json.loads(self.run("render", graph, "--json", "--quiet", *flags))
         return [self.folder / path for path in report["outputs"]]
+
+    def window(self, graph: Path, size: int, window: str, *flags: str) -> Image.Image:
+        """A part of the graph's `relief`."""
+        self.run("render", graph, "--quiet", f"--size={size}", f"--window={window}", "--node=relief", "--to=part.png", *flags)
+        return Image.open(self.folder / "part.png").convert("RGB")
 
     def last_node(self, graph: str) -> Path:
         """A picture of the last node that is not an output."""
@@ -122,25 +128,24 @@ def tutorial(landloom: Landloom) -> None:
         shrink(landloom.last_node(graph), DOCS / picture, 1000 if "Landscape" in graph else 400)
 
 
-def zoom(landloom: Landloom) -> None:
-    """One place in four steps, each eight times closer than the last."""
-    side, (u, v) = 640, ZOOM_TO
+def closeups(landloom: Landloom) -> None:
+    """One place in four steps, each six times closer than the last, and the level's hairpins."""
+    side, (u, v) = 600, ZOOM_TO
     sheet = Image.new("RGB", (2 * side + 4, 2 * side + 4), "white")
     for step in range(4):
-        size = side * 8**step
+        size = side * 6**step
         x, y = (min(max(round(at * size - side / 2), 0), size - side) for at in (u, v))
-        flags = ["--size", str(size), "--window", f"{x},{y},{side}x{side}", "--node", "relief", "--to", "step.png"]
-        landloom.run("render", GRAPHS / "unreal.ron", "--quiet", *flags)
-        picture = Image.open(landloom.folder / "step.png").convert("RGB")
+        picture = landloom.window(GRAPHS / "unreal.ron", size, f"{x},{y},{side}x{side}", *ZOOM_MAP)
         if step < 3:
-            left, top, half = u * size - x, v * size - y, side / 16
+            left, top, half = u * size - x, v * size - y, side / 12
             ImageDraw.Draw(picture).rectangle((left - half, top - half, left + half, top + half), outline="white")
         sheet.paste(picture, (step % 2 * (side + 4), step // 2 * (side + 4)))
     sheet.save(DOCS / "images" / "zoom.jpg", quality=84, optimize=True)
+    landloom.window(GRAPHS / "level.ron", 6000, "2400,1500,1100x1000").save(DOCS / "images" / "level_road.jpg", quality=84)
 
 
 def main() -> None:
-    parts = {"reference": reference, "gallery": gallery, "tutorial": tutorial, "zoom": zoom}
+    parts = {"reference": reference, "gallery": gallery, "tutorial": tutorial, "closeups": closeups}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= parts.keys():
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:

@@ -39,9 +39,12 @@ fn every_ron_block_loads() {
     let (mut faults, mut count) = (Vec::new(), 0);
     for page in pages() {
         let (text, folder) = (read(&page), tempfile::tempdir().unwrap());
+        let mut graph = String::new();
         for block in text.split("```ron\n").skip(1).map(|rest| rest.split("```").next().unwrap()) {
             count += 1;
-            faults.extend(mistakes(block, folder.path()).iter().map(|error| format!("in {page:?}:\n{error}")));
+            // One page builds a single graph, a few nodes at a time.
+            graph = if page.ends_with("level.md") { graph + block } else { block.into() };
+            faults.extend(mistakes(&graph, folder.path()).iter().map(|error| format!("in {page:?}:\n{error}")));
         }
     }
     assert!(count > 0);
