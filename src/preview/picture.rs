@@ -10,7 +10,7 @@ use crate::NodeReport;
 use crate::eval::Control;
 use crate::eval::inspect::{InspectRequest, Inspection, NodeOutput};
 use crate::graph::Error;
-use landloom_core::Error as CoreError;
+use landloom_core::{Error as CoreError, PortType};
 use serde::{Deserialize, Serialize};
 
 /// Pixels on the longer side of the largest picture, and of the largest draft.
@@ -69,7 +69,12 @@ pub fn answer(preview: &PreviewState, request: PictureRequest, control: &Control
     let Inspection { output, grid, exact, nodes } = match request.draft {
         Some(side) => preview
             .inspector
-            .draft(InspectRequest { side: side.clamp(1, LARGEST_DRAFT), ..full }, || version.copy(graph)),
+            .draft(InspectRequest { side: side.clamp(1, LARGEST_DRAFT), ..full }, || version.copy(graph))
+            // A smaller grid has no fewer points, so they may not fit the memory that drafts have.
+            .or_else(|error| match scene.shape(link) {
+                PortType::Points => preview.inspector.full(full),
+                _ => Err(error),
+            }),
         None => preview.inspector.full(full),
     }?;
     let head = PictureHeader {

@@ -288,9 +288,10 @@ scenario("a million points show their density, and each one from near", MEADOW, 
   const far = await view(page);
   const { left, right } = await coverage(page, "million");
   assert.ok(left > 0.2 && right < 0.01, String([left, right]));
+  await page.locator('[data-node=grass] canvas:not([width="1"])').waitFor();
   await page.locator("#flat").hover();
   for (let turns = 0; turns < 8; turns++) await page.mouse.wheel(0, -300);
   await changed(page, far);
   const near = await coverage(page, "million near");
-  assert.ok(near.left > 0.05 && near.ground > 0.2, JSON.stringify(near));
+  assert.ok(near.left > 0.005 && near.left < 0.2 && near.ground > 0.7, JSON.stringify(near));
 });

@@ -5,7 +5,6 @@ use crate::cases::{Case, WAVES, examples, ordinary, with_inputs};
 use crate::program::{Files, files};
 use crate::sketch::Sketch;
 use landloom::{Engine, Render, Report, Status};
-use landloom_core::PortType;
 use tempfile::TempDir;
 
 /// An engine that remembers, and the folder that it writes to.
@@ -60,18 +59,17 @@ fn nothing_runs_again_for_names_order_or_an_edit_downstream() {
             faults.push(case.fault(format!("renaming ran {:?}", computed(&report))));
         }
         for (output, shape) in &case.outputs {
-            let (later, field) = if shape.is_geometry() {
-                (format!(r#"Draw(input: "{output}", width: 9)"#), "width")
+            let (entries, field, value, expected): (_, _, _, &[_]) = if shape.is_geometry() {
+                (format!(r#""later": VectorOut(input: "{output}", path: "later.csv")"#), "preset", "Unity", &["later"])
             } else {
-                (format!(r#"Blend(under: "{output}", over: 1, mask: 0.3)"#), "mask")
+                let file = r#""file": ImageOut(input: "later", path: "later.npy")"#;
+                let entries = format!(r#""later": Blend(under: "{output}", over: 1, mask: 0.3), {file}"#);
+                (entries, "mask", "0.6", &["later", "file"])
             };
-            let entries = format!(r#""later": {later}, "file": ImageOut(input: "later", path: "later.npy")"#);
             let longer = sketch.clone().with(&entries);
-            for (number, sketch) in [longer.clone(), longer.set("later", field, "0.6")].into_iter().enumerate() {
+            for sketch in [longer.clone(), longer.set("later", field, value)] {
                 let report = renderer.render(&sketch);
-                // A reader of points may need a wider window of them than was made for the file.
-                let widens = *shape == PortType::Points && number == 0;
-                if computed(&report) != ["later", "file"] && !widens {
+                if computed(&report) != expected {
                     faults.push(case.fault(format!("an edit after {output} ran {:?}", computed(&report))));
                 }
             }
@@ -86,6 +84,11 @@ fn isolated(case: &Case) -> Case {
         let noises = sketch.nodes.iter_mut().filter(|node| node.name != case.subject);
         for node in noises.filter(|node| ["PerlinNd", "Worley"].contains(&node.kind.as_str())) {
             (node.kind, node.fields) = ("Formula".into(), [("value".into(), WAVES.into())].into());
+        }
+        // The waves are too steep for the usual grade, and the way must stay on the map when that moves.
+        for node in sketch.nodes.iter_mut().filter(|node| node.kind == "Route") {
+            node.fields.insert("grade".into(), "3".into());
+            node.fields.insert("points".into(), "[(400, 100), (900, 500)]".into());
         }
         sketch
     })

@@ -30,8 +30,8 @@ fn a_name_means_the_same_in_every_kind() {
         if !kind.ports.first().is_none_or(is_usual) {
             faults.push(format!("{}: its first output is not named after its type", kind.name));
         }
-        // Warp's `strength` is a distance, and Worley's and Curve's `points` are not places. An input of geometry has no unit.
-        let exceptions = [("Warp", "strength"), ("Worley", "points"), ("Curve", "points")];
+        // Warp's `strength` and Route's `turn` are distances, and Worley's and Curve's `points` are not places.
+        let exceptions = [("Warp", "strength"), ("Worley", "points"), ("Curve", "points"), ("Route", "turn")];
         let fields =
             (kind.fields)().iter().filter(|field| ![Type::Lines, Type::Points, Type::Geometry].contains(&field.ty));
         for field in fields.filter(|field| !exceptions.contains(&(kind.name, field.name))) {

@@ -12,8 +12,8 @@ const INK = [255, 96, 48];
 const CASING = "rgb(30 12 6 / 70%)";
 /** With more in sight than this, the canvas's own drawing is too slow, and they are plotted pixel by pixel. */
 const MOST_OUTLINED = 5000;
-/** A point is a disc of this radius in metres, times its scale, once the view is near enough to show that. */
-const POINT_RADIUS = 1;
+/** The widest that a point is drawn at a scale of 1, in hairlines. */
+const WIDEST_DOT = 5;
 const plot = make("canvas");
 
 /**
@@ -42,7 +42,7 @@ const layout = ({ shape }) => (shape === "points" ? { stride: 3, far: 0 } : { st
  * @param {HTMLCanvasElement} canvas
  * @param {Placement} placement
  */
-function fewInSight(marks, canvas, { left, top, width }) {
+function fewInSight(marks, canvas, { left, top, width, hairline }) {
   const { values } = marks;
   const { stride, far } = layout(marks);
   const zoom = width / marks.width;
@@ -50,7 +50,7 @@ function fewInSight(marks, canvas, { left, top, width }) {
   const [north, south] = [-top / zoom, (canvas.height - top) / zoom];
   const found = [];
   for (let i = 0; i < values.length; i += stride) {
-    const reach = far ? values[i + 4] : (values[i + 2] * POINT_RADIUS) / marks.cell;
+    const reach = far ? values[i + 4] : (2 * WIDEST_DOT * hairline) / zoom;
     if (Math.max(values[i], values[i + far]) + reach < west) continue;
     if (Math.min(values[i], values[i + far]) - reach > east) continue;
     if (Math.max(values[i + 1], values[i + far + 1]) + reach < north) continue;
@@ -71,13 +71,13 @@ function outline(marks, starts, context, { left, top, width, hairline }) {
   const { values } = marks;
   const { far } = layout(marks);
   const zoom = width / marks.width;
-  // A few points are sites, and must be easy to find.
-  const smallest = far ? hairline : hairline * clamp((0.25 * width) / hairline / Math.sqrt(marks.count), 1.5, 5);
+  // Points are as large as they can be without running together.
+  const dot = clamp((0.25 * width) / Math.sqrt(marks.count), hairline, WIDEST_DOT * hairline);
   /** @type {Map<number, Path2D>} */
   const byWidth = new Map();
   for (const i of starts) {
-    const own = zoom * (far ? values[i + 4] : (2 * POINT_RADIUS * values[i + 2]) / marks.cell);
-    const rounded = Math.round(2 * clamp(own, smallest, 1e5)) / 2;
+    const own = far ? zoom * values[i + 4] : dot * clamp(values[i + 2], 0.5, 2);
+    const rounded = Math.round(2 * clamp(own, hairline, 1e5)) / 2;
     const path = byWidth.get(rounded) ?? new Path2D();
     byWidth.set(rounded, path);
     path.moveTo(left + zoom * values[i], top + zoom * values[i + 1]);
