@@ -78,6 +78,15 @@ fn nothing_runs_again_for_names_order_or_an_edit_downstream() {
     assert_no_faults(faults);
 }
 
+#[test]
+fn editing_a_draw_does_not_scatter_its_points_again() {
+    let case = examples().into_iter().find(|case| case.subject == "forest").unwrap();
+    let entries = r#""later": Draw(input: "forest", width: 9), "file": ImageOut(input: "later", path: "later.npy")"#;
+    let (renderer, sketch) = (Renderer::new(), case.sketch.clone().with(entries));
+    assert!(computed(&renderer.render(&sketch)).contains(&"forest"));
+    assert_eq!(computed(&renderer.render(&sketch.set("later", "width", "5"))), ["later", "file"]);
+}
+
 /// With inputs that no setting changes.
 fn isolated(case: &Case) -> Case {
     case.edited(|mut sketch| {

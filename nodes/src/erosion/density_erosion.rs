@@ -114,10 +114,7 @@ impl WholeMap for DensityErosion {
     fn sample(&self, ground: &Reshaped, cx: &Context, out: &mut ViewMut) -> Result {
         match Self::wanted(cx) {
             Self::Port::value => ground.sample(cx, self.input, self.mask, out),
-            Self::Port::change if cx.grid().cell < ground.after.grid.cell => {
-                ground.sample_change(cx, self.input, self.mask, out)
-            }
-            // Scars and scree nearly cancel, so in a preview the input's aliasing would swamp their difference.
+            // Scars and scree nearly cancel, so on another grid the input's own detail would swamp their difference.
             Self::Port::change => {
                 let change = ground.resampled_change(cx, |change| change);
                 for ((out, change), &mask) in out.rows().flatten().zip(change).zip(cx.view(self.mask).rows().flatten())
@@ -320,21 +317,5 @@ mod tests {
     fn endless_work_is_refused() {
         let node = DensityErosion { iterations: 100_000, ..DensityErosion::default() };
         assert_eq!(NodeHarness::new(2048, 2048).solve(&node).unwrap_err().field.as_deref(), Some("iterations"));
-    }
-
-    #[test]
-    fn the_change_adds_up_on_its_own_grid_and_any_finer_one() {
-        let mut harness = NodeHarness::new(64, 64);
-        let crags = |x: f64, y: f64| (libm::sin(x / 3.0) * libm::cos(y / 4.0) + 0.2 * libm::sin(2.0 * x)) as f32;
-        let input = harness.field(crags);
-        for resolution in [16, 40, 64] {
-            let node = DensityErosion { input, resolution: Resolution(Some(resolution)), ..DensityErosion::default() };
-            let change = harness.sample(&node, &harness.solve(&node).unwrap(), "change", harness.map.rect);
-            assert!(change.iter().any(|change| change.abs() > 0.1));
-            for (cell, (height, change)) in harness.staged(&node).into_iter().zip(change).enumerate() {
-                let before = crags((cell % 64) as f64 + 0.5, (cell / 64) as f64 + 0.5);
-                assert!((before + change - height).abs() < 1e-6, "{resolution}");
-            }
-        }
     }
 }

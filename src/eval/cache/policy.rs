@@ -70,9 +70,11 @@ impl<'a> RenderCache<'a> {
         self.retain || self.reused.contains(&key)
     }
 
-    /// Only whole maps are kept in memory: a band or a tile is not asked for again.
+    /// Only whole maps are kept in memory: a band or a tile is not asked for again. The exception is the one cell
+    /// of points that a solve asks for when its input might be lines, since every edit of that node asks again.
     pub fn goes_to_memory(&self, task: &Task) -> bool {
-        self.keeps(task.key()) && task.rect.contains(task.map.rect)
+        let is_one_cell_of_points = !task.is_pixels() && task.rect.area() == 1;
+        self.keeps(task.key()) && (task.rect.contains(task.map.rect) || is_one_cell_of_points)
     }
 
     /// Whether pixels may be on disk. A node that only remaps its inputs is quicker to run than to read,
