@@ -70,6 +70,9 @@ impl<const SIDE: usize> WorkArray<SIDE> {
             for out in &mut outs {
                 *out = &mut std::mem::take(out)[..Self::CELLS];
             }
+            // All that is left of this call is the check of each stencil's length. The compiler does not lift those
+            // out of a long loop by itself, and they would keep it scalar.
+            values(HALO * SIDE);
             for cell in HALO * SIDE..Self::CELLS - HALO * SIDE {
                 let values = values(cell);
                 for n in 0..N {
