@@ -17,9 +17,13 @@ mod value {
     use landloom_core::kernel::{Remark, Solution};
     use std::sync::Arc;
 
+    #[allow(dead_code, reason = "the last three never go to disk")]
     pub enum TaskResult {
         Pixels(Arc<Buffer>),
         Solved(Solved),
+        Points(()),
+        Blocks(()),
+        Block(()),
     }
 
     pub struct Solved {
