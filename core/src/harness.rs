@@ -5,7 +5,7 @@ use crate::kernel::{FileJob, Input, Instance, Monitor, OutputFile, Remark, RowOr
 use crate::pyramid::{self, BlockSet};
 use crate::{
     Buffer, Color, Context, Field, Grid, Image, Kernel, Kind, LinesInput, Point, PointKernel, PointsInput, Polyline,
-    Pyramid, Rect, Result, Sink, WholeMap, simd,
+    Pyramid, Rect, Result, Sink, WholeMap, Wrap, simd,
 };
 use std::io::{self, Cursor, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex};
@@ -24,6 +24,8 @@ pub struct NodeHarness {
     pub map: Grid,
     pub seed: u64,
     pub height: f64,
+    /// The axes along which the map's borders join. Inputs then repeat, as the engine makes them.
+    pub wrap: [bool; 2],
     pub simd: simd::Level,
     pub remarks: Mutex<Vec<Remark>>,
     sources: Vec<TestInput>,
@@ -43,6 +45,7 @@ impl NodeHarness {
             map,
             seed: 0,
             height: width as f64 / 4.0,
+            wrap: [false; 2],
             simd: simd::Level::new(),
             remarks: Mutex::default(),
             sources: Vec::new(),
@@ -210,7 +213,8 @@ impl NodeHarness {
 
     fn settings(&self, kind: &Kind, reads: crate::Reads) -> Settings {
         let size = [self.map.rect.width, self.map.rect.height].map(|pixels| pixels as f64 * self.map.cell);
-        Settings::new(self.seed, self.height, self.map.origin, size).visible_to(kind.name, reads)
+        let wrap = Wrap::new(self.wrap, self.map.origin, size);
+        Settings::new(self.seed, self.height, self.map.origin, size).with_wrap(wrap).visible_to(kind.name, reads)
     }
 
     fn context<'a>(&'a self, map: Grid, settings: &'a Settings) -> Context<'a> {
@@ -249,10 +253,10 @@ impl NodeHarness {
             let mut buffer = Buffer::new(rect, *channels).unwrap();
             for (index, values) in buffer.view_mut().rows().enumerate() {
                 let y = grid.y(rect.y + (index % rect.height) as i64);
-                values
-                    .iter_mut()
-                    .zip(rect.columns())
-                    .for_each(|(value, x)| *value = paint(grid.x(x), y, index / rect.height));
+                values.iter_mut().zip(rect.columns()).for_each(|(value, x)| {
+                    let [x, y] = cx.settings.wrap.fold([grid.x(x), y]);
+                    *value = paint(x, y, index / rect.height);
+                });
             }
             Some(buffer)
         };

@@ -41,7 +41,7 @@ pub use error::{Error, Result};
 pub use geometry::{Geometry, Point, Polyline, Segment, Vertex};
 pub use kernel::{Context, Declared, Kernel, Kind, Needs, Piece, PointKernel, Pyramid, Reads, Sink, WholeMap};
 pub use plane::{Plane, Reshaped};
-pub use raster::{Buffer, Grid, Rect, View, ViewMut};
+pub use raster::{Buffer, Grid, Rect, View, ViewMut, Wrap};
 
 /// Changes whenever this crate's source does.
 pub const BUILD: &str = include_str!(concat!(env!("OUT_DIR"), "/source_hash"));

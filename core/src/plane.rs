@@ -27,7 +27,13 @@ impl Plane {
 
     /// Fills the context's window. Values stay within the range of their neighbours, as masks must.
     pub fn sample(&self, cx: &Context, out: &mut ViewMut) {
-        Resampler::between(&self.grid, cx.grid()).fill(&self.view(), out);
+        self.resampler(cx).fill(&self.view(), out);
+    }
+
+    /// From its grid to the context's window.
+    #[doc(hidden)]
+    pub fn resampler(&self, cx: &Context) -> Resampler {
+        Resampler::between(&self.grid, cx.grid(), cx.wrap())
     }
 }
 
@@ -52,7 +58,7 @@ impl Reshaped {
         self.after.sample(cx, out);
         if !self.is_on_own_grid(cx) {
             let input = cx.view(input);
-            let before = Resampler::between(&self.before.grid, cx.grid()).to_vec(&self.before.view());
+            let before = self.before.resampler(cx).to_vec(&self.before.view());
             let change = self.resampled_change(cx, f32::abs);
             let width = out.rect().width;
             for (row, (before, change)) in before.chunks_exact(width).zip(change.chunks_exact(width)).enumerate() {
@@ -78,18 +84,17 @@ impl Reshaped {
     /// Whether the context's pixels are the cells that were reshaped.
     #[doc(hidden)]
     pub fn is_on_own_grid(&self, cx: &Context) -> bool {
-        cx.grid().cell == self.after.grid.cell
+        let own = self.after.grid;
+        cx.grid().cell == own.cell && (!cx.wrap().axes()[1] || cx.map.height == own.rect.height)
     }
 
     /// Some measure of `after - before`, resampled into packed rows of the context's window.
     #[doc(hidden)]
     pub fn resampled_change(&self, cx: &Context, measure: impl Fn(f32) -> f32) -> Vec<f32> {
-        let resampler = Resampler::between(&self.after.grid, cx.grid());
-        let needed = resampler.source_rect();
-        let mut values = self.before.view().crop(needed).to_vec();
-        for (values, after) in values.chunks_exact_mut(needed.width).zip(self.after.view().crop(needed).rows()) {
-            values.iter_mut().zip(after).for_each(|(value, &after)| *value = measure(after - *value));
-        }
-        resampler.to_vec(&View::new(needed, 1, &values))
+        let resampler = self.after.resampler(cx);
+        let mut values = resampler.gather(&self.before.view());
+        let after = resampler.gather(&self.after.view());
+        values.iter_mut().zip(after).for_each(|(value, after)| *value = measure(after - *value));
+        resampler.to_vec(&View::new(resampler.source_rect(), 1, &values))
     }
 }

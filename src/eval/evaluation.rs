@@ -63,6 +63,7 @@ impl<'a> Evaluation<'a> {
                 Action::Blocks { .. } => cache.find_blocks(task).map(|set| TaskResult::Blocks(Arc::new(set))),
                 Action::Fill { .. } if task.is_pixels() => cache.find_pixels(task, from_disk).map(TaskResult::Pixels),
                 Action::Fill { .. } => cache.find_points(task).map(TaskResult::Points),
+                Action::Repeat { .. } => None,
             };
             let coverage = match &found {
                 None => Coverage::Missing,

@@ -10,7 +10,7 @@ use super::scene::{SolveSpec, Step};
 use index_vec::{IndexVec, index_vec};
 use landloom_core::kernel::{Monitor, Remark};
 use landloom_core::sync::lock;
-use landloom_core::{Context, Error as CoreError, Grid, Reads, Rect};
+use landloom_core::{Context, Error as CoreError, Grid, Reads, Rect, Wrap};
 use std::sync::Mutex;
 
 /// Collects a node's notes and warnings.
@@ -77,7 +77,14 @@ impl Expansion {
             let links = wiring.links[number].iter().map(|link| link.map(renumber)).collect::<Option<Vec<_>>>()?;
             let seed = outline.inclusions[outline.labels[label].inclusion].seed;
             let ending = links.iter().map(|link| steps[link.step].ends_at_border);
-            let settings = map.settings(seed).visible_to(kind.name, node.reads()).with_ending_inputs(ending);
+            let mut settings = map.settings(seed).visible_to(kind.name, node.reads()).with_ending_inputs(ending);
+            let upstream = || links.iter().map(|link| &steps[link.step]);
+            let canvas =
+                node.solver().map_or_else(|| upstream().find_map(|step| step.canvas), |solver| solver.canvas());
+            if canvas.is_some() && node.solver().is_none() {
+                // A picture of a map that wraps does not wrap itself.
+                settings.wrap = Wrap::default();
+            }
             let values: Vec<_> = node.canonical_values().into_iter().map(|value| value.text).collect();
             let inputs: Vec<_> = links.iter().map(|link| (steps[link.step].key, link.port)).collect();
             let identity = (Key::build(custom), kind.name, settings);
@@ -101,14 +108,15 @@ impl Expansion {
                     gridded: solver.resolution().is_some(),
                 }
             });
-            let upstream = || links.iter().map(|link| &steps[link.step]);
             let base = node.block_maker().map(|maker| map.base_grid(maker.cell()));
             let key = Key::of(&(&identity, values, inputs, solve.map(|solve| solve.key), base));
             steps.push(Step {
                 key,
                 canonical_step: *first_with_key.entry(key).or_insert(steps.next_idx()),
-                canvas: node.solver().map_or_else(|| upstream().find_map(|step| step.canvas), |solver| solver.canvas()),
-                bounded: node.reads().includes(Reads::BOUNDS) || upstream().any(|step| step.bounded),
+                canvas,
+                bounded: node.reads().includes(Reads::BOUNDS)
+                    || settings.wrap.any()
+                    || upstream().any(|step| step.bounded),
                 ends_at_border: node.ends_at_border() || upstream().any(|step| step.ends_at_border),
                 shapes: std::mem::take(&mut wiring.shapes[number]),
                 label,

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 pub const VERSION: i128 = 1;
 
 /// The graph's fields that describe the map.
-pub const SETTINGS: [&str; 6] = ["size", "extent", "height", "origin", "seed", "frames"];
+pub const SETTINGS: [&str; 7] = ["size", "extent", "height", "origin", "seed", "frames", "wrap"];
 
 #[derive(Clone, Debug)]
 pub struct WrittenNode {

@@ -1,7 +1,7 @@
 //! The map that a graph describes, and the grids over it.
 
 use landloom_core::kernel::Settings;
-use landloom_core::{Grid, Rect, Resolution};
+use landloom_core::{Grid, Rect, Resolution, Wrap};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MapSpec {
@@ -14,6 +14,8 @@ pub struct MapSpec {
     pub origin: [f64; 2],
     pub seed: u64,
     pub frames: u32,
+    /// Whether east joins west, and whether north joins south.
+    pub wraps: [bool; 2],
 }
 
 /// The most cells on a side of any grid, which keeps sums of pixel indices from overflowing.
@@ -30,13 +32,25 @@ impl MapSpec {
     }
 
     /// Metres from north to south.
-    fn depth(&self) -> f64 {
+    pub fn depth(&self) -> f64 {
         self.extent * (self.size[1] as f64 / self.size[0] as f64)
     }
 
     /// The whole map at the size of the outputs.
     pub fn grid(&self) -> Grid {
         self.grid_of(self.pixels)
+    }
+
+    /// The whole map, for an output whose last `repeated` columns and rows repeat its first across a wrapped border.
+    pub fn grid_without(&self, repeated: usize) -> Grid {
+        let pixels = |axis: usize| self.pixels[axis].saturating_sub(if self.wraps[axis] { repeated } else { 0 }).max(1);
+        let grid = self.grid_of([pixels(0), pixels(1)]);
+        if self.wraps == [false, true] {
+            // The rows are what must span the map.
+            grid.with_cells(grid.cell * (self.pixels[1] as f64 / pixels(1) as f64), grid.rect)
+        } else {
+            grid
+        }
     }
 
     /// The grid of this size that is as wide as the map.
@@ -73,7 +87,11 @@ impl MapSpec {
         Grid::new(self.origin, cell, Rect::new(0, 0, width, height))
     }
 
+    pub fn wrap(&self) -> Wrap {
+        Wrap::new(self.wraps, self.origin, [self.extent, self.depth()])
+    }
+
     pub fn settings(&self, seed: u64) -> Settings {
-        Settings::new(seed, self.height, self.origin, [self.extent, self.depth()])
+        Settings::new(seed, self.height, self.origin, [self.extent, self.depth()]).with_wrap(self.wrap())
     }
 }

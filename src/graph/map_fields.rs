@@ -10,6 +10,11 @@ use landloom_core::Error as CoreError;
 use landloom_core::declare::{Data, Decoder, Entry, FieldInfo, Param, Type};
 use std::borrow::Cow;
 
+landloom_core::choice! {
+    /// The values of the setting `wrap`.
+    pub enum WrappedAxes { None, X, Y, Both }
+}
+
 /// The entries with `size: 256` spelled as `size: (256, 256)`, if `size` is a pair.
 pub fn with_square_size<'a>(entries: &'a [Entry], fields: &[FieldInfo]) -> Cow<'a, [Entry]> {
     fn is_pair(ty: &Type) -> bool {
@@ -57,6 +62,12 @@ pub fn decode(document: &Document, names: &Names, size: Option<SizeOverride>, er
         origin: origin.into(),
         seed: setting(names, "seed", 0, (0.0, u64::MAX as f64), errors),
         frames: setting(names, "frames", 1, (1.0, limits::FRAMES.into()), errors),
+        wraps: match setting(names, "wrap", WrappedAxes::None, (0.0, 0.0), errors) {
+            WrappedAxes::None => [false, false],
+            WrappedAxes::X => [true, false],
+            WrappedAxes::Y => [false, true],
+            WrappedAxes::Both => [true, true],
+        },
     };
     match size {
         Some(SizeOverride::Width(width)) => map.pixels = map.at_width(width as usize),

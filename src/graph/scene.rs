@@ -10,7 +10,7 @@ use index_vec::{IndexVec, index_vec};
 use landloom_core::declare::{CanonicalValue, Slot, Span};
 use landloom_core::formula::Program;
 use landloom_core::kernel::{Instance, Settings};
-use landloom_core::{Error as CoreError, Grid, Kind, PortType};
+use landloom_core::{Error as CoreError, Grid, Kind, PortType, Wrap};
 use std::sync::Arc;
 
 /// The solve of a whole-map node, which comes before any of its pixels.
@@ -54,6 +54,11 @@ pub struct Step {
 }
 
 impl Step {
+    /// How its results repeat.
+    pub fn wrap(&self) -> Wrap {
+        if self.canvas.is_some() { Wrap::default() } else { self.settings.wrap }
+    }
+
     /// A field's value as the node holds it.
     pub fn field(&self, name: &str) -> Option<CanonicalValue> {
         let index = (self.kind.fields)().iter().position(|field| field.name == name)?;

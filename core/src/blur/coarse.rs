@@ -1,7 +1,7 @@
 //! A wide Gaussian at a fixed cost per pixel: shrink, blur the small picture, enlarge.
 //!
-//! The small picture has about two cells per sigma and spans the map exactly, so it mirrors where
-//! the map does and is the same for every window. Cubic B-splines shrink and enlarge it, and the
+//! The small picture has about two cells per sigma and spans the map exactly, so it mirrors or wraps
+//! where the map does and is the same for every window. Cubic B-splines shrink and enlarge it, and the
 //! blur in between is narrower by the variance that they add.
 
 use std::ops::Range;
@@ -29,21 +29,35 @@ pub struct CoarseAxis {
     /// Of the blur between the splines, in cells.
     sigma: f64,
     radius: usize,
+    /// The copies of a wrapped map on each side of it, which `pixels` and `cells` include.
+    pub copies: usize,
+    /// Whether it wraps by itself, since the blur reaches so far that reading copies would cost more than the whole map.
+    is_circular: bool,
 }
 
 impl CoarseAxis {
-    pub fn new(sigma: f64, pixels: usize) -> Self {
+    pub fn new(sigma: f64, pixels: usize, wraps: bool) -> Self {
         // A blur twice as wide as the map already leaves nothing but its mean.
         let sigma = sigma.min(2.0 * pixels as f64);
         let cells = (CELLS_PER_SIGMA * pixels as f64 / sigma).round() as usize;
         let ratio = pixels as f64 / cells as f64;
         let sigma = ((sigma / ratio) * (sigma / ratio) - 2.0 * SPLINE_VARIANCE).sqrt();
-        Self { pixels, cells, ratio, sigma, radius: (TRUNCATION * sigma - 0.5).ceil() as usize }
+        let radius = (TRUNCATION * sigma - 0.5).ceil() as usize;
+        let mirrored = Self { pixels, cells, ratio, sigma, radius, copies: 0, is_circular: false };
+        match wraps {
+            false => mirrored,
+            true if mirrored.reach() > pixels / 8 => Self { is_circular: true, ..mirrored },
+            true => Self { pixels: 3 * pixels, cells: 3 * cells, copies: 1, ..mirrored },
+        }
     }
 
     /// How many pixels away an input can affect an output.
     pub fn reach(&self) -> usize {
-        ((self.radius as f64 + 2.0 * SPLINE_REACH) * self.ratio) as usize + 2
+        if self.is_circular {
+            self.pixels
+        } else {
+            ((self.radius as f64 + 2.0 * SPLINE_REACH) * self.ratio) as usize + 2
+        }
     }
 
     /// How many cells cover a run of pixels, with all that the filters and padding add.
@@ -53,19 +67,22 @@ impl CoarseAxis {
 
     /// The filters that shrink, blur and enlarge, each making just what the next one reads.
     fn filters(&self, outputs: Range<i64>) -> [RowFilter; 3] {
-        let Self { pixels, cells, ratio, sigma, radius } = *self;
+        let Self { pixels, cells, ratio, sigma, radius, is_circular, .. } = *self;
+        let within = |count: usize| {
+            move |index: i64| if is_circular { index.rem_euclid(count as i64) as usize } else { reflect(index, count) }
+        };
         let inverse = 1.0 / ratio;
         let centres = (0..(outputs.end - outputs.start) as usize)
-            .map(|index| (reflect(outputs.start + index as i64, pixels) as f64 + 0.5) * inverse - 0.5);
-        let enlarge = RowFilter::new(centres, SPLINE_REACH, cells, spline);
+            .map(|index| (within(pixels)(outputs.start + index as i64) as f64 + 0.5) * inverse - 0.5);
+        let enlarge = RowFilter::new(centres, SPLINE_REACH, within(cells), spline);
 
         let bell: Vec<f32> =
             (0..=radius).map(|cell| libm::exp(-((cell * cell) as f64) / (2.0 * sigma * sigma)) as f32).collect();
         let centres = enlarge.inputs.clone().map(|cell| cell as f64);
-        let blur = RowFilter::new(centres, radius as f64 + 0.5, cells, |gap| bell[gap.abs() as usize]);
+        let blur = RowFilter::new(centres, radius as f64 + 0.5, within(cells), |gap| bell[gap.abs() as usize]);
 
         let centres = blur.inputs.clone().map(|cell| (cell as f64 + 0.5) * ratio - 0.5);
-        let shrink = RowFilter::new(centres, SPLINE_REACH * ratio, pixels, |gap| spline(gap * inverse as f32));
+        let shrink = RowFilter::new(centres, SPLINE_REACH * ratio, within(pixels), |gap| spline(gap * inverse as f32));
         [shrink, blur, enlarge]
     }
 }

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use super::mirror::reflect;
-
 /// Taps added in one pass over a row.
 const PASS: usize = 3;
 
@@ -24,11 +22,11 @@ pub(super) struct RowFilter {
 
 impl RowFilter {
     /// Samples `kernel`, which is zero from `reach` on, about each of `centres`. Both are in rows
-    /// of the input, which has `count` and is mirrored beyond them.
+    /// of the input, and `within` gives the row that stands at any index.
     pub fn new(
         centres: impl ExactSizeIterator<Item = f64>,
         reach: f64,
-        count: usize,
+        within: impl Fn(i64) -> usize,
         kernel: impl Fn(f32) -> f32,
     ) -> Self {
         let length = (2.0 * reach).ceil() as usize;
@@ -41,10 +39,8 @@ impl RowFilter {
             let start = taps.len();
             let mut total = 0.0;
             taps.extend((0..length as i32).map(|index| {
-                let tap = RowWeight {
-                    row: reflect(first + i64::from(index), count) as u32,
-                    weight: kernel(offset + index as f32),
-                };
+                let tap =
+                    RowWeight { row: within(first + i64::from(index)) as u32, weight: kernel(offset + index as f32) };
                 (low, high) = (low.min(tap.row), high.max(tap.row));
                 total += f64::from(tap.weight);
                 tap

@@ -20,8 +20,8 @@ impl<'a> Halo<'a> {
     /// The window with its margin, and the part of the map to continue it from if it leaves an input that ends.
     fn windows(cx: &Context, input: Field, margin: usize) -> (Rect, Option<Rect>) {
         let rect = cx.grid().rect.grown(margin);
-        let is_continued = cx.settings.ends_at_border(input.into()) && !cx.map.contains(rect);
-        (rect, is_continued.then(|| source_rect(rect, cx.map)))
+        let is_continued = cx.settings.ends_at_border(input.into()) && !cx.limits().contains(rect);
+        (rect, is_continued.then(|| source_rect(rect, cx.limits())))
     }
 
     pub fn needs(needs: &mut Needs, input: Field, margin: usize) {
@@ -40,7 +40,7 @@ impl<'a> Halo<'a> {
     pub fn new(cx: &Context<'a>, input: Field, margin: usize) -> Self {
         let (rect, source) = Self::windows(cx, input, margin);
         let storage = match source {
-            Some(source) => HaloStorage::Continued(continued(&cx.window(input, source), rect, cx.map)),
+            Some(source) => HaloStorage::Continued(continued(&cx.window(input, source), rect, cx.limits())),
             None => HaloStorage::Input(cx.window(input, rect)),
         };
         Self { rect, storage }

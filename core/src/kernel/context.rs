@@ -3,7 +3,7 @@
 use super::{Bounds, Settings};
 use crate::declare::Slot;
 use crate::pyramid::BlockSet;
-use crate::{Error, Grid, Point, Polyline, Rect, Result, View, simd::Level};
+use crate::{Error, Grid, Point, Polyline, Rect, Result, View, Wrap, simd::Level};
 use rayon::prelude::*;
 use std::time::Instant;
 
@@ -114,6 +114,32 @@ impl<'a> Context<'a> {
     pub fn map(&self) -> Rect {
         self.bounds();
         self.map
+    }
+
+    /// How the map's borders join, with periods that are a whole number of this grid's pixels.
+    #[doc(hidden)]
+    pub fn wrap(&self) -> Wrap {
+        // A solve that has no grid of its own is given one cell, which says nothing of the map.
+        if self.map.area() > 1 { self.settings.wrap.on(self.grid.window(self.map)) } else { self.settings.wrap }
+    }
+
+    /// Where the ground ends, in this grid's pixels: at the map's border, or nowhere along a wrapped axis.
+    #[doc(hidden)]
+    pub fn limits(&self) -> Rect {
+        self.settings.wrap.limits(self.map)
+    }
+
+    /// Declares, from a check, that the node leaves a seam along these axes. It warns if the map wraps on one of them.
+    #[doc(hidden)]
+    pub fn cannot_wrap(&self, axes: [bool; 2], why: &str, hint: &str) {
+        let wrapped = self.settings.wrap.axes();
+        let border = match [axes[0] && wrapped[0], axes[1] && wrapped[1]] {
+            [false, false] => return,
+            [true, false] => "east meets west",
+            [false, true] => "north meets south",
+            [true, true] => "the borders meet",
+        };
+        self.warn(Error::new(format!("it does not wrap, so a seam shows where {border}: {why}")).hint(hint));
     }
 
     /// Whether an input stops at the map's border, where a generator would go on. Needs `Reads::BORDER`.

@@ -110,6 +110,7 @@ pub trait PointMaker: Sync {
 pub trait SinkInstance: Sync {
     fn path(&self) -> &OutputPath;
     fn tiles(&self) -> bool;
+    fn writes_vertices(&self) -> bool;
     fn measured(&self) -> Option<Slot>;
     fn value_range(&self, job: &FileJob) -> [f32; 2];
     fn layout(&self, job: &FileJob) -> Result<FileLayout>;

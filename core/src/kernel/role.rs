@@ -215,6 +215,10 @@ impl<T: super::Sink> SinkInstance for Sink<T> {
         self.0.tiles()
     }
 
+    fn writes_vertices(&self) -> bool {
+        self.0.writes_vertices()
+    }
+
     fn measured(&self) -> Option<Slot> {
         self.0.measured()
     }

@@ -1,5 +1,6 @@
 //! The graph settings that a node may read.
 
+use crate::Wrap;
 use crate::declare::Slot;
 use std::ops::BitOr;
 
@@ -57,13 +58,21 @@ pub struct Settings {
     pub seed: Option<u64>,
     pub height: Option<f64>,
     pub bounds: Option<Bounds>,
+    /// Every node sees it, since the engine follows it on every node's behalf.
+    pub wrap: Wrap,
     /// A bit for each linked input, set if it ends at the border.
     ending_inputs: Option<u64>,
 }
 
 impl Settings {
     pub fn new(seed: u64, height: f64, origin: [f64; 2], size: [f64; 2]) -> Self {
-        Self { seed: Some(seed), height: Some(height), bounds: Some(Bounds { origin, size }), ending_inputs: Some(0) }
+        let bounds = Some(Bounds { origin, size });
+        Self { seed: Some(seed), height: Some(height), bounds, wrap: Wrap::default(), ending_inputs: Some(0) }
+    }
+
+    #[must_use]
+    pub fn with_wrap(self, wrap: Wrap) -> Self {
+        Self { wrap, ..self }
     }
 
     /// What a node of this kind sees, given what it reads.
@@ -74,6 +83,7 @@ impl Settings {
             seed: self.seed.filter(|_| reads.includes(Reads::SEED)).map(for_kind),
             height: self.height.filter(|_| reads.includes(Reads::HEIGHT)),
             bounds: self.bounds.filter(|_| reads.includes(Reads::BOUNDS)),
+            wrap: self.wrap,
             ending_inputs: self.ending_inputs.filter(|_| reads.includes(Reads::BORDER)),
         }
     }

@@ -24,6 +24,12 @@ pub trait Sink: Declared {
         true
     }
 
+    /// Whether it writes the corners of a grid, so that on a map that wraps its last row and column repeat its first.
+    #[doc(hidden)]
+    fn writes_vertices(&self) -> bool {
+        false
+    }
+
     /// The input whose whole-map range it needs before it can write.
     fn measured(&self) -> Option<Slot> {
         None

@@ -101,7 +101,7 @@ impl<S: Simd> StripColumns<S> {
         (self.shared, self.close) = (true, true);
         for vector in 0..vectors {
             let ruler = ruler.skip(vector * LANES);
-            let places = LatticePositions::new(simd, ruler, octave.frequency, octave.shift[0], fade);
+            let places = LatticePositions::new(simd, ruler, octave.frequency[0], octave.shift[0], fade);
             self.levers[vector] = places.levers(places.shares(octave.scales[0]));
             self.weights[vector] = places.shares(octave.scales[1]);
             cells[vector] = places.cells;
@@ -109,7 +109,7 @@ impl<S: Simd> StripColumns<S> {
         }
 
         let cells = &cells.as_flattened()[..vectors * LANES];
-        let hash = |cell: f64| hash(octave.column_key, cell.to_bits()) as u32;
+        let hash = |cell: f64| hash(octave.column_key, octave.fold(0, cell).to_bits()) as u32;
         if self.shared {
             let count = (cells[cells.len() - 1] - cells[0]) as usize + 2;
             self.used = count.next_multiple_of(LANES);

@@ -13,7 +13,7 @@ impl Fractal {
             ([octave], Gain::Uniform(_))
                 if self.basis == Basis::Gradient
                     && self.is_unshaped()
-                    && octave.frequency * grid.cell * lone::NARROWEST <= 1.0 =>
+                    && octave.frequency[1] * grid.cell * lone::NARROWEST <= 1.0 =>
             {
                 let amplitude = 0.5 * self.amplitudes(gain)[0];
                 dispatch!(level, simd => lone::fill(simd, octave, self.fade, amplitude, grid, out));

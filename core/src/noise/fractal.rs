@@ -2,6 +2,7 @@
 
 use super::octave::Octave;
 use super::params::{Basis, Fade, Gain, MAX_GAIN, NoiseParams, Style};
+use crate::Wrap;
 use crate::random::hash;
 
 /// Octaves finer than this many metres are left out: positions could not resolve them.
@@ -21,12 +22,13 @@ pub struct Fractal {
 }
 
 impl Fractal {
-    pub fn new(params: NoiseParams) -> Self {
+    /// Each octave's period is fitted to a map that wraps.
+    pub fn new(params: NoiseParams, wrap: Wrap) -> Self {
         let NoiseParams { basis, fade, style, contrast, slice, .. } = params;
         let finer = |period: &f64| Some(period / params.lacunarity).filter(|&p| p >= FINEST_PERIOD);
         let octaves = std::iter::successors(Some(params.period), finer)
             .zip(1..=u64::from(params.octaves.max(1)))
-            .map(|(period, index)| Octave::new(basis, fade, hash(params.seed, index), period, slice))
+            .map(|(period, index)| Octave::new(basis, fade, hash(params.seed, index), period, slice, wrap))
             .collect();
         Self { basis, fade, style, contrast, sliced: !slice.is_empty(), octaves }
     }

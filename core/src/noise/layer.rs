@@ -47,7 +47,7 @@ impl<'a, S: Simd> OctaveCursor<'a, S> {
     pub fn new(simd: S, octave: &'a Octave, fade: Fade, amplitude: f32, ruler: PixelAxis, height: usize) -> Self {
         let mut rows = Vec::with_capacity(height + LANES);
         for top in (0..height).step_by(LANES) {
-            let places = LatticePositions::new(simd, ruler.skip(top), octave.frequency, octave.shift[1], fade);
+            let places = LatticePositions::new(simd, ruler.skip(top), octave.frequency[1], octave.shift[1], fade);
             let [a, b] = places.shares(amplitude);
             let [c, d] = places.levers([a, b]);
             rows.extend((0..LANES).map(|y| RowPosition { cell: places.cells[y], shares: [a[y], b[y], c[y], d[y]] }));
@@ -73,7 +73,7 @@ impl<'a, S: Simd> OctaveCursor<'a, S> {
             || {
                 let cell = self.rows[y].cell;
                 for row in u8::from(self.cell + 1.0 == cell)..2 {
-                    self.advance(simd, basis, cell + f64::from(row), points);
+                    self.advance(simd, basis, self.octave.fold(1, cell + f64::from(row)), points);
                 }
                 self.cell = cell;
             },

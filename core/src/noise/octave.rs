@@ -1,6 +1,7 @@
 //! One layer of lattice noise, and the folding of its further dimensions into the plane.
 
 use super::params::{Basis, Fade};
+use crate::Wrap;
 use crate::random::{self, hash};
 
 /// What the x and y of a lattice `direction` are to be multiplied by. That is done once for each column.
@@ -17,8 +18,10 @@ pub(super) struct SliceCorner {
 }
 
 pub(super) struct Octave {
-    /// Cells per metre.
-    pub frequency: f64,
+    /// Cells per metre, along x and y.
+    pub frequency: [f64; 2],
+    /// The cells after which the lattice repeats, along a wrapped axis.
+    repeats: [Option<f64>; 2],
     /// Where the world's origin lies in the lattice, in cells.
     pub shift: [f64; 2],
     /// Seeds the lattice columns.
@@ -30,7 +33,7 @@ pub(super) struct Octave {
 }
 
 impl Octave {
-    pub fn new(basis: Basis, fade: Fade, key: u64, period: f64, slice: &[f64]) -> Self {
+    pub fn new(basis: Basis, fade: Fade, key: u64, period: f64, slice: &[f64], wrap: Wrap) -> Self {
         let unit = |index: u64| random::unit(hash(key, index));
         let frequency = 1.0 / period;
 
@@ -61,7 +64,15 @@ impl Octave {
             corner.weight *= boost;
         }
         let scales = if basis == Basis::Gradient && slice.is_empty() { DIRECTION_SCALES } else { [1.0; 2] };
-        Self { frequency, shift, column_key: hash(key, 3), corners, scales }
+        let frequency = wrap.fit(period).map(|period| 1.0 / period);
+        let repeats = [0, 1].map(|axis| wrap.count(axis, period).map(|count| count as f64));
+        Self { frequency, repeats, shift, column_key: hash(key, 3), corners, scales }
+    }
+
+    /// The lattice line whose random numbers stand at `line`.
+    #[inline(always)]
+    pub fn fold(&self, axis: usize, line: f64) -> f64 {
+        self.repeats[axis].map_or(line, |count| line - (line / count).floor() * count)
     }
 }
 

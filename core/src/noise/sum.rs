@@ -43,7 +43,7 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
         }
     }
 
-    let is_narrow = layers.len() > FEW_OCTAVES && fractal.octaves[layers.len() - 1].frequency * grid.cell <= 1.0;
+    let is_narrow = layers.len() > FEW_OCTAVES && fractal.octaves[layers.len() - 1].frequency[1] * grid.cell <= 1.0;
     let strip = if is_narrow { STRIP / 2 } else { STRIP };
     for left in (0..width).step_by(strip) {
         let columns = left..width.min(left + strip);

@@ -1,5 +1,6 @@
 use super::octave::{Octave, SliceCorner};
 use super::{Basis, Fade, Fractal, Gain, NoiseParams, Style};
+use crate::Wrap;
 use crate::random::{Stream, hash};
 use crate::simd::{self, Level};
 use crate::{Grid, Rect, View, ViewMut};
@@ -14,7 +15,7 @@ fn grid(width: usize, height: usize) -> Grid {
 
 fn render(level: Level, params: NoiseParams, grid: &Grid, gain: Gain) -> Vec<f32> {
     let mut values = vec![f32::NAN; grid.rect.area() as usize];
-    Fractal::new(params).fill(level, grid, gain, &mut ViewMut::new(grid.rect, &mut values));
+    Fractal::new(params, Wrap::default()).fill(level, grid, gain, &mut ViewMut::new(grid.rect, &mut values));
     values
 }
 
@@ -52,8 +53,8 @@ fn plain_point(basis: Basis, octave: &Octave, corner: &SliceCorner, cell: [f64; 
 /// The noise at one place, corner by corner and octave by octave.
 fn plain(params: NoiseParams, at: [f64; 2], gain: f64) -> f64 {
     let (mut sum, mut total, mut amplitude) = (0.0, 0.0, 1.0);
-    for octave in &Fractal::new(params).octaves {
-        let position = [0, 1].map(|axis| at[axis] * octave.frequency + octave.shift[axis]);
+    for octave in &Fractal::new(params, Wrap::default()).octaves {
+        let position = [0, 1].map(|axis| at[axis] * octave.frequency[axis] + octave.shift[axis]);
         let mut noise = 0.0;
         for step in [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]] {
             let cell = [0, 1].map(|axis| position[axis].floor() + step[axis]);
@@ -179,4 +180,22 @@ fn neighbouring_origins_join() {
     let [a, b] =
         [Grid::new([1e6, 0.0], 1.0, window), moved].map(|grid| render(Level::new(), params, &grid, Gain::Uniform(0.5)));
     assert_eq!(a, b);
+}
+
+#[test]
+fn noise_on_a_wrapped_map_repeats_after_the_map() {
+    let mut stream = Stream::new(2);
+    let map = grid(70, 45);
+    let wrap = Wrap::new([true; 2], map.origin, [70.0 * map.cell, 45.0 * map.cell]);
+    for _ in 0..60 {
+        let params = random_recipe(&mut stream);
+        let [here, next] = [[0, 0], [70, -45]].map(|by| {
+            let mut values = vec![0.0; 70 * 45];
+            let window = map.window(map.rect.moved(by));
+            let out = &mut ViewMut::new(window.rect, &mut values);
+            Fractal::new(params, wrap).fill(Level::new(), &window, Gain::Uniform(0.5), out);
+            values
+        });
+        assert!(here.iter().zip(next).all(|(here, next)| (here - next).abs() < 1e-4), "{params:?}");
+    }
 }

@@ -55,6 +55,13 @@ impl Rect {
         Self::new(self.x - margin as i64, self.y - margin as i64, self.width + 2 * margin, self.height + 2 * margin)
     }
 
+    /// As many pixels, further east and south.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn moved(self, [east, south]: [i64; 2]) -> Self {
+        Self { x: self.x + east, y: self.y + south, ..self }
+    }
+
     /// The pixels in both, which may be none.
     #[must_use]
     pub fn intersection(self, other: Self) -> Self {

@@ -7,6 +7,7 @@ pub mod pool;
 mod resample;
 mod scratch;
 mod view;
+mod wrap;
 
 pub use buffer::Buffer;
 pub use finite::Finite;
@@ -14,3 +15,4 @@ pub use grid::{Grid, Rect, repeats};
 pub use resample::Resampler;
 pub use scratch::Scratch;
 pub use view::{View, ViewMut};
+pub use wrap::Wrap;

@@ -1,6 +1,6 @@
 //! Carrying samples from one grid to another.
 
-use super::{Grid, Rect, View, ViewMut};
+use super::{Grid, Rect, View, ViewMut, Wrap};
 use crate::math;
 use std::ops::Range;
 
@@ -8,23 +8,28 @@ use std::ops::Range;
 struct AxisWeights {
     /// Where each output pixel's taps start in `sources` and `weights`, and where the last one's end.
     starts: Vec<usize>,
+    /// Counted from the start of `span`.
     sources: Vec<usize>,
+    /// The source pixels that it draws on.
+    span: Range<i64>,
     weights: Vec<f32>,
     /// Whether each pixel has four cubic taps, whose result is held between the middle two.
     cubic: bool,
 }
 
 impl AxisWeights {
-    /// `scale` is source pixels per output pixel. Past the source's ends its edge repeats.
-    fn new(pixels: Range<i64>, scale: f64, length: usize) -> Self {
-        let mut axis = Self { starts: vec![0], sources: Vec::new(), weights: Vec::new(), cubic: scale < 1.0 };
-        let end = length as f64;
+    /// `scale` is source pixels per output pixel. Past the source's ends its edge repeats, unless it wraps.
+    fn new(pixels: Range<i64>, scale: f64, length: usize, wraps: bool) -> Self {
+        let mut starts = vec![0];
+        let mut sources = Vec::new();
+        let mut weights = Vec::new();
+        let (start, end) = if wraps { (f64::MIN, f64::MAX) } else { (0.0, length as f64) };
         for pixel in pixels.map(|pixel| pixel as f64) {
             let mut tap = |source: f64, weight: f64| {
-                axis.sources.push(source.clamp(0.0, end - 1.0) as usize);
-                axis.weights.push(weight as f32);
+                sources.push(source.clamp(start, end - 1.0) as i64);
+                weights.push(weight as f32);
             };
-            let (low, high) = ((pixel * scale).clamp(0.0, end), ((pixel + 1.0) * scale).clamp(0.0, end));
+            let (low, high) = ((pixel * scale).clamp(start, end), ((pixel + 1.0) * scale).clamp(start, end));
             if scale < 1.0 {
                 let centre = (pixel + 0.5) * scale - 0.5;
                 let (left, t) = (centre.floor(), centre - centre.floor());
@@ -35,13 +40,15 @@ impl AxisWeights {
             } else if low == high {
                 tap(low, 1.0);
             } else {
-                for source in (low as usize..high.ceil() as usize).map(|source| source as f64) {
+                for source in (low.floor() as i64..high.ceil() as i64).map(|source| source as f64) {
                     tap(source, (high.min(source + 1.0) - low.max(source)) / (high - low));
                 }
             }
-            axis.starts.push(axis.sources.len());
+            starts.push(sources.len());
         }
-        axis
+        let (first, last) = sources.iter().fold((i64::MAX, i64::MIN), |(low, high), &s| (low.min(s), high.max(s)));
+        let sources = sources.into_iter().map(|source| (source - first) as usize).collect();
+        Self { starts, sources, span: first..last + 1, weights, cubic: scale < 1.0 }
     }
 
     fn taps(&self, pixel: usize) -> (&[usize], &[f32]) {
@@ -49,23 +56,18 @@ impl AxisWeights {
         (&self.sources[taps.clone()], &self.weights[taps])
     }
 
-    fn span(&self) -> Range<i64> {
-        let (first, last) = self.sources.iter().fold((usize::MAX, 0), |(low, high), &s| (low.min(s), high.max(s)));
-        first as i64..last as i64 + 1
-    }
-
-    /// Resamples a row whose first value is source pixel `first`.
-    fn along(&self, row: &[f32], first: usize, out: &mut [f32]) {
+    /// Resamples a row of the pixels in `span`.
+    fn along(&self, row: &[f32], out: &mut [f32]) {
         if self.cubic {
             let taps = self.sources.as_chunks().0.iter().zip(self.weights.as_chunks::<4>().0);
             for (out, (&[a, b, c, d], weights)) in out.iter_mut().zip(taps) {
-                *out = cubic([row[a - first], row[b - first], row[c - first], row[d - first]], weights);
+                *out = cubic([row[a], row[b], row[c], row[d]], weights);
             }
             return;
         }
         for (pixel, out) in out.iter_mut().enumerate() {
             let (sources, weights) = self.taps(pixel);
-            let value = |tap: usize| row[sources[tap] - first];
+            let value = |tap: usize| row[sources[tap]];
             *out = (1..sources.len()).fold(value(0), |sum, tap| sum + (value(tap) - value(0)) * weights[tap]);
         }
     }
@@ -81,44 +83,67 @@ fn cubic([a, b, c, d]: [f32; 4], weights: &[f32]) -> f32 {
 /// Fills a window from samples on another grid with the same top-left corner.
 ///
 /// Equal cells are copied, smaller ones averaged and larger ones interpolated bicubically. Level
-/// ground stays exactly level, and past the source's border its edge repeats.
+/// ground stays exactly level, and past the source's border its edge repeats, unless it wraps.
 pub struct Resampler {
     columns: AxisWeights,
     rows: AxisWeights,
+    wrap: Wrap,
 }
 
 impl Resampler {
     /// `scale` is source pixels per output pixel, and `source` the whole source's size, each as (x, y).
     pub fn new(window: Rect, scale: [f64; 2], source: [usize; 2]) -> Self {
+        Self::wrapping(window, scale, source, Wrap::default())
+    }
+
+    /// The same, from a source that repeats along the wrapped axes.
+    pub fn wrapping(window: Rect, scale: [f64; 2], source: [usize; 2], wrap: Wrap) -> Self {
+        let wraps = wrap.axes();
         Self {
-            columns: AxisWeights::new(window.columns(), scale[0], source[0]),
-            rows: AxisWeights::new(window.rows(), scale[1], source[1]),
+            columns: AxisWeights::new(window.columns(), scale[0], source[0], wraps[0]),
+            rows: AxisWeights::new(window.rows(), scale[1], source[1], wraps[1]),
+            wrap,
         }
     }
 
-    /// From a whole-map grid to a window of any other.
-    pub fn between(source: &Grid, window: &Grid) -> Self {
-        Self::new(window.rect, [window.cell / source.cell; 2], [source.rect.width, source.rect.height])
+    /// From a whole-map grid to a window of any other. `wrap` has the periods of the window's grid.
+    pub fn between(source: &Grid, window: &Grid, wrap: Wrap) -> Self {
+        let size = [source.rect.width, source.rect.height];
+        // The two grids' periods must meet exactly, though each was rounded to its own pixels.
+        let scale = |axis: usize| match wrap.period(axis) {
+            Some(period) => size[axis] as f64 / (period / window.cell).round(),
+            None => window.cell / source.cell,
+        };
+        Self::wrapping(window.rect, [scale(0), scale(1)], size, wrap)
     }
 
-    /// The source pixels that the window draws on.
+    /// The source pixels that the window draws on. They may lie past a wrapped border.
     pub fn source_rect(&self) -> Rect {
-        Rect::spanning(self.columns.span(), self.rows.span())
+        Rect::spanning(self.columns.span.clone(), self.rows.span.clone())
     }
 
-    /// Fills every channel of `out` from `source`, which must cover [`Self::source_rect`].
+    /// Packed rows of [`Self::source_rect`], from the whole source.
+    pub fn gather(&self, whole: &View) -> Vec<f32> {
+        let needed = self.source_rect();
+        if whole.rect().contains(needed) { whole.crop(needed).to_vec() } else { self.wrap.window(whole, needed) }
+    }
+
+    /// Fills every channel of `out` from `source`, which is the whole source or else covers [`Self::source_rect`].
     pub fn fill(&self, source: &View, out: &mut ViewMut) {
         let (needed, width) = (self.source_rect(), out.rect().width);
+        if self.wrap.any() && !source.rect().contains(needed) {
+            return self.fill(&View::new(needed, source.channels(), &self.gather(source)), out);
+        }
         let source = source.crop(needed);
         let copied = !self.columns.cubic && self.columns.sources.len() == width && needed.width == width;
         let mut narrowed = vec![0.0; if copied { 0 } else { needed.height * width }];
         for channel in 0..out.channels() {
             for (row, line) in narrowed.chunks_exact_mut(width).enumerate() {
-                self.columns.along(source.channel_row(channel, row), needed.x as usize, line);
+                self.columns.along(source.channel_row(channel, row), line);
             }
             for row in 0..out.rect().height {
                 let (sources, weights) = self.rows.taps(row);
-                let line = |tap: usize| match sources[tap] - needed.y as usize {
+                let line = |tap: usize| match sources[tap] {
                     row if copied => source.channel_row(channel, row),
                     row => &narrowed[row * width..][..width],
                 };
@@ -161,6 +186,18 @@ mod tests {
     #[test]
     fn equal_cells_are_copied_and_the_edge_repeats() {
         assert_eq!(resample(&[0.1, 0.7, 0.3], Rect::new(-1, -4, 5, 1), 1.0), [0.1, 0.1, 0.7, 0.3, 0.3]);
+    }
+
+    #[test]
+    fn a_wrapped_source_is_resampled_like_the_middle_of_three_copies() {
+        let values = [0.1, 0.7, 0.3, 0.9];
+        let source = View::new(Rect::new(0, 0, 4, 1), 1, &values);
+        let wrap = Wrap::new([true, false], [0.0; 2], [1.0; 2]);
+        for width in [2, 4, 16] {
+            let scale = 4.0 / width as f64;
+            let wrapped = Resampler::wrapping(Rect::new(0, 0, width, 1), [scale; 2], [4, 1], wrap).to_vec(&source);
+            assert_eq!(wrapped, resample(&values.repeat(3), Rect::new(width as i64, 0, width, 1), scale));
+        }
     }
 
     #[test]

@@ -85,6 +85,11 @@ impl<'a> View<'a> {
         Self { rect, ..self.clone() }
     }
 
+    /// The same values, further east and south.
+    pub(crate) fn moved(&self, by: [i64; 2]) -> Self {
+        Self { rect: self.rect.moved(by), stored: self.stored.moved(by), ..self.clone() }
+    }
+
     /// A row of one channel.
     ///
     /// # Panics
@@ -212,6 +217,11 @@ impl<'a> ViewMut<'a> {
     #[inline(always)]
     pub fn rect(&self) -> Rect {
         self.rect
+    }
+
+    /// Renumbers its pixels, as if it lay further east and south.
+    pub(crate) fn move_by(&mut self, by: [i64; 2]) {
+        self.rect = self.rect.moved(by);
     }
 
     /// 1 for a field, 3 for colour, 4 for colour with alpha.

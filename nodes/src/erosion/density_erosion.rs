@@ -135,7 +135,7 @@ impl DensityErosion {
         let grid = cx.grid();
         let period = self.period.unwrap_or(grid.rect.width.max(grid.rect.height) as f64 * grid.cell / 12.0);
         let mut values = vec![0.0; grid.rect.area() as usize];
-        let noise = Fractal::new(NoiseParams::perlin(cx.seed(self.seed), period, 3));
+        let noise = Fractal::new(NoiseParams::perlin(cx.seed(self.seed), period, 3), cx.wrap());
         noise.fill(cx.simd(), grid, Gain::Uniform(1.5), &mut ViewMut::new(grid.rect, &mut values));
         // The noise keeps close to 0.5; stretched, it has both loose and firm patches.
         values.iter_mut().for_each(|value| *value = math::max(0.8 + 5.0 * (*value - 0.5), 0.1));

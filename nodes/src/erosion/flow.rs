@@ -68,10 +68,10 @@ impl WholeMap for Flow {
 
 /// Samples catchments, counted in cells, on a scale from 0 for one cell to 1 for the whole map.
 pub fn sample_log_scale(catchments: &Plane, cx: &Context, out: &mut ViewMut) {
-    let resampler = landloom_core::raster::Resampler::between(&catchments.grid, cx.grid());
+    let resampler = catchments.resampler(cx);
     let needed = resampler.source_rect();
     // Interpolating before taking the logarithm would swell every river to two cells, with square corners.
-    let mut values = catchments.view().crop(needed).to_vec();
+    let mut values = resampler.gather(&catchments.view());
     let scale = 1.0 / math::ln(catchments.values.len().max(2) as f32);
     landloom_core::simd::dispatch!(cx.simd(), _ => {
         for value in &mut values {

@@ -53,8 +53,8 @@ impl Warp {
         }
         let grid = cx.grid();
         let mut values = vec![0.0; grid.rect.width * grid.rect.height];
-        let noise =
-            Fractal::new(NoiseParams::perlin(random::hash(cx.seed(self.seed), axis), self.period, self.octaves));
+        let params = NoiseParams::perlin(random::hash(cx.seed(self.seed), axis), self.period, self.octaves);
+        let noise = Fractal::new(params, cx.wrap());
         noise.fill(cx.simd(), grid, Gain::Uniform(0.5), &mut ViewMut::new(grid.rect, &mut values));
         values
     }

@@ -60,7 +60,7 @@ macro_rules! fractal_noise {
                 let basis = Basis::$basis;
                 let seed = cx.seed(seed);
                 let params = NoiseParams { basis, seed, period, octaves, lacunarity, slice, fade, style, contrast };
-                Fractal::new(params).fill_node(cx, gain, out);
+                Fractal::new(params, cx.wrap()).fill_node(cx, gain, out);
                 Ok(())
             }
         }

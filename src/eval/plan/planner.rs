@@ -88,7 +88,7 @@ impl<'a> TaskPlan<'a> {
     }
 
     pub fn fills(&self) -> impl Iterator<Item = &Task<'a>> {
-        self.tasks.iter().filter(|task| task.shape().is_some())
+        self.tasks.iter().filter(|task| matches!(task.action, Action::Fill { .. }))
     }
 }
 
@@ -142,7 +142,9 @@ impl Planner<'_> {
         }
         let canonical = self.plan.scene.steps[link.step].canonical_step;
         self.plan.reused.extend((canonical != link.step).then_some(link.step));
-        self.task(canonical, Action::Fill { port: link.port }, map, rect)
+        let port = link.port;
+        let is_within = self.plan.scene.steps[link.step].wrap().parts(rect, map.rect) == [rect];
+        self.task(canonical, if is_within { Action::Fill { port } } else { Action::Repeat { port } }, map, rect)
     }
 
     fn request_solution(&mut self, step: StepId) -> TaskId {
@@ -174,6 +176,12 @@ impl Planner<'_> {
         };
         let Task { step_id, step, action, map, .. } = *task;
         let cx = task.context(missing);
+        if let Action::Repeat { port } = action {
+            let parts = step.wrap().parts(missing, map.rect).into_iter();
+            let inputs = parts.map(|part| Some((self.task(step_id, Action::Fill { port }, map, part), part))).collect();
+            self.plan.tasks[id].inputs = inputs;
+            return;
+        }
         let mut windows = vec![None; step.links.len()];
         let prior = match (action, step.node.solver(), step.node.block_maker()) {
             (Action::Solve, Some(solver), _) => {

@@ -18,6 +18,8 @@ pub enum Action {
     Blocks { level: u32 },
     /// Fills a window of one output with pixels or points.
     Fill { port: usize },
+    /// Puts together a window that crosses a wrapped border, from fills on the map itself.
+    Repeat { port: usize },
 }
 
 /// How much of a task's result is at hand.
@@ -39,7 +41,7 @@ pub struct Task<'a> {
     pub map: Grid,
     /// Covers all that its readers need.
     pub rect: Rect,
-    /// For each of the step's links, the task that gives it and the window needed.
+    /// For each of the step's links, the task that gives it and the window needed. A repeat has its parts here.
     pub inputs: Vec<Option<(TaskId, Rect)>>,
     /// The task of the same step that it reads: its solve, or a level of its pyramid.
     pub prior: Option<TaskId>,
@@ -52,10 +54,14 @@ impl<'a> Task<'a> {
         self.action == Action::Solve
     }
 
+    pub fn is_repeat(&self) -> bool {
+        matches!(self.action, Action::Repeat { .. })
+    }
+
     /// The type of the output that it fills, if it fills one.
     pub fn shape(&self) -> Option<PortType> {
         match self.action {
-            Action::Fill { port } => Some(self.step.shapes[port]),
+            Action::Fill { port } | Action::Repeat { port } => Some(self.step.shapes[port]),
             Action::Solve | Action::Blocks { .. } => None,
         }
     }
@@ -78,7 +84,7 @@ impl<'a> Task<'a> {
     pub fn context(&self, rect: Rect) -> Context<'a> {
         let port = match self.action {
             Action::Solve | Action::Blocks { .. } => "",
-            Action::Fill { port } => self.step.kind.ports[port].name,
+            Action::Fill { port } | Action::Repeat { port } => self.step.kind.ports[port].name,
         };
         Context {
             grid: self.map.window(rect),

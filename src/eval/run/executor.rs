@@ -1,7 +1,7 @@
 //! Runs groups as their inputs come ready, and frees each result after its last reader.
 
 use super::results::{Completion, TaskResults};
-use super::{blocks, fill, points, solve};
+use super::{blocks, fill, points, repeat, solve};
 use crate::eval::cache::TaskResult;
 use crate::eval::plan::{Action, TaskId};
 use crate::eval::schedule::{GroupId, Schedule};
@@ -116,6 +116,7 @@ impl Executor<'_> {
                 Action::Blocks { level } => {
                     pool.install(|| blocks::run(render, plan, root, level, &sources, middle)).map(alone)
                 }
+                Action::Repeat { .. } => pool.install(|| repeat::run(plan, root, &sources)).map(alone),
                 Action::Fill { .. } if plan.tasks[root].is_pixels() => {
                     pool.install(|| fill::run(render, schedule, group, &sources, middle))
                 }
@@ -138,7 +139,8 @@ impl Executor<'_> {
         for Completion { task: id, value, seconds } in completed {
             let task = &self.schedule.plan.tasks[id];
             let cost = seconds + task.sources().map(|source| state.costs[source]).fold(0.0, f64::max);
-            let on_disk = value.as_ref().is_some_and(|value| self.render.cache.store(task, value, cost));
+            let worth_keeping = value.as_ref().filter(|_| !task.is_repeat());
+            let on_disk = worth_keeping.is_some_and(|value| self.render.cache.store(task, value, cost));
             state.costs[id] = if on_disk { 0.0 } else { cost };
             state.values.extend(value.filter(|_| id == root).map(|value| (id, value)));
         }

@@ -1,14 +1,14 @@
 //! Running: from a schedule to the values of its goals.
 //!
-//! `executor` starts each group when its inputs are ready, `fill`, `points`, `blocks` and `solve` run one,
-//! and `observer` wraps each
-//! call into a node.
+//! `executor` starts each group when its inputs are ready, `fill`, `points`, `blocks`, `repeat` and `solve` run one,
+//! and `observer` wraps each call into a node.
 
 mod blocks;
 mod executor;
 mod fill;
 mod observer;
 mod points;
+mod repeat;
 mod results;
 mod solve;
 

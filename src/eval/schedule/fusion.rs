@@ -68,6 +68,10 @@ impl<'a> Schedule<'a> {
     }
 }
 
+fn is_pixel_fill(task: &Task) -> bool {
+    task.is_pixels() && !task.is_repeat()
+}
+
 fn preferred_piece(task: &Task) -> Piece {
     if task.shape().is_some() { task.step.node.piece(&task.context(task.rect)) } else { Piece::rows(usize::MAX) }
 }
@@ -77,7 +81,8 @@ fn roots(plan: &TaskPlan, order: &[TaskId]) -> IndexVec<TaskId, Option<TaskId>> 
     let mut roots: IndexVec<TaskId, Option<TaskId>> = index_vec![None; plan.tasks.len()];
     for &id in order.iter().rev() {
         let task = &plan.tasks[id];
-        let fusible = task.is_pixels() && preferred_piece(task) == Piece::CACHED && task.coverage == Coverage::Missing;
+        let fusible =
+            is_pixel_fill(task) && preferred_piece(task) == Piece::CACHED && task.coverage == Coverage::Missing;
         let root = roots[id].filter(|_| fusible && !task.is_goal).unwrap_or(id);
         roots[id] = Some(root);
         for (input, is_point) in task.inputs.iter().zip(point_links(task)) {
@@ -94,8 +99,8 @@ fn roots(plan: &TaskPlan, order: &[TaskId]) -> IndexVec<TaskId, Option<TaskId>> 
 fn point_links(task: &Task) -> impl Iterator<Item = bool> {
     let pixel = Rect::new(task.rect.x + task.rect.width as i64 / 2, task.rect.y + task.rect.height as i64 / 2, 1, 1);
     let same = task.map.window(pixel);
-    let mut windows = vec![None; task.step.links.len()];
-    if task.is_pixels() {
+    let mut windows = vec![None; task.inputs.len()];
+    if is_pixel_fill(task) && !task.inputs.is_empty() {
         task.step.node.needs(&task.context(pixel), &mut windows);
     }
     windows.into_iter().map(move |window| window == Some(same))

@@ -17,7 +17,7 @@ index_vec::define_index_type! {
     pub struct MemberId = u32;
 }
 
-/// One solve, one level of a pyramid, one window of points, or fills that run piece by piece. The last member is the one whose result other groups read.
+/// One solve, one level of a pyramid, one window of points, one repeat, or fills that run piece by piece. The last member is the one whose result other groups read.
 pub struct Group {
     pub members: IndexVec<MemberId, TaskId>,
     pub piece: Piece,
@@ -83,6 +83,9 @@ impl Group {
     /// What the group holds while it runs, beyond its result.
     pub(super) fn working_bytes(&self, plan: &TaskPlan, threads: usize) -> u64 {
         let root = &plan.tasks[self.root()];
+        if root.is_repeat() {
+            return 0;
+        }
         if let Some(memory) = root.solve_memory() {
             return memory.peak.saturating_sub(memory.solution);
         }

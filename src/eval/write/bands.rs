@@ -24,6 +24,8 @@ pub struct BandReader {
     /// The one input that it reads, if it is not the step's writer.
     pub only: Option<Link>,
     pub map: Grid,
+    /// The map that its inputs are computed on, which `map` may overlap across a wrapped border.
+    pub source: Grid,
     pub rect: Rect,
     pub feed: RowOrder,
     /// What it holds besides its inputs.
@@ -34,7 +36,7 @@ impl BandReader {
     /// What it needs for one band, link by link.
     pub fn requests(&self, scene: &Scene, band: Rect) -> Vec<Option<WindowRequest>> {
         if let Some(link) = self.only {
-            return vec![Some(WindowRequest { link, map: self.map, rect: band })];
+            return vec![Some(WindowRequest { link, map: self.source, rect: band })];
         }
         let step = &scene.steps[self.step];
         let mut windows = vec![None; step.links.len()];
@@ -43,7 +45,7 @@ impl BandReader {
         step.links
             .iter()
             .zip(windows)
-            .map(|(&link, window)| Some(WindowRequest::new(scene, link, self.map, window?)))
+            .map(|(&link, window)| Some(WindowRequest::new(scene, link, self.source, window?)))
             .collect()
     }
 }
@@ -112,7 +114,7 @@ pub fn choose(evaluation: Evaluation, readers: &[BandReader]) -> Result<Vec<Band
     let mut sets: Vec<Vec<usize>> = Vec::new();
     for (number, reader) in readers.iter().enumerate() {
         let alike = |other: &BandReader| {
-            (other.map, other.rect, other.feed) == (reader.map, reader.rect, reader.feed)
+            (other.source, other.rect, other.feed) == (reader.source, reader.rect, reader.feed)
                 && reader.feed != RowOrder::Whole
         };
         match sets.iter_mut().find(|set| alike(&readers[set[0]])) {
@@ -136,7 +138,7 @@ fn banded(
 ) -> Result<BandPass, Error> {
     let scene = evaluation.scene;
     let budget = evaluation.state.budget;
-    let BandReader { map, rect, feed, .. } = readers[0];
+    let BandReader { source: map, rect, feed, .. } = readers[0];
     // Margins that stop at the border are widest in the middle.
     let middle = |columns: usize, rows: usize| {
         let block = Rect::new(
@@ -175,7 +177,15 @@ fn banded(
     }
     let unused = solutions.saturating_sub(probe.solves().map(Task::bytes).sum());
     loop {
-        let (schedule, demand) = evaluation.schedule(TaskPlan::from_solutions(scene, &middle(columns, rows)));
+        let (mut schedule, mut demand) = evaluation.schedule(TaskPlan::from_solutions(scene, &middle(columns, rows)));
+        if scene.map.wrap().any() {
+            // Margins that cross the border need the far side of the map as well.
+            let corner = goals(scene, readers, |_| Rect::new(rect.x, rect.y, columns, rows));
+            let at_corner = evaluation.schedule(TaskPlan::from_solutions(scene, &corner));
+            if at_corner.1.peak > demand.peak {
+                (schedule, demand) = at_corner;
+            }
+        }
         // The band before is being encoded meanwhile, and this one may be put together from blocks.
         let copies = 1 + u64::from(rows < rect.height) + u64::from(columns < rect.width);
         let bands = bytes(scene, &middle(rect.width, rows)).saturating_mul(copies);

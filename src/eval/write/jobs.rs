@@ -17,7 +17,10 @@ const MOST_JOBS: usize = 1_000_000;
 pub struct Job {
     pub step: StepId,
     pub frames: Range<u32>,
+    /// The whole output.
     pub map: Grid,
+    /// The same without the columns and rows that repeat its first.
+    pub source: Grid,
     pub rect: Rect,
     /// Its column and row among the tiles, and the pixels that it shares with its neighbours.
     pub tile: Option<([usize; 2], usize)>,
@@ -36,6 +39,7 @@ impl Job {
             step: self.step,
             only: None,
             map: self.map,
+            source: self.source,
             rect: self.rect,
             feed: self.layout.feed,
             memory: self.layout.memory,
@@ -178,9 +182,12 @@ fn jobs(
     key: Key,
 ) -> Result<Vec<Job>, Diagnostic> {
     let step = &scene.steps[output.step];
-    let map = scene.grid(output.step);
     // Pictures and drawings of the whole map are never cut.
     let is_cut = step.canvas.is_none() && step.node.sink().is_some_and(|writer| writer.tiles());
+    let overlap = render.tiling.filter(|_| is_cut).map_or(0, |tiling| tiling.overlap);
+    let repeated = overlap.max(step.node.sink().is_some_and(|writer| writer.writes_vertices()).into());
+    let source = if step.wrap().any() { scene.map.grid_without(repeated) } else { scene.grid(output.step) };
+    let map = source.window(scene.grid(output.step).rect);
     let shown = render.window.filter(|_| is_cut).unwrap_or(map.rect);
     let mut windows = vec![(None, shown)];
     if let Some(tiling) = render.tiling.filter(|_| is_cut) {
@@ -201,6 +208,7 @@ fn jobs(
             step: output.step,
             frames: frames.clone(),
             map,
+            source,
             rect,
             tile,
             whole_path: place(&output.path),

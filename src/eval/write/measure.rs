@@ -5,11 +5,11 @@ use super::stream;
 use crate::eval::cache::TaskResult;
 use crate::eval::evaluation::Evaluation;
 use crate::eval::state::RenderState;
-use crate::graph::{Error, Key, Link, Scene, StepId};
+use crate::graph::{Error, Key, Link, StepId};
 use landloom_core::declare::Slot;
 use landloom_core::kernel::{Input, RowOrder};
 use landloom_core::sync::lock;
-use landloom_core::{Buffer, Rect};
+use landloom_core::{Buffer, Grid, Rect};
 use std::sync::{Arc, Mutex};
 
 const EMPTY: [f32; 2] = [f32::INFINITY, f32::NEG_INFINITY];
@@ -18,13 +18,12 @@ fn widen([low, high]: [f32; 2], [other_low, other_high]: [f32; 2]) -> [f32; 2] {
     [low.min(other_low), high.max(other_high)]
 }
 
-pub fn reader(scene: &Scene, step: StepId, link: Link) -> BandReader {
-    let map = scene.grid(step);
-    BandReader { step, only: Some(link), map, rect: map.rect, feed: RowOrder::TopDown, memory: 0 }
+pub fn reader(map: Grid, step: StepId, link: Link) -> BandReader {
+    BandReader { step, only: Some(link), map, source: map, rect: map.rect, feed: RowOrder::TopDown, memory: 0 }
 }
 
 /// The range that a step's writer asks for, or 0 to 1 if it asks for none. `on_disk` keeps it on disk.
-pub fn range(state: &RenderState, step: StepId, on_disk: bool) -> Result<[f32; 2], Error> {
+pub fn range(state: &RenderState, step: StepId, map: Grid, on_disk: bool) -> Result<[f32; 2], Error> {
     let mut range = EMPTY;
     for frame in 0..state.graph.frames() {
         let scene = state.graph.scene(frame)?;
@@ -33,8 +32,8 @@ pub fn range(state: &RenderState, step: StepId, on_disk: bool) -> Result<[f32; 2
             None => return Ok([0.0, 1.0]),
             Some(Slot::Number(value)) => [value as f32; 2],
             Some(Slot::Rgb(color)) => color.0.into_iter().fold(EMPTY, |range, value| widen(range, [value; 2])),
-            Some(Slot::Link(link)) if on_disk => shared(evaluation, step, scene.steps[step].links[link])?,
-            Some(Slot::Link(link)) => scan(evaluation, step, scene.steps[step].links[link])?,
+            Some(Slot::Link(link)) if on_disk => shared(evaluation, step, map, scene.steps[step].links[link])?,
+            Some(Slot::Link(link)) => scan(evaluation, step, map, scene.steps[step].links[link])?,
         };
         range = widen(range, found);
         state.next_frame();
@@ -43,24 +42,24 @@ pub fn range(state: &RenderState, step: StepId, on_disk: bool) -> Result<[f32; 2
 }
 
 /// Scanning a tiled world is as costly as a solve, so shards and resumed builds do it once between them.
-fn shared(evaluation: Evaluation, step: StepId, link: Link) -> Result<[f32; 2], Error> {
+fn shared(evaluation: Evaluation, step: StepId, map: Grid, link: Link) -> Result<[f32; 2], Error> {
     let scene = evaluation.scene;
     let Some(disk) = &evaluation.state.resources.disk else {
-        return scan(evaluation, step, link);
+        return scan(evaluation, step, map, link);
     };
-    let key = Key::of(&("range", scene.steps[link.step].key, link.port, scene.grid(step)));
+    let key = Key::of(&("range", scene.steps[link.step].key, link.port, map));
     let claim = evaluation.state.sharded.then(|| disk.claim(key)).flatten();
     if let Some(range) = disk.read_pixels(key, 1024).and_then(|pair| pair.values().try_into().ok()) {
         return Ok(range);
     }
-    let range = scan(evaluation, step, link)?;
+    let range = scan(evaluation, step, map, link)?;
     let mut pair = Buffer::new(Rect::new(0, 0, 2, 1), 1)?;
     pair.values_mut().copy_from_slice(&range);
     disk.write(key, TaskResult::Pixels(Arc::new(pair)), claim);
     Ok(range)
 }
 
-fn scan(evaluation: Evaluation, step: StepId, link: Link) -> Result<[f32; 2], Error> {
+fn scan(evaluation: Evaluation, step: StepId, map: Grid, link: Link) -> Result<[f32; 2], Error> {
     let range = Mutex::new(EMPTY);
     let take = |_, _, inputs: &[Input]| {
         if let [Input::Pixels(view)] = inputs {
@@ -69,6 +68,6 @@ fn scan(evaluation: Evaluation, step: StepId, link: Link) -> Result<[f32; 2], Er
         }
         Ok(())
     };
-    stream::feed(evaluation, &[reader(evaluation.scene, step, link)], take, |_| ())?;
+    stream::feed(evaluation, &[reader(map, step, link)], take, |_| ())?;
     Ok(*lock(&range))
 }

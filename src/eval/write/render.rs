@@ -35,7 +35,7 @@ pub fn check_memory(state: &RenderState, job_list: &JobList) -> Result<(), Error
         }
     }
     for (step, link) in jobs::measured(evaluation.scene) {
-        bands::choose(evaluation, &[measure::reader(evaluation.scene, step, link)])?;
+        bands::choose(evaluation, &[measure::reader(evaluation.scene.grid(step), step, link)])?;
     }
     Ok(())
 }

@@ -29,7 +29,7 @@ fn range(state: &RenderState, ranges: &mut MeasuredRanges, job: &Job) -> Result<
     if let Some(range) = ranges.get(&job.step) {
         return Ok(*range);
     }
-    let range = measure::range(state, job.step, job.tile.is_some())?;
+    let range = measure::range(state, job.step, job.source, job.tile.is_some())?;
     Ok(*ranges.entry(job.step).or_insert(range))
 }
 

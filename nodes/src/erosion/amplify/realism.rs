@@ -13,7 +13,7 @@ pub fn eroded_noise(side: usize, seed: u64) -> Vec<f32> {
     let mut harness = NodeHarness::new(side, side);
     (harness.map.cell, harness.seed) = (40.0, seed);
     let mut noise = vec![0.0; side * side];
-    let fractal = Fractal::new(NoiseParams::perlin(seed, 5000.0, 8));
+    let fractal = Fractal::new(NoiseParams::perlin(seed, 5000.0, 8), landloom_core::Wrap::default());
     fractal.fill(harness.simd, &harness.map, Gain::Uniform(0.5), &mut ViewMut::new(harness.map.rect, &mut noise));
     let input = harness.samples(noise.iter().map(|value| value * 2000.0).collect());
     harness.staged(&HydraulicErosion { input, ..HydraulicErosion::default() })

@@ -92,7 +92,7 @@ impl Fault {
             if self.fuzz > 0.0 {
                 let recipe = NoiseParams::perlin(hash(cx.seed(self.seed), axis), self.fuzz_period, self.fuzz_octaves);
                 let view = &mut ViewMut::new(covered, &mut values);
-                Fractal::new(recipe).fill(cx.simd(), &cx.grid().window(covered), Gain::Uniform(0.55), view);
+                Fractal::new(recipe, cx.wrap()).fill(cx.simd(), &cx.grid().window(covered), Gain::Uniform(0.55), view);
             }
             values
         });

@@ -9,7 +9,7 @@ node! {
     /// Blurs a field or a colour image with a Gaussian.
     ///
     /// The result is within 0.002 of the exact blur on values from 0 to 1, and a wide blur costs no
-    /// more than a narrow one. The map is mirrored at its border.
+    /// more than a narrow one. The map is mirrored at a border that does not wrap.
     pub struct Smooth: Kernel {
         /// The field or colour image to blur.
         input: Image;
@@ -30,7 +30,7 @@ node! {
 
 impl Smooth {
     fn gaussian(&self, cx: &Context) -> Gaussian {
-        Gaussian::new(self.radius / cx.grid().cell, cx.map())
+        Gaussian::new(self.radius / cx.grid().cell, cx.map(), cx.wrap())
     }
 }
 
@@ -46,7 +46,7 @@ impl Kernel for Smooth {
     fn needs(&self, needs: &mut Needs) {
         let cx = needs.cx();
         let window = cx.grid().rect;
-        let source = self.gaussian(cx).needs(window, cx.map());
+        let source = self.gaussian(cx).needs(window);
         needs.window(self.input, if mask::holds_back(self.mask) { source.union(window) } else { source });
     }
 
@@ -58,7 +58,7 @@ impl Kernel for Smooth {
     }
 
     fn fill_memory(&self, cx: &Context) -> u64 {
-        self.gaussian(cx).memory(cx.grid().rect, cx.map())
+        self.gaussian(cx).memory(cx.grid().rect)
     }
 
     /// `fill` checks as it goes, which is much cheaper than reading a large map's rows again.
@@ -68,7 +68,7 @@ impl Kernel for Smooth {
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let (gaussian, window) = (self.gaussian(cx), out.rect());
-        if !gaussian.blur(cx.simd(), &cx.window(self.input, gaussian.needs(window, cx.map())), cx.map(), out) {
+        if !gaussian.blur(cx.simd(), &cx.window(self.input, gaussian.needs(window)), out) {
             return Err(
                 Error::new("its input is so large that the blur yields non-finite pixels").hint("scale the input down")
             );
