@@ -1,5 +1,6 @@
 //! A bounding-box tree over the segments of lines, so that a window meets only those near it.
 
+use crate::Wrap;
 use crate::{Grid, Polyline, Vertex};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -59,6 +60,31 @@ impl WorldBox {
     /// Whether the two share a place.
     pub fn meets(self, other: Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
+    }
+
+    /// The same box, further east and south.
+    #[must_use]
+    pub fn moved(self, [east, south]: [f64; 2]) -> Self {
+        Self { min: [self.min[0] + east, self.min[1] + south], max: [self.max[0] + east, self.max[1] + south] }
+    }
+
+    /// Grown by `reach`, but by no more than half the map along a wrapped axis, since the nearest copy of anything is within that.
+    #[must_use]
+    pub fn grown_to_nearest(self, reach: f64, wrap: Wrap) -> Self {
+        let reach = [0, 1].map(|axis| wrap.period(axis).map_or(reach, |period| reach.min(0.5001 * period)));
+        Self {
+            min: [0, 1].map(|axis| self.min[axis] - reach[axis]),
+            max: [0, 1].map(|axis| self.max[axis] + reach[axis]),
+        }
+    }
+
+    /// What to add to it, to give each of its copies that may touch `area`. Without wrapping that is only itself.
+    pub fn shifts_onto(self, area: Self, wrap: Wrap) -> impl Iterator<Item = [f64; 2]> {
+        wrap.shifts_onto([self.min, self.max], [area.min, area.max])
+    }
+
+    pub fn size(self) -> [f64; 2] {
+        [self.max[0] - self.min[0], self.max[1] - self.min[1]]
     }
 
     /// The square of the distance to a place, which is 0 inside.

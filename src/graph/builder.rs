@@ -10,7 +10,7 @@ use super::overrides::{self, Overrides};
 use super::registry::Registry;
 use super::scene::{OutputStep, Scene};
 use super::text::GraphText;
-use super::{level_lint, limits, lint, map_fields, placeholders};
+use super::{level_lint, limits, lint, map_fields, placeholders, wrap_lint};
 use landloom_core::Error as CoreError;
 use landloom_core::text;
 use std::cell::Cell;
@@ -89,6 +89,7 @@ impl SceneBuilder {
         }
         warnings.extend(lint::lint(&scene, &declared).into_iter().filter(|_| overrides.export.is_none()));
         warnings.extend(level_lint::lint(&scene));
+        wrap_lint::lint(&scene, &mut warnings);
         let outline = &scene.outline;
         let warnings = warnings
             .into_iter()

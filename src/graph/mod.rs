@@ -38,6 +38,7 @@ mod syntax;
 mod syntax_hints;
 mod text;
 mod value_range;
+mod wrap_lint;
 
 pub(crate) use assemble::RemarkCollector;
 pub use checked::Graph;

@@ -16,3 +16,4 @@ mod safety;
 mod tiles;
 mod watch;
 mod window;
+mod wrap;

@@ -15,6 +15,7 @@ mod program;
 mod random;
 mod sketch;
 mod slips;
+mod wrap;
 
 /// Fails with every fault that was found, so that one run lists them all.
 #[track_caller]

@@ -46,7 +46,7 @@ impl CoarseAxis {
         let mirrored = Self { pixels, cells, ratio, sigma, radius, copies: 0, is_circular: false };
         match wraps {
             false => mirrored,
-            true if mirrored.reach() > pixels / 8 => Self { is_circular: true, ..mirrored },
+            true if mirrored.reach() > pixels / 3 => Self { is_circular: true, ..mirrored },
             true => Self { pixels: 3 * pixels, cells: 3 * cells, copies: 1, ..mirrored },
         }
     }

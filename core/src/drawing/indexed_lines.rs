@@ -3,7 +3,7 @@
 use super::distance::distances;
 use super::rasterizer::{Rasterizer, RoundStroke};
 use crate::segment_index::{SegmentIndex, WorldBox};
-use crate::{Grid, Polyline, Vertex};
+use crate::{Grid, Polyline, Result, Vertex, Wrap};
 use serde::{Deserialize, Serialize};
 
 /// Lines with an index of their segments.
@@ -13,6 +13,7 @@ pub struct IndexedLines {
     index: SegmentIndex,
     /// The least width above 0, and the greatest.
     widths: [f32; 2],
+    wrap: Wrap,
 }
 
 impl IndexedLines {
@@ -20,7 +21,23 @@ impl IndexedLines {
     pub fn new(lines: Vec<Polyline>) -> Self {
         let widths = lines.iter().flat_map(|line| &line.vertices).map(|vertex| vertex.width).filter(|&w| w > 0.0);
         let widths = widths.fold([f32::MAX, 0.0], |[least, most], width| [least.min(width), width.max(most)]);
-        Self { index: SegmentIndex::new(&lines), lines, widths }
+        Self { index: SegmentIndex::new(&lines), lines, widths, wrap: Wrap::default() }
+    }
+
+    /// The same lines, with copies of them across each wrapped border.
+    pub fn wrapping(self, wrap: Wrap) -> Result<Self> {
+        self.bounds().iter().try_for_each(|bounds| wrap.check_laps(bounds.size(), "the lines"))?;
+        Ok(Self { wrap, ..self })
+    }
+
+    /// What moves them onto each of their copies that can be the nearest within `reach` of an area.
+    pub fn shifts(&self, area: WorldBox, reach: f64) -> impl Iterator<Item = [f64; 2]> + use<> {
+        let wrap = self.wrap;
+        let area = area.grown_to_nearest(reach, wrap);
+        let copies = move |bounds: WorldBox| {
+            bounds.shifts_onto(area, wrap).filter(move |&shift| bounds.moved(shift).meets(area))
+        };
+        self.bounds().into_iter().flat_map(copies)
     }
 
     /// In drawing order.
@@ -40,7 +57,11 @@ impl IndexedLines {
 
     /// The ends of every segment within `reach` metres of a window's pixel centres, and of a few more.
     pub fn near(&self, grid: &Grid, reach: f64) -> impl Iterator<Item = [Vertex; 2]> + use<'_> {
-        self.index.near(WorldBox::of_centres(grid), reach).into_iter().map(|segment| segment.ends(&self.lines))
+        let area = WorldBox::of_centres(grid);
+        self.shifts(area, reach).flat_map(move |shift| {
+            let segments = self.index.near(area.moved(shift.map(|metres| -metres)), reach).into_iter();
+            segments.map(move |segment| segment.ends(&self.lines).map(|end| moved(end, shift)))
+        })
     }
 
     /// Adds the lines at their own widths.
@@ -56,13 +77,17 @@ impl IndexedLines {
 
     /// Adds what the closed lines enclose.
     pub fn fill(&self, rasterizer: &mut Rasterizer) {
-        let mut strip = WorldBox::of_centres(rasterizer.grid()).grown(rasterizer.grid().cell);
-        let Some(bounds) = self.bounds().filter(|bounds| bounds.meets(strip)) else { return };
-        // A winding number counts every edge to the west.
-        strip.min[0] = strip.min[0].min(bounds.min[0] - rasterizer.grid().cell);
-        for segment in self.index.near(strip, 0.0) {
-            if self.lines[segment.line as usize].closed {
-                rasterizer.add_edge(segment.ends(&self.lines).map(|end| end.at));
+        let cell = rasterizer.grid().cell;
+        let area = WorldBox::of_centres(rasterizer.grid()).grown(cell);
+        let Some(bounds) = self.bounds() else { return };
+        for shift in self.shifts(area, 0.0) {
+            let mut strip = area.moved(shift.map(|metres| -metres));
+            // A winding number counts every edge to the west.
+            strip.min[0] = strip.min[0].min(bounds.min[0] - cell);
+            for segment in self.index.near(strip, 0.0) {
+                if self.lines[segment.line as usize].closed {
+                    rasterizer.add_edge(segment.ends(&self.lines).map(|end| moved(end, shift).at));
+                }
             }
         }
     }
@@ -79,8 +104,16 @@ impl IndexedLines {
         let area = WorldBox::of_centres(grid);
         let half = [0, 1].map(|axis| (area.max[axis] - area.min[axis]) / 2.0);
         let radius = (half[0] * half[0] + half[1] * half[1]).sqrt() + grid.cell;
-        let nearest = self.index.nearest([area.min[0] + half[0], area.min[1] + half[1]], reach + radius);
-        let segments = nearest.into_iter().flat_map(|nearest| self.near(grid, reach.min(nearest.distance + radius)));
+        let middle = [area.min[0] + half[0], area.min[1] + half[1]];
+        let nearest = self.shifts(area, reach + radius).fold(None, |nearest: Option<f64>, [east, south]| {
+            let found = self.index.nearest([middle[0] - east, middle[1] - south], nearest.unwrap_or(reach + radius));
+            found.map(|found| found.distance).or(nearest)
+        });
+        let segments = nearest.into_iter().flat_map(|nearest| self.near(grid, reach.min(nearest + radius)));
         distances(grid, &segments.map(|ends| ends.map(|end| end.at)).collect::<Vec<_>>(), reach)
     }
+}
+
+fn moved(vertex: Vertex, [east, south]: [f64; 2]) -> Vertex {
+    Vertex { at: [vertex.at[0] + east, vertex.at[1] + south], ..vertex }
 }

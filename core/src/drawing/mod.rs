@@ -4,10 +4,12 @@
 
 mod distance;
 mod indexed_lines;
+mod points;
 mod rasterizer;
 mod simplify;
 
 pub use distance::distances;
 pub use indexed_lines::IndexedLines;
+pub use points::points_within;
 pub use rasterizer::{Rasterizer, RoundStroke};
 pub use simplify::simplified;

@@ -7,6 +7,9 @@ use crate::{Error, Grid, Point, Polyline, Rect, Result, View, Wrap, simd::Level}
 use rayon::prelude::*;
 use std::time::Instant;
 
+/// How every warning of a seam starts.
+pub const DOES_NOT_WRAP: &str = "it does not wrap, so a seam shows";
+
 /// Something that a node tells the user without failing.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Remark {
@@ -139,7 +142,7 @@ impl<'a> Context<'a> {
             [false, true] => "north meets south",
             [true, true] => "the borders meet",
         };
-        self.warn(Error::new(format!("it does not wrap, so a seam shows where {border}: {why}")).hint(hint));
+        self.warn(Error::new(format!("{DOES_NOT_WRAP} where {border}: {why}")).hint(hint));
     }
 
     /// Whether an input stops at the map's border, where a generator would go on. Needs `Reads::BORDER`.

@@ -15,7 +15,7 @@ mod sink;
 mod whole_map;
 mod writer;
 
-pub use context::{Context, Input, Monitor, Remark};
+pub use context::{Context, DOES_NOT_WRAP, Input, Monitor, Remark};
 pub use cost::{Memory, Piece};
 pub use instance::{BlockMaker, Instance, PointMaker, SinkInstance, Solution, Solver};
 pub use kind::{Declared, Kind};

@@ -154,6 +154,13 @@ impl Grid {
         self.with_cells(cell, Rect::spanning(span(self.rect.columns()), span(self.rect.rows())))
     }
 
+    /// The same pixels, over the ground that lands on them when it is moved by `shift` metres.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn under(&self, shift: [f64; 2]) -> Self {
+        Self { origin: [self.origin[0] - shift[0], self.origin[1] - shift[1]], ..*self }
+    }
+
     /// Another window with the same cells.
     #[must_use]
     pub fn window(&self, rect: Rect) -> Self {

@@ -1,15 +1,17 @@
 //! The rule for a map whose opposite borders join.
 
 use super::{Grid, Rect, View, ViewMut, repeats};
+use crate::{Error, Result};
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// Which of the map's axes repeat, and after how many metres. Axis 0 runs east and axis 1 south.
 ///
 /// The default is a map that does not wrap, on which every method here changes nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Wrap([Option<WrappedAxis>; 2]);
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct WrappedAxis {
     /// Where the map starts.
     start: f64,
@@ -22,6 +24,8 @@ struct WrappedAxis {
 impl Wrap {
     /// Farther than any window reaches, in pixels.
     const ENDLESS: i64 = 1 << 48;
+    /// The most times that anything may reach round the map, since each time is a copy to draw.
+    const MOST_LAPS: f64 = 16.0;
 
     /// For a map with this top-left corner and size, in metres.
     pub fn new(axes: [bool; 2], origin: [f64; 2], size: [f64; 2]) -> Self {
@@ -33,7 +37,11 @@ impl Wrap {
     #[must_use]
     pub fn on(self, map: Grid) -> Self {
         let pixels = [map.rect.width, map.rect.height];
-        Self([0, 1].map(|axis| self.0[axis].map(|own| WrappedAxis { period: pixels[axis] as f64 * map.cell, ..own })))
+        let rounded = |own: WrappedAxis, pixels: usize| {
+            // Far from the origin, so slight a change of period would slide a lattice by many pixels.
+            if own.start.abs() > own.length { own } else { WrappedAxis { period: pixels as f64 * map.cell, ..own } }
+        };
+        Self([0, 1].map(|axis| self.0[axis].map(|own| rounded(own, pixels[axis]))))
     }
 
     pub fn axes(self) -> [bool; 2] {
@@ -80,10 +88,30 @@ impl Wrap {
 
     /// What to add to something that lies from `low` to `high`, to give each of its copies that touches the map.
     pub fn shifts(self, low: [f64; 2], high: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
+        self.shifts_onto([low, high], self.span())
+    }
+
+    /// The map's two corners, which have no end along an axis that does not wrap.
+    pub fn span(self) -> [[f64; 2]; 2] {
+        let starts = self.0.map(|axis| axis.map_or(f64::MIN, |axis| axis.start));
+        [starts, self.0.map(|axis| axis.map_or(f64::MAX, |axis| axis.start + axis.period))]
+    }
+
+    /// Refuses something, named by `what`, that is so wide and deep that it would have too many copies.
+    pub fn check_laps(self, size: [f64; 2], what: &str) -> Result {
+        if (0..2).any(|axis| self.period(axis).is_some_and(|period| size[axis] > Self::MOST_LAPS * period)) {
+            let message = format!("{what} would reach more than {} times round the map", Self::MOST_LAPS);
+            return Err(Error::new(message).hint("use a smaller size, or a larger `extent`"));
+        }
+        Ok(())
+    }
+
+    /// As [`shifts`](Self::shifts), for the copies that touch an area. Both are given by their two corners.
+    pub fn shifts_onto(self, [low, high]: [[f64; 2]; 2], area: [[f64; 2]; 2]) -> impl Iterator<Item = [f64; 2]> {
         let along = move |axis: usize| {
-            let (copies, period) = self.0[axis].map_or((0..=0, 0.0), |WrappedAxis { start, period, .. }| {
-                let first = ((start - high[axis]) / period).ceil();
-                let last = ((start - low[axis]) / period).floor() + 1.0;
+            let (copies, period) = self.period(axis).map_or((0..=0, 0.0), |period| {
+                let first = ((area[0][axis] - high[axis]) / period).ceil();
+                let last = ((area[1][axis] - low[axis]) / period).floor();
                 (first as i64..=last as i64, period)
             });
             copies.map(move |copy| copy as f64 * period)

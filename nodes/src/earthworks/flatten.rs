@@ -94,8 +94,7 @@ impl Flatten {
         let ground = cx.view(self.input);
         out.copy_from(&ground);
         let window = WorldBox::of_centres(cx.grid());
-        let reaches =
-            |area: &&LevelArea| area.outline.bounds().is_some_and(|b| b.grown(area.bank.reach()).meets(window));
+        let reaches = |area: &&LevelArea| area.outline.shifts(window, area.bank.reach()).next().is_some();
         let mut pixels = Vec::new();
         for area in areas.iter().filter(reaches) {
             pixels.resize(cx.grid().rect.area() as usize, (Clearance::FREE, None));
@@ -116,7 +115,7 @@ impl Flatten {
 
 /// The height in metres at which an area's cuts and fills on the map are equal, if it reaches the map.
 fn balanced_level(outline: &IndexedLines, bank: Bank, ground: &BilinearField) -> Option<f64> {
-    let map = WorldBox::of_centres(&ground.grid).grown(ground.grid.cell / 2.0);
+    let map = ground.limits();
     let works = outline.bounds().map(|bounds| bounds.grown(bank.reach())).filter(|works| works.meets(map))?;
     let corner = [0, 1].map(|axis| works.min[axis].max(map.min[axis]));
     let size = [0, 1].map(|axis| works.max[axis].min(map.max[axis]) - corner[axis]);
@@ -184,7 +183,11 @@ impl WholeMap for Flatten {
             warn_if_in_metres(cx, "level", level, cx.view(self.input).range());
         }
         let ground = BilinearField::ground(cx, self.input);
-        let area = |lines| cx.checkpoint().map(|()| self.area(lines, &ground, cx.height()));
+        let area = |lines| {
+            cx.checkpoint()?;
+            let area = self.area(lines, &ground, cx.height());
+            Ok(LevelArea { outline: area.outline.wrapping(cx.wrap())?, ..area })
+        };
         separate_areas(closed).into_iter().map(area).collect()
     }
 

@@ -1,6 +1,7 @@
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
 use landloom_core::{Context, Field, Plane, Resolution, Result, View, ViewMut, WholeMap, node};
+use std::borrow::Cow;
 
 /// Stands for no marked cell in a column: farther than any map is long.
 const NOWHERE: u32 = 1 << 20;
@@ -47,12 +48,14 @@ impl WholeMap for Distance {
         warn_if_in_metres(cx, "threshold", self.threshold, input.range());
         let width = grid.rect.width;
         let diagonal = libm::hypot(width as f64, grid.rect.height as f64);
+        let wraps = cx.wrap().axes();
         let mut metres = vec![0.0; width * grid.rect.height];
         for (marked, sign) in [(true, 1.0), (false, -1.0)].into_iter().take(1 + usize::from(self.signed)) {
-            let upright = down_columns(&input, |value| (value > self.threshold) == marked);
+            let upright = down_columns(&input, wraps[1], |value| (value > self.threshold) == marked);
             let rows: Vec<_> = metres.chunks_mut(width).zip(upright.chunks(width)).collect();
             cx.for_each(rows, |(metres, upright)| {
-                for (metres, squared) in metres.iter_mut().zip(along_row(upright)) {
+                let (margin, upright) = if wraps[0] { with_margins(upright) } else { (0, upright.into()) };
+                for (metres, squared) in metres.iter_mut().zip(along_row(&upright).skip(margin)) {
                     *metres += (sign * (squared as f64).sqrt().min(diagonal) * grid.cell) as f32;
                 }
             })?;
@@ -67,16 +70,31 @@ impl WholeMap for Distance {
 }
 
 /// For each cell, how many cells away the nearest marked one in its own column is.
-fn down_columns(input: &View, marked: impl Fn(f32) -> bool) -> Vec<u32> {
+fn down_columns(input: &View, wraps: bool, marked: impl Fn(f32) -> bool) -> Vec<u32> {
     let width = input.rect().width;
     let mut cells = Vec::with_capacity(width * input.rect().height);
     input.rows().for_each(|row| cells.extend(row.iter().map(|&value| if marked(value) { 0 } else { NOWHERE })));
     let spread = |from: &mut [u32], row: &mut [u32]| {
         row.iter_mut().zip(from).for_each(|(cell, from)| *cell = (*cell).min(*from + 1));
     };
-    cells.chunks_mut(width).reduce(|above, row| (spread(above, row), row).1);
-    cells.chunks_mut(width).rev().reduce(|below, row| (spread(below, row), row).1);
+    for _ in 0..=usize::from(wraps) {
+        cells.chunks_mut(width).reduce(|above, row| (spread(above, row), row).1);
+        cells.chunks_mut(width).rev().reduce(|below, row| (spread(below, row), row).1);
+        if wraps && cells.len() > width {
+            let (top, rest) = cells.split_at_mut(width);
+            let bottom = rest.rchunks_mut(width).next().expect("there is a second row");
+            spread(top, bottom);
+            spread(bottom, top);
+        }
+    }
     cells
+}
+
+/// A row that wraps, between as much of its two ends as can hold a nearest mark. Also returns that margin.
+fn with_margins(upright: &[u32]) -> (usize, Cow<'_, [u32]>) {
+    let width = upright.len();
+    let margin = (upright[0].max(upright[width - 1]) as usize).min(width.div_ceil(2));
+    (margin, [&upright[width - margin..], upright, &upright[..margin]].concat().into())
 }
 
 /// Squared distances along a row: the lower envelope of one parabola for each column (Meijster's method).

@@ -39,8 +39,16 @@ pub fn memory(cells: Rect) -> u64 {
 }
 
 /// Calls `visit` with each cell that has a point, and the point's place in it from 0 to 1.
-pub fn for_each_point(simd: Level, seed: u64, cells: Rect, mut visit: impl FnMut([i64; 2], [f32; 2])) {
-    let mut board = DartBoard::new(stored(cells));
+///
+/// Along an axis that has one of `repeats`, the pattern repeats after that many cells.
+pub fn for_each_point(
+    simd: Level,
+    seed: u64,
+    repeats: [Option<i64>; 2],
+    cells: Rect,
+    mut visit: impl FnMut([i64; 2], [f32; 2]),
+) {
+    let mut board = DartBoard::new(stored(cells), repeats);
     for round in 0..ROUNDS {
         let area = cells.grown(margin(ROUNDS - round));
         dispatch!(simd, _ => {
@@ -60,6 +68,9 @@ pub fn for_each_point(simd: Level, seed: u64, cells: Rect, mut visit: impl FnMut
 /// For each cell, its point and this round's dart.
 struct DartBoard {
     rect: Rect,
+    /// The numbers that seed each column's darts, and each row's.
+    column_keys: Vec<u32>,
+    row_keys: Vec<i64>,
     point_x: Vec<f32>,
     point_y: Vec<f32>,
     dart_x: Vec<f32>,
@@ -70,12 +81,15 @@ struct DartBoard {
 }
 
 impl DartBoard {
-    fn new(rect: Rect) -> Self {
+    fn new(rect: Rect, repeats: [Option<i64>; 2]) -> Self {
+        let key = |axis: usize, cell: i64| repeats[axis].map_or(cell, |count| cell.rem_euclid(count));
         let filled = |value| vec![value; rect.width * rect.height];
         let steps = [0_isize, -1, 1, -2, 2];
         let offsets = steps.into_iter().flat_map(|y| steps.map(|x| (x, y))).filter(|(x, y)| (x * y).abs() < 4);
         Self {
             rect,
+            column_keys: rect.columns().map(|column| key(0, column) as u32).collect(),
+            row_keys: rect.rows().map(|row| key(1, row)).collect(),
             point_x: filled(NOWHERE),
             point_y: filled(0.0),
             dart_x: filled(NOWHERE),
@@ -94,13 +108,13 @@ impl DartBoard {
     #[inline(always)]
     fn throw(&mut self, seed: u64, area: Rect) {
         for row in area.rows() {
-            let row_seed = hash(seed, row as u64) as u32;
+            let row_seed = hash(seed, self.row_keys[(row - self.rect.y) as usize] as u64) as u32;
             for column in area.columns().step_by(LANES) {
                 let index = self.index(column, row);
-                let first = row_seed.wrapping_add(column as u32);
+                let keys = &self.column_keys[(column - self.rect.x) as usize..][..LANES];
                 let [mut x, mut y, mut rank] = [[0.0; LANES]; 3];
                 for lane in 0..LANES {
-                    [x[lane], y[lane], rank[lane]] = dart(first.wrapping_add(lane as u32));
+                    [x[lane], y[lane], rank[lane]] = dart(row_seed.wrapping_add(keys[lane]));
                 }
                 let mut nearest = [NOWHERE; LANES];
                 for &(step, offset) in &self.neighbours {

@@ -51,6 +51,12 @@ impl Scatter {
         self.spacing / CELLS_PER_SPACING
     }
 
+    /// Along each wrapped axis, how many of them span the map. They are widened to fit, which keeps the spacing.
+    fn repeats(&self, cx: &Context) -> [Option<i64>; 2] {
+        let count = |axis: usize| (cx.bounds().size[axis] / self.pattern_cell()).floor().max(1.0) as i64;
+        [0, 1].map(|axis| cx.wrap().axes()[axis].then(|| count(axis)))
+    }
+
     /// The size of the cells of `density`, of which a whole number spans the map.
     fn density_cell(&self, cx: &Context) -> f64 {
         let [width, depth] = cx.bounds().size;
@@ -60,14 +66,15 @@ impl Scatter {
 
     /// The cells of `density` that the window's points read.
     fn density_grid(&self, cx: &Context) -> Grid {
-        let grid = cx.grid().window(nearest_part(cx.grid().rect, cx.map().grown(1))).covered_by(self.density_cell(cx));
+        let grid =
+            cx.grid().window(nearest_part(cx.grid().rect, cx.limits().grown(1))).covered_by(self.density_cell(cx));
         // One cell for the neighbours, and one for rounding.
         grid.window(grid.rect.grown(2))
     }
 
     /// The pixels of `input` that the window's points read.
     fn ground_rect(cx: &Context) -> Rect {
-        nearest_part(cx.grid().rect.grown(2), cx.map())
+        nearest_part(cx.grid().rect.grown(2), cx.limits())
     }
 
     /// The part of the map that the window covers, in metres along each axis.
@@ -137,9 +144,13 @@ impl PointKernel for Scatter {
     fn points(&self, cx: &Context) -> Result<Vec<Point>> {
         let grid = cx.grid();
         let bounds = cx.bounds();
-        let cell = self.pattern_cell();
-        let [columns, rows] =
-            Self::spans(cx).map(|span| (span.start / cell).floor() as i64 - 1..(span.end / cell).floor() as i64 + 2);
+        let repeats = self.repeats(cx);
+        let cell =
+            [0, 1].map(|axis| repeats[axis].map_or(self.pattern_cell(), |count| bounds.size[axis] / count as f64));
+        let spans = Self::spans(cx);
+        let [columns, rows] = [0, 1].map(|axis| {
+            (spans[axis].start / cell[axis]).floor() as i64 - 1..(spans[axis].end / cell[axis]).floor() as i64 + 2
+        });
         let is_wanted = |at: [f64; 2]| {
             let [column, row] = grid.pixel(at);
             let is_on_map = |axis: usize| (0.0..bounds.size[axis]).contains(&(at[axis] - bounds.origin[axis]));
@@ -156,8 +167,8 @@ impl PointKernel for Scatter {
         let mut points = Vec::new();
         for block in Rect::spanning(columns, rows).pieces(BLOCK, BLOCK) {
             cx.checkpoint()?;
-            poisson_disk::for_each_point(cx.simd(), pattern_seed, block, |[column, row], [x, y]| {
-                let at = [(column as f64 + f64::from(x)) * cell, (row as f64 + f64::from(y)) * cell];
+            poisson_disk::for_each_point(cx.simd(), pattern_seed, repeats, block, |[column, row], [x, y]| {
+                let at = [(column as f64 + f64::from(x)) * cell[0], (row as f64 + f64::from(y)) * cell[1]];
                 let bits = hash(hash(point_seed, row as u64), column as u64);
                 if is_wanted(at) && density_at(at).is_some_and(|density| unit(bits) < f64::from(density)) {
                     let mut point = standing(cx, &ground, at);
@@ -189,9 +200,8 @@ fn least_around(field: &View, [column, row]: [i64; 2]) -> f32 {
 
 /// A point on the ground. Its normal is from central differences, which are one-sided at the border.
 fn standing(cx: &Context, ground: &View, at: [f64; 2]) -> Point {
-    let map = cx.map();
-    let last = [map.width - 1, map.height - 1];
-    let on_map = |axis: usize, pixel: f64| pixel.clamp(0.0, last[axis] as f64);
+    let limits = [cx.limits().columns(), cx.limits().rows()];
+    let on_map = |axis: usize, pixel: f64| pixel.clamp(limits[axis].start as f64, (limits[axis].end - 1) as f64);
     let height = |pixel| f64::from(bilinear(ground, pixel)) * cx.height();
     let pixel = cx.grid().locate(at);
     let pixel = [on_map(0, pixel[0]), on_map(1, pixel[1])];

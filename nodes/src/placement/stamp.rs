@@ -1,5 +1,7 @@
 use super::cell_size::fitting_cell;
 use super::footprint::{Footprint, Rim, StampImage};
+use landloom_core::drawing::points_within;
+use landloom_core::segment_index::WorldBox;
 use landloom_core::simd::dispatch;
 use landloom_core::{Context, Error, Field, Grid, Kernel, Needs, Piece, Point, PointsInput, Reads, Rect, Result};
 use landloom_core::{ViewMut, choice, mask, math, node};
@@ -118,6 +120,11 @@ impl Kernel for Stamp {
         if self.from_height { Reads::BOUNDS | Reads::HEIGHT } else { Reads::BOUNDS }
     }
 
+    fn check(&self, cx: &Context) -> Result {
+        let widest = 2.0 * self.radius * f64::from(self.max_scale);
+        cx.wrap().check_laps([widest; 2], "a copy at `max_scale`").map_err(|error| error.field("radius"))
+    }
+
     fn needs(&self, needs: &mut Needs) {
         let cx = needs.cx();
         needs.on_grid(self.stamp, self.stamp_grid(cx));
@@ -135,7 +142,8 @@ impl Kernel for Stamp {
         let size = cx.bounds().size.map(|metres| metres / stamp_grid.cell);
         let image = StampImage::new(cx.window(self.stamp, stamp_grid.rect), size);
         let reach = self.reach(cx);
-        for point in cx.points(self.at) {
+        let area = WorldBox::of_centres(&cx.grid().window(reach)).grown(cx.grid().cell);
+        for point in &points_within(cx.points(self.at), area, cx.wrap()) {
             let [column, row] = cx.grid().pixel(point.at);
             if !(reach.rows().contains(&row) && reach.columns().contains(&column) && point.scale > 0.0) {
                 continue;

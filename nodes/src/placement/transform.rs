@@ -128,6 +128,29 @@ impl InverseMapping {
     }
 }
 
+impl Transform {
+    /// Whether the result is the same at the two ends of an axis, given that the input wraps as the map does.
+    fn joins(&self, cx: &Context, axis: usize) -> bool {
+        let size = cx.bounds().size;
+        let rotation = Rotation::new(self.rotate);
+        if self.outside.is_some() {
+            let pivot = self.pivot.map_or(cx.bounds().centre(), <[f64; 2]>::from);
+            let from_pivot = [0, 1].map(|axis| cx.bounds().centre()[axis] - pivot[axis]);
+            let turned = Rotation::new(-self.rotate).undo(from_pivot)[axis];
+            let drift = <[f64; 2]>::from(self.offset)[axis] + turned * self.scale - from_pivot[axis];
+            let span = self.scale * (rotation.cos.abs() * size[axis] + rotation.sin.abs() * size[1 - axis]);
+            return 2.0 * drift.abs() + span <= size[axis];
+        }
+        let mut lap = [0.0; 2];
+        lap[axis] = size[axis] / self.scale;
+        let lap = rotation.undo(lap);
+        (0..2).all(|along| {
+            let laps = lap[along] / size[along];
+            (laps - if cx.wrap().axes()[along] { laps.round() } else { 0.0 }).abs() < 1e-4
+        })
+    }
+}
+
 impl Kernel for Transform {
     fn reads(&self) -> Reads {
         Reads::BOUNDS
@@ -137,6 +160,19 @@ impl Kernel for Transform {
         if InverseMapping::new(self, cx).start.iter().any(|pixel| pixel.abs() >= FARTHEST) {
             return Err(Error::new("the input would be read too many pixels away to be placed exactly")
                 .hint("use a smaller `offset`, or a `pivot` nearer the map"));
+        }
+        let seams = [0, 1].map(|axis| !self.joins(cx, axis));
+        match self.outside {
+            Some(_) => cx.cannot_wrap(
+                seams,
+                "the moved map reaches the border",
+                "keep it within the map, or leave out `outside`",
+            ),
+            None => cx.cannot_wrap(
+                seams,
+                "the input no longer repeats with the map",
+                "use a `scale` of 1, 1/2, 1/3 and so on, and turn it by quarter or half turns",
+            ),
         }
         Ok(())
     }

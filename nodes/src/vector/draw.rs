@@ -1,4 +1,4 @@
-use landloom_core::drawing::{IndexedLines, Rasterizer, RoundStroke, distances, simplified};
+use landloom_core::drawing::{IndexedLines, Rasterizer, RoundStroke, distances, points_within, simplified};
 use landloom_core::kernel::Memory;
 use landloom_core::segment_index::WorldBox;
 use landloom_core::{
@@ -56,9 +56,9 @@ impl Draw {
         }
     }
 
-    fn points_near<'a>(&self, cx: &Context<'a>) -> impl Iterator<Item = &'a Point> + use<'a> {
-        let area = WorldBox::of_centres(cx.grid()).grown(self.point_reach(cx));
-        cx.points(self.input).iter().filter(move |point| area.meets(WorldBox::spanning(point.at, point.at)))
+    fn points_near(&self, cx: &Context) -> Vec<Point> {
+        let area = WorldBox::of_centres(cx.grid()).grown_to_nearest(self.point_reach(cx), cx.wrap());
+        points_within(cx.points(self.input), area, cx.wrap())
     }
 
     fn cover(&self, lines: &IndexedLines, cx: &Context, out: &mut ViewMut) {
@@ -77,7 +77,7 @@ impl Draw {
 
     fn measure(&self, lines: &IndexedLines, cx: &Context, out: &mut ViewMut) {
         let mut metres = if lines.lines().is_empty() {
-            let points: Vec<_> = self.points_near(cx).map(|point| [point.at; 2]).collect();
+            let points: Vec<_> = self.points_near(cx).iter().map(|point| [point.at; 2]).collect();
             distances(cx.grid(), &points, self.point_reach(cx))
         } else {
             lines.distances(cx.grid(), self.reach.unwrap_or(f64::INFINITY))
@@ -128,7 +128,8 @@ impl WholeMap for Draw {
             }
             simplified(&line, tolerance)
         };
-        Ok(IndexedLines::new(cx.lines(self.input).iter().filter(|line| !line.vertices.is_empty()).map(drawn).collect()))
+        let lines = cx.lines(self.input).iter().filter(|line| !line.vertices.is_empty()).map(drawn).collect();
+        IndexedLines::new(lines).wrapping(cx.wrap())
     }
 
     fn needs(&self, needs: &mut Needs) {

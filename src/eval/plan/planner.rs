@@ -109,8 +109,11 @@ impl Planner<'_> {
     /// A task for this step, action and grid that holds `rect`: one nearby with its window grown, or a new one.
     fn task(&mut self, step_id: StepId, action: Action, map: Grid, rect: Rect) -> TaskId {
         let tasks = &mut self.plan.tasks;
+        // The two sides of a wrapped border would otherwise draw in all that lies between them.
+        let slack = if self.plan.scene.map.wrap().any() { 1 } else { 2 };
         let is_near = |other: Rect| {
-            other.union(rect).area() <= other.area().saturating_add(rect.area()).saturating_mul(2).saturating_add(WASTE)
+            other.union(rect).area()
+                <= other.area().saturating_add(rect.area()).saturating_mul(slack).saturating_add(WASTE)
         };
         let suits = |task: &Task| task.action == action && task.map == map && is_near(task.rect);
         if let Some(&id) = self.by_step[step_id].iter().find(|&&id| suits(&tasks[id])) {

@@ -49,8 +49,11 @@ pub fn compile(terms: &[Term], mut resolve: impl FnMut(Name) -> Result<Operand>)
             continue;
         }
         if function == Function::Varies {
-            drop_operand(&mut ops);
+            ops.truncate(operand_start(&ops));
             ops.push(number(1.0));
+            continue;
+        }
+        if function == Function::If && choose_branch(&mut ops) {
             continue;
         }
         let simpler: &[Function] = match (function, ops[ops.len() - 1].1) {
@@ -70,14 +73,30 @@ pub fn compile(terms: &[Term], mut resolve: impl FnMut(Name) -> Result<Operand>)
     Ok(Compiled { program: Program(ops.into_iter().map(|(op, _)| op).collect()), number })
 }
 
-/// Removes the operations that give the last value.
-fn drop_operand(ops: &mut Vec<(Op, Option<f64>)>) {
-    let mut wanted = 1;
-    while wanted > 0
-        && let Some((op, _)) = ops.pop()
-    {
-        wanted = wanted - 1 + if let Op::Apply(function) = op { function.arguments().len() } else { 0 };
+/// Where the operations that give the last value start.
+fn operand_start(ops: &[(Op, Option<f64>)]) -> usize {
+    let (mut start, mut wanted) = (ops.len(), 1);
+    while wanted > 0 && start > 0 {
+        start -= 1;
+        wanted = wanted - 1 + if let Op::Apply(function) = ops[start].0 { function.arguments().len() } else { 0 };
     }
+    start
+}
+
+/// Replaces the three arguments of an `if` with the branch that is taken, if its condition is a plain number.
+fn choose_branch(ops: &mut Vec<(Op, Option<f64>)>) -> bool {
+    let otherwise = operand_start(ops);
+    let then = operand_start(&ops[..otherwise]);
+    let (Op::Number(condition), Some(_)) = ops[then - 1] else { return false };
+    if condition == 0.0 {
+        ops.drain(then - 1..otherwise);
+    } else {
+        ops.truncate(otherwise);
+        ops.remove(then - 1);
+    }
+    // The branch keeps the rounding of a pixel's value: nothing more may be folded into it.
+    ops.extend([(Op::Number(1.0), None), (Op::Apply(Function::Multiply), None)]);
+    true
 }
 
 /// Folds a sum or product of a position and a number into the position.

@@ -104,7 +104,9 @@ impl WholeMap for Road {
         }
         let slope = libm::tan(self.bank.to_radians());
         let banks = SIDES.map(|side| fitted_banks(&alignment, &heights, &ground, self.radius(), slope, side));
-        Ok(RoadWorks::new(alignment, self.radius(), &heights, &banks))
+        let mut works = RoadWorks::new(alignment, self.radius(), &heights, &banks);
+        works.middle = works.middle.wrapping(cx.wrap())?;
+        Ok(works)
     }
 
     fn needs(&self, needs: &mut Needs) {

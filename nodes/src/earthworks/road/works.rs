@@ -88,7 +88,19 @@ impl RoadWorks {
     pub fn reshape(&self, cx: &Context, ground: &View, out: &mut ViewMut) {
         out.copy_from(ground);
         let radius = self.radius.max(LEAST_RADIUS * cx.grid().cell);
-        let near = self.bank_index.near(WorldBox::of_centres(cx.grid()), 1.01 * (radius + self.reach));
+        let reach = 1.01 * (radius + self.reach);
+        for (copy, shift) in self.middle.shifts(WorldBox::of_centres(cx.grid()), reach + self.spacing).enumerate() {
+            // Each copy across a wrapped border is built on the ground that the one before left.
+            let built = (copy > 0).then(|| out.view().to_vec());
+            let ground = built.as_ref().map_or(ground.clone(), |values| View::new(out.rect(), 1, values));
+            let window =
+                RoadWindow { works: self, grid: cx.grid().under(shift), ground: &ground, height: cx.height(), radius };
+            let segments = self.segments_near(WorldBox::of_centres(&window.grid), reach);
+            window.reshape(window.grid.rect, &segments.iter().collect::<Vec<_>>(), out);
+        }
+    }
+
+    fn segments_near(&self, area: WorldBox, reach: f64) -> Vec<BankedSegment> {
         let segment = |id: SegmentId| {
             let banks = &self.banks[id.line as usize];
             BankedSegment::new(
@@ -96,11 +108,7 @@ impl RoadWorks {
                 [0, 1].map(|end| banks[(id.vertex as usize + end) % banks.len()]),
             )
         };
-        let segments: Vec<_> = near.into_iter().map(segment).collect();
-        if !segments.is_empty() {
-            let window = RoadWindow { works: self, grid: *cx.grid(), ground, height: cx.height(), radius };
-            window.reshape(cx.grid().rect, &segments.iter().collect::<Vec<_>>(), out);
-        }
+        self.bank_index.near(area, reach).into_iter().map(segment).collect()
     }
 }
 

@@ -104,6 +104,10 @@ impl Sink for ImageOut {
         Ok(())
     }
 
+    fn writes_vertices(&self) -> bool {
+        self.preset.is_some()
+    }
+
     fn measured(&self) -> Option<Slot> {
         (self.range == ValueRange::Auto).then(|| self.input.into())
     }

@@ -155,7 +155,8 @@ impl WholeMap for ImageIn {
         Reads::BOUNDS
     }
 
-    fn check(&self, _: &Context) -> Result {
+    fn check(&self, cx: &Context) -> Result {
+        cx.cannot_wrap([true; 2], "a file is read as it is", "unless the file tiles, fade it out towards the border");
         self.naming_file(open::inspect(&self.options()).map(drop))
     }
 

@@ -89,6 +89,10 @@ impl Sink for MeshOut {
         Ok(())
     }
 
+    fn writes_vertices(&self) -> bool {
+        true
+    }
+
     /// All tiles of a print share one base level, which comes from the whole map's lowest point.
     fn measured(&self) -> Option<Slot> {
         (self.format() == Ok(MeshFormat::Stl)).then(|| self.input.into())
@@ -124,7 +128,7 @@ impl Sink for MeshOut {
     /// One sample to reach the neighbouring tile, and one more for the normals there.
     fn needs(&self, needs: &mut Needs) {
         let (rect, map) = (needs.cx().grid().rect, needs.cx().map());
-        needs.window(self.input, rect.grown(2).intersection(map));
+        needs.window(self.input, rect.grown(2).intersection(needs.cx().limits()));
         match (self.color, self.texture()) {
             (Some(color), Some(_)) => needs.window(color, rect.grown(1).intersection(map)),
             (Some(color), None) => needs.skip(color),
@@ -168,7 +172,7 @@ impl Writer for MeshWriter {
     fn write(&mut self, cx: &Context) -> Result {
         let (node, window) = (&self.node, self.window(cx));
         let (floor, scale) = self.floor_and_scale(cx);
-        let ground = PaddedHeights::new(&cx.window(node.input, window.grown(1).intersection(cx.map())), window, cx);
+        let ground = PaddedHeights::new(&cx.window(node.input, window.grown(1).intersection(cx.limits())), window, cx);
         let highest = ground.values.iter().fold(0.0, |most, value| value.abs().max(most));
         if (f64::from(highest) - floor) * scale.max(1.0) > 1e30 {
             return Err(Error::new("the heights are too large for a mesh")
@@ -183,7 +187,8 @@ impl Writer for MeshWriter {
             material.write_all(obj::material(&format!("{}_color.png", self.stem)).as_bytes())?;
             picture.write_all(texture)?;
         }
-        let mut refiner = MeshRefiner::new(ground.heights(), meshes.len() > 1 || self.overlap.is_some());
+        let has_neighbours = meshes.len() > 1 || self.overlap.is_some() || cx.wrap().any();
+        let mut refiner = MeshRefiner::new(ground.heights(), has_neighbours);
         let error = node.error.unwrap_or(0.005 * cx.height());
         // Each level is a refinement of the coarser one.
         for (level, target) in meshes.iter_mut().enumerate().rev() {

@@ -11,8 +11,10 @@ pub(super) struct PaddedHeights {
     pub height: usize,
     /// The window's first sample, counted from the map's.
     pub first: [i64; 2],
-    /// The map's size in samples. The rim is not used past the map's border.
+    /// The map's size in samples.
     pub map: [i64; 2],
+    /// The rim is not used past where the ground ends.
+    limits: Rect,
     pub cell: f64,
 }
 
@@ -28,13 +30,13 @@ impl PaddedHeights {
             let sample = |x: i64| row[(x - known.x).clamp(0, known.width as i64 - 1) as usize];
             values.extend(padded.columns().map(|x| (f64::from(sample(x)) * metres) as f32));
         }
-        let map = [cx.map().width as i64, cx.map().height as i64];
         Self {
             values,
             width: window.width,
             height: window.height,
             first: [window.x, window.y],
-            map,
+            map: [cx.map().width as i64, cx.map().height as i64],
+            limits: cx.limits(),
             cell: cx.grid().cell,
         }
     }
@@ -51,8 +53,9 @@ impl PaddedHeights {
     fn slope(&self, point: [i64; 2], axis: usize) -> f64 {
         let (mut before, mut after) = (point, point);
         let on_map = self.first[axis] + point[axis];
-        before[axis] -= i64::from(on_map > 0);
-        after[axis] += i64::from(on_map + 1 < self.map[axis]);
+        let limits = if axis == 0 { self.limits.columns() } else { self.limits.rows() };
+        before[axis] -= i64::from(on_map > limits.start);
+        after[axis] += i64::from(on_map + 1 < limits.end);
         let run = (after[axis] - before[axis]).max(1) as f64 * self.cell;
         (f64::from(self.at(after)) - f64::from(self.at(before))) / run
     }

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use super::tally::random_amount;
-use landloom_core::choice;
 use landloom_core::random::Stream;
+use landloom_core::{Wrap, choice};
 
 choice! {
     /// The edge of a fault.
@@ -46,6 +46,8 @@ pub(super) struct FaultDistribution<'a> {
     pub radius: f64,
     pub shapes: &'a [FaultShape],
     pub shape_radius: [f64; 2],
+    /// Along a wrapped axis, closed shapes fall on the map and not on the disc.
+    pub wrap: Wrap,
 }
 
 impl FaultDistribution<'_> {
@@ -80,6 +82,15 @@ impl FaultDistribution<'_> {
     fn place(&self, random: &mut Stream) -> ([f64; 2], f64) {
         let [smallest, largest] = self.shape_radius;
         let radius = random.between(smallest, largest);
+        if self.wrap.any() {
+            let [low, high] = self.wrap.span();
+            let reach = self.radius + radius;
+            let along = |axis: usize| match self.wrap.period(axis) {
+                Some(_) => random.between(low[axis], high[axis]),
+                None => self.centre[axis] + random.between(-reach, reach),
+            };
+            return ([0, 1].map(along), radius);
+        }
         let distance = (self.radius + radius) * random.unit().sqrt();
         let [x, y] = heading(random.unit());
         ([self.centre[0] + distance * x, self.centre[1] + distance * y], radius)
@@ -116,6 +127,39 @@ impl HalfPlane {
 }
 
 impl FaultRegion {
+    /// The corners of a box round a closed shape.
+    pub fn corners(&self) -> Option<[[f64; 2]; 2]> {
+        match self {
+            Self::HalfPlane(_) => None,
+            Self::Circle { centre, radius } => Some([-radius, *radius].map(|by| centre.map(|middle| middle + by))),
+            Self::Polygon(sides) => {
+                let meetings = sides.iter().zip(sides.iter().cycle().skip(1)).map(|(a, b)| {
+                    let cross = a.normal[0] * b.normal[1] - a.normal[1] * b.normal[0];
+                    [a.offset * b.normal[1] - b.offset * a.normal[1], b.offset * a.normal[0] - a.offset * b.normal[0]]
+                        .map(|part| part / cross)
+                });
+                Some(meetings.fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], [x, y]| {
+                    [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
+                }))
+            }
+        }
+    }
+
+    pub fn moved(&self, by: [f64; 2]) -> Self {
+        let moved = |side: &HalfPlane| HalfPlane {
+            offset: side.offset + dot(side.normal, by),
+            rows: side.rows.map(|y| y + by[1]),
+            ..*side
+        };
+        match self {
+            Self::HalfPlane(side) => Self::HalfPlane(moved(side)),
+            Self::Circle { centre, radius } => {
+                Self::Circle { centre: [centre[0] + by[0], centre[1] + by[1]], radius: *radius }
+            }
+            Self::Polygon(sides) => Self::Polygon(sides.iter().map(moved).collect()),
+        }
+    }
+
     /// The range of x in the row at `y` that lies inside once every edge has moved outwards by
     /// `margin`. It is empty when its start is not below its end.
     #[inline(always)]

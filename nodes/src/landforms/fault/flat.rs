@@ -1,5 +1,5 @@
 use super::blocks::{self, BlockRow, FuzzyCut};
-use super::cut::{FaultDistribution, FaultShape, heading};
+use super::cut::{FaultCut, FaultDistribution, FaultShape, heading};
 use super::scanline::{FaultEdges, STRIP_ROWS, StripEdges};
 use super::tally::SumScale;
 use landloom_core::kernel::Memory;
@@ -53,7 +53,11 @@ const MOST_NEAR: f64 = 50_000.0;
 
 /// The faults, in the form that their kernel reads.
 #[derive(Serialize, Deserialize)]
-pub struct Faults(FaultLayout);
+pub struct Faults {
+    layout: FaultLayout,
+    /// Every copy of a fault moves all the ground outside it. This puts back what any but the first has moved.
+    lift: f32,
+}
 
 #[derive(Serialize, Deserialize)]
 enum FaultLayout {
@@ -72,7 +76,26 @@ impl Fault {
             ([x, y], (x * x + y * y).sqrt())
         });
         let shape_radius = self.shape_radius.map_or([0.05 * radius, 0.6 * radius], Into::into);
-        FaultDistribution { centre, radius, shapes: &self.shapes, shape_radius }
+        FaultDistribution { centre, radius, shapes: &self.shapes, shape_radius, wrap: cx.wrap() }
+    }
+
+    /// How far from a fault's edge it can show.
+    fn band(&self) -> f64 {
+        self.fuzz + if self.outline { 2.0 * self.width } else { 0.0 }
+    }
+
+    /// At least as many as the faults and their copies.
+    fn most_cuts(&self, cx: &Context) -> u64 {
+        let across = 2.0 * (self.scatter(cx).shape_radius[1] + self.band());
+        let copies = |axis| cx.wrap().period(axis).map_or(1.0, |period| (across / period).floor() + 2.0);
+        (f64::from(self.count) * copies(0) * copies(1)) as u64
+    }
+
+    /// A fault, and its copies across each wrapped border.
+    fn copies(&self, cx: &Context, cut: FaultCut) -> Vec<FaultCut> {
+        let Some([low, high]) = cut.region.corners().filter(|_| cx.wrap().any()) else { return vec![cut] };
+        let shifts = cx.wrap().shifts(low.map(|low| low - self.band()), high.map(|high| high + self.band()));
+        shifts.map(|shift| FaultCut { region: cut.region.moved(shift), amount: cut.amount }).collect()
     }
 
     fn fill_sharp(&self, edges: &FaultEdges, cx: &Context, out: &mut ViewMut) -> Result {
@@ -130,8 +153,15 @@ impl WholeMap for Fault {
     }
 
     fn check(&self, cx: &Context) -> Result {
-        let band = self.fuzz + if self.outline { 2.0 * self.width } else { 0.0 };
-        let near = f64::from(self.count) * (band / self.scatter(cx).radius).min(1.0);
+        let has_lines = self.shapes.contains(&FaultShape::Line);
+        cx.cannot_wrap(
+            [has_lines; 2],
+            "a straight fault never meets itself",
+            "use closed `shapes`, such as `[Circle, Triangle]`",
+        );
+        let across = 2.0 * (self.scatter(cx).shape_radius[1] + self.band());
+        cx.wrap().check_laps([across; 2], "a fault").map_err(|error| error.field("shape_radius"))?;
+        let near = f64::from(self.count) * (self.band() / self.scatter(cx).radius).min(1.0);
         if near > MOST_NEAR {
             return Err(Error::new(format!("{near:.0} edges pass near every pixel, and the limit is {MOST_NEAR}"))
                 .hint("lower `count`, `fuzz` or `width`")
@@ -145,35 +175,49 @@ impl WholeMap for Fault {
         }
     }
 
-    fn memory(&self, _: &Context) -> Memory {
-        let solution = u64::from(self.count) * 224;
-        Memory { peak: 2 * solution, solution }
+    fn memory(&self, cx: &Context) -> Memory {
+        let solution = self.most_cuts(cx).saturating_mul(224);
+        Memory { peak: solution.saturating_mul(2), solution }
     }
 
     fn solve(&self, cx: &Context) -> Result<Faults> {
         let (scatter, mut random) = (self.scatter(cx), Stream::new(cx.seed(self.seed)));
-        let cuts = (0..self.count).map(|_| scatter.draw(&mut random));
-        if self.is_sharp() {
-            return Ok(Faults(FaultLayout::Sharp(cuts.collect())));
-        }
-        let mut twists = Stream::new(hash(cx.seed(self.seed), 0));
-        let twisted = |cut| FuzzyCut { cut, twist: heading(twists.unit()).map(|part| part as f32) };
-        Ok(Faults(FaultLayout::Whole(cuts.map(twisted).collect())))
+        let mut surplus = 0i32;
+        let faults = (0..self.count).map(|_| {
+            let copies = self.copies(cx, scatter.draw(&mut random));
+            surplus = copies.iter().skip(1).fold(surplus, |sum, copy| sum.wrapping_add(copy.amount));
+            copies
+        });
+        let layout = if self.is_sharp() {
+            FaultLayout::Sharp(faults.flatten().collect())
+        } else {
+            let mut twists = Stream::new(hash(cx.seed(self.seed), 0));
+            let twisted = |copies: Vec<FaultCut>| {
+                let twist = heading(twists.unit()).map(|part| part as f32);
+                copies.into_iter().map(move |cut| FuzzyCut { cut, twist })
+            };
+            FaultLayout::Whole(faults.flat_map(twisted).collect())
+        };
+        Ok(Faults { layout, lift: if self.outline { 0.0 } else { SumScale::new(self.count).value(surplus) - 0.5 } })
     }
 
     fn piece(&self, _: &Context) -> Piece {
         Piece::rows(STRIP_ROWS)
     }
 
-    fn fill_memory(&self, _: &Context) -> u64 {
-        if self.is_sharp() { u64::from(self.count) * 160 } else { 0 }
+    fn fill_memory(&self, cx: &Context) -> u64 {
+        if self.is_sharp() { self.most_cuts(cx).saturating_mul(160) } else { 0 }
     }
 
-    fn sample(&self, Faults(form): &Faults, cx: &Context, out: &mut ViewMut) -> Result {
-        match form {
-            FaultLayout::Sharp(edges) => self.fill_sharp(edges, cx, out),
-            FaultLayout::Whole(cuts) => self.fill_blocks(cuts, cx, out),
+    fn sample(&self, Faults { layout, lift }: &Faults, cx: &Context, out: &mut ViewMut) -> Result {
+        match layout {
+            FaultLayout::Sharp(edges) => self.fill_sharp(edges, cx, out)?,
+            FaultLayout::Whole(cuts) => self.fill_blocks(cuts, cx, out)?,
         }
+        if *lift != 0.0 {
+            out.rows().flatten().for_each(|value| *value += lift);
+        }
+        Ok(())
     }
 }
 

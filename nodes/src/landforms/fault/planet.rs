@@ -206,6 +206,16 @@ impl WholeMap for Planet {
         Reads::SEED | Reads::BOUNDS
     }
 
+    fn check(&self, cx: &Context) -> Result {
+        if self.projection == Projection::Globe {
+            let is_cut = cx.bounds().size.map(|side| self.radius.is_some_and(|radius| 2.0 * radius > side));
+            cx.cannot_wrap(is_cut, "the globe is larger than the map", "lower `radius`, or leave it out");
+        } else {
+            cx.cannot_wrap([false, true], "those borders are its two poles", "use `wrap: X`");
+        }
+        Ok(())
+    }
+
     fn memory(&self, _: &Context) -> Memory {
         let solution = u64::from(self.count) * size_of::<Cap>() as u64;
         Memory { peak: solution, solution }

@@ -1,6 +1,6 @@
 use landloom_core::random::hash;
 use landloom_core::simd::dispatch;
-use landloom_core::{Context, Grid, Kernel, Reads, Rect, Result, ViewMut, math, node};
+use landloom_core::{Context, Grid, Kernel, Reads, Rect, Result, ViewMut, Wrap, math, node};
 use std::ops::Range;
 
 node! {
@@ -49,6 +49,8 @@ struct Subdivision {
     seed: u64,
     /// The furthest that a square's centre and a diamond's centre are displaced.
     ranges: [f32; 2],
+    /// The points after which it repeats, along a wrapped axis.
+    repeats: [Option<i64>; 2],
 }
 
 /// A number in -1..1 for a lattice point, from its row's seed.
@@ -64,6 +66,12 @@ fn coarser(rect: Rect) -> Rect {
 }
 
 impl Subdivision {
+    /// The column or row whose displacements stand at `index`.
+    #[inline(always)]
+    fn fold(self, axis: usize, index: i64) -> i64 {
+        self.repeats[axis].map_or(index, |count| index.rem_euclid(count))
+    }
+
     /// Heights on `rect`, from those on [`coarser`] of it.
     #[inline(always)]
     fn refine(self, corners: &[f32], rect: Rect) -> Vec<f32> {
@@ -96,9 +104,17 @@ impl Subdivision {
     #[inline(always)]
     fn new_points(self, known: [&[f32]; 2], coarse: Rect, [x, y]: [i64; 2], points: &mut [f32]) {
         let diamond = (x ^ y) & 1 == 1;
-        let (row_seed, range) = (hash(self.seed, (2 * coarse.y + y) as u64), self.ranges[usize::from(diamond)]);
-        for (index, point) in points.iter_mut().enumerate() {
-            *point = range * displacement(row_seed, 2 * (coarse.x + index as i64) + x);
+        let (row_seed, range) =
+            (hash(self.seed, self.fold(1, 2 * coarse.y + y) as u64), self.ranges[usize::from(diamond)]);
+        let mut done = 0;
+        while done < points.len() {
+            let first = self.fold(0, 2 * (coarse.x + done as i64) + x);
+            let to_border = self.repeats[0].map_or(usize::MAX, |count| ((count - first) as usize).div_ceil(2));
+            let run = to_border.min(points.len() - done);
+            for (index, point) in points[done..][..run].iter_mut().enumerate() {
+                *point = range * displacement(row_seed, first + 2 * index as i64);
+            }
+            done += run;
         }
         for ([dx, dy], weight) in TAPS {
             let [dx, dy] = if diamond { [(dx + dy) / 2, (dx - dy) / 2] } else { [dx, dy] };
@@ -112,7 +128,7 @@ impl Subdivision {
 
 impl DiamondSquare {
     /// The first lattice, and then each refinement.
-    fn levels(&self, seed: u64) -> impl Iterator<Item = Subdivision> {
+    fn levels(&self, seed: u64, wrap: Wrap) -> impl Iterator<Item = Subdivision> {
         let shrinking = || std::iter::successors(Some(1.0f32), |range| Some(range * self.roughness));
         // Detail beyond the eighth refinement is left out, so that `iterations` never rescales the land.
         let first = 0.29 / shrinking().take(9).map(|range| range * range).sum::<f32>().sqrt();
@@ -121,7 +137,13 @@ impl DiamondSquare {
             // Diamonds are smaller than squares by half an octave, and the two straddle the level.
             let half_octave = self.roughness.sqrt();
             let square = if level == 0 || range == 0.0 { range } else { range / half_octave.sqrt() };
-            Subdivision { seed: hash(seed, level.into()), ranges: [square, square * half_octave] }
+            let count =
+                |axis| wrap.count(axis, self.period).map(|count| (count as i64).saturating_mul(1 << level.min(62)));
+            Subdivision {
+                seed: hash(seed, level.into()),
+                ranges: [square, square * half_octave],
+                repeats: [0, 1].map(count),
+            }
         })
     }
 }
@@ -134,9 +156,9 @@ fn places(pixels: Range<i64>, position: impl Fn(i64) -> f64, spacing: f64) -> Ve
 
 /// Fills a window bilinearly from a lattice of the given spacing.
 #[inline(always)]
-fn interpolate(grid: &Grid, spacing: f64, out: &mut ViewMut, height: impl Fn(i64, i64) -> f32) {
-    let columns = places(grid.rect.columns(), |column| grid.x(column), spacing);
-    for ((y, down), values) in places(grid.rect.rows(), |row| grid.y(row), spacing).into_iter().zip(out.rows()) {
+fn interpolate(grid: &Grid, spacing: [f64; 2], out: &mut ViewMut, height: impl Fn(i64, i64) -> f32) {
+    let columns = places(grid.rect.columns(), |column| grid.x(column), spacing[0]);
+    for ((y, down), values) in places(grid.rect.rows(), |row| grid.y(row), spacing[1]).into_iter().zip(out.rows()) {
         for (value, &(x, across)) in values.iter_mut().zip(&columns) {
             let upper = math::lerp_precise(height(x, y), height(x + 1, y), across);
             let lower = math::lerp_precise(height(x, y + 1), height(x + 1, y + 1), across);
@@ -152,22 +174,25 @@ impl Kernel for DiamondSquare {
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let grid = cx.grid();
-        let spacings =
-            std::iter::successors(Some(self.period), |&spacing| (spacing > grid.cell).then_some(spacing / 2.0));
-        let (levels, spacings): (Vec<_>, Vec<_>) = self.levels(cx.seed(self.seed)).zip(spacings).unzip();
+        let finer = |&[across, down]: &[f64; 2]| (across.max(down) > grid.cell).then_some([across / 2.0, down / 2.0]);
+        let spacings = std::iter::successors(Some(cx.wrap().fit(self.period)), finer);
+        let (levels, spacings): (Vec<_>, Vec<_>) = self.levels(cx.seed(self.seed), cx.wrap()).zip(spacings).unzip();
         let spacing = spacings[spacings.len() - 1];
-        let first = |x, y: i64| levels[0].ranges[0] * displacement(hash(levels[0].seed, y as u64), x);
+        let top = levels[0];
+        let first = |x, y| top.ranges[0] * displacement(hash(top.seed, top.fold(1, y) as u64), top.fold(0, x));
         if levels.len() == 1 {
             // The lattice may be far finer than the pixels, so it is not stored.
             interpolate(grid, spacing, out, first);
             return Ok(());
         }
-        let reach = |pixels: Range<i64>, position: &dyn Fn(i64) -> f64| {
+        let reach = |pixels: Range<i64>, position: &dyn Fn(i64) -> f64, spacing: f64| {
             let point = |pixel| places(pixel..pixel + 1, position, spacing)[0].0;
             point(pixels.start)..point(pixels.end - 1) + 2
         };
-        let finest =
-            Rect::spanning(reach(grid.rect.columns(), &|x| grid.x(x)), reach(grid.rect.rows(), &|y| grid.y(y)));
+        let finest = Rect::spanning(
+            reach(grid.rect.columns(), &|x| grid.x(x), spacing[0]),
+            reach(grid.rect.rows(), &|y| grid.y(y), spacing[1]),
+        );
         let mut rects: Vec<_> =
             std::iter::successors(Some(finest), |&rect| Some(coarser(rect))).take(levels.len()).collect();
         rects.reverse();
@@ -209,7 +234,7 @@ mod tests {
 
     #[test]
     fn a_refinement_matches_the_definition() {
-        let levels: Vec<_> = DiamondSquare::default().levels(7).take(2).collect();
+        let levels: Vec<_> = DiamondSquare::default().levels(7, Wrap::default()).take(2).collect();
         for rect in [Rect::new(-5, -3, 9, 6), Rect::new(4, 2, 1, 1)] {
             let corners: Vec<_> = coarser(rect).pieces(1, 1).map(|at| height(&levels[..1], at.x, at.y)).collect();
             for (at, value) in rect.pieces(1, 1).zip(levels[1].refine(&corners, rect)) {

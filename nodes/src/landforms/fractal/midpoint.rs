@@ -108,6 +108,12 @@ impl WholeMap for Midpoint {
         Reads::SEED | Reads::BOUNDS
     }
 
+    fn check(&self, cx: &Context) -> Result {
+        cx.cannot_wrap([self.ends.0 != self.ends.1, false], "its two ends differ", "give `ends` the same height twice");
+        cx.cannot_wrap([false, true], "it has sky at the top and ground at the bottom", "use `wrap: X`");
+        Ok(())
+    }
+
     fn memory(&self, _: &Context) -> Memory {
         Memory { peak: 48 << self.iterations, solution: 8 << self.iterations }
     }

@@ -85,8 +85,15 @@ impl SandPile {
     }
 
     #[inline(always)]
-    fn within(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        [x.clamp(0.0, self.rect.width as f64 - 1.0), y.clamp(0.0, self.rect.height as f64 - 1.0)]
+    fn within(&self, place: [f64; 2]) -> [f64; 2] {
+        let last = [self.rect.width as f64 - 1.0, self.rect.height as f64 - 1.0];
+        if (0.0..=last[0]).contains(&place[0]) && (0.0..=last[1]).contains(&place[1]) {
+            return place;
+        }
+        // On a wrapped axis, the outer half of each end cell is part of the way across.
+        let overhang = self.brush.wrap.axes().map(|wraps| if wraps { 0.499 } else { 0.0 });
+        let place = self.brush.wrap.fold(place);
+        [0, 1].map(|axis| place[axis].clamp(0.0 - overhang[axis], last[axis] + overhang[axis]))
     }
 
     #[inline(always)]
@@ -114,7 +121,8 @@ impl SandPile {
             }
             tries += 1;
             // Heights are those of cell centres, so the run is measured between them too.
-            let [x, y] = [0, 1].map(|axis| nearest(lowest[axis]) as f32 - nearest(place[axis]) as f32);
+            let [from, to] = [place, lowest].map(|at| at.map(|part| f64::from(nearest(part))));
+            let [x, y] = self.brush.wrap.offset(from, to).map(|cells| cells as f32);
             if height - lowest_height > fall * (x * x + y * y).sqrt() {
                 (place, height, tries) = (lowest, lowest_height, 0);
             }
@@ -143,7 +151,7 @@ impl SandPile {
 
 impl Deposition {
     fn brush(&self, cx: &Context) -> Brush {
-        Brush::new(cx.grid(), self.radius.unwrap_or_else(|| 3.0 * libm::cbrt(self.volume)))
+        Brush::new(cx, self.radius.unwrap_or_else(|| 3.0 * libm::cbrt(self.volume)))
     }
 
     /// A particle's volume as a value in one cell.

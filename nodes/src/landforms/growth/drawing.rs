@@ -1,6 +1,7 @@
 //! Anti-aliased strokes.
 
 use super::vector::VectorN;
+use landloom_core::segment_index::WorldBox;
 use landloom_core::{Context, Grid, Result, Segment, ViewMut};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -31,7 +32,18 @@ impl BranchDrawing {
     /// Sets each pixel to how much of it a stroke covers. Strokes are at least a pixel wide.
     pub(super) fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         out.rows().for_each(|row| row.fill(0.0));
-        let grid = cx.grid();
+        let Some(bounds) = self.bounds() else { return Ok(()) };
+        cx.wrap().check_laps(bounds.size(), "the branches")?;
+        let area = WorldBox::of_centres(cx.grid()).grown(2.0 * cx.grid().cell);
+        bounds.shifts_onto(area, cx.wrap()).try_for_each(|shift| self.draw(cx, &cx.grid().under(shift), out))
+    }
+
+    fn bounds(&self) -> Option<WorldBox> {
+        let corners = |[across, down]: &[[f64; 2]; 2]| WorldBox::spanning([across[0], down[0]], [across[1], down[1]]);
+        self.boxes.iter().map(corners).reduce(WorldBox::union)
+    }
+
+    fn draw(&self, cx: &Context, grid: &Grid, out: &mut ViewMut) -> Result {
         let near = grid.rect.grown(2);
         let (left, right) = (grid.x(near.x), grid.x(near.columns().end));
         let (top, bottom) = (grid.y(near.y), grid.y(near.rows().end));

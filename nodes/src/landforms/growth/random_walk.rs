@@ -73,7 +73,7 @@ impl RandomWalk {
         let sources =
             self.sources.as_ref().map(|at| at.resolve(map.centre(), || anywhere(&mut random), |at| [at[0], at[1]]));
         let ground = cx.view(self.input);
-        let (stride, look) = (self.step / grid.cell, Brush::new(grid, self.radius.max(self.step)).radius);
+        let (stride, look) = (self.step / grid.cell, Brush::new(cx, self.radius.max(self.step)));
 
         let mut places = vec![[0.0; 2]; self.total_steps() as usize];
         cx.for_each(places.par_chunks_mut(self.steps.max(1) as usize).enumerate(), |(walker, places)| {
@@ -116,13 +116,17 @@ fn turned(VectorN([x, y]): VectorN<2>, degrees: f64) -> VectorN<2> {
     VectorN([x * cos - y * sin, x * sin + y * cos])
 }
 
-/// The way down, judged from `look` cells either side. Off the map there is none.
-fn descent(ground: &View, VectorN([x, y]): VectorN<2>, look: f64) -> Option<VectorN<2>> {
+/// The way down, judged from a brush's radius either side. Off the map there is none.
+fn descent(ground: &View, VectorN(place): VectorN<2>, Brush { radius: look, wrap }: Brush) -> Option<VectorN<2>> {
+    let [x, y] = place;
     let (right, bottom) = (ground.rect().width as f64 - 1.0, ground.rect().height as f64 - 1.0);
-    let height =
-        |x: f64, y: f64| f64::from(ground.at(x.clamp(0.0, right).round() as i64, y.clamp(0.0, bottom).round() as i64));
+    let height = |x: f64, y: f64| {
+        let [x, y] = wrap.fold([x, y]);
+        f64::from(ground.at(x.clamp(0.0, right).round() as i64, y.clamp(0.0, bottom).round() as i64))
+    };
+    let is_within = |axis: usize, last: f64| wrap.axes()[axis] || (0.0..=last).contains(&place[axis]);
     let fall = VectorN([height(x - look, y) - height(x + look, y), height(x, y - look) - height(x, y + look)]);
-    fall.direction().filter(|_| (0.0..=right).contains(&x) && (0.0..=bottom).contains(&y))
+    fall.direction().filter(|_| is_within(0, right) && is_within(1, bottom))
 }
 
 impl WholeMap for RandomWalk {
@@ -143,7 +147,7 @@ impl WholeMap for RandomWalk {
                 .hint("lower `walkers` or `steps`"));
         }
         self.sources.iter().try_for_each(|sources| sources.check("sources", 2))?;
-        Brush::new(cx.grid(), self.radius).check(cx.grid(), steps as f64, "`walkers`, `steps`")
+        Brush::new(cx, self.radius).check(cx.grid(), steps as f64, "`walkers`, `steps`")
     }
 
     fn memory(&self, cx: &Context) -> Memory {
@@ -153,7 +157,7 @@ impl WholeMap for RandomWalk {
 
     fn solve(&self, cx: &Context) -> Result<Reshaped> {
         let (grid, places) = (cx.grid(), self.walk(cx)?);
-        let (brush, rows) = (Brush::new(grid, self.radius), grid.rect.height.div_ceil(BANDS));
+        let (brush, rows) = (Brush::new(cx, self.radius), grid.rect.height.div_ceil(BANDS));
         let mut change = vec![0.0; grid.rect.width * grid.rect.height];
         let bands: Vec<_> = grid.rect.pieces(usize::MAX, rows).zip(change.chunks_mut(rows * grid.rect.width)).collect();
         cx.for_each(bands, |(band, values)| {

@@ -59,17 +59,19 @@ impl BlockSpan {
 pub(super) fn fill<S: Simd>(simd: S, query: DistanceQuery, sites: &Sites, grid: &Grid, out: &mut ViewMut) {
     let DistanceQuery { period, metric, feature } = query;
     let [across, down] = PixelAxis::of(grid);
-    let step = grid.cell / period;
-    let square = 1 << ((sites.spacing() / step) as usize).clamp(1, SQUARE).ilog2();
+    let step = period.map(|period| grid.cell / period);
+    let square = 1 << ((sites.spacing() / step[0]) as usize).clamp(1, SQUARE).ilog2();
     let block = if square == SQUARE { RUNS * RUN } else { square.min(RUN) };
     // The pixel centres of a square of `side` pixels, from the first of the square it lies in.
     let area = |from: [i64; 2], side: usize| Rectangle {
-        low: from.map(|pixel| pixel as f64 * step),
-        high: from.map(|pixel| (pixel + side as i64 - 1) as f64 * step),
+        low: [0, 1].map(|axis| from[axis] as f64 * step[axis]),
+        high: [0, 1].map(|axis| (from[axis] + side as i64 - 1) as f64 * step[axis]),
     };
-    let mut steps = [[f32x16::splat(simd, 0.0); 2]; RUNS];
-    for (vector, steps) in steps.as_flattened_mut().iter_mut().enumerate() {
-        *steps = f32x16::from_fn(simd, |lane| ((vector * LANES + lane) as f64 * step) as f32);
+    let mut steps = [[[f32x16::splat(simd, 0.0); 2]; RUNS]; 2];
+    for (steps, step) in steps.iter_mut().zip(step) {
+        for (vector, steps) in steps.as_flattened_mut().iter_mut().enumerate() {
+            *steps = f32x16::from_fn(simd, |lane| ((vector * LANES + lane) as f64 * step) as f32);
+        }
     }
 
     let mut wide = Shortlist::new(metric, feature);
@@ -79,7 +81,7 @@ pub(super) fn fill<S: Simd>(simd: S, query: DistanceQuery, sites: &Sites, grid: 
     for rows in cuts(grid.rect.y, 0..grid.rect.height as i64, square) {
         for columns in cuts(grid.rect.x, 0..grid.rect.width as i64, square) {
             wide.restart(area([0, 0], square));
-            sites.gather([across.at(columns.start) / period, down.at(rows.start) / period], &mut wide);
+            sites.gather([across.at(columns.start) / period[0], down.at(rows.start) / period[1]], &mut wide);
             standing.clear();
             standing.extend(wide.sites());
 
@@ -93,7 +95,7 @@ pub(super) fn fill<S: Simd>(simd: S, query: DistanceQuery, sites: &Sites, grid: 
                     for site in narrow.sites() {
                         let rest = f32x16::splat(simd, site.rest as f32);
                         let [x, y] = [0, 1].map(|axis| (site.at[axis] - area.low[axis]) as f32);
-                        let mut candidate = Candidate { columns: steps, rows: steps, value: site.value };
+                        let mut candidate = Candidate { columns: steps[0], rows: steps[1], value: site.value };
                         for (column, row) in
                             candidate.columns.as_flattened_mut().iter_mut().zip(candidate.rows.as_flattened_mut())
                         {

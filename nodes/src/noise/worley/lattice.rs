@@ -32,11 +32,13 @@ pub struct JitteredLattice {
     pub jitter: f64,
     /// Every layer that can hold a nearest or second nearest point, the closest first.
     pub layers: Vec<LatticeSlice>,
+    /// The cells after which it repeats, along a wrapped axis.
+    pub repeats: [Option<i64>; 2],
 }
 
 impl JitteredLattice {
     /// `slice` is in periods.
-    pub fn new(seed: u64, metric: Metric, jitter: f64, slice: &[f64]) -> Self {
+    pub fn new(seed: u64, metric: Metric, jitter: f64, slice: &[f64], repeats: [Option<i64>; 2]) -> Self {
         let margin = (1.0 - jitter) / 2.0;
         // The points of a pixel's own cell and of the closest cell beside it are within this.
         let bound = slice
@@ -64,7 +66,16 @@ impl JitteredLattice {
             layers = finer;
         }
         layers.sort_by(|a, b| a.near.total_cmp(&b.near));
-        Self { jitter, layers }
+        Self { jitter, layers, repeats }
+    }
+
+    /// The column or row whose points stand at `cell`.
+    #[inline(always)]
+    pub fn fold(&self, axis: usize, cell: i64) -> i64 {
+        match self.repeats[axis] {
+            Some(count) if !(0..count).contains(&cell) => cell.rem_euclid(count),
+            _ => cell,
+        }
     }
 
     /// From a cell's edge to where its point may lie.
@@ -84,7 +95,7 @@ impl JitteredLattice {
             for step in ring(radius) {
                 let low = [0, 1].map(|axis| f64::from(step[axis]) + self.margin() + (home[axis] - corner[axis]));
                 let area = Rectangle { low, high: low.map(|low| low + self.jitter) };
-                let cell = [0, 1].map(|axis| (home[axis] as i64).wrapping_add(step[axis].into()));
+                let cell = [0, 1].map(|axis| self.fold(axis, (home[axis] as i64).wrapping_add(step[axis].into())));
                 let near = list.near(area, 0.0);
                 for layer in &self.layers {
                     if metric.join(near, layer.near) >= list.bound() {

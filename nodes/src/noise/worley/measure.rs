@@ -70,7 +70,7 @@ impl Feature {
 #[derive(Clone, Copy)]
 pub(super) struct DistanceQuery {
     /// The metres that a distance of 1 stands for.
-    pub period: f64,
+    pub period: [f64; 2],
     pub metric: Metric,
     pub feature: Feature,
 }

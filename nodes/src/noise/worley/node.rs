@@ -75,11 +75,18 @@ impl WholeMap for Worley {
         let slice: Vec<f64> = self.slice.iter().copied().map(in_periods).collect();
         let seed = cx.seed(self.seed);
         let Some(count) = self.points else {
-            return Ok(Sites::Lattice(JitteredLattice::new(seed, self.metric, self.jitter, &slice)));
+            let repeats = [0, 1].map(|axis| cx.wrap().count(axis, self.period).map(|count| count as i64));
+            return Ok(Sites::Lattice(JitteredLattice::new(seed, self.metric, self.jitter, &slice, repeats)));
         };
         let map = cx.bounds();
         let depth = in_periods(self.depth.unwrap_or(map.size[0]));
-        let volume = ScatterVolume { origin: map.origin.map(in_periods), size: map.size.map(in_periods), depth, slice };
+        let volume = ScatterVolume {
+            origin: map.origin.map(in_periods),
+            size: map.size.map(in_periods),
+            depth,
+            slice,
+            wraps: cx.wrap().axes(),
+        };
         Ok(Sites::Scattered(SiteTree::new(&mut Stream::new(seed), self.metric, count, &volume)))
     }
 
@@ -90,9 +97,10 @@ impl WholeMap for Worley {
 
     fn sample(&self, sites: &Sites, cx: &Context, out: &mut ViewMut) -> Result {
         let grid = cx.grid();
-        let query = DistanceQuery { period: self.period, metric: self.metric, feature: self.feature };
+        let period = if self.points.is_some() { [self.period; 2] } else { cx.wrap().fit(self.period) };
+        let query = DistanceQuery { period, metric: self.metric, feature: self.feature };
         match sites {
-            Sites::Lattice(lattice) if self.period < NARROWEST_BLOCK * grid.cell => {
+            Sites::Lattice(lattice) if period[0].min(period[1]) < NARROWEST_BLOCK * grid.cell => {
                 dispatch!(cx.simd(), simd => pixels::fill(simd, query, lattice, grid, out));
             }
             _ => dispatch!(cx.simd(), simd => blocks::fill(simd, query, sites, grid, out)),

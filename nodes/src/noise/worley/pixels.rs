@@ -11,6 +11,9 @@ use landloom_core::{Grid, ViewMut};
 /// A vector of pixels in one row, placed in the lattice.
 struct PixelVector<S: Simd> {
     columns: u32x16<S>,
+    /// Each pixel's own cell, and how many rings round them all are clear of a wrapped border.
+    cells: [i64; LANES],
+    clear_rings: i64,
     /// From where a point may begin in each pixel's own cell to the pixel.
     offsets: f32x16<S>,
 }
@@ -19,21 +22,25 @@ struct PixelVector<S: Simd> {
 pub(super) fn fill<S: Simd>(simd: S, query: DistanceQuery, lattice: &JitteredLattice, grid: &Grid, out: &mut ViewMut) {
     let DistanceQuery { period, metric, feature } = query;
     let [across, down] = PixelAxis::of(grid);
-    let place = |metres: f64| {
-        let position = metres / period;
+    let place = |axis: usize, metres: f64| {
+        let position = metres / period[axis];
         let cell = position.floor();
-        (cell as i64, (position - cell - lattice.margin()) as f32)
+        (lattice.fold(axis, cell as i64), (position - cell - lattice.margin()) as f32)
     };
     let mut runs = Vec::new();
     for left in (0..grid.rect.width).step_by(LANES) {
-        let places = across.skip(left).centres().map(place);
+        let places = across.skip(left).centres().map(|metres| place(0, metres));
+        let cells = places.map(|(cell, _)| cell);
+        let clearance = |count: i64| cells.iter().fold(i64::MAX, |least, &cell| least.min(cell).min(count - 1 - cell));
         runs.push(PixelVector {
             columns: u32x16::load_array(simd, places.map(|(cell, _)| cell as u32)) * COLUMN_STRIDE,
+            cells,
+            clear_rings: lattice.repeats[0].map_or(i64::MAX, clearance),
             offsets: f32x16::load_array(simd, places.map(|(_, offset)| offset)),
         });
     }
     for y in 0..grid.rect.height {
-        let row = place(down.at(y as i64));
+        let row = place(1, down.at(y as i64));
         for (run, out) in runs.iter().zip(out.row(y).chunks_mut(LANES)) {
             let result = match metric {
                 Metric::Euclidean => search(simd, lattice, Metric::Euclidean, feature, run, row),
@@ -74,13 +81,18 @@ fn search<S: Simd>(
             let left = -run.offsets + across as f32;
             let top = f32x16::splat(simd, down as f32 - offset);
             let near = metric.joins(metric.parts(clearance(left, jitter)), metric.parts(clearance(top, jitter)));
-            let columns = run.columns + (across as u32).wrapping_mul(COLUMN_STRIDE);
+            let columns = if i64::from(radius) <= run.clear_rings {
+                run.columns + (across as u32).wrapping_mul(COLUMN_STRIDE)
+            } else {
+                u32x16::load_array(simd, folded(lattice, &run.cells, across)) * COLUMN_STRIDE
+            };
+            let row = lattice.fold(1, row.wrapping_add(down.into()));
             for layer in &lattice.layers {
                 let near = metric.joins(near, floor(simd, layer));
                 if !nearest.is_open_to(feature, near) {
                     break;
                 }
-                let mut bits = scramble(columns ^ layer.row_hash(row.wrapping_add(down.into())));
+                let mut bits = scramble(columns ^ layer.row_hash(row));
                 let x = metric.parts(left + float(bits >> 16) * scale);
                 let y = metric.parts(top + float(bits & 0xFFFF) * scale);
                 let values = float(stir(bits) >> 8) * (1.0 / 16_777_216.0);
@@ -98,6 +110,12 @@ fn search<S: Simd>(
         }
     }
     nearest.result(feature, metric)
+}
+
+/// The columns `across` from some cells near a wrapped border.
+#[cold]
+fn folded(lattice: &JitteredLattice, cells: &[i64; LANES], across: i32) -> [u32; LANES] {
+    cells.map(|cell| lattice.fold(0, cell + i64::from(across)) as u32)
 }
 
 /// A measure that no point of `layer` falls below. Its own bound was rounded differently from

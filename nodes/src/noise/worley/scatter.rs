@@ -20,6 +20,8 @@ pub(super) struct ScatterVolume {
     /// The points lie between 0 and this in each further dimension.
     pub depth: f64,
     pub slice: Vec<f64>,
+    /// Whether the box repeats along x and along y.
+    pub wraps: [bool; 2],
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -55,11 +57,13 @@ pub struct SiteTree {
     pub(super) points: Vec<TreeSite>,
     region: SiteBounds,
     spacing: f64,
+    /// From the points to each of their copies that can be nearest on the map, themselves first.
+    shifts: Vec<[f64; 2]>,
 }
 
 impl SiteTree {
     pub(super) fn new(stream: &mut Stream, metric: Metric, count: u32, volume: &ScatterVolume) -> Self {
-        let ScatterVolume { origin, size, depth, ref slice } = *volume;
+        let ScatterVolume { origin, size, depth, ref slice, wraps } = *volume;
         let mut region = SiteBounds { low: [f64::INFINITY; 3], high: [f64::NEG_INFINITY; 3] };
         let mut points = Vec::with_capacity(count.max(2) as usize);
         for _ in 0..count {
@@ -81,7 +85,9 @@ impl SiteTree {
         let area = size[0] * size[1] / f64::from(count);
         let further = slice.len() as f64;
         let spacing = libm::pow(area * libm::pow(depth, further), 1.0 / (2.0 + further)).max(area.sqrt());
-        Self { points, region, spacing }
+        let copies = |axis: usize| [0.0, -size[axis], size[axis]].into_iter().take(if wraps[axis] { 3 } else { 1 });
+        let shifts = copies(1).flat_map(|south| copies(0).map(move |east| [east, south])).collect();
+        Self { points, region, spacing, shifts }
     }
 
     /// About how many periods apart the points are.
@@ -90,7 +96,13 @@ impl SiteTree {
     }
 
     pub(super) fn gather(&self, corner: [f64; 2], list: &mut Shortlist) {
-        descend(&self.points, self.region, corner, list);
+        for shift in &self.shifts {
+            let corner = [corner[0] - shift[0], corner[1] - shift[1]];
+            let [low, high] = [self.region.low, self.region.high].map(|at| [at[0] - corner[0], at[1] - corner[1]]);
+            if *shift == [0.0; 2] || list.near(Rectangle { low, high }, 0.0) < list.bound() {
+                descend(&self.points, self.region, corner, list);
+            }
+        }
     }
 }
 

@@ -105,7 +105,8 @@ impl WholeMap for Contours {
         let height = cx.height();
         let [low, high] = heights.range().map(|value| f64::from(value) * height);
         let interval = self.interval.unwrap_or_else(|| round_interval(high - low));
-        let levels = LevelGrid::new(&heights, |value| (f64::from(value) * height - self.base) / interval);
+        let levels =
+            LevelGrid::new(&heights, cx.wrap().axes(), |value| (f64::from(value) * height - self.base) / interval);
         let most = most_vertices(cx);
         let too_many = || {
             Error::new(format!("contours every {interval} m would have more than {most} vertices"))

@@ -23,7 +23,7 @@ pub struct LevelGrid {
 }
 
 impl LevelGrid {
-    pub fn new(heights: &View, to_level: impl Fn(f32) -> f64) -> Self {
+    pub fn new(heights: &View, wraps: [bool; 2], to_level: impl Fn(f32) -> f64) -> Self {
         let inner = heights.rect();
         let stride = inner.width + 2;
         let extended = |edge: f64, next: f64| edge + 0.5 * (edge - next);
@@ -32,11 +32,17 @@ impl LevelGrid {
             row[1..].iter_mut().zip(heights).for_each(|(level, &height)| *level = to_level(height));
             row[0] = extended(row[1], row[2.min(inner.width)]);
             row[stride - 1] = extended(row[inner.width], row[(inner.width - 1).max(1)]);
+            if wraps[0] {
+                [row[0], row[stride - 1]] = [row[1].midpoint(row[inner.width]); 2];
+            }
         }
         for column in 0..stride {
             let at = |row: usize| row * stride + column;
             levels[at(0)] = extended(levels[at(1)], levels[at(2.min(inner.height))]);
             levels[at(inner.height + 1)] = extended(levels[at(inner.height)], levels[at((inner.height - 1).max(1))]);
+            if wraps[1] {
+                [levels[at(0)], levels[at(inner.height + 1)]] = [levels[at(1)].midpoint(levels[at(inner.height)]); 2];
+            }
         }
         Self { levels, size: [stride as isize, inner.height as isize + 2] }
     }

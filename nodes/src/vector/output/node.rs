@@ -100,6 +100,11 @@ impl Sink for VectorOut {
         }
     }
 
+    /// It must lie on the same grid as the heightmap or the mesh that it fits.
+    fn writes_vertices(&self) -> bool {
+        self.preset.is_some() || self.text_format().is_ok_and(|format| format.is_none())
+    }
+
     fn layout(&self, job: &FileJob) -> Result<FileLayout> {
         if job.frames > 1 {
             return Err(Error::new(format!("a `.{}` file holds one frame", self.path.extension()))

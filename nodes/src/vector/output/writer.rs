@@ -28,7 +28,7 @@ pub enum MissingHeight {
 
 /// The pixels of the ground that a band needs.
 pub fn ground_window(cx: &Context) -> Rect {
-    cx.grid().rect.grown(1).intersection(cx.map())
+    cx.grid().rect.grown(1).intersection(cx.limits())
 }
 
 impl MissingHeight {

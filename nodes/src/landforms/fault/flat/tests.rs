@@ -12,7 +12,7 @@ fn fault(count: u32, shapes: &[FaultShape], fuzz: f64) -> Fault {
 }
 
 fn cuts(harness: &NodeHarness, node: &Fault) -> Vec<FaultCut> {
-    match harness.solve(&Fault { outline: true, ..node.clone() }).unwrap().0 {
+    match harness.solve(&Fault { outline: true, ..node.clone() }).unwrap().layout {
         FaultLayout::Whole(cuts) => cuts.into_iter().map(|fuzzy| fuzzy.cut).collect(),
         FaultLayout::Sharp(_) => unreachable!("outlines keep their faults whole"),
     }
