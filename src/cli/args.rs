@@ -116,7 +116,8 @@ pub struct OverrideArgs {
     /// Replace the graph's seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Replace a param (`steps=12`) or a node's field (`hills.period=300`); may be repeated
+    /// Replace a param (`steps=12`), a node's field or a part's param (`hills.period=300`), or a field inside a
+    /// part (`peak/eroded.resolution=2048`); may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
 }
@@ -151,7 +152,7 @@ pub struct RenderArgs {
     /// Render once for each seed from A to B, both included
     #[arg(long, value_name = "A..B", value_parser = seeds, conflicts_with = "seed")]
     pub seeds: Option<RangeInclusive<u64>>,
-    /// Write this one output instead of the graph's outputs
+    /// Write this one output instead of the graph's outputs; `peak/eroded` is a node inside the part `peak`
     #[arg(long, value_name = "NAME[.port]", requires = "to")]
     node: Option<String>,
     /// Where `--node` is written, in any output format; lines and points go to .csv, .geojson, .svg or .glb

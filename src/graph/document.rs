@@ -1,6 +1,7 @@
 //! A graph file as written: its settings, params, outputs and nodes, none of them yet decoded.
 
 use super::limits;
+use super::settings::{SETTINGS, is_setting};
 use landloom_core::declare::{Data, Entry, Span, Value};
 use landloom_core::{Error as CoreError, Result, text};
 use std::collections::HashMap;
@@ -9,8 +10,17 @@ use std::path::PathBuf;
 /// The newest format that this program reads.
 pub const VERSION: i128 = 1;
 
-/// The graph's fields that describe the map.
-pub const SETTINGS: [&str; 7] = ["size", "extent", "height", "origin", "seed", "frames", "wrap"];
+/// One `--set`.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    /// `param`, `node.field` or `part/node.field`.
+    pub name: String,
+    pub value: Value,
+    /// The value as it was typed.
+    pub text: String,
+    /// The whole of `name=value`.
+    pub span: Span,
+}
 
 #[derive(Clone, Debug)]
 pub struct WrittenNode {
@@ -20,6 +30,8 @@ pub struct WrittenNode {
     pub kind: String,
     pub kind_span: Span,
     pub entries: Vec<Entry>,
+    /// What `--set` changes inside it, if it is a Subgraph.
+    pub inner: Vec<Assignment>,
 }
 
 impl WrittenNode {
@@ -43,6 +55,8 @@ pub struct Document {
     pub nodes: Vec<WrittenNode>,
     /// Each node's place in `nodes`.
     pub index: HashMap<String, usize>,
+    /// Where `--node` is, if it names a node inside a part and so is no formula.
+    pub inner_export: Option<Span>,
     /// Mistakes that left the rest readable.
     pub errors: Vec<CoreError>,
 }
@@ -116,9 +130,10 @@ impl Document {
             "nodes" => {
                 self.names(entry.value, limits::NODES, "nodes")?.into_iter().for_each(|entry| self.add_node(entry))
             }
-            name if SETTINGS.contains(&name) => self.settings.push(entry),
+            name if is_setting(name) => self.settings.push(entry),
             name => {
-                let fields = [&SETTINGS[..], &["version", "params", "outputs", "nodes"]].concat();
+                let settings = SETTINGS.iter().map(|setting| setting.name);
+                let fields: Vec<_> = settings.chain(["version", "params", "outputs", "nodes"]).collect();
                 return Err(CoreError::new(format!("unknown field `{name}` in Graph"))
                     .hint(text::suggest(name, &fields))
                     .at(entry.span));
@@ -167,7 +182,7 @@ impl Document {
             }
         };
         self.index.insert(name.clone(), self.nodes.len());
-        self.nodes.push(WrittenNode { name, name_span: span, kind, kind_span, entries });
+        self.nodes.push(WrittenNode { name, name_span: span, kind, kind_span, entries, inner: Vec::new() });
     }
 }
 

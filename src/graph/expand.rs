@@ -7,7 +7,7 @@ use super::names::{Binding, BoundParam, Names, Reference, default_params};
 use super::outline::{Inclusion, Label, Outline};
 use super::part::{ExpandedSize, Part, SUBGRAPH};
 use super::scope::{InlineFormula, NodeScope};
-use super::{limits, registry::Registry};
+use super::{assignment, limits, registry::Registry};
 use index_vec::IndexVec;
 use landloom_core::declare::{Decoder, Span};
 use landloom_core::formula::Program;
@@ -137,7 +137,13 @@ impl Expansion {
         }));
         if is_part {
             self.arguments.extend(scope.references.into_iter().map(|reference| (label, reference)));
-            return part.map_or(Ok(Definition::Broken), |part| self.include_part(label, part));
+            let Some(mut part) = part else { return Ok(Definition::Broken) };
+            if !part.document.is_unreadable() {
+                for inner in &node.inner {
+                    assignment::apply(Arc::make_mut(&mut part.document), inner, registry);
+                }
+            }
+            return self.include_part(label, part);
         }
         let NodeScope { references, program, .. } = scope;
         let decoded = DecodedNode { label, kind, custom, node: instance, references, inline: None, program };

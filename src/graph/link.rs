@@ -4,6 +4,7 @@ use super::expand::{Definition, Expansion};
 use super::id::{DecodedId, InclusionId, LabelId, Link};
 use super::limits;
 use super::names::{LinkTarget, Reference};
+use super::outline::split_port;
 use index_vec::IndexVec;
 use landloom_core::declare::{Accepts, Data, Slot};
 use landloom_core::{Error as CoreError, PortType, Result};
@@ -90,9 +91,8 @@ impl Expansion {
         let first_label = self.outline.inclusions[inclusion].first_label;
         let find = |value: &landloom_core::declare::Value| {
             let Data::Text(name) = &value.data else { return Err(value.mismatch("a node's name in quotes")) };
-            let (node, port) =
-                name.split_once('.').map_or((name.as_str(), None), |(node, port)| (node, Some(port.into())));
-            self.resolve(&LinkTarget::Node(first_label + document.find(node)?, port))
+            let (node, port) = split_port(name);
+            self.resolve(&LinkTarget::Node(first_label + document.find(node)?, port.map(String::from)))
         };
         if errors.len() > limits::ERRORS {
             return None;
@@ -108,6 +108,15 @@ impl Expansion {
     fn resolve(&self, target: &LinkTarget) -> Result<Option<Link<DecodedId>>> {
         match *target {
             LinkTarget::Formula(step) => Ok(Some(Link { step, port: 0 })),
+            LinkTarget::Inner(ref name) => {
+                let (node, port) = split_port(name);
+                let is_broken = |label| matches!(self.definitions[label], Definition::Broken);
+                let mut parts = node.match_indices('/').map(|(slash, _)| self.outline.find(&node[..slash]));
+                if parts.any(|part| part.is_ok_and(is_broken)) {
+                    return Ok(None);
+                }
+                self.resolve(&LinkTarget::Node(self.outline.find(node)?, port.map(String::from)))
+            }
             LinkTarget::Node(label, _) if matches!(self.definitions[label], Definition::Broken) => Ok(None),
             LinkTarget::Node(label, ref port) => self.outline.output(label, port.as_deref()).map(Some),
         }

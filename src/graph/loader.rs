@@ -44,7 +44,7 @@ impl Loader {
         self
     }
 
-    /// Sets a param, or `node.field` to a value in RON.
+    /// Sets a param, `node.field`, `part.param` or `part/node.field` to a value in RON.
     #[must_use]
     pub fn set(mut self, name: &str, value: impl ToString) -> Self {
         self.overrides.values.push((name.into(), value.to_string()));
@@ -88,7 +88,7 @@ impl Loader {
             |error: &CoreError| Diagnostic { file: Some(text.name.clone()), ..text.files.locate(error.clone(), []) };
         let mut document = text.document.as_ref().map_err(unreadable)?.clone();
         if !self.overrides.keep_document() {
-            self.overrides.apply(Arc::make_mut(&mut document), &text.files);
+            self.overrides.apply(Arc::make_mut(&mut document), &text.files, &self.registry);
         }
         Graph::new(SceneBuilder {
             text: text.clone(),

@@ -6,14 +6,10 @@ use super::map::MapSpec;
 use super::names::Names;
 use super::overrides::SizeOverride;
 use super::scope::NodeScope;
+use super::settings::{SETTINGS, WrappedAxes, is_setting};
 use landloom_core::Error as CoreError;
 use landloom_core::declare::{Data, Decoder, Entry, FieldInfo, Param, Type};
 use std::borrow::Cow;
-
-landloom_core::choice! {
-    /// The values of the setting `wrap`.
-    pub enum WrappedAxes { None, X, Y, Both }
-}
 
 /// The entries with `size: 256` spelled as `size: (256, 256)`, if `size` is a pair.
 pub fn with_square_size<'a>(entries: &'a [Entry], fields: &[FieldInfo]) -> Cow<'a, [Entry]> {
@@ -33,36 +29,30 @@ pub fn with_square_size<'a>(entries: &'a [Entry], fields: &[FieldInfo]) -> Cow<'
 
 /// Decodes the graph's settings. One in error takes its default, so that the nodes can still be checked.
 pub fn decode(document: &Document, names: &Names, size: Option<SizeOverride>, errors: &mut Vec<CoreError>) -> MapSpec {
-    fn setting<T: Param + Copy>(
-        names: &Names,
-        name: &'static str,
-        default: T,
-        range: (f64, f64),
-        errors: &mut Vec<CoreError>,
-    ) -> T {
-        let fields = [FieldInfo::new(name, "", T::describe(), None).range(range.0, range.1)];
+    fn setting<T: Param + Copy>(names: &Names, name: &'static str, default: T, errors: &mut Vec<CoreError>) -> T {
+        debug_assert!(is_setting(name), "`{name}` is not declared in `SETTINGS`");
         let entries: Vec<_> = names.document.settings.iter().filter(|entry| entry.name == name).cloned().collect();
-        let entries = with_square_size(&entries, &fields);
+        let entries = with_square_size(&entries, &SETTINGS);
         let mut scope = NodeScope::new(names);
-        let mut decoder = Decoder::new("Graph", names.document.span, &fields, &entries, &mut scope);
+        let mut decoder = Decoder::new("Graph", names.document.span, &SETTINGS, &entries, &mut scope);
         let value = decoder.field(name, Some(default));
         errors.append(&mut decoder.errors);
         errors.append(&mut scope.errors);
         value.unwrap_or(default)
     }
-    let written: (u32, u32) = setting(names, "size", (1024, 1024), (1.0, limits::SIDE.into()), errors);
-    let extent = setting(names, "extent", 1024.0, (1e-3, 1e9), errors);
-    let height = setting(&names.with_extent(extent), "height", extent / 4.0, (1e-4, 1e9), errors);
-    let origin = setting(&names.with_extent(extent), "origin", (0.0, 0.0), (-1e10, 1e10), errors);
+    let written: (u32, u32) = setting(names, "size", (1024, 1024), errors);
+    let extent = setting(names, "extent", 1024.0, errors);
+    let height = setting(&names.with_extent(extent), "height", extent / 4.0, errors);
+    let origin = setting(&names.with_extent(extent), "origin", (0.0, 0.0), errors);
     let mut map = MapSpec {
         size: [written.0 as usize, written.1 as usize],
         pixels: [written.0 as usize, written.1 as usize],
         extent,
         height,
         origin: origin.into(),
-        seed: setting(names, "seed", 0, (0.0, u64::MAX as f64), errors),
-        frames: setting(names, "frames", 1, (1.0, limits::FRAMES.into()), errors),
-        wraps: match setting(names, "wrap", WrappedAxes::None, (0.0, 0.0), errors) {
+        seed: setting(names, "seed", 0, errors),
+        frames: setting(names, "frames", 1, errors),
+        wraps: match setting(names, "wrap", WrappedAxes::None, errors) {
             WrappedAxes::None => [false, false],
             WrappedAxes::X => [true, false],
             WrappedAxes::Y => [false, true],

@@ -4,6 +4,7 @@
 //! them, and `assemble` gives each its key. `builder` runs them to make a [`Scene`] for each frame.
 
 mod assemble;
+mod assignment;
 mod builder;
 pub(crate) mod builtin;
 mod checked;
@@ -33,6 +34,7 @@ pub(crate) mod reference;
 pub(crate) mod registry;
 mod scene;
 mod scope;
+pub(crate) mod settings;
 mod source;
 mod syntax;
 mod syntax_hints;

@@ -10,11 +10,30 @@ use landloom_core::{Error as CoreError, text};
 use std::cell::Cell;
 use std::collections::HashMap;
 
+/// A name, its doc, and its value unless that is not known yet.
+type BuiltInNumber = (&'static str, &'static str, fn(&Names) -> Option<f64>);
+
+/// The names that every formula may use, apart from the pixel's position.
+pub const BUILT_IN_NUMBERS: &[BuiltInNumber] = &[
+    ("extent", "Metres across the map's width.", |names| names.extent),
+    ("extent_y", "Metres from the map's northern border to its southern.", |names| Some(names.map?.depth())),
+    ("height", "Metres that a value of 1 stands for.", |names| Some(names.map?.height)),
+    ("wrap_x", "1 if east joins west, and otherwise 0.", |names| Some(names.map?.wraps[0].into())),
+    ("wrap_y", "1 if north joins south, and otherwise 0.", |names| Some(names.map?.wraps[1].into())),
+    ("frame", "The frame, from 0.", |names| names.map.map(|_| names.frame.into())),
+    ("t", "`frame / frames`: from 0 to just short of 1.", |names| {
+        Some(f64::from(names.frame) / f64::from(names.map?.frames))
+    }),
+    ("pi", "3.14159..", |_| Some(std::f64::consts::PI)),
+];
+
 /// An output, before it is known to exist.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum LinkTarget {
     /// A named node, and perhaps one of its outputs.
     Node(LabelId, Option<String>),
+    /// `part/node` or `part/node.output`, which only `--node` can name.
+    Inner(String),
     /// A formula written in a slot.
     Formula(DecodedId),
 }
@@ -114,17 +133,7 @@ impl Names<'_> {
 
     fn built_in(&self, name: &str) -> Option<f64> {
         self.animated.set(self.animated.get() || name == "frame" || name == "t");
-        match name {
-            "pi" => Some(std::f64::consts::PI),
-            "extent" => self.extent,
-            "height" => Some(self.map?.height),
-            "wrap_x" => Some(self.map?.wraps[0].into()),
-            "wrap_y" => Some(self.map?.wraps[1].into()),
-            "extent_y" => Some(self.map?.depth()),
-            "frame" => self.map.map(|_| self.frame.into()),
-            "t" => Some(f64::from(self.frame) / f64::from(self.map?.frames)),
-            _ => None,
-        }
+        BUILT_IN_NUMBERS.iter().find(|(known, ..)| *known == name).and_then(|(.., value)| value(self))
     }
 
     pub fn unknown(&self, name: &str) -> CoreError {

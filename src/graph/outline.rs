@@ -8,6 +8,11 @@ use index_vec::IndexVec;
 use landloom_core::Error as CoreError;
 use std::sync::Arc;
 
+/// The two halves of `node.output`.
+pub fn split_port(name: &str) -> (&str, Option<&str>) {
+    name.split_once('.').map_or((name, None), |(node, port)| (node, Some(port)))
+}
+
 /// One use of one file: the graph itself, or a part.
 #[derive(Clone)]
 pub struct Inclusion {
@@ -96,6 +101,19 @@ impl<Id: Copy> Outline<Id> {
         let mut names: Vec<_> = self.lineage(label).map(|label| self.written(label).name.as_str()).collect();
         names.reverse();
         names.join("/")
+    }
+
+    /// The node that `node` or `part/node` names.
+    pub fn find(&self, path: &str) -> Result<LabelId, CoreError> {
+        let mut label = None;
+        for name in path.split('/') {
+            let within = self.inclusions.iter().find(|inclusion| inclusion.within == label);
+            let within = within.ok_or_else(|| {
+                CoreError::new(format!("unknown node `{path}`")).hint("only a Subgraph has nodes inside it")
+            })?;
+            label = Some(within.first_label + within.document.find(name)?);
+        }
+        Ok(label.expect("a split has a first item"))
     }
 
     /// One of a node's outputs. No name means the first.

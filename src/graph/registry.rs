@@ -28,6 +28,11 @@ impl Registry {
         self.custom += 1;
     }
 
+    /// Whether a kind, as it is written, is the built-in Subgraph.
+    pub fn is_subgraph(&self, name: &str) -> bool {
+        text::same_name(name, part::SUBGRAPH.name) && self.find(name).is_ok_and(|(_, custom)| !custom)
+    }
+
     /// The kind of this name, and whether it is the user's own.
     pub fn find(&self, name: &str) -> Result<(Kind, bool)> {
         let exact = self.kinds.iter().position(|kind| kind.name == name);

@@ -5,7 +5,7 @@ use super::files::SourceFiles;
 use super::id::{LabelId, Link, StepId};
 use super::key::Key;
 use super::map::MapSpec;
-use super::outline::Outline;
+use super::outline::{Outline, split_port};
 use index_vec::{IndexVec, index_vec};
 use landloom_core::declare::{CanonicalValue, Slot, Span};
 use landloom_core::formula::Program;
@@ -109,17 +109,8 @@ impl Scene {
 
     /// The output that `node`, `node.port` or `part/node` names.
     pub fn find(&self, name: &str) -> Result<Link, CoreError> {
-        let (node, port) = name.split_once('.').map_or((name, None), |(node, port)| (node, Some(port)));
-        let inclusions = &self.outline.inclusions;
-        let mut label = None;
-        for name in node.split('/') {
-            let within = inclusions.iter().find(|inclusion| inclusion.within == label);
-            let within = within.ok_or_else(|| {
-                CoreError::new(format!("unknown node `{node}`")).hint("only a Subgraph has nodes inside it")
-            })?;
-            label = Some(within.first_label + within.document.find(name)?);
-        }
-        self.outline.output(label.expect("a split has a first item"), port)
+        let (node, port) = split_port(name);
+        self.outline.output(self.outline.find(node)?, port)
     }
 
     /// The edges between the graph's own nodes: from a label, by an output's name unless it is the first, to a label.

@@ -121,6 +121,10 @@ impl Scope for NodeScope<'_> {
     }
 
     fn slot(&mut self, formula: &str, span: Span, wants: Accepts) -> Result<Slot> {
+        if self.names.document.inner_export == Some(span) {
+            self.references.push(Reference { target: LinkTarget::Inner(formula.into()), span, wants });
+            return Ok(Slot::Link(self.references.len() - 1));
+        }
         let terms = self.parse(formula, span)?;
         let reference = if let [Term::Name(name)] = terms[..]
             && let Ok(target) = self.resolve(name)?

@@ -96,6 +96,30 @@ fn one_node_goes_anywhere_in_place_of_the_outputs() {
 }
 
 #[test]
+fn one_node_may_be_inside_a_part() {
+    let project = Project::with((4, 1), r#""p": Subgraph(path: "part.ron"), "a": 6, "b": 3"#);
+    project.write(
+        "part.ron",
+        r#"(params: { "k": 1 }, outputs: { "out": "half" }, nodes: {
+            "ramp": "u * 8 * k", "half": "ramp / 2", "way": Path(points: [(1, 2), (3, 4)]) })"#,
+    );
+    let values = |flags: &str| {
+        project.ok(&format!("render g.ron --to r.npy {flags}"));
+        npy(&project.read("r.npy")).1
+    };
+    assert_eq!(values("--node p/ramp"), [1.0, 3.0, 5.0, 7.0]);
+    assert_eq!(values("--node p/ramp.value --set p.k=2"), [2.0, 6.0, 10.0, 14.0]);
+    assert_eq!(values("--node p/half --set p/ramp.value=k*5"), [2.5; 4]);
+    assert_eq!(values("--node a/b"), [2.0; 4], "outside a part it divides");
+    project.ok("render g.ron --node p/way.points --to way.csv");
+    project.ok("render g.ron --node p/way --to way.png");
+    project.fails("render g.ron --node p/rmap --to r.npy", "did you mean `ramp`?");
+    project.fails("render g.ron --node p/ramp/deeper --to r.npy", "only a Subgraph has nodes inside it");
+    let broken = project.fails("render g.ron --node p/ramp --to r.npy --set p.path=none.ron", "cannot read");
+    assert_eq!(broken.stderr.matches("error:").count(), 1, "{}", broken.stderr);
+}
+
+#[test]
 fn a_graph_can_come_from_standard_input() {
     let project = Project::with((4, 4), r#""file": ImageOut(input: 0.5, path: "{graph}.npy")"#);
     assert_eq!(finish(project.command("render -").stdin(File::open(project.path("g.ron")).unwrap())).status, Some(0));

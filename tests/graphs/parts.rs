@@ -2,7 +2,7 @@
 
 use crate::program::files;
 use crate::{folder_with, pixels};
-use landloom::{Engine, Graph, Render, Status};
+use landloom::{Engine, Graph, Loader, Render, Status};
 use tempfile::TempDir;
 
 const HILLS: &str = r##"Graph(
@@ -59,6 +59,50 @@ fn a_part_equals_its_nodes_written_out() {
         ("nested/inner/noise", "noise"),
     ] {
         assert_eq!(pixels(&graph, part), pixels(&graph, written_out), "{part}");
+    }
+}
+
+const TWO_USES: &str = r#""ramp": "u", "a": Subgraph(path: "parts/hills.ron", with: { "octaves": 3 }),
+    "b": Subgraph(path: "parts/hills.ron"), "nested": Subgraph(path: "parts/outer.ron"),
+    "two": PerlinNd(period: 300, octaves: 2), "three": PerlinNd(period: 300, octaves: 3),
+    "sloped": "three + ramp", "billows": PerlinNd(period: 300, octaves: 2, style: Billow)"#;
+
+#[test]
+fn overrides_reach_a_parts_params_and_inner_nodes() {
+    let folder = library();
+    load(&folder, TWO_USES);
+    for (name, value, node, same_as) in [
+        ("a.octaves", "2", "a.noise", "two"),
+        ("a.input", "ramp", "a", "sloped"),
+        ("b.with.octaves", "1 + 2", "b.noise", "three"),
+        ("b.style", "Billow", "b.noise", "billows"),
+        ("b/noise.octaves", "octaves + 1", "b.noise", "three"),
+        ("b/noise.style", "Billow", "a.noise", "three"),
+        ("nested/inner.octaves", "3", "nested/inner/noise", "three"),
+        ("nested/inner/noise.style", "Billow", "nested/inner/noise", "billows"),
+        ("nested/inner/noise.style", "Billow", "b.noise", "two"),
+    ] {
+        let graph = Loader::new().set(name, value).load(folder.path().join("main.ron")).unwrap();
+        assert_eq!(pixels(&graph, node), pixels(&graph, same_as), "{name}={value}");
+    }
+}
+
+#[test]
+fn a_wrong_override_of_a_part_is_named() {
+    let folder = library();
+    load(&folder, TWO_USES);
+    for (name, value, expected) in [
+        ("a.octave", "1", "did you mean `octaves`?"),
+        ("a/nosie.octaves", "1", "did you mean `noise`?"),
+        ("a/noise.octave", "1", "unknown field `octave` in PerlinNd"),
+        ("a/noise.octaves", "99", "out of range"),
+        ("a/noise.octaves", "ramp", "unknown name `ramp`"),
+        ("a/octaves", "1", "`a.param=VALUE`"),
+        ("ramp/noise.octaves", "1", "`ramp` has no nodes inside it"),
+        ("c/noise.octaves", "1", "unknown node `c`"),
+    ] {
+        let error = Loader::new().set(name, value).load(folder.path().join("main.ron")).unwrap_err();
+        assert!(error.to_string().contains(expected), "{name}={value}: {error}");
     }
 }
 
