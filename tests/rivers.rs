@@ -280,6 +280,59 @@ fn a_line_off_the_map_is_reported_and_too_many_rivers_are_refused() {
 }
 
 /// Red, green and blue of each pixel of a clear picture of red ground.
+impl WrittenRivers {
+    /// Asserts that the lines lie on the map, and that one that ends on a seam goes on from its other side. Counts those.
+    #[track_caller]
+    fn assert_crossings(&self, size: [f64; 2]) -> usize {
+        let mut vertices = self.lines.iter().flatten();
+        assert!(vertices.all(|vertex| (0..2).all(|axis| (0.0..=size[axis]).contains(&vertex.at[axis]))));
+        let crosses = |number: &usize| {
+            let end = self.lines[*number].last().unwrap();
+            let Some(axis) = (0..2).find(|&axis| [0.0, size[axis]].contains(&end.at[axis])) else { return false };
+            let mut opposite = *end;
+            opposite.at[axis] = size[axis] - end.at[axis];
+            assert_eq!(self.lines[number + 1][0], opposite);
+            true
+        };
+        (0..self.lines.len()).filter(crosses).count()
+    }
+}
+
+#[test]
+fn rivers_cross_the_seams_and_end_on_the_lowest_ground() {
+    for (seed, size, columns) in [(0, "(256, 256)", 1024), (1, "(256, 173)", 768), (2, "(128, 128)", 1024)] {
+        let nodes = format!(
+            r#""hills": PerlinNd(period: 300, octaves: 6, seed: {seed}), "land": "0.25 * hills", "rivers": Rivers(input: "land")"#
+        );
+        let written = WrittenRivers::new(&format!("wrap: Both, size: {size}, extent: 1024"), &nodes, columns);
+        let depth = if seed == 1 { 692.0 } else { 1024.0 };
+        assert!(written.assert_crossings([1024.0, depth]) > 0);
+        written.assert_sound(0.6);
+        written.assert_held(f32::MIN, 0.6);
+        let lowest = written.input.iter().copied().fold(f32::MAX, f32::min);
+        let mouth = written.lines.iter().flatten().min_by(|a, b| a.z.total_cmp(&b.z)).unwrap();
+        assert!(mouth.z < f64::from(lowest) * HEIGHT + 0.5, "{mouth:?}");
+        // The water meets across the seam.
+        let rows = written.river.chunks(columns).zip(written.water.chunks(columns));
+        for (_, water) in rows.filter(|(river, _)| river[0] == 1.0 && river[columns - 1] == 1.0) {
+            assert!(f64::from(water[0] - water[columns - 1]).abs() * HEIGHT < 0.6);
+        }
+    }
+}
+
+#[test]
+fn a_drawn_river_runs_on_past_the_seam_and_its_pieces_are_read_as_one_line() {
+    let nodes = r#"
+        "land": "0.1 * (1 - v)",
+        "path": Path(points: [(700, 100), (1500, 900)], width: 8),
+        "first": Rivers(input: "land", along: "path"),
+        "rivers": Rivers(input: "land", along: "first.lines", width: 8)"#;
+    let written = WrittenRivers::new("wrap: X, size: (256, 256), extent: 1024", nodes, 512);
+    written.assert_sound(0.3);
+    assert_eq!((written.lines.len(), written.assert_crossings([1024.0; 2])), (2, 1));
+    assert!(distance(written.lines[1].last().unwrap().at, [476.0, 900.0]) < 0.01);
+}
+
 fn picture(nodes: &str, fields: &str) -> Vec<[f32; 3]> {
     let clear = r##"color: "#c00000", size: (160, 90), clouds: 0, haze: 0, mist: 0, detail: 0, beyond: Plain"##;
     let graph = load(SQUARE, &format!(r#"{nodes}, "view": Landscape({clear}, {fields})"#), Loader::new());

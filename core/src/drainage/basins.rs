@@ -6,7 +6,7 @@
 use super::direction::FlowDirection;
 use super::neighbours::Neighbours;
 use crate::simd::dispatch;
-use crate::sweep::{GridSize, STRIDE};
+use crate::sweep::{COMPASS, GridSize, STRIDE};
 use crate::{Context, Result, math};
 use fearless_simd::{prelude::*, u32x4, u32x16};
 use rayon::prelude::*;
@@ -29,6 +29,13 @@ struct Saddle {
 }
 
 impl Saddle {
+    #[inline(always)]
+    fn new([here, there]: [usize; 2], direction: usize, heights: &[f32], labels: &[u32]) -> Self {
+        let (a, b) = (labels[here], labels[there]);
+        let height = math::max(heights[here], heights[there]);
+        Self { height, cell: here as u32, direction: direction as u8, basins: [a.min(b), a.max(b)] }
+    }
+
     /// Orders by height, and then in a scrambled order that favours no direction. No two passes tie.
     #[inline(always)]
     fn rank(&self) -> (i64, u8) {
@@ -141,8 +148,8 @@ fn passes(cx: &Context, neighbours: &Neighbours, heights: &[f32], labels: &[u32]
     /// Slots in the table of recently met pairs of basins.
     const RECENT: usize = 1 << 15;
     let grid_size = neighbours.grid_size;
-    // East and the three directions south meet each pair of cells once. A step that wraps round
-    // the end of a row joins two border cells, which are in the same basin.
+    // East and the three directions south meet each pair of cells once. A step that runs off the end of
+    // a row compares the wrong cells. On a border both are in one basin, and seams are searched by themselves.
     let starts = labels.len().saturating_sub(grid_size.width + 1);
     let mut bands = vec![Vec::<Saddle>::new(); starts.div_ceil(STRIDE)];
     cx.for_each(bands.par_iter_mut().enumerate(), |(band, passes)| {
@@ -152,13 +159,12 @@ fn passes(cx: &Context, neighbours: &Neighbours, heights: &[f32], labels: &[u32]
         for (first, direction) in
             (band * STRIDE..end).step_by(RUN).flat_map(|first| [0, 1, 2, 3].map(|way| (first, way)))
         {
-            let (here, there) = (&labels[first..end.min(first + RUN)], &labels[neighbours.of(first, direction)..]);
+            let (here, there) =
+                (&labels[first..end.min(first + RUN)], &labels[neighbours.in_memory(first, direction)..]);
             let count = dispatch!(cx.simd(), simd => differences(simd, here, there, first as u32, &mut crossings));
             for &cell in &crossings[..count] {
-                let (here, there) = (cell as usize, neighbours.of(cell as usize, direction));
-                let (a, b) = (labels[here], labels[there]);
-                let (height, basins) = (math::max(heights[here], heights[there]), [a.min(b), a.max(b)]);
-                let pass = Saddle { height, cell, direction: direction as u8, basins };
+                let cells = [cell as usize, neighbours.of(cell as usize, direction)];
+                let pass @ Saddle { height, basins, .. } = Saddle::new(cells, direction, heights, labels);
                 let slot = &mut recent[basins[0].wrapping_mul(0x9e37_79b9).wrapping_add(basins[1]) as usize % RECENT];
                 match passes.get_mut(*slot as usize) {
                     Some(known) if known.basins == basins => {
@@ -173,7 +179,20 @@ fn passes(cx: &Context, neighbours: &Neighbours, heights: &[f32], labels: &[u32]
         }
         passes.shrink_to_fit();
     })?;
+    bands.push(seam_passes(grid_size, heights, labels));
     Ok(bands.concat())
+}
+
+/// Every pass to the east or the south from the cells beside a seam, and from the cell before the last row.
+fn seam_passes(grid_size: GridSize, heights: &[f32], labels: &[u32]) -> Vec<Saddle> {
+    let GridSize { width, wraps, .. } = grid_size;
+    let columns = (0..labels.len()).step_by(width).flat_map(|first| [first, first + width - 1]).filter(|_| wraps[0]);
+    let last_row = (labels.len().saturating_sub(width + 1)..labels.len()).filter(|_| wraps[1]);
+    let steps = columns.chain(last_row).flat_map(|cell| (0..4).map(move |direction| (cell, direction)));
+    let passes = steps.filter_map(|(cell, direction)| {
+        Some(Saddle::new([cell, grid_size.neighbour(cell, COMPASS[direction])?], direction, heights, labels))
+    });
+    passes.filter(|pass| pass.basins[0] != pass.basins[1]).collect()
 }
 
 /// Lists the cells, counted from `first`, whose labels differ, and says how many there are.

@@ -1,32 +1,36 @@
 //! The steepest way down from each cell.
 
 use super::direction::FlowDirection;
+use super::neighbours::Neighbours;
 use crate::random::scramble;
 use crate::sweep::GridSize;
 use crate::{Context, Result, math};
 use std::f32::consts::FRAC_1_SQRT_2;
 
-/// The step in x and y of each direction.
-pub const COMPASS: [(isize, isize); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+/// Water ends on ground at or below this height: the sea's, or that of the lowest ground if it has no other way out.
+pub fn base_level(grid_size: GridSize, heights: &[f32], sea: f32) -> f32 {
+    if grid_size.has_border() { sea } else { math::max(sea, math::range([heights])[0]) }
+}
 
 /// Routes that lead only downhill or along the level, and end in pits and outlets.
-pub fn routes(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> Result<Vec<FlowDirection>> {
+pub fn routes(cx: &Context, neighbours: &Neighbours, heights: &[f32], sea: f32) -> Result<Vec<FlowDirection>> {
+    let grid_size = neighbours.grid_size;
+    let sea = base_level(grid_size, heights, sea);
     grid_size.make(
         cx,
         #[inline(always)]
         |y, routes: &mut [FlowDirection]| {
             routes.fill(FlowDirection::OUTLET);
-            if !grid_size.is_inner_row(y) {
-                return;
-            }
-            let (centre, neighbours) = grid_size.around(heights, y);
-            let routes = &mut routes[1..][..centre.len()];
-            for x in 0..centre.len() {
-                let route = steepest(centre[x], GridSize::at(neighbours, x));
-                routes[x] = if centre[x] <= sea { FlowDirection::OUTLET } else { route };
+            for run in grid_size.inner_runs(y) {
+                let (centre, around) = grid_size.around(heights, y, &run);
+                let routes = &mut routes[run.start..][..centre.len()];
+                for x in 0..centre.len() {
+                    let route = steepest(centre[x], GridSize::at(around, x));
+                    routes[x] = if centre[x] <= sea { FlowDirection::OUTLET } else { route };
+                }
             }
             for (x, route) in routes.iter_mut().enumerate().filter(|(_, route)| **route == FlowDirection::PIT) {
-                *route = along_the_level(grid_size, heights, y * grid_size.width + x + 1);
+                *route = along_the_level(neighbours, heights, y * grid_size.width + x);
             }
         },
     )
@@ -59,10 +63,10 @@ fn steepest(height: f32, neighbours: [f32; 8]) -> FlowDirection {
 }
 
 /// Tilts level ground at random, so that it drains by winding streams rather than straight ones.
-fn along_the_level(grid_size: GridSize, heights: &[f32], cell: usize) -> FlowDirection {
+fn along_the_level(neighbours: &Neighbours, heights: &[f32], cell: usize) -> FlowDirection {
     let (mut route, mut lowest) = (FlowDirection::PIT, scramble(cell as u32));
-    for (direction, (dx, dy)) in COMPASS.into_iter().enumerate() {
-        let neighbour = cell.wrapping_add_signed(dy * grid_size.width as isize + dx);
+    for direction in 0..8 {
+        let neighbour = neighbours.of(cell, direction);
         if heights[neighbour] == heights[cell] && scramble(neighbour as u32) < lowest {
             (route, lowest) = (FlowDirection::straight(direction), scramble(neighbour as u32));
         }

@@ -10,5 +10,6 @@ mod routing;
 mod tests;
 
 pub use crate::sweep::STRIDE;
+pub use descent::base_level;
 pub use direction::FlowDirection;
 pub use routing::Drainage;

@@ -1,9 +1,8 @@
 //! For tests: plain flooding as the oracle, and maps that are hard to drain.
 
-use super::descent;
 use crate::harness::NodeHarness;
 use crate::random::Stream;
-use crate::sweep::GridSize;
+use crate::sweep::{COMPASS, GridSize};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -16,23 +15,27 @@ pub struct Flood {
     pub order: Vec<usize>,
 }
 
-/// Priority flood: lets water rise from the border, always over the lowest cell next. Heights must not be negative.
+/// Each way in which a map can wrap, or not.
+pub const WRAPS: [[bool; 2]; 4] = [[false, false], [true, false], [false, true], [true, true]];
+
+/// Priority flood: lets water rise from the border, or else from the lowest ground, always over the lowest cell next.
+/// Heights must not be negative.
 pub fn flood(grid_size: GridSize, heights: &[f32]) -> Flood {
-    let GridSize { width, height } = grid_size;
-    let on_border =
-        |cell: &usize| [0, width - 1].contains(&(cell % width)) || [0, height - 1].contains(&(cell / width));
+    let lowest = heights.iter().copied().fold(f32::INFINITY, f32::min);
+    let is_outlet = |&cell: &usize| match grid_size.has_border() {
+        true => COMPASS.iter().any(|&step| grid_size.neighbour(cell, step).is_none()),
+        false => heights[cell] == lowest,
+    };
     let mut shore: BinaryHeap<_> =
-        (0..heights.len()).filter(on_border).map(|cell| Reverse((heights[cell].to_bits(), cell))).collect();
+        (0..heights.len()).filter(is_outlet).map(|cell| Reverse((heights[cell].to_bits(), cell))).collect();
     let (mut surface, mut receivers, mut order) = (heights.to_vec(), vec![None; heights.len()], Vec::new());
     while let Some(Reverse((_, cell))) = shore.pop() {
         order.push(cell);
         receivers[cell].get_or_insert(cell);
-        for (dx, dy) in descent::COMPASS {
-            let (x, y) = ((cell % width).wrapping_add_signed(dx), (cell / width).wrapping_add_signed(dy));
-            if x < width && y < height && receivers[y * width + x].is_none() {
-                let next = y * width + x;
+        for next in COMPASS.into_iter().filter_map(|step| grid_size.neighbour(cell, step)) {
+            if receivers[next].is_none() {
                 receivers[next] = Some(cell);
-                if !on_border(&next) {
+                if !is_outlet(&next) {
                     surface[next] = surface[next].max(surface[cell]);
                     shore.push(Reverse((surface[next].to_bits(), next)));
                 }
@@ -40,6 +43,14 @@ pub fn flood(grid_size: GridSize, heights: &[f32]) -> Flood {
         }
     }
     Flood { surface, receivers: receivers.into_iter().flatten().collect(), order }
+}
+
+/// The values moved east and south, with those that leave the grid coming in on its other side.
+pub fn rolled<T: Copy>(grid_size: GridSize, values: &[T], [east, south]: [usize; 2]) -> Vec<T> {
+    let mut values = values.to_vec();
+    values.rotate_right(south % grid_size.height * grid_size.width);
+    values.chunks_mut(grid_size.width).for_each(|row| row.rotate_right(east % grid_size.width));
+    values
 }
 
 /// White noise, terraces full of ties, level ground and nested hollows, in many shapes.

@@ -4,7 +4,7 @@ use super::basins::Basins;
 use super::descent;
 use super::direction::FlowDirection;
 use super::neighbours::Neighbours;
-use crate::sweep::GridSize;
+use crate::sweep::{COMPASS, GridSize};
 use crate::{Context, Result};
 
 /// The routes of a whole map. The limit on `resolution` keeps the number of each cell within 31 bits.
@@ -18,9 +18,10 @@ impl Drainage {
     pub const BYTES: u64 = 56;
 
     /// Routes water downhill, and out of each hollow by its lowest pass, to the border or to ground at `sea`.
+    /// With neither, it ends on the lowest ground.
     pub fn new(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> Result<Self> {
         let neighbours = Neighbours::new(grid_size);
-        let mut routes = descent::routes(cx, grid_size, heights, sea)?;
+        let mut routes = descent::routes(cx, &neighbours, heights, sea)?;
         if routes.contains(&FlowDirection::PIT) {
             Basins::new(cx, &neighbours, &routes, heights)?.open(cx, &neighbours, &mut routes)?;
         }
@@ -34,8 +35,9 @@ impl Drainage {
 
     /// As [`lake_levels`](Self::lake_levels), where water also drains away into ground at or below `sea`.
     pub fn lake_levels_above(cx: &Context, grid_size: GridSize, heights: &[f32], sea: f32) -> Result<Vec<f32>> {
-        let routes = descent::routes(cx, grid_size, heights, sea)?;
-        Basins::new(cx, &Neighbours::new(grid_size), &routes, heights)?.lake_levels(cx, grid_size, heights)
+        let neighbours = Neighbours::new(grid_size);
+        let routes = descent::routes(cx, &neighbours, heights, sea)?;
+        Basins::new(cx, &neighbours, &routes, heights)?.lake_levels(cx, grid_size, heights)
     }
 
     /// The two cells that a cell drains to, the steeper first. They may be the same.
@@ -93,14 +95,17 @@ impl Drainage {
             cx,
             #[inline(always)]
             |y, counts: &mut [u8]| {
-                // Only inner cells send water, and each direction reaches this row from one other.
-                for (direction, (dx, dy)) in (0u16..).zip(descent::COMPASS) {
-                    let from = y.wrapping_add_signed(-dy);
-                    if from < grid_size.height && grid_size.is_inner_row(from) {
-                        let donors = &grid_size.row(&self.routes, from)[1..grid_size.width - 1];
-                        for (count, route) in counts[(1 + dx) as usize..].iter_mut().zip(donors) {
-                            *count += u8::from(route.0 & 15 == direction) + u8::from(route.0 >> 4 & 15 == direction);
-                        }
+                // Each direction reaches this row from one other.
+                for (direction, (dx, dy)) in (0u16..).zip(COMPASS) {
+                    let Some(first) = grid_size.neighbour(y * grid_size.width, (0, -dy)) else { continue };
+                    let links = |route: &FlowDirection| {
+                        u8::from(route.0 & 15 == direction) + u8::from(route.0 >> 4 & 15 == direction)
+                    };
+                    // The row turned by one column. Its odd cell crosses the seam, or else is an outlet and has no links.
+                    let turn = dx.rem_euclid(grid_size.width as isize) as usize;
+                    let (head, tail) = self.routes[first..][..grid_size.width].split_at(grid_size.width - turn);
+                    for (start, donors) in [(turn, head), (0, tail)] {
+                        counts[start..].iter_mut().zip(donors).for_each(|(count, route)| *count += links(route));
                     }
                 }
                 counts.iter_mut().for_each(|count| *count = 2 * *count + u8::from(*count > 0));

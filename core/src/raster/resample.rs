@@ -108,13 +108,7 @@ impl Resampler {
 
     /// From a whole-map grid to a window of any other. `wrap` has the periods of the window's grid.
     pub fn between(source: &Grid, window: &Grid, wrap: Wrap) -> Self {
-        let size = [source.rect.width, source.rect.height];
-        // The two grids' periods must meet exactly, though each was rounded to its own pixels.
-        let scale = |axis: usize| match wrap.period(axis) {
-            Some(period) => size[axis] as f64 / (period / window.cell).round(),
-            None => window.cell / source.cell,
-        };
-        Self::wrapping(window.rect, [scale(0), scale(1)], size, wrap)
+        Self::wrapping(window.rect, wrap.scale(source, window), [source.rect.width, source.rect.height], wrap)
     }
 
     /// The source pixels that the window draws on. They may lie past a wrapped border.

@@ -70,6 +70,18 @@ impl Wrap {
         [0, 1].map(|axis| fitted(axis, |own| own.period).or(fitted(1 - axis, |other| other.length)).unwrap_or(spacing))
     }
 
+    /// The cells of the whole-map grid `source` in each pixel of `window`, whose periods these are.
+    ///
+    /// The two grids' periods must meet exactly, though each was rounded to its own pixels.
+    pub fn scale(self, source: &Grid, window: &Grid) -> [f64; 2] {
+        [0, 1].map(|axis| match self.period(axis) {
+            Some(period) => {
+                [source.rect.width, source.rect.height][axis] as f64 / (period / window.cell).round().max(1.0)
+            }
+            None => window.cell / source.cell,
+        })
+    }
+
     /// The same place on the map itself.
     pub fn fold(self, at: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|axis| match self.0[axis] {

@@ -1,6 +1,7 @@
 use landloom_core::Reshaped;
 use landloom_core::kernel::Memory;
 use landloom_core::random::Stream;
+use landloom_core::sweep::GridSize;
 use landloom_core::{
     Context, Declared, Error, Field, Needs, Plane, Reads, Resolution, Result, ViewMut, WholeMap, node,
 };
@@ -93,7 +94,7 @@ impl WholeMap for BucketFill {
         }
         let before = Plane::new(grid, cx.view(self.input).to_vec());
         let mut flood =
-            FloodFill { width: grid.rect.width, heights: before.values.clone(), fills: vec![0; before.values.len()] };
+            FloodFill { size: GridSize::of(cx), heights: before.values.clone(), fills: vec![0; before.values.len()] };
         for (number, &start) in (1..).zip(&starts) {
             cx.progress(f64::from(number - 1) / starts.len() as f64)?;
             flood.fill(self, start, number);
@@ -127,18 +128,19 @@ impl BucketFill {
     }
 }
 
-/// The column and row that hold a world point, if it is on the map.
+/// The column and row that hold a world point, if it is on the map or on a copy of it.
 fn cell_at(cx: &Context, (x, y): (f64, f64)) -> Option<(usize, usize)> {
     let (bounds, grid) = (cx.bounds(), cx.grid());
     let index = |axis: usize, world: f64, cells: usize| {
         let offset = world - bounds.origin[axis];
+        let offset = if cx.wrap().axes()[axis] { offset.rem_euclid(bounds.size[axis]) } else { offset };
         (0.0..=bounds.size[axis]).contains(&offset).then(|| ((offset / grid.cell) as usize).min(cells - 1))
     };
     index(0, x, grid.rect.width).zip(index(1, y, grid.rect.height))
 }
 
 struct FloodFill {
-    width: usize,
+    size: GridSize,
     heights: Vec<f32>,
     /// The number of the last fill that took each cell, or 0.
     fills: Vec<u32>,
@@ -147,7 +149,7 @@ struct FloodFill {
 impl FloodFill {
     /// Fills a whole run of a row at a time, and notes where runs begin above and below it.
     fn fill(&mut self, node: &BucketFill, (x, y): (usize, usize), number: u32) {
-        let (width, level) = (self.width, self.heights[y * self.width + x]);
+        let (width, level) = (self.size.width, self.heights[y * self.size.width + x]);
         let takes = |flood: &Self, cell: usize| {
             flood.fills[cell] != number && (flood.heights[cell] - level).abs() <= node.tolerance
         };
@@ -163,7 +165,10 @@ impl FloodFill {
             if node.keep < 1.0 {
                 self.heights[first..end].iter_mut().for_each(|height| *height = level + node.keep * (*height - level));
             }
-            let beside = [first.checked_sub(width), Some(first + width).filter(|&cell| cell < self.heights.len())];
+            // A run that reaches a seam goes on from its other side.
+            seeds.extend(self.size.neighbour(first, (-1, 0)).filter(|_| first == row));
+            seeds.extend(self.size.neighbour(end - 1, (1, 0)).filter(|_| end == row + width));
+            let beside = [-1, 1].map(|dy| self.size.neighbour(first, (0, dy)));
             for start in beside.into_iter().flatten() {
                 let mut in_run = false;
                 for cell in start..start + (end - first) {

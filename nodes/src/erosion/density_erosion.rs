@@ -81,6 +81,7 @@ impl WholeMap for DensityErosion {
     fn solve(&self, cx: &Context) -> Result<Reshaped> {
         let grid = *cx.grid();
         let grid_size = GridSize::from(grid.rect.grown(1));
+        let wraps = cx.wrap().axes();
         let rest = (libm::tan(self.talus.to_radians()) * grid.cell / cx.height()).min(f32::MAX.into()) as f32;
         let mut limits = self.density(cx);
         limits.iter_mut().for_each(|limit| *limit = math::max(*limit, 0.0) * rest);
@@ -93,12 +94,12 @@ impl WholeMap for DensityErosion {
         let (mut looseness, mut next) = (vec![0.0; grid_size.cells()], vec![0.0; grid_size.cells()]);
         for iteration in 0..self.iterations {
             cx.progress(f64::from(iteration) / f64::from(self.iterations))?;
-            mirror_border(grid_size, &mut heights);
+            fill_ring(grid_size, wraps, &mut heights);
             loosen(cx, grid_size, &heights, &limits, self.rate, &mut looseness)?;
             if looseness.chunks(grid_size.width).all(|row| math::range([row])[1] == 0.0) {
                 break;
             }
-            mirror_border(grid_size, &mut looseness);
+            fill_ring(grid_size, wraps, &mut looseness);
             slide(cx, grid_size, &heights, &looseness, &mut next)?;
             std::mem::swap(&mut heights, &mut next);
         }
@@ -143,14 +144,17 @@ impl DensityErosion {
     }
 }
 
-/// Copies the outermost cells of the map into the ring around it, so that nothing crosses the border.
-fn mirror_border(grid_size: GridSize, values: &mut [f32]) {
-    let (width, end) = (grid_size.width, values.len());
+/// Fills the ring around the map: from the far side at a seam, and from the near side at a border, which nothing then crosses.
+fn fill_ring(grid_size: GridSize, wraps: [bool; 2], values: &mut [f32]) {
+    let GridSize { width, height, .. } = grid_size;
+    let sources = |wraps: bool, side: usize| if wraps { [side - 2, 1] } else { [1, side - 2] };
+    let [west, east] = sources(wraps[0], width);
     for row in values.chunks_exact_mut(width) {
-        (row[0], row[width - 1]) = (row[1], row[width - 2]);
+        (row[0], row[width - 1]) = (row[west], row[east]);
     }
-    values.copy_within(width..2 * width, 0);
-    values.copy_within(end - 2 * width..end - width, end - width);
+    for (from, to) in sources(wraps[1], height).into_iter().zip([0, height - 1]) {
+        values.copy_within(from * width..(from + 1) * width, to * width);
+    }
 }
 
 /// Finds the part of each downhill drop that a cell sheds in this step.
@@ -169,10 +173,10 @@ fn loosen(
         looseness,
         #[inline(always)]
         |y, row| {
-            if !grid_size.is_inner_row(y) {
+            if !grid_size.inner(1).contains(&y) {
                 return row.fill(0.0);
             }
-            let (centre, neighbours) = grid_size.around(heights, y);
+            let (centre, neighbours) = grid_size.around(heights, y, &grid_size.inner(0));
             let inner = centre.len();
             (row[0], row[inner + 1]) = (0.0, 0.0);
             loosen_row(centre, neighbours, &limits[(y - 1) * inner..][..inner], fastest, &mut row[1..][..inner]);
@@ -210,14 +214,9 @@ fn slide(cx: &Context, grid_size: GridSize, heights: &[f32], looseness: &[f32], 
         next,
         #[inline(always)]
         |y, row| {
-            if !grid_size.is_inner_row(y) {
-                return;
+            for run in grid_size.inner_runs(y) {
+                slide_row(grid_size.around(heights, y, &run), grid_size.around(looseness, y, &run), &mut row[run]);
             }
-            slide_row(
-                grid_size.around(heights, y),
-                grid_size.around(looseness, y),
-                &mut row[1..][..grid_size.width - 2],
-            );
         },
     )
 }

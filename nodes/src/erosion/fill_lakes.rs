@@ -2,6 +2,7 @@ use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
 use landloom_core::simd::dispatch;
+use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Declared, Field, Needs, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
 use std::ops::Range;
 
@@ -50,7 +51,7 @@ impl WholeMap for FillLakes {
             warn_if_in_metres(cx, "sea_level", sea_level, cx.view(self.input).range());
         }
         let sea = self.sea_level.unwrap_or(f32::NEG_INFINITY);
-        let levels = Drainage::lake_levels_above(cx, cx.grid().rect.into(), &cx.view(self.input).packed(), sea)?;
+        let levels = Drainage::lake_levels_above(cx, GridSize::of(cx), &cx.view(self.input).packed(), sea)?;
         Ok(Plane::new(*cx.grid(), levels))
     }
 
@@ -61,16 +62,17 @@ impl WholeMap for FillLakes {
 
     fn sample(&self, lakes: &Plane, cx: &Context, out: &mut ViewMut) -> Result {
         let (input, mask, rect, own) = (cx.view(self.input), cx.view(self.mask), out.rect(), lakes.grid.rect);
-        let scale = cx.grid().cell / lakes.grid.cell;
-        let columns = cells_around(rect.columns(), scale, own.width);
+        let scale = cx.wrap().scale(&lakes.grid, cx.grid());
+        let size = GridSize { wraps: cx.wrap().axes(), ..own.into() };
+        let columns = cells_around(size, 0, rect.columns(), scale[0]);
         let wants_depth = match Self::wanted(cx) {
             Self::Port::value => false,
             Self::Port::depth => true,
         };
-        let is_own_grid = scale == 1.0 && own.contains(rect);
+        let is_own_grid = scale == [1.0; 2] && own.contains(rect);
         let mut between = vec![0.0; rect.width];
         dispatch!(cx.simd(), _ => {
-            for (row, rows) in cells_around(rect.rows(), scale, own.height).into_iter().enumerate() {
+            for (row, rows) in cells_around(size, 1, rect.rows(), scale[1]).into_iter().enumerate() {
                 let [north, south] = rows.map(|row| &lakes.values[row * own.width..][..own.width]);
                 let levels = if is_own_grid {
                     &north[rect.x as usize..]
@@ -98,9 +100,9 @@ fn flood(levels: &[f32], ground: &[f32], mask: &[f32], wants_depth: bool, out: &
 }
 
 /// For each pixel, the cells on either side of its centre. `scale` is cells per pixel.
-fn cells_around(pixels: Range<i64>, scale: f64, cells: usize) -> Vec<[usize; 2]> {
-    let centres = pixels.map(|pixel| ((pixel as f64 + 0.5) * scale - 0.5).clamp(0.0, cells as f64 - 1.0));
-    centres.map(|centre| [centre as usize, centre as usize + usize::from(centre > centre as usize as f64)]).collect()
+fn cells_around(size: GridSize, axis: usize, pixels: Range<i64>, scale: f64) -> Vec<[usize; 2]> {
+    let around = pixels.map(|pixel| size.between(axis, (pixel as f64 + 0.5) * scale - 0.5));
+    around.map(|([first, second], share)| [first, if share > 0.0 { second } else { first }]).collect()
 }
 
 #[cfg(test)]

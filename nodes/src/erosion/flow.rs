@@ -1,6 +1,7 @@
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
+use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Declared, Field, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
 
 node! {
@@ -46,7 +47,7 @@ impl WholeMap for Flow {
         }
         let sea = self.sea_level.unwrap_or(f32::NEG_INFINITY);
         let mut values = cx.view(self.input).to_vec();
-        let drainage = Drainage::new(cx, cx.grid().rect.into(), &values, sea)?;
+        let drainage = Drainage::new(cx, GridSize::of(cx), &values, sea)?;
         cx.progress(0.6)?;
         values.fill(1.0);
         drainage.accumulate(cx, &mut values)?;

@@ -7,6 +7,8 @@ mod fill_lakes;
 mod flow;
 mod gullies;
 mod hydraulic;
+#[cfg(test)]
+mod wrap_tests;
 
 use landloom_core::Kind;
 

@@ -45,9 +45,10 @@ impl RiverSystem {
         let window = out.rect();
         let grid = cx.grid();
         let bank = (self.bank * grid.cell) as f32;
+        let scale = cx.wrap().scale(&self.grid, grid);
         for tile in aligned(window, TILE).pieces(TILE, TILE) {
-            let segments = self.channels.near(&grid.window(tile));
-            if segments.is_empty() && !self.lakes.reach(&self.grid, &grid.window(tile)) {
+            let segments = self.channels.near(cx, tile);
+            if segments.is_empty() && !self.lakes.reach(tile, scale) {
                 continue;
             }
             for block in tile.pieces(BLOCK, BLOCK) {
@@ -56,7 +57,7 @@ impl RiverSystem {
                     continue;
                 }
                 let channel = ChannelBlock::new(cx.simd(), &segments, block);
-                let has_lake = self.lakes.reach(&self.grid, &grid.window(part));
+                let has_lake = self.lakes.reach(part, scale);
                 if channel.is_none() && !has_lake {
                     continue;
                 }
@@ -66,7 +67,7 @@ impl RiverSystem {
                     let after = out.row(row);
                     for x in part.columns() {
                         let column = (x - window.x) as usize;
-                        let place = || [x, y].map(|pixel| RiverLakes::position(&self.grid, grid, pixel));
+                        let place = || [RiverLakes::position(x, scale[0]), RiverLakes::position(y, scale[1])];
                         let shore = if has_lake { self.lakes.at(place()) } else { None };
                         let ground = shore.as_ref().map_or(before[column], |shore| shore.dam(before[column], self.rim));
                         let mut pixel = RiverPixel { ground, water: f32::MIN, cover: 0.0 };

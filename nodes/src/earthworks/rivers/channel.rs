@@ -2,10 +2,11 @@
 //!
 //! Pixels are measured in blocks fixed to the map, against only the segments that can be nearest in each block.
 
+use super::seam::FittedCells;
 use landloom_core::math::{lerp, max, min, saturate};
 use landloom_core::segment_index::{SegmentIndex, WorldBox, project};
 use landloom_core::simd::{Level, dispatch};
-use landloom_core::{Grid, Polyline, Rect};
+use landloom_core::{Context, Polyline, Rect};
 use serde::{Deserialize, Serialize};
 
 /// Pixels on the side of a block.
@@ -79,15 +80,25 @@ impl RiverChannels {
         Self { index: SegmentIndex::new(&lines), lines, sections, cell, farthest }
     }
 
-    /// Every segment that can count in a window of whole blocks.
-    pub fn near(&self, window: &Grid) -> Vec<ChannelSegment> {
+    /// Every segment, or copy of one across a seam, that can count in a window of whole blocks.
+    pub fn near(&self, cx: &Context, pixels: Rect) -> Vec<ChannelSegment> {
+        let (window, fitted) = (cx.grid(), FittedCells::new(cx));
         let slack = f64::from(2.0 * RADIUS + LEAST_HALF_WIDTH + 1.3 * LEAST_REACH) * window.cell;
-        let found = self.index.near(WorldBox::of_centres(window), self.farthest + slack);
-        let segments = found.into_iter().map(|id| {
+        let wrap = cx.settings.wrap;
+        // Past a seam, a window has no pixels to fill.
+        let [width, height] = [(pixels.width, cx.map.width, 0), (pixels.height, cx.map.height, 1)]
+            .map(|(own, map, axis)| if wrap.axes()[axis] { own.min(map) } else { own } as i64);
+        let corners = [[pixels.x, pixels.y], [pixels.x + width - 1, pixels.y + height - 1]];
+        let [first, last] = corners.map(|corner| fitted.world(corner.map(|pixel| pixel as f64)));
+        let area = WorldBox::spanning(first, last).grown_to_nearest(self.farthest + slack, wrap);
+        let found = wrap
+            .shifts(area.min, area.max)
+            .flat_map(|shift| self.index.near(area.moved(shift), 0.0).into_iter().map(move |id| (id, shift)));
+        let segments = found.map(|(id, [east, south])| {
             let ends = id.ends(&self.lines);
             let sections = [0, 1].map(|end| self.sections[id.line as usize][id.vertex as usize + end]);
             ChannelSegment {
-                ends: ends.map(|end| window.locate(end.at)),
+                ends: ends.map(|end| fitted.locate([end.at[0] - east, end.at[1] - south])),
                 half_width: ends.map(|end| max((0.5 * f64::from(end.width) / window.cell) as f32, LEAST_HALF_WIDTH)),
                 reach: sections.map(|end| max(end.reach * (self.cell / window.cell) as f32, LEAST_REACH)),
                 sections,

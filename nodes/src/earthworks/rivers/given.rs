@@ -2,6 +2,7 @@
 
 use super::course::{CourseKind, RiverCourse, RiverStation};
 use super::ground::RiverGround;
+use super::seam::{self, FittedCells};
 use landloom_core::{Context, Polyline, Result};
 
 /// The parts of `lines` that are on the map, each running downhill, with the lowest mouth first.
@@ -17,12 +18,14 @@ pub(super) fn courses(
     let level = |station: &RiverStation| station.level.unwrap_or_else(|| ground.level(station.at));
     let mut courses = Vec::new();
     let mut vertices = 0;
-    for line in lines {
+    let fitted = FittedCells::new(cx);
+    let joined = cx.wrap().any().then(|| seam::joined(cx, lines));
+    for line in joined.as_deref().unwrap_or(lines) {
         cx.checkpoint()?;
         let stations = line.vertices.iter().chain(line.vertices.first().filter(|_| line.closed)).map(|vertex| {
             let own = (vertex.width > 0.0).then(|| f64::from(vertex.width) / cx.grid().cell);
             RiverStation {
-                at: cx.grid().locate(vertex.at),
+                at: fitted.locate(vertex.at),
                 width: width.or(own).unwrap_or(usual_width).clamp(1e-6, 0.25 * ground.side()),
                 level: vertex.height.map(|metres| (f64::from(metres) / cx.height()) as f32),
             }
@@ -62,7 +65,7 @@ fn widen(stations: &mut [RiverStation], side: f64) {
     }
 }
 
-/// Cuts a line at the border. Each part has at least two stations, and no station twice in a row.
+/// Cuts a line at any border. Each part has at least two stations, and no station twice in a row.
 fn parts_on_map(ground: &RiverGround, stations: impl Iterator<Item = RiverStation>) -> Vec<Vec<RiverStation>> {
     let mut parts: Vec<Vec<RiverStation>> = Vec::new();
     let mut previous: Option<RiverStation> = None;
@@ -71,7 +74,8 @@ fn parts_on_map(ground: &RiverGround, stations: impl Iterator<Item = RiverStatio
         let Some(from) = previous.replace(to).filter(|from| from.at != to.at) else { continue };
         let mut enters = 0.0_f64;
         let mut leaves = 1.0_f64;
-        for (axis, count) in [ground.size.width, ground.size.height].into_iter().enumerate() {
+        for axis in (0..2).filter(|&axis| !ground.size.wraps[axis]) {
+            let count = ground.size.side(axis);
             let [a, b] = [-0.5, count as f64 - 0.5].map(|edge| (edge - from.at[axis]) / (to.at[axis] - from.at[axis]));
             // Along the border itself one share is not a number, and the segment counts as inside.
             if !a.is_nan() && !b.is_nan() {

@@ -26,17 +26,18 @@ impl RiverGround<'_> {
     }
 
     /// The cell that is nearest to a place.
-    pub fn cell(&self, [x, y]: [f64; 2]) -> usize {
-        ((y + 0.5) as usize).min(self.size.height - 1) * self.size.width + ((x + 0.5) as usize).min(self.size.width - 1)
+    pub fn cell(&self, at: [f64; 2]) -> usize {
+        let [x, y] = [0, 1].map(|axis| self.size.between(axis, (at[axis] + 0.5).floor()).0[0]);
+        y * self.size.width + x
     }
 
-    pub fn contains(&self, [x, y]: [f64; 2]) -> bool {
-        (-0.5..self.size.width as f64 - 0.5).contains(&x) && (-0.5..self.size.height as f64 - 0.5).contains(&y)
+    pub fn contains(&self, at: [f64; 2]) -> bool {
+        (0..2).all(|axis| self.size.wraps[axis] || (-0.5..self.size.side(axis) as f64 - 0.5).contains(&at[axis]))
     }
 
     pub fn level(&self, [x, y]: [f64; 2]) -> f32 {
-        let (columns, across) = cells_around(x, self.size.width);
-        let (rows, down) = cells_around(y, self.size.height);
+        let (columns, across) = self.size.between(0, x);
+        let (rows, down) = self.size.between(1, y);
         let [north, south] = rows.map(|row| columns.map(|column| self.heights[row * self.size.width + column]));
         lerp(lerp(north[0], north[1], across), lerp(south[0], south[1], across), down)
     }
@@ -55,13 +56,6 @@ impl RiverGround<'_> {
         Err(Error::new(format!("the rivers need more than {most} vertices"))
             .hint("raise `catchment` or `width`, or give fewer lines in `along`"))
     }
-}
-
-/// The cells on either side of a position along one axis, and its share of the way between them.
-pub(super) fn cells_around(position: f64, count: usize) -> ([usize; 2], f32) {
-    let position = position.clamp(0.0, (count - 1) as f64);
-    let first = position as usize;
-    ([first, (first + 1).min(count - 1)], (position - first as f64) as f32)
 }
 
 /// The share of a river's depth by which its banks stand above the water.

@@ -1,10 +1,11 @@
 //! The hollows that rivers fill.
 
 use super::course::RiverCourse;
-use super::ground::{RiverGround, cells_around};
+use super::ground::RiverGround;
 use landloom_core::drainage::Drainage;
 use landloom_core::math::{lerp, smoothstep};
-use landloom_core::{Context, Grid, Result};
+use landloom_core::sweep::{COMPASS, GridSize};
+use landloom_core::{Context, Rect, Result};
 use serde::{Deserialize, Serialize};
 
 /// A hollow of fewer cells is a pit, which a river passes over.
@@ -18,11 +19,11 @@ pub(super) struct LakeId(u32);
 /// The other cells with a number are the lake's rim.
 type LakeMark = u32;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(super) struct RiverLakes {
     /// Empty if there are no lakes.
     marks: Vec<LakeMark>,
-    size: [usize; 2],
+    size: GridSize,
     levels: Vec<f32>,
 }
 
@@ -48,9 +49,9 @@ impl RiverLakes {
         if self.marks.is_empty() {
             return None;
         }
-        let (columns, across) = cells_around(x, self.size[0]);
-        let (rows, down) = cells_around(y, self.size[1]);
-        let marks = rows.map(|row| columns.map(|column| self.marks[row * self.size[0] + column]));
+        let (columns, across) = self.size.between(0, x);
+        let (rows, down) = self.size.between(1, y);
+        let marks = rows.map(|row| columns.map(|column| self.marks[row * self.size.width + column]));
         let number = marks.as_flattened().iter().max_by_key(|&&mark| (mark & 1, mark))? / 2;
         let lake = LakeId(number.checked_sub(1)?);
         let [north, south] = marks.map(|row| row.map(|mark| if mark == 0 { -1.0 } else { (mark & 1) as f32 }));
@@ -58,22 +59,29 @@ impl RiverLakes {
         Some(LakeShore { lake, level: self.levels[lake.0 as usize], inside })
     }
 
-    /// Whether a lake may reach a window. `own` is the node's grid.
-    pub fn reach(&self, own: &Grid, window: &Grid) -> bool {
-        let span = |pixels: std::ops::Range<i64>, count: usize| {
-            let cells = |pixel: i64| cells_around(Self::position(own, window, pixel), count).0;
-            cells(pixels.start)[0]..=cells(pixels.end - 1)[1]
+    /// Whether a lake may reach a window. `scale` is the node's cells in each of its pixels.
+    pub fn reach(&self, window: Rect, scale: [f64; 2]) -> bool {
+        // Two runs of cells, of which the second lies across the seam.
+        let runs = |axis: usize, pixels: std::ops::Range<i64>| {
+            let side = self.size.side(axis);
+            let [from, to] = [pixels.start, pixels.end - 1].map(|pixel| Self::position(pixel, scale[axis]));
+            let (first, last) = (self.size.between(axis, from).0[0], self.size.between(axis, to).0[1]);
+            match first <= last {
+                _ if self.size.wraps[axis] && to - from + 3.0 >= side as f64 => [0..side, 0..0],
+                true => [first..last + 1, 0..0],
+                false => [first..side, 0..last + 1],
+            }
         };
         !self.marks.is_empty() && {
-            let columns = span(window.rect.columns(), self.size[0]);
-            span(window.rect.rows(), self.size[1])
-                .any(|row| self.marks[row * self.size[0]..][columns.clone()].iter().any(|&mark| mark != 0))
+            let columns = runs(0, window.columns());
+            let mut rows = runs(1, window.rows()).into_iter().flatten().map(|row| self.size.row(&self.marks, row));
+            rows.any(|row| columns.iter().any(|run| row[run.clone()].iter().any(|&mark| mark != 0)))
         }
     }
 
     /// Where a window's column or row lies on the node's grid.
-    pub fn position(own: &Grid, window: &Grid, pixel: i64) -> f64 {
-        (pixel as f64 + 0.5) * (window.cell / own.cell) - 0.5
+    pub fn position(pixel: i64, scale: f64) -> f64 {
+        (pixel as f64 + 0.5) * scale - 0.5
     }
 }
 
@@ -94,7 +102,7 @@ pub(super) struct RiverHollows<'a> {
 impl<'a> RiverHollows<'a> {
     pub fn new(cx: &Context, ground: &'a RiverGround<'a>, breach: f32, wear: f32) -> Result<Self> {
         let spills = Drainage::lake_levels_above(cx, ground.size, ground.heights, ground.sea)?;
-        let lakes = RiverLakes { size: [ground.size.width, ground.size.height], ..RiverLakes::default() };
+        let lakes = RiverLakes { marks: Vec::new(), size: ground.size, levels: Vec::new() };
         Ok(Self { ground, refused: vec![false; spills.len()], spills, breach, wear, lakes })
     }
 
@@ -157,10 +165,11 @@ impl<'a> RiverHollows<'a> {
         Some(LakeId(rim / 2 - 1))
     }
 
-    /// The neighbours of a cell in a hollow, which is never on the border.
+    /// The neighbours of a cell in a hollow, which is never on a border.
     fn around(&self, cell: u32) -> [usize; 8] {
-        let down = self.ground.size.width as isize;
-        [-down - 1, -down, 1 - down, -1, 1, down - 1, down, down + 1]
-            .map(|step| (cell as usize).wrapping_add_signed(step))
+        let (size, cell) = (self.ground.size, cell as usize);
+        let (x, y) = (cell % size.width, cell / size.width);
+        let ([west, east], [north, south]) = (size.beside(0, x), size.beside(1, y));
+        COMPASS.map(|(dx, dy)| [north, y, south][(dy + 1) as usize] * size.width + [west, x, east][(dx + 1) as usize])
     }
 }

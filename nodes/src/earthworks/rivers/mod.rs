@@ -14,6 +14,7 @@ mod meander;
 mod network;
 mod node;
 mod profile;
+mod seam;
 mod streams;
 
 pub use node::Rivers;

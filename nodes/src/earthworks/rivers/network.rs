@@ -2,7 +2,9 @@
 
 use super::course::{CourseKind, RiverCourse, RiverStation};
 use super::ground::RiverGround;
+use super::seam::nearest_copy;
 use landloom_core::Result;
+use landloom_core::sweep::GridSize;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -34,14 +36,23 @@ pub(super) struct RiverNetwork {
     /// The stations whose middles lie in each square.
     squares: HashMap<[i32; 2], Vec<StationId>>,
     square: f64,
+    size: GridSize,
     widest: f64,
 }
 
 impl RiverNetwork {
     /// For courses up to `widest` wide.
-    pub fn new(widest: f64) -> Self {
+    pub fn new(size: GridSize, widest: f64) -> Self {
         let square = (0.5 * widest).max(2.0);
-        Self { stations: Vec::new(), courses: Vec::new(), ties: Vec::new(), squares: HashMap::new(), square, widest }
+        Self {
+            stations: Vec::new(),
+            courses: Vec::new(),
+            ties: Vec::new(),
+            squares: HashMap::new(),
+            square,
+            size,
+            widest,
+        }
     }
 
     /// Leads a tributary on to the nearest river, which may have wound away from where their cells met.
@@ -49,7 +60,7 @@ impl RiverNetwork {
         let Some(&mouth) = course.stations.last().filter(|_| !self.stations.is_empty()) else { return };
         let mut radii = std::iter::successors(Some(self.square), |radius| Some(2.0 * radius)).take(20);
         if let Some(nearest) = radii.find_map(|radius| self.nearest(&mouth, radius, |_| radius)) {
-            course.stations.push(RiverStation { at: self.stations[nearest.index()].at, ..mouth });
+            course.stations.push(RiverStation { at: self.copy_near(nearest.index(), &mouth).at, ..mouth });
         }
     }
 
@@ -94,7 +105,7 @@ impl RiverNetwork {
         let river = &self.courses[self.courses.partition_point(|course| course.stations.end <= touched.index())];
         let confluence = (touched.index() + 3).min(river.stations.end - 1);
         let last = stations[stations.len() - 1];
-        let mouth = RiverStation { at: self.stations[confluence].at, level: None, ..last };
+        let mouth = RiverStation { at: self.copy_near(confluence, &last).at, level: None, ..last };
         let steps = (2.0 * last.distance(&mouth) / last.drawn_width()).ceil().min(64.0) as usize;
         stations.extend((1..steps).map(|step| last.towards(&mouth, step as f64 / steps as f64)));
         stations.extend((steps > 0).then_some(mouth));
@@ -108,8 +119,26 @@ impl RiverNetwork {
         StationId(confluence as u32)
     }
 
+    /// A station, moved to the copy of the map in which it is nearest to another.
+    fn copy_near(&self, index: usize, to: &RiverStation) -> RiverStation {
+        let station = self.stations[index];
+        RiverStation { at: nearest_copy(self.size, station.at, to.at), ..station }
+    }
+
+    /// The columns or rows of squares that hold a span of places, each once. Along a wrapped axis, they fit the map.
+    fn squares_across(&self, axis: usize, span: [f64; 2]) -> impl Iterator<Item = i32> + Clone + use<> {
+        let side = self.size.side(axis) as f64;
+        let count = self.size.wraps[axis].then(|| (side / self.square).ceil() as i64);
+        let square = count.map_or(self.square, |count| side / count as f64);
+        let [first, last] = span.map(|place| (place / square).floor() as i64);
+        let last = count.map_or(last, |count| last.min(first + count - 1));
+        (first..last + 1).map(move |index| count.map_or(index, |count| index.rem_euclid(count)) as i32)
+    }
+
     fn list(&mut self, index: usize) {
-        let square = self.stations[index].at.map(|position| (position / self.square).floor() as i32);
+        let at = self.stations[index].at;
+        let square =
+            [0, 1].map(|axis| self.squares_across(axis, [at[axis]; 2]).next().expect("a place is in a square"));
         self.squares.entry(square).or_default().push(StationId(index as u32));
     }
 
@@ -121,9 +150,9 @@ impl RiverNetwork {
     /// The nearest listed station that is within its own `reach`, looking as far as `radius`.
     fn nearest(&self, to: &RiverStation, radius: f64, reach: impl Fn(&RiverStation) -> f64) -> Option<StationId> {
         let [columns, rows] =
-            to.at.map(|at| ((at - radius) / self.square).floor() as i32..=((at + radius) / self.square).floor() as i32);
+            [0, 1].map(|axis| self.squares_across(axis, [to.at[axis] - radius, to.at[axis] + radius]));
         let squares = rows.flat_map(|row| columns.clone().filter_map(move |column| self.squares.get(&[column, row])));
-        let distances = squares.flatten().map(|&id| (to.distance(&self.stations[id.index()]), id));
+        let distances = squares.flatten().map(|&id| (to.distance(&self.copy_near(id.index(), to)), id));
         let within = distances.filter(|&(distance, id)| distance <= reach(&self.stations[id.index()]));
         within.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, id)| id)
     }

@@ -5,12 +5,14 @@ use super::ground::{DepthRule, FREEBOARD, RiverGround};
 use super::lakes::{LakeId, RiverHollows};
 use super::network::RiverNetwork;
 use super::profile::RiverProfile;
+use super::seam::{self, FittedCells};
 use super::streams::StreamRule;
 use super::{given, meander};
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
 use landloom_core::random::hash;
+use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Declared, Error, Field, Geometry, LinesInput, Needs, Polyline, Reads, Resolution};
 use landloom_core::{Result, Vertex, ViewMut, WholeMap, mask, math, node};
 
@@ -60,7 +62,7 @@ node! {
         /// 1 on the rivers and their lakes, and 0 on dry land.
         river: Field;
         /// The middle of each river from source to mouth, with its width and the height of its surface. A tributary
-        /// ends on a vertex of the river that it joins.
+        /// ends on a vertex of the river that it joins. On a map that wraps, a river is cut where it crosses the seam.
         lines: Lines;
     }
     example r#"
@@ -100,7 +102,7 @@ impl Rivers {
         depths: DepthRule,
     ) -> Result<(RiverNetwork, Vec<Vec<LakeId>>)> {
         let widths = courses.iter().flat_map(|(course, _)| &course.stations).map(|station| station.width);
-        let mut network = RiverNetwork::new(widths.fold(0.0, f64::max));
+        let mut network = RiverNetwork::new(ground.size, widths.fold(0.0, f64::max));
         let mut kept = Vec::new();
         for (number, (mut course, lakes)) in (1..).zip(courses) {
             cx.checkpoint()?;
@@ -132,19 +134,21 @@ impl Rivers {
 /// The network as lines in metres.
 fn channels(cx: &Context, network: RiverNetwork, sections: &[RiverSection]) -> RiverChannels {
     let grid = cx.grid();
+    let fitted = FittedCells::new(cx);
     let mut lines = Vec::new();
     let mut line_sections = Vec::new();
     for course in network.courses {
-        let sections = &sections[course.stations.clone()];
-        let vertices = network.stations[course.stations].iter().zip(sections).map(|(station, section)| {
-            let at = [0, 1].map(|axis| grid.origin[axis] + (station.at[axis] + 0.5) * grid.cell);
-            let height = (f64::from(section.surface) * cx.height()).clamp(f32::MIN.into(), f32::MAX.into());
-            Vertex::new(at, Some(height as f32), (station.width * grid.cell) as f32)
-        });
-        let mut line = Polyline::new(vertices.collect(), false);
-        line.name = course.name;
-        lines.push(line);
-        line_sections.push(sections.to_vec());
+        let whole: Vec<_> = course.stations.map(|index| (network.stations[index], sections[index])).collect();
+        for piece in seam::pieces(GridSize::of(cx), &whole) {
+            let vertices = piece.iter().map(|(station, section)| {
+                let height = (f64::from(section.surface) * cx.height()).clamp(f32::MIN.into(), f32::MAX.into());
+                Vertex::new(fitted.world(station.at), Some(height as f32), (station.width * grid.cell) as f32)
+            });
+            let mut line = Polyline::new(vertices.collect(), false);
+            line.name = course.name.clone();
+            lines.push(line);
+            line_sections.push(piece.iter().map(|&(_, section)| section).collect());
+        }
     }
     RiverChannels::new(lines, line_sections, grid.cell)
 }
@@ -174,7 +178,7 @@ impl WholeMap for Rivers {
         }
         let heights = input.packed();
         let sea = self.sea_level.unwrap_or(f32::NEG_INFINITY);
-        let ground = RiverGround { heights: &heights, size: grid.rect.into(), rise: grid.cell / cx.height(), sea };
+        let ground = RiverGround { heights: &heights, size: GridSize::of(cx), rise: grid.cell / cx.height(), sea };
         let catchment = self.catchment(cx);
         let own_width = self.width.map(|metres| metres / grid.cell);
         let width = own_width.unwrap_or(USUAL_WIDTH * catchment.sqrt()).clamp(1e-6, 0.25 * ground.side());

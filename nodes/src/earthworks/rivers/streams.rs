@@ -2,9 +2,11 @@
 
 use super::course::{CourseKind, RiverCourse, RiverStation};
 use super::ground::RiverGround;
+use super::seam::nearest_copy;
 use landloom_core::drainage::Drainage;
 use landloom_core::math::{lerp, smoothstep};
 use landloom_core::random::{hash, unit};
+use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Result};
 use std::collections::{HashMap, VecDeque};
 
@@ -75,6 +77,10 @@ impl StreamRule {
                 RiverStation { at: ground.place(cell as usize), width, level: None }
             };
             let mut course = RiverCourse { stations: cells.iter().map(station).collect(), kind, name: String::new() };
+            for index in 1..cells.len() {
+                course.stations[index].at =
+                    nearest_copy(ground.size, course.stations[index].at, course.stations[index - 1].at);
+            }
             taper(&mut course.stations);
             if kind == CourseKind::Trunk {
                 reach_border(&mut course.stations, ground);
@@ -86,22 +92,51 @@ impl StreamRule {
 
     /// The ground with a faint swell on it. On an exactly level plain, ties would be broken along the grid.
     fn swollen(&self, cx: &Context, ground: &RiverGround) -> Result<Vec<f32>> {
+        let octaves = [(37, 0.7), (11, 0.3)].map(|(period, weight)| {
+            (self.seed ^ period as u64, weight, [0, 1].map(|axis| SwellAxis::new(ground.size, axis, period)))
+        });
         ground.size.make(cx, |y, row: &mut [f32]| {
-            for (period, weight) in [(37, 0.7), (11, 0.3)] {
-                let corner =
-                    |x: usize, y: usize| unit(hash(hash(self.seed ^ period as u64, x as u64), y as u64)) as f32;
-                let ease = |cell: usize| smoothstep(0.0, period as f32, (cell % period) as f32 + 0.5);
-                let side = |x: usize| lerp(corner(x, y / period), corner(x, y / period + 1), ease(y));
-                let eases: Vec<f32> = (0..period).map(ease).collect();
-                for (x, run) in row.chunks_mut(period).enumerate() {
-                    let [west, east] = [x, x + 1].map(side);
-                    run.iter_mut().zip(&eases).for_each(|(sum, &ease)| *sum += weight * lerp(west, east, ease));
+            for (seed, weight, [columns, rows]) in &octaves {
+                let corner = |x: usize, y: usize| unit(hash(hash(*seed, x as u64), y as u64)) as f32;
+                let [north, south] = rows.lines(rows.starts.partition_point(|&start| start <= y) - 1);
+                let side = |x: usize| lerp(corner(x, north), corner(x, south), rows.eases[y]);
+                for (x, run) in columns.starts.windows(2).enumerate() {
+                    let [west, east] = columns.lines(x).map(side);
+                    let cells = row[run[0]..run[1]].iter_mut().zip(&columns.eases[run[0]..]);
+                    cells.for_each(|(sum, &ease)| *sum += weight * lerp(west, east, ease));
                 }
             }
             for (value, &height) in row.iter_mut().zip(ground.size.row(ground.heights, y)) {
                 *value = if height > ground.sea { (height + *value * self.swell).min(f32::MAX) } else { height };
             }
         })
+    }
+}
+
+/// The lattice of the swell along one axis.
+struct SwellAxis {
+    /// The first cell past each of its lines, and then the end of the grid.
+    starts: Vec<usize>,
+    /// Each cell's eased share of the way to the next line.
+    eases: Vec<f32>,
+    wraps: bool,
+}
+
+impl SwellAxis {
+    /// Its lines are `period` cells apart, or as near to that as fits an axis that wraps.
+    fn new(size: GridSize, axis: usize, period: usize) -> Self {
+        let (side, wraps) = (size.side(axis), size.wraps[axis]);
+        let count = if wraps { ((side + period / 2) / period).max(1) } else { side.div_ceil(period) };
+        let line = |index: usize| if wraps { index * side / count } else { index * period };
+        let eases = (0..count)
+            .map(|index| line(index + 1) - line(index))
+            .flat_map(|length| (0..length).map(move |cell| smoothstep(0.0, length as f32, cell as f32 + 0.5)));
+        Self { starts: (0..=count).map(|index| line(index).min(side)).collect(), eases: eases.collect(), wraps }
+    }
+
+    /// A line and the next.
+    fn lines(&self, first: usize) -> [usize; 2] {
+        [first, if self.wraps && first + 2 == self.starts.len() { 0 } else { first + 1 }]
     }
 }
 
@@ -116,7 +151,8 @@ fn taper(stations: &mut [RiverStation]) {
 /// Carries a stream that ends in the outermost cells on to the border itself.
 fn reach_border(stations: &mut [RiverStation], ground: &RiverGround) {
     let Some(mouth) = stations.last_mut() else { return };
-    for (position, count) in mouth.at.iter_mut().zip([ground.size.width, ground.size.height]) {
+    for axis in (0..2).filter(|&axis| !ground.size.wraps[axis]) {
+        let (position, count) = (&mut mouth.at[axis], ground.size.side(axis));
         if *position == 0.0 {
             *position -= 0.5;
         } else if *position == (count - 1) as f64 {

@@ -2,6 +2,7 @@
 
 use super::block::{GroundArrays, GroundBlock, contact};
 use super::channel::ChannelReach;
+use super::lattice::{OpenLattice, PeriodicLattice, TurnedLattice};
 use super::pattern::{PatternLattice, cell_bits};
 use super::routing::LocalDrainage;
 use super::site::{BlockSite, PatternSeed};
@@ -37,9 +38,10 @@ const REACH_HALO: usize = 8;
 
 /// `heights` are in metres. Rain falls only on `land`, which is in cells of the arrays.
 pub fn block(site: &BlockSite, heights: BaseArray, hardness: &BaseArray, land: Rect) -> GroundBlock {
-    let seed = site.seed(PatternSeed::Nodes) as u32;
-    let route = |surface: &BaseArray| LocalDrainage::new(site.simd, surface, site.sea, seed, site.corner(HALO));
+    let scatter = LocalDrainage::scatter(site, HALO);
+    let route = |surface: &BaseArray| LocalDrainage::new(site.simd, surface, site.sea, &scatter);
     let mut drainage = route(&fill_hollows(site, &heights, &route(&heights)));
+    drop(scatter);
     let mut rain = vec![0; SIDE * SIDE];
     for row in land.rows() {
         rain[row as usize * SIDE + land.x as usize..][..land.width].fill(1);
@@ -48,6 +50,7 @@ pub fn block(site: &BlockSite, heights: BaseArray, hardness: &BaseArray, land: R
     let mut areas = BaseArray::unset();
     areas.cells_mut().iter_mut().zip(&drainage.areas).for_each(|(out, &area)| *out = area.into());
 
+    let read_ground = if site.wraps() { read_ground::<PeriodicLattice> } else { read_ground::<OpenLattice> };
     let [slopes, outcrop, gullying, smoothness] = read_ground(site, &heights, hardness);
     let debris = fall(site, &heights, &slopes, &outcrop);
     let floodplain = floodplain(site, &areas);
@@ -99,7 +102,7 @@ fn fill_hollows(site: &BlockSite, heights: &BaseArray, drainage: &LocalDrainage<
 }
 
 /// The slope, and the layers that follow from the lie of the land and from patches in the rock.
-fn read_ground(site: &BlockSite, heights: &BaseArray, hardness: &BaseArray) -> [BaseArray; 4] {
+fn read_ground<L: TurnedLattice>(site: &BlockSite, heights: &BaseArray, hardness: &BaseArray) -> [BaseArray; 4] {
     let (ground, hardness) = (heights.stencil(), hardness.stencil());
     let (per_metre, sea) = (1.0 / site.cell as f32, site.sea);
     let [slopes, bends, grain] = BaseArray::from_fns(
@@ -116,7 +119,7 @@ fn read_ground(site: &BlockSite, heights: &BaseArray, hardness: &BaseArray) -> [
     let grain = grain.stencil();
 
     let (slopes, bends, hillside, region) = (slopes.stencil(), bends.stencil(), hillside.stencil(), region.stencil());
-    let lattice = |pattern, period| PatternLattice::turned(site.seed(pattern), site.corner(HALO), period);
+    let lattice = |pattern, period| PatternLattice::<L>::turned(site.seed(pattern), site.place(HALO), period);
     let broad = lattice(PatternSeed::Patches, 13.0);
     let narrow = lattice(PatternSeed::Outcrops, 4.0);
     let gullied = lattice(PatternSeed::Gullying, 8.0);
@@ -207,7 +210,7 @@ fn streams(
     let (heights, slopes, gullying) = (heights.cells(), slopes.cells(), gullying.cells());
     let cell_size = site.cell as f32;
     let first = site.rect.grown(HALO);
-    let corner = site.corner(HALO);
+    let place = site.place(HALO);
     let seed = site.seed(PatternSeed::Bends) as u32;
     // A stream grows from nothing at its head.
     let catchment =
@@ -223,7 +226,7 @@ fn streams(
         .filter(|&cell| f32::from(drainage.areas[cell]) >= STREAM_HEAD && drainage.receiver(cell) != cell)
         .map(|cell| {
             let path = drainage.path(cell);
-            let [column, row] = [corner[0] + (cell % SIDE) as i64, corner[1] + (cell / SIDE) as i64];
+            let [column, row] = [place.index(0, cell % SIDE), place.index(1, cell / SIDE)];
             ChannelReach {
                 bed: Some([bed(&path), bed(&path[1..])]),
                 incision: [incision(path[0]), incision(path[1])],

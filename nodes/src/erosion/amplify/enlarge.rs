@@ -1,6 +1,7 @@
 //! A block's own arrays, and filling them from those of the level above.
 
 use super::gullies::{PARENT_HALO, PARENT_SIDE};
+use super::lattice::TurnedLattice;
 use super::pattern::PatternLattice;
 use super::site::{BlockSite, PatternSeed};
 use super::stencil::WorkArray;
@@ -26,26 +27,26 @@ pub fn over_block(simd: Level, value: impl Fn(usize) -> f32 + Copy) -> FineArray
 }
 
 /// Noise of a long period over the rows of the block, worked out on every fourth row and interpolated between.
-pub fn slow_noise(site: &BlockSite, pattern: PatternSeed, period: f64) -> FineArray {
-    const STEP: usize = 4;
-    let (simd, corner) = (site.simd, site.corner(HALO));
-    let lattice = PatternLattice::turned(site.seed(pattern), corner, period);
-    // Those rows are fixed to the world.
-    let first = HALO - corner[1].rem_euclid(STEP as i64) as usize;
+pub fn slow_noise<L: TurnedLattice>(site: &BlockSite, pattern: PatternSeed, period: f64) -> FineArray {
+    let (simd, place) = (site.simd, site.place(HALO));
+    let lattice = PatternLattice::<L>::turned(site.seed(pattern), place, period);
+    // Those rows are fixed to the world, and closer if they would not otherwise repeat with the map.
+    let stride = if place.map[1].is_some_and(|rows| rows % 4 != 0) { 2 } else { 4 };
+    let first = HALO - place.corner[1].rem_euclid(stride as i64) as usize;
     let mut noise = FineArray::unset();
     dispatch!(simd, _ => {
         #[expect(clippy::redundant_locals, reason = "a local copy stays in registers")]
         let lattice = lattice;
         let mut above = [0.0; SIDE];
-        for row in (first..HALO + BLOCK + STEP).step_by(STEP) {
+        for row in (first..HALO + BLOCK + stride).step_by(stride) {
             let mut below = [0.0; SIDE];
             for column in 0..SIDE {
                 below[column] = lattice.smooth([column as u32, row as u32]);
             }
-            for step in 0..STEP {
-                let out = noise.row_mut(row - STEP + step);
+            for step in 0..stride {
+                let (out, share) = (noise.row_mut(row - stride + step), step as f32 / stride as f32);
                 for column in 0..SIDE {
-                    out[column] = math::lerp(above[column], below[column], step as f32 / STEP as f32);
+                    out[column] = math::lerp(above[column], below[column], share);
                 }
             }
             above = below;

@@ -30,10 +30,10 @@ pub fn add(site: &BlockSite, ground: &GroundArrays<PARENT_SIDE>, reaches: &mut V
     if strength == 0.0 {
         return;
     }
-    let corner = site.corner(PARENT_HALO);
+    let place = site.place(PARENT_HALO);
     let first = site.rect.grown(PARENT_HALO);
     let mut drainage =
-        LocalDrainage::new(site.simd, &ground.heights, site.sea, site.seed(PatternSeed::Nodes) as u32, corner);
+        LocalDrainage::new(site.simd, &ground.heights, site.sea, &LocalDrainage::scatter(site, PARENT_HALO));
     let mut rain = vec![1; PARENT_SIDE * PARENT_SIDE];
     // A cell that a channel passes through has its node on that channel, where gullies end.
     let mut largest = vec![0.0; PARENT_SIDE * PARENT_SIDE];
@@ -88,7 +88,7 @@ pub fn add(site: &BlockSite, ground: &GroundArrays<PARENT_SIDE>, reaches: &mut V
             // Each end is as deep as the water that has come so far makes it.
             let next = math::min(f32::from(drainage.areas[path[1]]), 1.5 * area + 2.0);
             let depth = |area: f32, cell: usize| ramp(HEAD, FULL, area) * erodibility[cell];
-            let bits = cell_bits(seed, (corner[0] + column as i64) as u32, (corner[1] + row as i64) as u32);
+            let bits = cell_bits(seed, place.index(0, column) as u32, place.index(1, row) as u32);
             reaches.push(ChannelReach {
                 incision: [depth(area, path[0]), depth(next, path[1])],
                 catchment: [(area - HEAD).sqrt() * cell_size, (next - HEAD).max(0.0).sqrt() * cell_size],

@@ -13,6 +13,7 @@ mod channel;
 mod creases;
 mod enlarge;
 mod gullies;
+mod lattice;
 mod means;
 mod node;
 mod pattern;

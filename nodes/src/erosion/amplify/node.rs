@@ -71,13 +71,18 @@ impl Amplify {
             cell: cx.grid().cell,
             rect: cx.grid().rect,
             origin: base.origin.map(|origin| (origin / base.cell).round() as i64),
+            map: [0, 1].map(|axis| cx.wrap().axes()[axis].then_some([base.rect.width, base.rect.height][axis] as i64)),
             sea: self.sea_level.map_or(f32::NEG_INFINITY, |level| level * cx.height() as f32),
         }
     }
 
     /// The cells of the first level on which the input means something: the map's, unless it goes on past them.
     fn land(&self, cx: &Context) -> Rect {
-        if cx.ends_at_border(self.input) { cx.map() } else { cx.grid().rect.grown(base::HALO) }
+        let [across, down] = cx.wrap().axes().map(|wraps| match cx.ends_at_border(self.input) && !wraps {
+            true => cx.map(),
+            false => cx.grid().rect.grown(base::HALO),
+        });
+        Rect::spanning(across.columns(), down.rows())
     }
 
     /// The input around a block of the first level, in metres.
@@ -206,8 +211,8 @@ impl Pyramid for Amplify {
 
     fn cells(&self, cx: &Context) -> Option<(u32, Rect)> {
         let level = sample::level(cx);
-        let cell = pyramid::level_grid(*cx.base_grid(), level).cell;
-        (!self.adds_nothing(cx)).then(|| (level, sample::cells(cx.grid(), cell)))
+        let grid = pyramid::level_grid(*cx.base_grid(), level);
+        (!self.adds_nothing(cx)).then(|| (level, sample::cells(cx, &grid)))
     }
 
     fn needs(&self, needs: &mut Needs) {

@@ -1,25 +1,14 @@
-//! Noise on turned lattices. Positions are fixed-point numbers, so a pattern is exact anywhere in the world.
+//! Noise on turned lattices, and beds of rock.
 
+use super::lattice::{LatticeSquare, TurnedLattice};
+use super::site::ArrayPlace;
 use super::stencil::inlined;
 use landloom_core::math::{self, ROUNDER};
-use landloom_core::random::{self, scramble, stir};
+use landloom_core::random::{self, scramble};
 
-const ONE: f64 = 65536.0;
-
-/// A turned and stretched lattice, as seen from the corner of a working array.
+/// The patterns that a lattice gives.
 #[derive(Clone, Copy)]
-pub struct PatternLattice {
-    /// For each of its axes: the position of the corner, and what a column and a row add.
-    axes: [[u32; 3]; 2],
-    seed: u32,
-}
-
-/// The four lattice points around a position.
-struct LatticeSquare {
-    /// North-west, north-east, south-west and south-east.
-    hashes: [u32; 4],
-    within: [f32; 2],
-}
+pub struct PatternLattice<L>(pub L);
 
 /// Bits from `shift` up as a number from -1 to 1.
 #[inline(always)]
@@ -27,54 +16,16 @@ pub fn signed(bits: u32, shift: u32) -> f32 {
     ((bits << shift) as i32) as f32 * (1.0 / 2_147_483_648.0)
 }
 
-impl PatternLattice {
-    /// `periods` are in cells, along the direction `angle` and across it. `corner` is a world cell index.
-    pub fn new(seed: u64, corner: [i64; 2], angle: f64, periods: [f64; 2]) -> Self {
-        let (sin, cos) = libm::sincos(angle);
-        let axis = |number: u64, direction: [f64; 2], period: f64| {
-            let [column, row] = direction.map(|part| (part / period * ONE).round() as i64 as u32);
-            let start = (random::hash(seed, number) as u32)
-                .wrapping_add(column.wrapping_mul(corner[0] as u32))
-                .wrapping_add(row.wrapping_mul(corner[1] as u32));
-            [start, column, row]
-        };
-        Self { axes: [axis(0, [cos, sin], periods[0]), axis(1, [-sin, cos], periods[1])], seed: seed as u32 }
-    }
-
+impl<L: TurnedLattice> PatternLattice<L> {
     /// Square cells at an angle drawn from the seed.
-    pub fn turned(seed: u64, corner: [i64; 2], period: f64) -> Self {
-        Self::new(seed, corner, 0.2 + 1.17 * random::unit(random::hash(seed, 2)), [period; 2])
-    }
-
-    /// `shift` moves the position, in lattice cells, by less than 32.
-    #[inline(always)]
-    fn square(self, [column, row]: [u32; 2], shift: [f32; 2]) -> LatticeSquare {
-        let along = inlined(
-            #[inline(always)]
-            |[start, per_column, per_row]: [u32; 3], shift: f32| {
-                let shift = (shift * ONE as f32 + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
-                start
-                    .wrapping_add(per_column.wrapping_mul(column))
-                    .wrapping_add(per_row.wrapping_mul(row))
-                    .wrapping_add(shift)
-            },
-        );
-        let u = along(self.axes[0], shift[0]);
-        let v = along(self.axes[1], shift[1]);
-        let west = (u >> 16).wrapping_mul(0x9E37_79B1);
-        let east = (u.wrapping_add(1 << 16) >> 16).wrapping_mul(0x9E37_79B1);
-        let north = (v >> 16).wrapping_mul(0x85EB_CA6B) ^ self.seed;
-        let south = (v.wrapping_add(1 << 16) >> 16).wrapping_mul(0x85EB_CA6B) ^ self.seed;
-        LatticeSquare {
-            hashes: [stir(west ^ north), stir(east ^ north), stir(west ^ south), stir(east ^ south)],
-            within: [(u & 0xffff) as i32 as f32 * (1.0 / ONE as f32), (v & 0xffff) as i32 as f32 * (1.0 / ONE as f32)],
-        }
+    pub fn turned(seed: u64, place: ArrayPlace, period: f64) -> Self {
+        Self(L::new(seed, place, 0.2 + 1.17 * random::unit(random::hash(seed, 2)), [period; 2]))
     }
 
     /// Smooth noise with a deviation of about 0.4. Each point has both a height and a gradient, which hides the lattice.
     #[inline(always)]
     pub fn smooth(self, at: [u32; 2]) -> f32 {
-        let LatticeSquare { hashes, within: [u, v] } = self.square(at, [0.0; 2]);
+        let LatticeSquare { hashes, within: [u, v] } = self.0.square(at, [0.0; 2]);
         let plane = inlined(
             #[inline(always)]
             |bits: u32, u: f32, v: f32| 0.5 * signed(bits, 0) + 1.4 * (signed(bits, 7) * u + signed(bits, 14) * v),
@@ -92,7 +43,7 @@ impl PatternLattice {
     /// `sharpness` is one over the width of the step between two, along each axis.
     #[inline(always)]
     pub fn joints(self, at: [u32; 2], shift: [f32; 2], sharpness: [f32; 2]) -> f32 {
-        let LatticeSquare { hashes, within: [u, v] } = self.square(at, shift);
+        let LatticeSquare { hashes, within: [u, v] } = self.0.square(at, shift);
         let face = inlined(
             #[inline(always)]
             |bits: u32, u: f32, v: f32| {
@@ -121,7 +72,7 @@ impl PatternLattice {
     /// Only `share` of the lattice points have one.
     #[inline(always)]
     pub fn stones(self, at: [u32; 2], shift: [f32; 2], share: f32) -> f32 {
-        let LatticeSquare { hashes, within: [u, v] } = self.square(at, shift);
+        let LatticeSquare { hashes, within: [u, v] } = self.0.square(at, shift);
         let block = inlined(
             #[inline(always)]
             |bits: u32, u: f32, v: f32| {
@@ -159,18 +110,35 @@ pub struct Bedding {
     corner: (u32, f32),
     /// The beds that a column and a row add.
     pub dip: [f32; 2],
+    /// One less than the number of beds after which they repeat, a power of two.
+    cycle: u32,
 }
 
 impl Bedding {
-    /// `dip` is a slope, `thickness` is in cells of `cell` metres, and `corner` is a world cell index.
-    pub fn new(seed: u64, corner: [i64; 2], cell: f64, thickness: f64, dip: [f64; 2]) -> Self {
+    /// `dip` is a slope, and `thickness` is in cells of `cell` metres.
+    ///
+    /// On a map that wraps, the beds repeat, and the dip is rounded so that a whole number of repeats crosses the map.
+    pub fn new(seed: u64, ArrayPlace { corner, map }: ArrayPlace, cell: f64, thickness: f64, dip: [f64; 2]) -> Self {
+        /// The fewest beds before they repeat.
+        const LEAST_CYCLE: u64 = 8;
         let dip = dip.map(|slope| slope / thickness);
+        let crossing = |cells: i64| (libm::hypot(dip[0], dip[1]) * cells as f64) as u64;
+        let cycle = map
+            .into_iter()
+            .flatten()
+            .min()
+            .map_or(1 << 32, |cells| (crossing(cells) / 8).next_power_of_two().clamp(LEAST_CYCLE, 1 << 16));
+        let dip = [0, 1].map(|axis| {
+            let step = map[axis].map(|cells| cycle as f64 / cells as f64);
+            step.map_or(dip[axis], |step| (dip[axis] / step).round() * step)
+        });
         let phase = dip[0] * corner[0] as f64 + dip[1] * corner[1] as f64;
         Self {
             seed: seed as u32,
             thickness: (thickness * cell) as f32,
             corner: (phase.floor() as i64 as u32, (phase - phase.floor()) as f32),
             dip: dip.map(|beds| beds as f32),
+            cycle: (cycle - 1) as u32,
         }
     }
 
@@ -182,7 +150,7 @@ impl Bedding {
         let phase = math::clamp(height * (1.0 / self.thickness) + across + fold, -4e6, 4e6);
         let rounded = phase + ROUNDER;
         let within = phase - (rounded - ROUNDER);
-        let bits = scramble(rounded.to_bits().wrapping_add(self.corner.0) ^ self.seed);
+        let bits = scramble((rounded.to_bits().wrapping_add(self.corner.0) & self.cycle) ^ self.seed);
         let stepped = math::clamp((within - 0.3 * signed(bits, 8)) * 3.0, -0.5, 0.5);
         math::saturate(0.15 + 1.2 * signed(bits, 0)) * (stepped - within)
     }

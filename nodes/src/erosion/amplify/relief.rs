@@ -6,8 +6,9 @@ use super::block::{GroundArrays, GroundLayer};
 use super::carve::Carving;
 use super::creases::sharpening;
 use super::enlarge::{self, FineArray, HALO, SIDE};
+use super::lattice::{OpenLattice, PeriodicLattice, TurnedLattice};
 use super::pattern::{Bedding, PatternLattice};
-use super::site::{BlockSite, PatternSeed};
+use super::site::{ArrayPlace, BlockSite, PatternSeed};
 use super::stencil::{column_and_row, length, ramp};
 use landloom_core::{math, random};
 
@@ -56,9 +57,8 @@ pub fn add(
     roughness: &FineArray,
     hardness: &FineArray,
 ) -> [FineArray; 2] {
-    let hillslopes = Hillslopes::new(site, enlarged);
-    let rock = hillslopes.rock(hardness);
-    let loose = hillslopes.loose_ground(carving);
+    let patterns = if site.wraps() { patterns::<PeriodicLattice> } else { patterns::<OpenLattice> };
+    let (hillslopes, [rock, loose]) = patterns(site, enlarged, carving, hardness);
     let (cell_size, sea) = (site.cell as f32, site.sea);
     let per_metre = 1.0 / cell_size;
     let ground = enlarged.heights.stencil();
@@ -118,13 +118,25 @@ pub fn add(
     [heights, hillslopes.outcrop]
 }
 
+/// The passes that draw on lattices. Also gives the relief of rock and of loose ground.
+fn patterns<'a, L: TurnedLattice>(
+    site: &'a BlockSite,
+    enlarged: &'a GroundArrays<SIDE>,
+    carving: &Carving,
+    hardness: &FineArray,
+) -> (Hillslopes<'a>, [FineArray; 2]) {
+    let hillslopes = Hillslopes::new::<L>(site, enlarged);
+    let relief = [hillslopes.rock::<L>(hardness), hillslopes.loose_ground::<L>(carving)];
+    (hillslopes, relief)
+}
+
 impl<'a> Hillslopes<'a> {
-    fn new(site: &'a BlockSite, enlarged: &'a GroundArrays<SIDE>) -> Self {
+    fn new<L: TurnedLattice>(site: &'a BlockSite, enlarged: &'a GroundArrays<SIDE>) -> Self {
         let per_metre = 1.0 / site.cell as f32;
         let ground = enlarged.heights.stencil();
         let outcrop = enlarged.layer(GroundLayer::Outcrop).stencil();
-        let bumps = PatternLattice::turned(site.seed(PatternSeed::Soil), site.corner(HALO), 3.0);
-        let swells = enlarge::slow_noise(site, PatternSeed::Patches, 19.0);
+        let bumps = PatternLattice::<L>::turned(site.seed(PatternSeed::Soil), site.place(HALO), 3.0);
+        let swells = enlarge::slow_noise::<L>(site, PatternSeed::Patches, 19.0);
         let wander = 0.085 * math::pow(0.88, site.level as f32);
         let [bumps, slopes, outcrop] = FineArray::from_fns_within::<HALO, _>(
             site.simd,
@@ -150,20 +162,20 @@ impl<'a> Hillslopes<'a> {
     }
 
     /// Bedded and jointed rock, wherever it may show.
-    fn rock(&self, hardness: &FineArray) -> FineArray {
+    fn rock<L: TurnedLattice>(&self, hardness: &FineArray) -> FineArray {
         let site = self.site;
         if math::range([&self.outcrop.cells()[HALO * SIDE..(SIDE - HALO) * SIDE]])[1] <= BURIED {
             return FineArray::filled(0.0);
         }
-        let corner = site.corner(HALO);
+        let place = site.place(HALO);
         let strike = std::f64::consts::TAU * random::unit(site.lasting_seed(PatternSeed::Joints));
         let turn = 0.5 * (random::unit(site.seed(PatternSeed::Joints)) - 0.5);
         let periods: [f32; 2] = [7.5, 5.5];
         let joints =
-            PatternLattice::new(site.seed(PatternSeed::Joints), corner, strike + turn + 0.6, periods.map(f64::from));
+            PatternLattice(L::new(site.seed(PatternSeed::Joints), place, strike + turn + 0.6, periods.map(f64::from)));
         let dip = [-DIP * libm::sin(strike), DIP * libm::cos(strike)];
         let thickness: f32 = 9.0;
-        let bedding = Bedding::new(site.seed(PatternSeed::Beds), corner, site.cell, thickness.into(), dip);
+        let bedding = Bedding::new(site.seed(PatternSeed::Beds), place, site.cell, thickness.into(), dip);
         let ground = self.enlarged.heights.stencil();
         let [bumps, swells, slopes, hardness] =
             [&self.bumps, &self.swells, &self.slopes, hardness].map(FineArray::stencil);
@@ -198,7 +210,7 @@ impl<'a> Hillslopes<'a> {
     }
 
     /// What has a size of its own: low banks and old channels on valley floors, and stones.
-    fn loose_ground(&self, carving: &Carving) -> FineArray {
+    fn loose_ground<L: TurnedLattice>(&self, carving: &Carving) -> FineArray {
         let site = self.site;
         let cell_size = site.cell as f32;
         let floodplain = self.enlarged.layer(GroundLayer::Floodplain).stencil();
@@ -206,9 +218,9 @@ impl<'a> Hillslopes<'a> {
         let [bumps, swells, slopes, outcrop, channel] =
             [&self.bumps, &self.swells, &self.slopes, &self.outcrop, &carving.channel].map(FineArray::stencil);
         if cell_size > LARGEST_STONES {
-            let meanders = enlarge::slow_noise(site, PatternSeed::OldChannels, 41.0);
+            let meanders = enlarge::slow_noise::<L>(site, PatternSeed::OldChannels, 41.0);
             let meanders = meanders.stencil();
-            let terraces = Bedding::new(site.seed(PatternSeed::OldChannels), [0; 2], 1.0, 1.0, [0.0; 2]);
+            let terraces = Bedding::new(site.seed(PatternSeed::OldChannels), ArrayPlace::default(), 1.0, 1.0, [0.0; 2]);
             let height =
                 0.3 * math::min(1.0, 5.0 / cell_size) * ramp(24.0, 12.0, cell_size) * ramp(0.5, 5.0, cell_size);
             // As many across the valley as leave each several cells.
@@ -232,7 +244,7 @@ impl<'a> Hillslopes<'a> {
                 },
             );
         }
-        let stones = PatternLattice::turned(site.seed(PatternSeed::Stones), site.corner(HALO), 5.5);
+        let stones = PatternLattice::<L>::turned(site.seed(PatternSeed::Stones), site.place(HALO), 5.5);
         // Many more are small than large.
         let plenty = 0.25 + 0.75 * ramp(LARGEST_STONES, 0.15, cell_size);
         let cobbles = ramp(0.3, 0.1, cell_size);

@@ -2,7 +2,8 @@
 
 use super::channel::ChannelReach;
 use super::pattern::{cell_bits, signed};
-use super::stencil::{COMPASS, WorkArray, column_and_row, inlined};
+use super::site::{BlockSite, PatternSeed};
+use super::stencil::{COMPASS, WorkArray, inlined};
 use landloom_core::math::{self, ROUNDER};
 use landloom_core::simd::{Level, dispatch};
 
@@ -21,15 +22,31 @@ pub struct LocalDrainage<const SIDE: usize> {
 }
 
 impl<const SIDE: usize> LocalDrainage<SIDE> {
+    /// For each cell of the site's array: where its node would lie if the ground had no say, from -1 to 1 east and south.
+    pub fn scatter(site: &BlockSite, halo: usize) -> [WorkArray<SIDE>; 2] {
+        let (seed, place) = (site.seed(PatternSeed::Nodes) as u32, site.place(halo));
+        let columns: [u32; SIDE] = std::array::from_fn(|column| place.index(0, column) as u32);
+        let (mut east, mut south) = (WorkArray::unset(), WorkArray::unset());
+        dispatch!(site.simd, _ => {
+            for row in 0..SIDE {
+                let (seed, index) = (seed, place.index(1, row) as u32);
+                for ((east, south), &column) in east.row_mut(row).iter_mut().zip(south.row_mut(row)).zip(&columns) {
+                    let bits = cell_bits(seed, column, index);
+                    (*east, *south) = (signed(bits, 0), signed(bits, 12));
+                }
+            }
+        });
+        [east, south]
+    }
+
     /// Routes by steepest descent between nodes. Spoils two cells of halo. Ground below `sea` takes water and gives none.
-    pub fn new(simd: Level, heights: &WorkArray<SIDE>, sea: f32, seed: u32, corner: [i64; 2]) -> Self {
+    pub fn new(simd: Level, heights: &WorkArray<SIDE>, sea: f32, scatter: &[WorkArray<SIDE>; 2]) -> Self {
         let heights = heights.stencil();
+        let [random_east, random_south] = scatter.each_ref().map(WorkArray::stencil);
         let [east, south, raised] = WorkArray::<SIDE>::from_fns(
             simd,
             #[inline(always)]
             move |cell| {
-                let [column, row] = column_and_row::<SIDE>(cell);
-                let bits = cell_bits(seed, column.wrapping_add(corner[0] as u32), row.wrapping_add(corner[1] as u32));
                 let [rise_east, rise_south] = heights.gradient(cell);
                 // In a trough the node goes to the lowest point, and elsewhere to any.
                 let place = inlined(
@@ -42,8 +59,9 @@ impl<const SIDE: usize> LocalDrainage<SIDE> {
                         math::lerp(JITTER * random, lowest, pull * pull)
                     },
                 );
-                let east = place(heights.near(cell, -1, 0), heights.near(cell, 1, 0), rise_east, signed(bits, 0));
-                let south = place(heights.near(cell, 0, -1), heights.near(cell, 0, 1), rise_south, signed(bits, 12));
+                let east = place(heights.near(cell, -1, 0), heights.near(cell, 1, 0), rise_east, random_east.at(cell));
+                let south =
+                    place(heights.near(cell, 0, -1), heights.near(cell, 0, 1), rise_south, random_south.at(cell));
                 // Never below the lowest neighbour, or the node would be a pit.
                 let mut lowest = heights.at(cell);
                 for (x, y) in COMPASS {

@@ -23,15 +23,18 @@ pub fn level(cx: &Context) -> u32 {
         .unwrap_or(DEEPEST_LEVEL)
 }
 
-/// Cells of a level in each pixel. It is exactly 1 when the two differ only by rounding.
-fn scale(grid: &Grid, cell: f64) -> f64 {
-    let scale = grid.cell / cell;
-    if (scale - 1.0).abs() < 1e-12 { 1.0 } else { scale }
+/// Cells of a level in each pixel, along x and y. It is exactly 1 when the two differ only by rounding.
+fn scales(cx: &Context, level: &Grid) -> [f64; 2] {
+    cx.wrap().scale(level, cx.grid()).map(|scale| if (scale - 1.0).abs() < 1e-12 { 1.0 } else { scale })
 }
 
-/// The cells of a level that a window draws on. Channels need two pixels more.
-pub fn cells(grid: &Grid, cell: f64) -> Rect {
-    grid.window(grid.rect.grown(2)).covered_by(cell).rect.grown(TAPS / 2)
+/// The cells of a level that the context's window draws on. Channels need two pixels more.
+pub fn cells(cx: &Context, level: &Grid) -> Rect {
+    let (pixels, [across, down]) = (cx.grid().rect.grown(2), cx.wrap().scale(level, cx.grid()));
+    let span = |pixels: Range<i64>, scale: f64| {
+        (pixels.start as f64 * scale).floor() as i64..(pixels.end as f64 * scale).ceil() as i64
+    };
+    Rect::spanning(span(pixels.columns(), across), span(pixels.rows(), down)).grown(TAPS / 2)
 }
 
 pub fn memory(window: Rect, cells: Rect) -> u64 {
@@ -98,7 +101,7 @@ pub fn resample(
     out: &mut ViewMut,
     read: impl Fn(&GroundBlock, usize, &mut [f32]),
 ) {
-    let (rect, scale) = (out.rect(), scale(cx.grid(), blocks.grid().cell));
+    let (rect, scale) = (out.rect(), scales(cx, &blocks.grid()));
     let read_row = |columns: Range<i64>, y: i64, out: &mut [f32]| {
         let row = Rect::spanning(columns, y..y + 1);
         for (whole, block) in blocks.touching(row) {
@@ -107,10 +110,10 @@ pub fn resample(
             read(block, start, &mut out[(part.x - row.x) as usize..][..part.width]);
         }
     };
-    if scale == 1.0 {
+    if scale == [1.0; 2] {
         return rect.rows().zip(out.rows()).for_each(|(y, out)| read_row(rect.columns(), y, out));
     }
-    let (columns, rows) = (LevelTaps::new(rect.columns(), scale), LevelTaps::new(rect.rows(), scale));
+    let (columns, rows) = (LevelTaps::new(rect.columns(), scale[0]), LevelTaps::new(rect.rows(), scale[1]));
     let mut line = vec![0.0; columns.span().count()];
     let mut narrowed = vec![0.0; rows.span().count() * rect.width];
     for (y, out) in rows.span().zip(narrowed.chunks_exact_mut(rect.width)) {
@@ -151,12 +154,12 @@ pub fn draw_channels(cx: &Context, blocks: &Blocks<GroundBlock>, out: &mut ViewM
     const THINNEST: f64 = 0.45;
     const EDGE: f64 = 1.0;
     let (grid, cell) = (cx.grid(), blocks.grid().cell);
-    let (rect, scale) = (grid.rect, scale(grid, cell));
+    let (rect, scale) = (grid.rect, scales(cx, &blocks.grid()));
     let unit = cx.base_grid().cell as f32 / 4.0;
     let level = |catchment: f32| math::ln(math::max(catchment / unit, 1.0)) * (1.0 / math::ln(256.0));
     out.rows().for_each(|row| row.fill(0.0));
-    for reach in reaches_near(blocks, cell as f32, cells(grid, cell)) {
-        let [from, to] = reach.ends.map(|end| end.map(|at| at / scale - 0.5));
+    for reach in reaches_near(blocks, cell as f32, cells(cx, &blocks.grid())) {
+        let [from, to] = reach.ends.map(|[x, y]| [x / scale[0] - 0.5, y / scale[1] - 0.5]);
         let chord = [to[0] - from[0], to[1] - from[1]];
         let inverse_square = 1.0 / (chord[0] * chord[0] + chord[1] * chord[1] + 1e-12);
         let widths = reach.catchment.map(|catchment| (f64::from(catchment * HALF_WIDTH) / grid.cell).max(THINNEST));

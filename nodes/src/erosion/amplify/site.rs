@@ -18,6 +18,27 @@ pub enum PatternSeed {
     OldChannels,
 }
 
+/// Where a working array lies among the random patterns of its level.
+#[derive(Clone, Copy, Default)]
+pub struct ArrayPlace {
+    /// The world index of its first cell.
+    pub corner: [i64; 2],
+    /// The map's cells along each axis that wraps. Every pattern repeats after so many.
+    pub map: [Option<i64>; 2],
+}
+
+impl ArrayPlace {
+    /// The world index of one of its columns or rows, which is the same for all copies of it.
+    #[inline(always)]
+    pub fn index(self, axis: usize, offset: usize) -> i64 {
+        let index = self.corner[axis].wrapping_add(offset as i64);
+        match self.map[axis] {
+            Some(cells) if !(0..cells).contains(&index) => index.rem_euclid(cells),
+            _ => index,
+        }
+    }
+}
+
 /// Where a block lies.
 #[derive(Clone, Copy)]
 pub struct BlockSite {
@@ -31,6 +52,8 @@ pub struct BlockSite {
     pub rect: Rect,
     /// The map's corner in base cells from the world's origin, so that neighbouring maps continue the same patterns.
     pub origin: [i64; 2],
+    /// The map's base cells along each axis that wraps.
+    pub map: [Option<i64>; 2],
     /// In metres.
     pub sea: f32,
 }
@@ -45,10 +68,21 @@ impl BlockSite {
         random::hash(random::hash(self.seed, pattern as u64), 0)
     }
 
-    /// The world index of the first cell of an array that holds the block and `halo` cells around it.
-    pub fn corner(&self, halo: usize) -> [i64; 2] {
+    pub fn wraps(&self) -> bool {
+        self.map != [None; 2]
+    }
+
+    /// For an array that holds the block and `halo` cells around it.
+    pub fn place(&self, halo: usize) -> ArrayPlace {
         let first = self.rect.grown(halo);
-        [first.x.wrapping_add(self.origin[0] << self.level), first.y.wrapping_add(self.origin[1] << self.level)]
+        let place = ArrayPlace {
+            corner: [
+                first.x.wrapping_add(self.origin[0] << self.level),
+                first.y.wrapping_add(self.origin[1] << self.level),
+            ],
+            map: self.map.map(|cells| Some(cells? << self.level)),
+        };
+        ArrayPlace { corner: [0, 1].map(|axis| place.index(axis, 0)), ..place }
     }
 
     /// The same ground on the level above.

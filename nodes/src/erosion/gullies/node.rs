@@ -43,8 +43,7 @@ impl Kernel for Gullies {
     }
 
     fn needs(&self, needs: &mut Needs) {
-        let grid = needs.cx().grid();
-        needs.margin(self.input, Hillside::REACH * self.spacing(grid) + 2.0 * grid.cell);
+        needs.margin(self.input, self.reach(needs.cx()));
     }
 
     fn piece(&self, _: &Context) -> Piece {
@@ -54,10 +53,10 @@ impl Kernel for Gullies {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let (grid, rect) = (cx.grid(), out.rect());
         let spacing = self.spacing(grid);
-        let margin = grid.pixels(Hillside::REACH * spacing + 2.0 * grid.cell);
-        let hillside = Hillside::new(grid, &cx.window(self.input, rect.grown(margin)), spacing);
+        let margin = grid.pixels(self.reach(cx));
+        let hillside = Hillside::new(grid, &cx.window(self.input, rect.grown(margin)), spacing, cx.wrap());
         let mut octaves: Vec<_> = (0..self.octaves)
-            .map(|index| GullyOctave::new(grid, cx.seed(self.seed), self.period, spacing, index))
+            .map(|index| GullyOctave::new(grid, cx.wrap(), cx.seed(self.seed), self.period, spacing, index))
             .collect();
         let (input, strength, mask) = (cx.view(self.input), cx.view(self.strength), cx.view(self.mask));
         let wants_wear = match Self::wanted(cx) {
@@ -83,5 +82,11 @@ impl Gullies {
     /// The distance at which the input's slope is measured.
     fn spacing(&self, grid: &Grid) -> f64 {
         (self.period / 2.0).max(grid.cell)
+    }
+
+    /// How far away a pixel draws on the input.
+    fn reach(&self, cx: &Context) -> f64 {
+        let [across, down] = cx.wrap().fit(self.spacing(cx.grid()));
+        Hillside::REACH * across.max(down) + 2.0 * cx.grid().cell
     }
 }

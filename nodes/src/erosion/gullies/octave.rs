@@ -3,7 +3,7 @@
 use super::row::CarvedRow;
 use landloom_core::math::lerp;
 use landloom_core::random::{hash, unit, white_noise};
-use landloom_core::{Grid, math};
+use landloom_core::{Grid, Wrap, math};
 
 /// The slope of a gully's walls, over that of the hillside.
 const WALLS: f32 = 0.75;
@@ -16,8 +16,12 @@ const FURROWS: f32 = 1.35;
 /// their sum; where neighbours disagree, a furrow forks.
 pub struct GullyOctave {
     seed: u64,
-    /// Of the lattice.
+    /// Of the lattice's rows.
     spacing: f64,
+    /// The rows after which the lattice repeats, if it does.
+    rows: Option<u64>,
+    /// The furrows across one square of the lattice, along x and y. On a map that wraps it is not quite square.
+    furrows: [f32; 2],
     offset: f64,
     /// Its walls' slope, over the hillside's.
     walls: f32,
@@ -25,8 +29,8 @@ pub struct GullyOctave {
     depth: f32,
     /// How far it shows, from 0 when the pixels are too coarse to 1.
     shown: f32,
-    /// For each column of pixels, the lattice column to its west and how far past that it lies.
-    columns: Vec<u32>,
+    /// For each column of pixels, the lattice columns to its west and east, and how far between them it lies.
+    columns: [Vec<u32>; 2],
     fractions: Vec<f32>,
     /// The lattice row that `shifts` lies below.
     row: Option<i64>,
@@ -36,16 +40,34 @@ pub struct GullyOctave {
 
 impl GullyOctave {
     /// `period` is that of the first octave, and `run` the distance over which the hillside's rise is given.
-    pub fn new(grid: &Grid, seed: u64, period: f64, run: f64, index: u32) -> Self {
+    pub fn new(grid: &Grid, wrap: Wrap, seed: u64, period: f64, run: f64, index: u32) -> Self {
         let seed = hash(seed, index.into());
         let (period, offset) = (period / f64::from(1u32 << index), unit(seed));
         let spacing = period * f64::from(FURROWS);
         let walls = (0..index).fold(WALLS, |walls, _| walls * GAIN);
-        let places = grid.rect.columns().map(|x| grid.x(x) / spacing + offset);
-        let (columns, fractions) = places.map(|at| (at.floor() as i64 as u32, (at - at.floor()) as f32)).unzip();
+        let [across, down] = wrap.fit(spacing);
+        let furrows = [across, down].map(|fitted| FURROWS * (fitted / spacing) as f32);
+        let places = grid.rect.columns().map(|x| grid.x(x) / across + offset);
+        let (wests, fractions): (Vec<_>, _) = places.map(|at| (at.floor() as i64, (at - at.floor()) as f32)).unzip();
+        let count = wrap.count(0, spacing);
+        let columns = [0, 1].map(|step| wests.iter().map(|west| fold(west.wrapping_add(step), count) as u32).collect());
         let depth = walls * (period / 2.0 / run) as f32;
         let shown = math::smoothstep(2.0, 4.0, (period / grid.cell) as f32);
-        Self { seed, spacing, offset, walls, depth, shown, columns, fractions, row: None, shifts: Default::default() }
+        let rows = wrap.count(1, spacing);
+        Self {
+            seed,
+            spacing: down,
+            rows,
+            furrows,
+            offset,
+            walls,
+            depth,
+            shown,
+            columns,
+            fractions,
+            row: None,
+            shifts: Default::default(),
+        }
     }
 
     #[inline(always)]
@@ -54,17 +76,17 @@ impl GullyOctave {
             return;
         }
         for (corner, shifts) in (0u32..).zip(&mut self.shifts) {
-            let seed = hash(self.seed, row.wrapping_add((corner / 2).into()) as u64) as u32;
-            shifts.resize(self.columns.len(), 0.0);
-            for (shift, column) in shifts.iter_mut().zip(&self.columns) {
-                *shift = 0.5 * white_noise(seed, column.wrapping_add(corner % 2));
+            let seed = hash(self.seed, fold(row.wrapping_add((corner / 2).into()), self.rows) as u64) as u32;
+            shifts.resize(self.fractions.len(), 0.0);
+            for (shift, column) in shifts.iter_mut().zip(&self.columns[corner as usize % 2]) {
+                *shift = 0.5 * white_noise(seed, *column);
             }
         }
     }
 
     #[inline(always)]
     pub fn carve(&mut self, y: f64, line: &mut CarvedRow) {
-        let Self { walls, depth: deepest, shown, .. } = *self;
+        let Self { walls, depth: deepest, shown, furrows, .. } = *self;
         if shown == 0.0 {
             // Unseen gullies still lower the ground by their mean depth.
             line.depth.iter_mut().zip(&line.room).for_each(|(depth, room)| *depth += 0.5 * deepest * room);
@@ -74,7 +96,7 @@ impl GullyOctave {
         self.seek(at.floor() as i64);
         let v = (at - at.floor()) as f32;
         let south = math::smoothstep(0.0, 1.0, v);
-        let width = self.columns.len();
+        let width = self.fractions.len();
         let CarvedRow {
             uphill: [uphill_x, uphill_y],
             depth,
@@ -97,7 +119,7 @@ impl GullyOctave {
             (across_x[x], across_y[x]) = (-uphill_y[x] * scale, uphill_x[x] * scale);
         }
         for x in 0..width {
-            let (u, eastwards, southwards) = (fractions[x], FURROWS * across_x[x], FURROWS * across_y[x]);
+            let (u, eastwards, southwards) = (fractions[x], furrows[0] * across_x[x], furrows[1] * across_y[x]);
             let (east, turns) = (u * u * (3.0 - 2.0 * u), u * eastwards + v * southwards);
             let (north_turns, south_turns) = (
                 [turns + nw[x], turns - eastwards + ne[x]],
@@ -119,6 +141,15 @@ impl GullyOctave {
             uphill_y[x] -= tilt * across_y[x];
             room[x] *= 1.0 - 0.5 * shown * rib * rib;
         }
+    }
+}
+
+/// The line of the lattice whose random numbers stand at `line`, if it repeats after `count`.
+#[inline(always)]
+fn fold(line: i64, count: Option<u64>) -> i64 {
+    match count {
+        Some(count) if !(0..count as i64).contains(&line) => line.rem_euclid(count as i64),
+        _ => line,
     }
 }
 

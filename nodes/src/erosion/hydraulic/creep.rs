@@ -5,6 +5,7 @@
 
 use super::multigrid::Multigrid;
 use super::state::{ErosionState, SHORE};
+use landloom_core::drainage::base_level;
 use landloom_core::{Context, Result, math};
 
 /// How far soil spreads, over `hillslope`.
@@ -49,8 +50,11 @@ fn diffuse(
     let size = land.level.grid_size;
     let spread = share * land.hillslope;
     let slope_stiffness = 1.0 / (spread * spread);
-    let is_outlet =
-        |x: usize, y: usize| !size.is_inner_row(y) || x == 0 || x + 1 == size.width || land.is_sea(y * size.width + x);
+    let lowest = base_level(size, &land.height, f32::NEG_INFINITY);
+    let is_outlet = |x: usize, y: usize| {
+        let cell = y * size.width + x;
+        !size.is_inner(x, y) || land.is_sea(cell) || land.height[cell] <= lowest
+    };
     let stiffness = size.make(cx, |y, row: &mut [f32]| {
         for (x, stiffness) in row.iter_mut().enumerate() {
             let resistance = resistance(land, y * size.width + x, spread);

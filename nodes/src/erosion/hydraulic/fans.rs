@@ -3,6 +3,7 @@
 use super::incision::IncisionLaw;
 use super::state::ErosionState;
 use landloom_core::drainage::STRIDE;
+use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Result, math};
 use std::collections::VecDeque;
 
@@ -72,8 +73,8 @@ fn cones(cx: &Context, law: &IncisionLaw, land: &ErosionState) -> Result<Vec<f32
     let mut surface = land.height.clone();
     let mut owners = vec![u32::MAX; grid_size.cells()];
     let (mut apexes, mut front) = (Vec::new(), VecDeque::new());
-    for y in 1..grid_size.height - 1 {
-        for x in 1..grid_size.width - 1 {
+    for y in grid_size.inner(1) {
+        for x in grid_size.inner(0) {
             if let Some(apex) = apex(law, land, x, y) {
                 owners[y * grid_size.width + x] = apexes.len() as u32;
                 front.push_back(([x as u32, y as u32], apexes.len() as u32));
@@ -81,6 +82,8 @@ fn cones(cx: &Context, law: &IncisionLaw, land: &ErosionState) -> Result<Vec<f32
             }
         }
     }
+    let inner = [0, 1].map(|axis| grid_size.inner(axis));
+    let periods = [0, 1].map(|axis| if grid_size.wraps[axis] { grid_size.side(axis) as f32 } else { f32::INFINITY });
     let mut steps = 0;
     while let Some(([x, y], owner)) = front.pop_front() {
         steps += 1;
@@ -92,13 +95,19 @@ fn cones(cx: &Context, law: &IncisionLaw, land: &ErosionState) -> Result<Vec<f32
             continue;
         }
         let apex = &apexes[owner as usize];
-        for y in (y - 1).max(1)..(y + 2).min(grid_size.height - 1) {
-            for x in (x - 1).max(1)..(x + 2).min(grid_size.width - 1) {
+        let apart = |axis: usize, index: usize| {
+            let length = (index as f32 - apex.position[axis]).abs();
+            math::min(length, periods[axis] - length)
+        };
+        let ([west, east], [north, south]) = (grid_size.beside(0, x), grid_size.beside(1, y));
+        let (columns, rows) = ([west, x, east], [north, y, south]);
+        for &y in rows.iter().filter(|y| inner[1].contains(y)) {
+            for &x in columns.iter().filter(|x| inner[0].contains(x)) {
                 let cell = y * grid_size.width + x;
                 if owners[cell] == owner {
                     continue;
                 }
-                let (dx, dy) = (x as f32 - apex.position[0], y as f32 - apex.position[1]);
+                let (dx, dy) = (apart(0, x), apart(1, y));
                 let distance = (dx * dx + dy * dy).sqrt();
                 // Sediment is finite: where the ground falls away, the fan thins out instead of filling the valley.
                 let thickest = 0.6 * apex.fall * (apex.radius - distance);
@@ -116,8 +125,8 @@ fn cones(cx: &Context, law: &IncisionLaw, land: &ErosionState) -> Result<Vec<f32
 /// Streams drop their load over a stretch just above the floor, the longer the bigger they are.
 #[inline(always)]
 fn apex(law: &IncisionLaw, land: &ErosionState, x: usize, y: usize) -> Option<FanApex> {
-    let width = land.level.grid_size.width;
-    let cell = y * width + x;
+    let grid_size = land.level.grid_size;
+    let cell = y * grid_size.width + x;
     let above_floor = -land.floors[cell].reach;
     if !(0.0..LONGEST * law.sediment).contains(&above_floor) {
         return None;
@@ -128,13 +137,10 @@ fn apex(law: &IncisionLaw, land: &ErosionState, x: usize, y: usize) -> Option<Fa
         return None;
     }
     let height = land.height[cell];
-    let lowest = |offsets: [usize; 2]| {
-        offsets
-            .iter()
-            .fold(height, |low, step| math::min(low, math::min(land.height[cell - step], land.height[cell + step])))
-    };
-    let diagonal = (height - lowest([width - 1, width + 1])) * std::f32::consts::FRAC_1_SQRT_2;
-    let bed = math::max(height - lowest([1, width]), diagonal);
+    let [e, se, s, sw, w, nw, n, ne] = GridSize::at(grid_size.around(&land.height, y, &(x..x + 1)).1, 0);
+    let lowest = |neighbours: [f32; 4]| neighbours.into_iter().fold(height, math::min);
+    let diagonal = (height - lowest([se, sw, nw, ne])) * std::f32::consts::FRAC_1_SQRT_2;
+    let bed = math::max(height - lowest([e, s, w, n]), diagonal);
     let fall = SLOPE * bed + LEAST_SLOPE * land.cell;
     Some(FanApex { position: [x as f32, y as f32], height, fall, radius: 3.0 * stretch / land.cell })
 }

@@ -2,14 +2,17 @@
 
 use landloom_core::raster::Resampler;
 use landloom_core::sweep::GridSize;
-use landloom_core::{Context, Field, Rect, Result};
+use landloom_core::{Context, Field, Rect, Result, math};
 
 /// The map at one resolution, with a margin through which rivers leave, and which is cropped from the result.
+///
+/// An axis that wraps has no margin, and its cells are stretched a little to fit the map.
 #[derive(Clone, Copy)]
 pub struct ErosionGrid {
     /// Cells on the map's longer side.
     pub resolution: usize,
-    pub margin: usize,
+    /// Along x and y.
+    pub margins: [usize; 2],
     /// The map and the margin.
     pub grid_size: GridSize,
     /// The node's own grid.
@@ -19,24 +22,23 @@ pub struct ErosionGrid {
 impl ErosionGrid {
     const COARSEST: usize = 32;
 
-    pub fn new(own: Rect, resolution: usize) -> Self {
-        let margin = (resolution / 16).min(16) + 1;
-        let side = |cells: usize| (cells * resolution).div_ceil(own.width.max(own.height)) + 2 * margin;
-        Self {
-            resolution,
-            margin,
-            grid_size: GridSize { width: side(own.width), height: side(own.height) },
-            own: own.into(),
-        }
+    pub fn new(own: GridSize, resolution: usize) -> Self {
+        let margins = own.wraps.map(|wraps| if wraps { 0 } else { (resolution / 16).min(16) + 1 });
+        let longer = own.width.max(own.height);
+        let [width, height] = [0, 1].map(|axis| match own.wraps[axis] {
+            true => ((own.side(axis) * resolution + longer / 2) / longer).max(1),
+            false => (own.side(axis) * resolution).div_ceil(longer) + 2 * margins[axis],
+        });
+        Self { resolution, margins, grid_size: GridSize { width, height, ..own }, own }
     }
 
     /// The level with the cells of the node's own grid.
-    pub fn finest(own: Rect) -> Self {
+    pub fn finest(own: GridSize) -> Self {
         Self::new(own, own.width.max(own.height))
     }
 
     /// Powers of two and then the node's own grid, so that all resolutions share their coarse levels.
-    pub fn coarse_to_fine(own: Rect) -> Vec<Self> {
+    pub fn coarse_to_fine(own: GridSize) -> Vec<Self> {
         let finest = Self::finest(own);
         let doublings = (0..).map(|step| Self::COARSEST << step).take_while(|cells| cells * 5 < finest.resolution * 4);
         doublings.map(|cells| Self::new(own, cells)).chain([finest]).collect()
@@ -57,33 +59,42 @@ impl ErosionGrid {
         if let Some(value) = field.as_constant() {
             return vec![value; self.grid_size.cells()];
         }
-        let corner = -(self.margin as i64);
-        let window = Rect::new(corner, corner, self.grid_size.width, self.grid_size.height);
-        let scale = self.own.width.max(self.own.height) as f64 / self.resolution as f64;
-        Resampler::new(window, [scale; 2], [self.own.width, self.own.height]).to_vec(&cx.view(field))
+        let [left, top] = self.margins.map(|margin| -(margin as i64));
+        let window = Rect::new(left, top, self.grid_size.width, self.grid_size.height);
+        let finest = Self::finest(self.own);
+        let scale = [0, 1].map(|axis| finest.density(axis) as f64 / self.density(axis) as f64);
+        Resampler::new(window, scale, [self.own.width, self.own.height]).to_vec(&cx.view(field))
     }
 
     /// For the finest level: a value for each cell of the map, from its number on the map and on the level.
     pub fn crop(self, cx: &Context, value: impl Fn(usize, usize) -> f32 + Sync) -> Result<Vec<f32>> {
         self.own.make(cx, |y, row: &mut [f32]| {
-            let (own, cell) = (y * self.own.width, (y + self.margin) * self.grid_size.width + self.margin);
+            let (own, cell) = (y * self.own.width, (y + self.margins[1]) * self.grid_size.width + self.margins[0]);
             row.iter_mut().enumerate().for_each(|(x, out)| *out = value(own + x, cell + x));
         })
     }
 
-    /// Where a column or row of `finer` falls on this level; whole numbers are the centres of cells.
+    /// Its cells along an axis, over a length that is the same on every level.
     #[inline(always)]
-    pub fn locate(self, finer: Self, index: usize) -> f32 {
-        let scale = self.resolution as f32 / finer.resolution as f32;
-        (index as f32 - finer.margin as f32 + 0.5) * scale - 0.5 + self.margin as f32
+    fn density(self, axis: usize) -> usize {
+        if self.own.wraps[axis] { self.grid_size.side(axis) } else { self.resolution }
     }
 
-    /// The north-west one of the four cells around a point, and how far east and south of it the point lies.
+    /// Where a column or row of `finer` falls on this level; whole numbers are the centres of cells.
     #[inline(always)]
-    pub fn square(self, x: f32, y: f32) -> (usize, [f32; 2]) {
-        let (column, row) =
-            ((x as u32).min(self.grid_size.width as u32 - 2), (y as u32).min(self.grid_size.height as u32 - 2));
-        let within = [landloom_core::math::saturate(x - column as f32), landloom_core::math::saturate(y - row as f32)];
-        (row as usize * self.grid_size.width + column as usize, within)
+    pub fn locate(self, finer: Self, axis: usize, index: usize) -> f32 {
+        let scale = self.density(axis) as f32 / finer.density(axis) as f32;
+        (index as f32 - finer.margins[axis] as f32 + 0.5) * scale - 0.5 + self.margins[axis] as f32
+    }
+
+    /// The columns or rows on either side of a position, and how far past the first it lies.
+    #[inline(always)]
+    pub fn between(self, axis: usize, position: f32) -> ([usize; 2], f32) {
+        let last = self.grid_size.side(axis) - 1;
+        if self.own.wraps[axis] && !(0.0..last as f32).contains(&position) {
+            return self.grid_size.between(axis, position.into());
+        }
+        let first = (position as u32).min(last as u32 - 1);
+        ([first as usize, first as usize + 1], math::saturate(position - first as f32))
     }
 }

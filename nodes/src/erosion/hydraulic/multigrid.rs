@@ -1,4 +1,4 @@
-//! Solves the screened Poisson equation `stiffness * u - laplacian(u) = load`, with no flux at the border.
+//! Solves the screened Poisson equation `stiffness * u - laplacian(u) = load`, with no flux at a border.
 //!
 //! Relaxing alone would take sweeps in proportion to the square of the distance that `u` spreads.
 
@@ -68,8 +68,8 @@ impl Multigrid {
             #[inline(always)]
             |y, out| {
                 let here = size.row(values, y);
-                let north = size.row(values, y.saturating_sub(1));
-                let south = size.row(values, (y + 1).min(size.height - 1));
+                let [north, south] = size.beside(1, y);
+                let (north, south) = (size.row(values, north), size.row(values, south));
                 let load = size.row(load, y);
                 let stiffness = size.row(&self.stiffness, y);
                 let cell = |x: usize, west: f32, east: f32| {
@@ -83,7 +83,8 @@ impl Multigrid {
                     out[x] = cell(x, here[x - 1], here[x + 1]);
                 }
                 for x in [0, last] {
-                    out[x] = cell(x, here[x.saturating_sub(1)], here[(x + 1).min(last)]);
+                    let [west, east] = size.beside(0, x);
+                    out[x] = cell(x, here[west], here[east]);
                 }
             },
         )
@@ -92,29 +93,41 @@ impl Multigrid {
     /// Adds values of the coarser grid, interpolated bilinearly.
     fn add_enlarged(&self, cx: &Context, coarse: &[f32], values: &mut [f32]) -> Result {
         let size = halved(self.grid_size);
-        let second_nearest = |index: usize, count: usize| (index / 2 + 2 * (index % 2)).clamp(1, count) - 1;
+        let two_nearest = |axis: usize, index: usize| {
+            let index = index.min(2 * size.side(axis) - 1);
+            [index / 2, size.beside(axis, index / 2)[index % 2]]
+        };
+        let columns: Vec<_> = (0..self.grid_size.width).map(|x| two_nearest(0, x)).collect();
         self.grid_size.sweep(cx, values, |y, row| {
-            let rows = size.row(coarse, y / 2).iter().zip(size.row(coarse, second_nearest(y, size.height)));
-            let line: Vec<f32> = rows.map(|(near, far)| 0.75 * near + 0.25 * far).collect();
-            for (x, value) in row.iter_mut().enumerate() {
-                *value += 0.75 * line[x / 2] + 0.25 * line[second_nearest(x, size.width)];
+            let [near, far] = two_nearest(1, y).map(|y| size.row(coarse, y));
+            let line: Vec<f32> = near.iter().zip(far).map(|(near, far)| 0.75 * near + 0.25 * far).collect();
+            for (value, &[near, far]) in row.iter_mut().zip(&columns) {
+                *value += 0.75 * line[near] + 0.25 * line[far];
             }
         })
     }
 }
 
+/// An odd cell is left alone, or along a wrapped axis joins the last pair if that makes the count even.
+/// Left alone on level after level, it would become a sliver at the seam, across which cycles converge badly.
 fn halved(grid_size: GridSize) -> GridSize {
-    GridSize { width: grid_size.width.div_ceil(2), height: grid_size.height.div_ceil(2) }
+    let [width, height] = [0, 1].map(|axis| match grid_size.side(axis) {
+        side @ 5.. if grid_size.wraps[axis] && side % 4 == 1 => side / 2,
+        side => side.div_ceil(2),
+    });
+    GridSize { width, height, ..grid_size }
 }
 
 /// The sum over each block of two by two cells.
 fn restrict(cx: &Context, grid_size: GridSize, values: &[f32]) -> Result<Vec<f32>> {
-    halved(grid_size).make(cx, |y, sums: &mut [f32]| {
-        for y in 2 * y..grid_size.height.min(2 * y + 2) {
+    let coarser = halved(grid_size);
+    coarser.make(cx, |y, sums: &mut [f32]| {
+        let end = if y + 1 == coarser.height { grid_size.height } else { 2 * y + 2 };
+        for y in 2 * y..end {
             let (pairs, rest) = grid_size.row(values, y).as_chunks();
             sums.iter_mut().zip(pairs).for_each(|(sum, [west, east])| *sum += west + east);
             if let [last] = rest {
-                sums[pairs.len()] += last;
+                sums[coarser.width - 1] += last;
             }
         }
     })
@@ -123,13 +136,17 @@ fn restrict(cx: &Context, grid_size: GridSize, values: &[f32]) -> Result<Vec<f32
 #[cfg(test)]
 mod tests {
     use super::*;
+    use landloom_core::drainage::oracle::WRAPS;
     use landloom_core::harness::NodeHarness;
     use landloom_core::kernel::Settings;
     use landloom_core::random::Stream;
 
     #[test]
     fn matches_plain_relaxation() {
-        for (width, height, least) in [(1, 1, 2.0), (33, 9, 0.01), (45, 38, 0.002), (20, 21, 0.3)] {
+        let cases = [(1, 1, 2.0), (2, 3, 0.1), (33, 9, 0.01), (45, 38, 0.002), (20, 21, 0.3)];
+        let cases = cases.into_iter().flat_map(|case| WRAPS.map(|wraps| (case, wraps)));
+        for ((width, height, least), wraps) in cases.chain([((65, 17, 0.001), [true; 2])]) {
+            let size = GridSize { width, height, wraps };
             let mut random = Stream::new(width as u64);
             let stiffness: Vec<f32> =
                 (0..width * height).map(|cell| if cell % width == 9 { 1.0 } else { least }).collect();
@@ -137,18 +154,18 @@ mod tests {
             let mut plain = vec![0.0; load.len()];
             for cell in (0..8000).flat_map(|_| 0..load.len()) {
                 let (x, y) = (cell % width, cell / width);
-                let near =
-                    [(x.max(1) - 1, y), ((x + 1).min(width - 1), y), (x, y.max(1) - 1), (x, (y + 1).min(height - 1))];
+                let ([west, east], [north, south]) = (size.beside(0, x), size.beside(1, y));
+                let near = [(west, y), (east, y), (x, north), (x, south)];
                 plain[cell] = (load[cell] + near.iter().map(|(x, y)| plain[y * width + x]).sum::<f32>())
                     / (stiffness[cell] + 4.0);
             }
             let settings = Settings::default();
             let cx = Context::new(NodeHarness::new(width, height).map, &settings);
             let mut values = vec![0.0; load.len()];
-            let solver = Multigrid::new(&cx, GridSize { width, height }, stiffness, least).unwrap();
+            let solver = Multigrid::new(&cx, size, stiffness, least).unwrap();
             solver.solve(&cx, &load, &mut values).unwrap();
             let error = values.iter().zip(plain).map(|(fast, plain)| (fast - plain).abs()).fold(0.0, f32::max);
-            assert!(error < 0.03, "{error} at {width} x {height}");
+            assert!(error < 0.03, "{error} at {size:?}");
         }
     }
 }

@@ -58,7 +58,7 @@ impl Realism {
 fn grid_bias(grid_size: GridSize, heights: &[f32]) -> f64 {
     let (mut axes, mut diagonals, mut total) = (0.0, 0.0, 0.0);
     for y in 1..grid_size.height - 1 {
-        let (centre, [east, _, south, _, west, _, north, _]) = grid_size.around(heights, y);
+        let (centre, [east, _, south, _, west, _, north, _]) = grid_size.around(heights, y, &(1..grid_size.width - 1));
         for x in 0..centre.len() {
             let (dx, dy) = (f64::from(east[x] - west[x]), f64::from(south[x] - north[x]));
             let (facing, slope) = (libm::atan2(dy, dx), libm::hypot(dx, dy));

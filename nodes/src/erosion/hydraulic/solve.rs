@@ -9,6 +9,7 @@ use super::units::ErosionUnits;
 use super::{creep, fans, streams};
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
+use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Declared, Needs, Plane, Reads, Reshaped, Resolution, Result, ViewMut, WholeMap, math};
 use serde::{Deserialize, Serialize};
 
@@ -33,18 +34,18 @@ impl WholeMap for HydraulicErosion {
     }
 
     fn memory(&self, cx: &Context) -> Memory {
-        let cells = ErosionGrid::finest(cx.grid().rect).grid_size.cells() as u64;
+        let cells = ErosionGrid::finest(GridSize::of(cx)).grid_size.cells() as u64;
         Memory { peak: cells * (Drainage::BYTES + 44), solution: cx.grid().rect.area() * 20 }
     }
 
     fn solve(&self, cx: &Context) -> Result<Eroded> {
         let units = ErosionUnits::new(self, cx);
         let law = IncisionLaw::new(self, &units);
-        let levels = ErosionGrid::coarse_to_fine(cx.grid().rect);
+        let levels = ErosionGrid::coarse_to_fine(GridSize::of(cx));
         // The finishing passes cost about as much as two rounds on the finest level.
         let work = |level: &ErosionGrid, rounds: usize| (level.grid_size.cells() * rounds) as f64;
         let total: f64 = levels.iter().map(|level| work(level, level.rounds())).sum::<f64>()
-            + work(&ErosionGrid::finest(cx.grid().rect), 2);
+            + work(&ErosionGrid::finest(GridSize::of(cx)), 2);
         let mut done = 0.0;
         let mut land: Option<ErosionState> = None;
         for level in levels {

@@ -169,33 +169,32 @@ impl ErosionState {
         &self.rock[y * self.level.grid_size.width + x]
     }
 
-    /// For each column of a finer level, the column of this one to its west, and how far east of that it lies.
-    fn columns(&self, finer: ErosionGrid) -> Vec<(usize, f32)> {
-        let squares = (0..finer.grid_size.width).map(|x| self.level.square(self.level.locate(finer, x), 0.0));
-        squares.map(|(west, [east, _])| (west, east)).collect()
+    /// For each column of a finer level, the columns of this one to its west and east, and how far between them it lies.
+    fn columns(&self, finer: ErosionGrid) -> Vec<([usize; 2], f32)> {
+        (0..finer.grid_size.width).map(|x| self.level.between(0, self.level.locate(finer, 0, x))).collect()
     }
 
     /// Interpolates a value of this level's cells along one row of a finer level, which has these [`columns`](Self::columns).
     fn stretch(
         &self,
         finer: ErosionGrid,
-        columns: &[(usize, f32)],
+        columns: &[([usize; 2], f32)],
         y: usize,
         value: impl Fn(usize, usize) -> f32,
     ) -> Vec<f32> {
         let width = self.level.grid_size.width;
-        let (first, [_, south]) = self.level.square(0.0, self.level.locate(finer, y));
-        let row = first / width;
-        let line: Vec<f32> = (0..width).map(|x| math::lerp_precise(value(x, row), value(x, row + 1), south)).collect();
-        columns.iter().map(|&(west, east)| math::lerp_precise(line[west], line[west + 1], east)).collect()
+        let ([upper, lower], south) = self.level.between(1, self.level.locate(finer, 1, y));
+        let line: Vec<f32> = (0..width).map(|x| math::lerp_precise(value(x, upper), value(x, lower), south)).collect();
+        columns.iter().map(|&([left, right], east)| math::lerp_precise(line[left], line[right], east)).collect()
     }
 
     /// The height at a point between cells, and the rise over one cell there.
     #[inline(always)]
     fn surface(&self, x: f32, y: f32) -> (f32, f32) {
-        let (cell, [east, south]) = self.level.square(x, y);
-        let below = cell + self.level.grid_size.width;
-        let [nw, ne, sw, se] = [self.height[cell], self.height[cell + 1], self.height[below], self.height[below + 1]];
+        let ([left, right], east) = self.level.between(0, x);
+        let ([top, bottom], south) = self.level.between(1, y);
+        let at = |x: usize, y: usize| self.height[y * self.level.grid_size.width + x];
+        let [nw, ne, sw, se] = [at(left, top), at(right, top), at(left, bottom), at(right, bottom)];
         let (upper, lower) = (math::lerp_precise(nw, ne, east), math::lerp_precise(sw, se, east));
         let (dx, dy) = (math::lerp_precise(ne - nw, se - sw, south), lower - upper);
         (math::lerp_precise(upper, lower, south), (dx * dx + dy * dy).sqrt())
@@ -205,19 +204,19 @@ impl ErosionState {
     /// and roughened so that new ones can start. It only steers the water; incision sets every height anew.
     fn refine(&self, cx: &Context, coarser: &Self) -> Result<Vec<f32>> {
         let (grid_size, columns) = (self.level.grid_size, coarser.columns(self.level));
-        let places: Vec<f32> = (0..grid_size.width).map(|x| coarser.level.locate(self.level, x)).collect();
+        let places: Vec<f32> = (0..grid_size.width).map(|x| coarser.level.locate(self.level, 0, x)).collect();
         grid_size.make(cx, |y, row: &mut [f32]| {
+            let v = coarser.level.locate(self.level, 1, y);
             let bend = |purpose| {
-                let north =
-                    coarser.level.square(0.0, coarser.level.locate(self.level, y)).0 / coarser.level.grid_size.width;
-                let seeds = [coarser.row_seed(purpose, north), coarser.row_seed(purpose, north + 1)];
-                coarser.stretch(self.level, &columns, y, |x, y| BEND * white_noise(seeds[y - north], x as u32))
+                let (rows, _) = coarser.level.between(1, v);
+                let seeds = rows.map(|row| coarser.row_seed(purpose, row));
+                let noise = |x: usize, y: usize| BEND * white_noise(seeds[usize::from(y != rows[0])], x as u32);
+                coarser.stretch(self.level, &columns, y, noise)
             };
             let (bend_x, bend_y) = (bend(NoiseStream::BendX), bend(NoiseStream::BendY));
             let seed = self.row_seed(NoiseStream::Roughness, y);
-            let v = coarser.level.locate(self.level, y);
             for (x, (out, &u)) in row.iter_mut().zip(&places).enumerate() {
-                let height = if grid_size.is_inner_row(y) && x > 0 && x + 1 < grid_size.width {
+                let height = if grid_size.is_inner(x, y) {
                     let (height, rise) = coarser.surface(u + bend_x[x], v + bend_y[x]);
                     height + ROUGHNESS * rise * white_noise(seed, x as u32)
                 } else {

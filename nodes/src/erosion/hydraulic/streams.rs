@@ -26,9 +26,9 @@ pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
         cx,
         #[inline(always)]
         |y, row: &mut [f32]| {
-            if grid_size.is_inner_row(y) {
-                let (_, [east, _, south, _, west, _, north, _]) = grid_size.around(&land.height, y);
-                let row = &mut row[1..][..east.len()];
+            for run in grid_size.inner_runs(y) {
+                let (_, [east, _, south, _, west, _, north, _]) = grid_size.around(&land.height, y, &run);
+                let row = &mut row[run.start..][..east.len()];
                 for x in 0..row.len() {
                     let (dx, dy) = (east[x] - west[x], south[x] - north[x]);
                     row[x] = roughness * (dx * dx + dy * dy).sqrt() + PLAIN * land.cell;

@@ -3,6 +3,7 @@
 use super::grid::ErosionGrid;
 use super::node::HydraulicErosion;
 use landloom_core::levels::warn_if_in_metres;
+use landloom_core::sweep::GridSize;
 use landloom_core::{Context, math};
 
 /// In these units the sea, or else the lowest ground, is at 0, and the highest ground is near 1.
@@ -29,7 +30,7 @@ impl ErosionUnits {
     const BREADTH: f64 = 19.0;
 
     pub fn new(node: &HydraulicErosion, cx: &Context) -> Self {
-        let own = cx.grid().rect;
+        let own = GridSize::of(cx);
         let side = own.width.max(own.height);
         let range = cx.view(node.input).range();
         if let Some(sea_level) = node.sea_level {
@@ -88,11 +89,12 @@ impl ErosionUnits {
 
 /// The deviation of the land's height over its mean slope, in cells.
 fn hill_size(level: ErosionGrid, heights: &[f64], base: f64) -> f64 {
-    let (grid_size, margin) = (level.grid_size, level.margin);
+    let grid_size = level.grid_size;
+    let [columns, rows] = [0, 1].map(|axis| level.margins[axis]..grid_size.side(axis) - level.margins[axis]);
     let (mut count, mut sum, mut squares, mut slopes) = (0.0, 0.0, 0.0, 0.0);
-    for y in margin..grid_size.height - margin {
-        let (centre, [east, _, south, _, west, _, north, _]) = grid_size.around(heights, y);
-        for x in (margin - 1..grid_size.width - margin - 1).filter(|&x| centre[x] > base) {
+    for (y, run) in rows.flat_map(|y| grid_size.inner_runs(y).map(move |run| (y, run))) {
+        let (centre, [east, _, south, _, west, _, north, _]) = grid_size.around(heights, y, &run);
+        for x in (0..run.len()).filter(|&x| columns.contains(&(run.start + x)) && centre[x] > base) {
             count += 1.0;
             sum += centre[x] - base;
             squares += (centre[x] - base) * (centre[x] - base);
