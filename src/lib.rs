@@ -1,7 +1,8 @@
 //! A procedural terrain engine: RON node graphs in; heightmaps, textures, meshes and pictures out.
 //!
 //! Load a [`Graph`], with a [`Loader`] to override its values or add node kinds. An [`Engine`]
-//! then writes its outputs, or gives any node's pixels.
+//! then writes its outputs, or gives any node's pixels. A [`Request`] adds frames, lines and points, and a [`Control`]
+//! to follow or cancel the work.
 //!
 //! ```
 //! use landloom::{Engine, Loader, Rect};
@@ -38,9 +39,10 @@ mod preview;
 #[cfg(feature = "cli")]
 mod watch;
 
-pub use eval::{Engine, EngineBuilder, NodeReport, Render, Report, Status};
-pub use graph::{Diagnostic, Error, Graph, Loader};
-pub use landloom_core::{Buffer, Rect, View, choice, node};
+pub use eval::{Control, Engine, EngineBuilder, NodeReport, Progress, Render, Report, Request, Status};
+pub use graph::reference::{FieldEntry, KindEntry, OutputEntry, entries as kinds};
+pub use graph::{Diagnostic, Error, Graph, GraphNode, GraphParam, Loader, ParamValue};
+pub use landloom_core::{Buffer, Point, Polyline, Rect, Vertex, View, choice, node};
 
 /// For writing a node kind of your own: declare it with [`node!`], implement [`Kernel`](kernel::Kernel),
 /// [`WholeMap`](kernel::WholeMap) or [`Sink`](kernel::Sink), and pass its `KIND` to [`Loader::register`].

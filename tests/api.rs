@@ -3,6 +3,9 @@
 //! Lines are only ever added here.
 #![allow(clippy::type_complexity)]
 
+#[path = "api/embedding.rs"]
+mod embedding;
+
 use landloom::kernel::{self, Bounds, Color, Context, Field, Grid, Kernel, Kind, Needs, Reads, Rgb, ViewMut};
 use landloom::{Buffer, Diagnostic, Engine, EngineBuilder, Error, Graph, Loader, NodeReport, Rect, Render, Report};
 use landloom::{Status, View, choice, node};
@@ -89,6 +92,53 @@ fn _loading_and_rendering(report: Report, node: NodeReport) {
     let _: fn(&Diagnostic) -> String = Diagnostic::message;
     let _: fn(&Diagnostic) -> Option<&str> = Diagnostic::file;
     let _: [fn(&Diagnostic) -> Option<usize>; 2] = [Diagnostic::line, Diagnostic::column];
+}
+
+fn _embedding<'a>(progress: landloom::Progress, param: landloom::GraphParam, node: landloom::GraphNode, _: &'a ()) {
+    use landloom::{Control, FieldEntry, GraphNode, GraphParam, KindEntry, OutputEntry, ParamValue};
+    use landloom::{Point, Polyline, Progress, Request, Vertex};
+    implements! {
+        Control: [Debug + Default + Send + Sync];
+        Progress: [Clone + Debug + Default + PartialEq];
+        Request<'static>: [Copy + Debug + Send + Sync];
+        GraphParam: [Clone + Debug + PartialEq];
+        GraphNode: [Clone + Debug + Eq];
+        KindEntry: [Clone + Debug + Serialize];
+        Vertex: [Copy + Debug + PartialEq];
+    }
+    let _: fn(Loader, &str, usize, usize, Vec<f32>) -> Loader = Loader::input;
+    let _: fn(&Graph) -> [f64; 2] = Graph::origin;
+    let _: fn(&Graph) -> Vec<GraphParam> = Graph::params;
+    let _: fn(&Graph) -> Vec<GraphNode> = Graph::nodes;
+    let _: (String, ParamValue) = (param.name, param.value);
+    let _ =
+        [ParamValue::Number(0f64), ParamValue::Bool(true), ParamValue::Text(String::new()), ParamValue::Array([1, 1])];
+    let _: (String, &'static str, Vec<(String, &'static str)>) = (node.name, node.kind, node.outputs);
+    let _: fn(&Diagnostic) -> Option<(usize, usize)> = Diagnostic::end;
+
+    let _: fn(&'a Engine, &'a Graph) -> Request<'a> = Engine::request;
+    let _: fn(Request<'a>, u32) -> Request<'a> = Request::frame;
+    let _: fn(Request<'a>, Rect) -> Request<'a> = Request::window;
+    let _: fn(Request<'a>, &'a Control) -> Request<'a> = Request::control;
+    let _: fn(Request<'a>, &str) -> Result<Arc<Buffer>, Error> = Request::pixels;
+    let _: fn(Request<'a>, &str) -> Result<Vec<Polyline>, Error> = Request::lines;
+    let _: fn(Request<'a>, &str) -> Result<Vec<Point>, Error> = Request::points;
+    let _: fn(Request<'a>, &Render) -> Report = Request::render;
+
+    let _: fn() -> Control = Control::new;
+    let _: fn(&Control) = Control::cancel;
+    let _: fn(&Control) -> bool = Control::is_cancelled;
+    let _: fn(&Control) -> Progress = Control::progress;
+    let _: fn(&Control) -> Vec<Diagnostic> = Control::take_warnings;
+    let _: (Option<(String, f64)>, f64) = (progress.node, progress.written);
+
+    let KindEntry { kind, family, doc, fields, outputs, example, .. } = landloom::kinds().remove(0);
+    let _: ([&'static str; 2], [String; 2]) = ([kind, family], [doc, example]);
+    let FieldEntry { name, takes, doc, required, default, range, unit, .. } = fields[0].clone();
+    let _: (&'static str, [String; 2], bool, Option<String>) = (name, [takes, doc], required, default);
+    let _: (Option<(f64, f64)>, Option<&'static str>) = (range, unit);
+    let OutputEntry { name, gives, doc, .. } = outputs[0].clone();
+    let _: ([&'static str; 2], String) = ([name, gives], doc);
 }
 
 fn _pixels(buffer: &Buffer, view: &View, out: &mut ViewMut, grid: Grid) {

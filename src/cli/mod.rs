@@ -19,13 +19,18 @@ use std::process::ExitCode;
 
 /// Runs the program with this process's arguments.
 pub fn main() -> ExitCode {
-    match run(Cli::parse().command) {
-        Ok(()) => return ExitCode::SUCCESS,
+    main_with(std::env::args_os().collect()).into()
+}
+
+/// Runs the program and gives its exit status. The first argument is its name. It may also end the process.
+pub fn main_with(arguments: Vec<std::ffi::OsString>) -> u8 {
+    match run(Cli::parse_from(arguments).command) {
+        Ok(()) => return 0,
         Err(Failure::Reported) => {}
         Err(Failure::Error(error)) => console::diagnostics(error.diagnostics()),
         Err(Failure::Usage(message)) => Cli::command().error(clap::error::ErrorKind::ValueValidation, message).exit(),
     }
-    ExitCode::FAILURE
+    1
 }
 
 fn run(command: Option<Command>) -> Result<(), Failure> {

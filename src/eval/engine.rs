@@ -1,25 +1,22 @@
 //! The library's entry to rendering.
 
 use super::cache::{DiskCache, MemoryCache, WrittenFiles};
-use super::control::Control;
-use super::evaluation::Evaluation;
 use super::memory_limit;
-use super::plan::WindowRequest;
 use super::report::Report;
-use super::state::{RenderState, Resources};
-use super::write::{self, Render};
+use super::request::Request;
+use super::state::Resources;
+use super::threads::{self, SolveClaims};
+use super::write::Render;
 use crate::graph::{Error, Graph};
 use landloom_core::raster::pool::PoolLease;
 use landloom_core::simd::{self, Level};
-use landloom_core::{Buffer, Error as CoreError, Rect};
+use landloom_core::{Buffer, Rect};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 /// Unless a budget is given, results are kept up to this size, however much memory there is.
 const USUAL_CACHE: u64 = 2 << 30;
 const MOST_THREADS: usize = 1024;
-/// How far from the map a window may lie, in pixels.
-const FURTHEST: u64 = 1 << 40;
 
 /// Sets up an [`Engine`].
 #[derive(Clone, Debug)]
@@ -60,12 +57,12 @@ impl EngineBuilder {
     pub fn build(self) -> Result<Engine, Error> {
         let cap = std::env::var("LANDLOOM_SIMD").ok().filter(|name| !name.is_empty());
         let simd = cap.map_or(Ok(Level::new()), |name| simd::capped(&name))?;
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST_THREADS)).stack_size(8 << 20).build();
-        let pool = pool.map_err(|error| CoreError::new(format!("cannot start threads: {error}")).hint("use fewer"))?;
+        let (pool, joiner) = threads::start(self.threads.min(MOST_THREADS))?;
         let budget = self.memory.unwrap_or_else(|| memory_limit::of_process() / 2);
         let resources = Resources {
             pool,
+            _threads: joiner,
+            solving: SolveClaims::default(),
             simd,
             budget,
             retain: self.retain,
@@ -80,7 +77,10 @@ impl EngineBuilder {
 
 /// Renders graphs, and remembers each node's result so that the next render runs only what changed.
 ///
-/// Dropping it waits for the disk cache to be written, and returns its memory to the system.
+/// Any number of threads may call one engine at once. They share its threads and results, and windows that need the
+/// same whole-map node wait for one solve. Each call is held to the memory budget by itself.
+///
+/// Dropping it waits for its threads to end and the disk cache to be written, and returns its memory to the system.
 pub struct Engine {
     pub(super) resources: Resources,
 }
@@ -99,12 +99,14 @@ impl Engine {
     /// Writes the graph's outputs. They appear whole or not at all.
     #[must_use = "a failed render is told only by its report"]
     pub fn render(&self, graph: &Graph, render: &Render) -> Report {
-        write::render(RenderState::new(&self.resources, graph, &Control::default()), Some(render), |_| Ok(()))
+        self.request(graph).render(render)
     }
 
     /// Reports everything that would stop a render before it starts.
     #[cfg(feature = "cli")]
     pub(crate) fn check(&self, graph: &Graph, render: &Render) -> Report {
+        use super::{control::Control, state::RenderState, write};
+
         write::render(RenderState::new(&self.resources, graph, &Control::default()), None, |state| {
             write::prepare(state, render).map(drop)
         })
@@ -118,28 +120,17 @@ impl Engine {
 
     /// The whole of `node` or `node.output`, in the first frame.
     pub fn buffer(&self, graph: &Graph, node: &str) -> Result<Arc<Buffer>, Error> {
-        self.read(graph, node, None)
+        self.request(graph).pixels(node)
     }
 
     /// A window of `node` or `node.output`, equal to the same pixels of the whole. It may reach past the map.
     pub fn window(&self, graph: &Graph, node: &str, window: Rect) -> Result<Arc<Buffer>, Error> {
-        let corners = [window.x.unsigned_abs(), window.y.unsigned_abs(), window.width as u64, window.height as u64];
-        if window.area() == 0 || corners.iter().any(|&pixels| pixels > FURTHEST) {
-            return Err(CoreError::new(format!("the window {window:?} is empty or out of range")).into());
-        }
-        self.read(graph, node, Some(window))
+        self.request(graph).window(window).pixels(node)
     }
 
-    fn read(&self, graph: &Graph, node: &str, window: Option<Rect>) -> Result<Arc<Buffer>, Error> {
-        let scene = graph.first();
-        let link = scene.find(node)?;
-        if scene.shape(link).is_geometry() {
-            return Err(CoreError::new(format!("`{node}` gives {}, not pixels", scene.shape(link).noun())).into());
-        }
-        let map = scene.grid(link.step);
-        let control = Control::default();
-        let state = RenderState::new(&self.resources, graph, &control);
-        Evaluation { state: &state, scene }.pixels(WindowRequest { link, map, rect: window.unwrap_or(map.rect) })
+    /// Starts a request, for a frame, for lines or points, or for work that can be followed and cancelled.
+    pub fn request<'a>(&'a self, graph: &'a Graph) -> Request<'a> {
+        Request::new(&self.resources, graph)
     }
 }
 

@@ -21,19 +21,23 @@ pub(crate) mod inspect;
 mod memory_limit;
 mod plan;
 mod report;
+mod request;
 mod run;
 mod schedule;
+mod shared_solves;
 mod state;
 mod tally;
+mod threads;
 mod write;
 
+pub use control::{Control, Progress};
 pub use engine::{Engine, EngineBuilder};
 pub use report::{NodeReport, Report, Status};
+pub use request::Request;
 pub use write::Render;
 
 #[cfg(feature = "cli")]
 pub(crate) use {
     atomic_file::abandon_all,
-    control::Control,
     write::{Shard, Tiling},
 };

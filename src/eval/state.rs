@@ -3,6 +3,7 @@
 use super::cache::{DiskCache, MemoryCache, RenderCache, WrittenFiles};
 use super::control::Control;
 use super::tally::StepTally;
+use super::threads::{SolveClaims, ThreadJoiner};
 use crate::graph::Graph;
 use landloom_core::raster::pool::PoolLease;
 use landloom_core::simd::Level;
@@ -11,6 +12,9 @@ use landloom_core::sync::lock;
 /// The threads and caches that an engine's renders share.
 pub struct Resources {
     pub pool: rayon::ThreadPool,
+    /// After the pool, whose drop tells the threads to end.
+    pub _threads: ThreadJoiner,
+    pub solving: SolveClaims,
     pub simd: Level,
     /// Bytes for working buffers and cached results.
     pub budget: u64,

@@ -1,7 +1,7 @@
 //! Gathers a report from many threads.
 
 use super::report::{NodeReport, Report, Status, milliseconds};
-use crate::graph::{Scene, StepId};
+use crate::graph::{Diagnostic, Scene, StepId};
 use index_vec::IndexVec;
 use landloom_core::kernel::Remark;
 use landloom_core::sync::lock;
@@ -40,6 +40,16 @@ impl StepTally {
         {
             remarks.push((step, remark));
         }
+    }
+
+    /// The warnings alone.
+    pub fn into_warnings(self, scene: &Scene) -> Vec<Diagnostic> {
+        let remarks = std::mem::take(&mut *lock(&self.remarks));
+        let warnings = remarks.into_iter().filter_map(|(step, remark)| match remark {
+            Remark::Warning(warning) => Some(scene.locate(step, warning).into_warning()),
+            Remark::Note(_) => None,
+        });
+        warnings.collect()
     }
 
     /// Adds the nodes and their remarks to a report.

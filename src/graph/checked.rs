@@ -40,6 +40,11 @@ impl Graph {
         self.first.map.height
     }
 
+    /// The map's north-west corner, in the world metres that lines and points are given in.
+    pub fn origin(&self) -> [f64; 2] {
+        self.first.map.origin
+    }
+
     /// The seed that it renders with.
     pub fn seed(&self) -> u64 {
         self.first.map.seed

@@ -12,6 +12,8 @@ pub(crate) struct SourceLocation {
     pub file: String,
     pub line: usize,
     pub column: usize,
+    /// The line and column just past its last character.
+    pub end: (usize, usize),
     /// The line, or the part of a very long one around the column.
     pub excerpt: String,
     pub marked: Range<usize>,
@@ -52,6 +54,11 @@ impl Diagnostic {
     /// The column in characters, from 1.
     pub fn column(&self) -> Option<usize> {
         self.places.first().map(|place| place.column)
+    }
+
+    /// The line and column just past the text that it is about.
+    pub fn end(&self) -> Option<(usize, usize)> {
+        self.places.first().map(|place| place.end)
     }
 
     #[must_use]

@@ -1,5 +1,6 @@
 //! A graph file as written: its settings, params, outputs and nodes, none of them yet decoded.
 
+use super::array::FieldArray;
 use super::limits;
 use super::settings::{SETTINGS, is_setting};
 use landloom_core::declare::{Data, Entry, Span, Value};
@@ -51,6 +52,8 @@ pub struct Document {
     pub params: Vec<Entry>,
     /// Each param's place in `params`.
     pub param_index: HashMap<String, usize>,
+    /// The params that were given an array, and so have moved to `nodes`.
+    pub arrays: HashMap<String, FieldArray>,
     pub outputs: Vec<Entry>,
     pub nodes: Vec<WrittenNode>,
     /// Each node's place in `nodes`.

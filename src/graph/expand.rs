@@ -1,5 +1,6 @@
 //! Decodes every node of a graph and of its parts, leaving the names between them to be linked.
 
+use super::array::FieldArray;
 use super::document::{Document, WrittenNode};
 use super::id::{DecodedId, InclusionId, LabelId};
 use super::map_fields::with_square_size;
@@ -12,7 +13,7 @@ use index_vec::IndexVec;
 use landloom_core::declare::{Decoder, Span};
 use landloom_core::formula::Program;
 use landloom_core::kernel::{Instance, role};
-use landloom_core::{Error as CoreError, Kind, Result, random};
+use landloom_core::{Declared, Error as CoreError, Kind, Result, random};
 use landloom_nodes::Formula;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -110,6 +111,9 @@ impl Expansion {
         registry: &Registry,
         errors: &mut Vec<CoreError>,
     ) -> Result<Definition> {
+        if let Some(array) = names.document.arrays.get(&node.name) {
+            return Ok(self.add_array(label, array));
+        }
         let (kind, custom) = registry.find(&node.kind).map_err(|error| match names.lookup(&node.kind) {
             Some(_) => error.hint(format!("names and formulas go in double quotes: \"{}\"", node.kind)),
             None => error,
@@ -148,6 +152,15 @@ impl Expansion {
         let NodeScope { references, program, .. } = scope;
         let decoded = DecodedNode { label, kind, custom, node: instance, references, inline: None, program };
         Ok(Definition::Node(self.decoded.push(decoded)))
+    }
+
+    fn add_array(&mut self, label: LabelId, array: &FieldArray) -> Definition {
+        let kind = FieldArray::KIND;
+        self.outline.labels[label].kind = kind.name;
+        let node = Some(role::Kernel::erase(array.clone()));
+        let decoded =
+            DecodedNode { label, kind, custom: false, node, references: Vec::new(), inline: None, program: None };
+        Definition::Node(self.decoded.push(decoded))
     }
 
     fn include_part(&mut self, label: LabelId, Part { document, seed, bindings }: Part) -> Result<Definition> {

@@ -1,5 +1,6 @@
 //! From a file or text to a checked graph.
 
+use super::array::FieldArray;
 use super::builder::SceneBuilder;
 use super::checked::Graph;
 use super::diagnostic::{Diagnostic, Error};
@@ -48,6 +49,17 @@ impl Loader {
     #[must_use]
     pub fn set(mut self, name: &str, value: impl ToString) -> Self {
         self.overrides.values.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Makes a number param a field: `width` by `height` values, row by row from the north, stretched over the map.
+    ///
+    /// At the map's size they pass through untouched; shrinking averages and enlarging is bicubic. Loading fails
+    /// if their count is wrong, or if one is not finite.
+    #[must_use]
+    pub fn input(mut self, name: &str, width: usize, height: usize, values: impl Into<Vec<f32>>) -> Self {
+        self.overrides.arrays.retain(|(known, _)| known != name);
+        self.overrides.arrays.push((name.into(), FieldArray::new([width, height], values.into())));
         self
     }
 

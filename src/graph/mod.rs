@@ -3,11 +3,14 @@
 //! `syntax` and `document` read a file, `expand` decodes its nodes and its parts, `link` joins
 //! them, and `assemble` gives each its key. `builder` runs them to make a [`Scene`] for each frame.
 
+mod array;
+mod array_param;
 mod assemble;
 mod assignment;
 mod builder;
 pub(crate) mod builtin;
 mod checked;
+mod contents;
 mod diagnostic;
 mod document;
 mod expand;
@@ -29,7 +32,6 @@ mod outline;
 mod overrides;
 mod part;
 mod placeholders;
-#[cfg(feature = "cli")]
 pub(crate) mod reference;
 pub(crate) mod registry;
 mod scene;
@@ -44,6 +46,7 @@ mod wrap_lint;
 
 pub(crate) use assemble::RemarkCollector;
 pub use checked::Graph;
+pub use contents::{GraphNode, GraphParam, ParamValue};
 pub use diagnostic::{Diagnostic, Error};
 pub(crate) use id::{Link, StepId};
 pub(crate) use input::{FileStamp, content_hash, reason};

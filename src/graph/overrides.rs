@@ -1,9 +1,10 @@
 //! Values that replace those in the file, as the command line's flags do.
 
-use super::assignment;
+use super::array::FieldArray;
 use super::document::{Assignment, Document, is_identifier};
 use super::files::SourceFiles;
 use super::registry::Registry;
+use super::{array_param, assignment};
 use landloom_core::declare::{Data, Entry, Span, Value};
 use landloom_core::{Error as CoreError, OutputPath};
 
@@ -23,6 +24,8 @@ pub struct Overrides {
     pub size: Option<SizeOverride>,
     /// `param`, `node.field` or `part/node.field`, and its value.
     pub values: Vec<(String, String)>,
+    /// The params that are given an array, or what is wrong with it.
+    pub arrays: Vec<(String, Result<FieldArray, CoreError>)>,
     /// One output to write in place of the graph's own, and the path to write it to.
     pub export: Option<(String, String)>,
     /// Whether that output is known to be lines or points.
@@ -32,7 +35,7 @@ pub struct Overrides {
 impl Overrides {
     /// Whether the document stays as it is written.
     pub fn keep_document(&self) -> bool {
-        self.values.is_empty() && self.export.is_none()
+        self.values.is_empty() && self.arrays.is_empty() && self.export.is_none()
     }
 
     pub fn apply(&self, document: &mut Document, files: &SourceFiles, registry: &Registry) {
@@ -40,6 +43,7 @@ impl Overrides {
             let assignment = read_assignment(files, name, text, &mut document.errors);
             assignment::apply(document, &assignment, registry);
         }
+        self.arrays.iter().for_each(|(name, array)| array_param::apply(document, files, name, array));
         if let Some((node, path)) = &self.export {
             let is_inner = is_inner_name(document, node, registry);
             let span = export(document, files, node, path, self.exports_geometry);

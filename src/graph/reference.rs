@@ -4,35 +4,55 @@ use landloom_core::declare::{FieldInfo, Type, doc_text};
 use landloom_core::{Kind, PortType};
 use serde::Serialize;
 
-#[derive(Serialize)]
+/// One kind of node. It serialises to what `landloom nodes --json` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct KindEntry {
+    /// Its name in graph files.
     pub kind: &'static str,
+    /// Its heading in the reference.
     pub family: &'static str,
+    /// What it does.
     pub doc: String,
+    /// What it takes.
     pub fields: Vec<FieldEntry>,
+    /// What it gives, the default first. A kind that writes files has none.
     pub outputs: Vec<OutputEntry>,
     /// A whole graph. Its last node is the one to look at.
     pub example: String,
 }
 
-#[derive(Serialize)]
+/// One field of a kind.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct FieldEntry {
+    /// Its name in graph files.
     pub name: &'static str,
+    /// Its type in words, such as `number` or `field`.
     #[serde(rename = "type")]
     pub takes: String,
+    /// What it means.
     pub doc: String,
+    /// Whether it must be written.
     pub required: bool,
     /// In RON.
     pub default: Option<String>,
+    /// The lowest and highest number allowed.
     pub range: Option<(f64, f64)>,
+    /// Such as `m`.
     pub unit: Option<&'static str>,
 }
 
-#[derive(Serialize)]
+/// One output of a kind.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct OutputEntry {
+    /// What follows the dot in `node.output`.
     pub name: &'static str,
+    /// `field`, `colour`, `lines`, `points` or `as the input`.
     #[serde(rename = "type")]
     pub gives: &'static str,
+    /// What it holds.
     pub doc: String,
 }
 
@@ -74,17 +94,20 @@ impl From<&FieldInfo> for FieldEntry {
     }
 }
 
-fn entry(family: &'static str, kind: Kind) -> KindEntry {
-    let gives = |shape| match shape {
+pub fn port_type_name(shape: PortType) -> &'static str {
+    match shape {
         PortType::Field => "field",
         PortType::Lines => "lines",
         PortType::Points => "points",
         PortType::AsInput => "as the input",
         _ => "colour",
-    };
+    }
+}
+
+fn entry(family: &'static str, kind: Kind) -> KindEntry {
     let outputs = kind.ports.iter().map(|port| OutputEntry {
         name: port.name,
-        gives: gives(port.shape),
+        gives: port_type_name(port.shape),
         doc: doc_text(port.doc),
     });
     let lines = || kind.example.lines().filter(|line| !line.trim().is_empty());

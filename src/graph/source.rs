@@ -37,7 +37,10 @@ impl SourceText {
         let line_end = self.line_starts[line] - 1;
         let from = text.floor_char_boundary(start.saturating_sub(CONTEXT)).max(line_start);
         let to = text.floor_char_boundary(start + CONTEXT).min(line_end);
+        let end = text.floor_char_boundary(span.end.clamp(start, text.len() - 1));
+        let end_line = self.line_starts.partition_point(|&line_start| line_start <= end);
         SourceLocation {
+            end: (end_line, text[self.line_starts[end_line - 1]..end].chars().count() + 1),
             file: self.name.clone(),
             line,
             column: text[line_start..start].chars().count() + 1,

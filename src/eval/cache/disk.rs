@@ -12,6 +12,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
+use std::thread::JoinHandle;
 use std::time::SystemTime;
 
 const ENTRY: &str = "landloom";
@@ -22,7 +23,7 @@ pub struct DiskCache {
     /// The most bytes of pixels that may wait to be written.
     backlog_limit: u64,
     /// The writing thread, started on first use.
-    writer: OnceLock<mpsc::Sender<DiskRequest>>,
+    writer: OnceLock<(mpsc::Sender<DiskRequest>, Option<JoinHandle<()>>)>,
 }
 
 struct CacheFolder {
@@ -118,11 +119,10 @@ impl DiskCache {
             return false;
         }
         shared.backlog.fetch_add(bytes, Relaxed);
-        let writer = self.writer.get_or_init(|| {
+        let (writer, _) = self.writer.get_or_init(|| {
             let shared = shared.clone();
             let (sender, requests) = mpsc::channel();
-            let _ = std::thread::Builder::new().name("cache".into()).spawn(move || shared.serve(&requests));
-            sender
+            (sender, std::thread::Builder::new().name("cache".into()).spawn(move || shared.serve(&requests)).ok())
         });
         writer.send(DiskRequest::Write(name, value, claim)).is_ok()
     }
@@ -149,7 +149,7 @@ impl DiskCache {
 
     pub fn flush(&self) -> Option<Diagnostic> {
         let (sender, done) = mpsc::channel();
-        if self.writer.get()?.send(DiskRequest::Flush(sender)).is_ok() {
+        if self.writer.get()?.0.send(DiskRequest::Flush(sender)).is_ok() {
             let _ = done.recv();
         }
         self.warning()
@@ -159,6 +159,10 @@ impl DiskCache {
 impl Drop for DiskCache {
     fn drop(&mut self) {
         self.flush();
+        if let Some((sender, Some(thread))) = self.writer.take() {
+            drop(sender);
+            let _ = thread.join();
+        }
     }
 }
 

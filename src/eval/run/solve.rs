@@ -27,6 +27,6 @@ pub fn run(state: &RenderState, plan: &TaskPlan, id: TaskId, sources: &TaskResul
     let solver = task.step.node.solver().expect("only whole-map steps are solved");
     let solution = resources.pool.install(|| observer.call(|| solver.solve(&cx)))?;
     let (seconds, remarks) = observer.finish();
-    let solved = Solved::new(solver, solution, remarks, claim);
+    let solved = resources.pool.install(|| Solved::new(solver, solution, remarks, claim));
     Ok(Completion { task: id, value: Some(TaskResult::Solved(Arc::new(solved))), seconds })
 }
