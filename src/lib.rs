@@ -57,3 +57,8 @@ pub mod kernel {
     pub use landloom_core::{Geometry, GeometryInput, LinesInput, Point, PointKernel, PointsInput, Polyline, Vertex};
     pub use landloom_core::{Pyramid, math, random};
 }
+
+/// Runs the Rust in the manual's page on embedding.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingManual;
