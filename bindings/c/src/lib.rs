@@ -2,7 +2,6 @@
 //!
 //! This is the project's only `unsafe` code, since C hands over raw pointers. `pointers` turns each into a reference
 //! after the checks that can be made, and the rest is the caller's promise, which the header states once.
-#![expect(clippy::missing_safety_doc, reason = "one contract, at the top of the header, covers every function")]
 
 mod engine;
 mod geometry;
