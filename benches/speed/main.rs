@@ -16,6 +16,7 @@ mod amplify;
 mod ours;
 mod peers;
 mod placement;
+mod places;
 mod plain;
 mod process;
 mod race;
@@ -39,6 +40,7 @@ fn main() -> Result<()> {
     scaling(&mut table);
     amplify::rows(&mut table, peers);
     placement::rows(&mut table, peers);
+    places::rows(&mut table, peers);
     roads::rows(&mut table, peers);
     rivers::rows(&mut table, peers);
     table.finish()

@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 use landloom::{Engine, Error, Graph};
+use std::path::PathBuf;
 use std::sync::LazyLock;
 use tempfile::TempDir;
 
@@ -16,11 +17,21 @@ pub fn render(graph: Result<Graph, Error>) {
     }
 }
 
-/// Saves the files, and renders the first through ImageIn.
-pub fn import(files: &[(&str, &[u8])]) {
+/// Saves the files, and gives the path of the first.
+fn save(files: &[(&str, &[u8])]) -> PathBuf {
     for (name, bytes) in files {
         std::fs::write(FOLDER.path().join(name), bytes).unwrap();
     }
-    let path = FOLDER.path().join(files[0].0);
-    render(Graph::parse(&format!(r#"(size: (3, 2), nodes: {{ "a": ImageIn(path: {path:?}) }})"#)));
+    FOLDER.path().join(files[0].0)
+}
+
+/// Renders the first of the files through ImageIn.
+pub fn import(files: &[(&str, &[u8])]) {
+    render(Graph::parse(&format!(r#"(size: (3, 2), nodes: {{ "a": ImageIn(path: {:?}) }})"#, save(files))));
+}
+
+/// The same with `fit: World`, at easting 500,000 and northing 0 of UTM zone 32 north.
+pub fn place(files: &[(&str, &[u8])]) {
+    let node = format!("ImageIn(path: {:?}, fit: World)", save(files));
+    render(Graph::parse(&format!(r#"(location: (0, 9), size: (3, 2), nodes: {{ "a": {node} }})"#)));
 }

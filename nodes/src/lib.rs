@@ -16,7 +16,7 @@ mod placement;
 mod shaping;
 mod vector;
 
-pub use files::refreshed_sidecar;
+pub use files::{DataSite, height_for, place_map, refreshed_sidecar};
 use landloom_core::Kind;
 pub use shaping::formula::Formula;
 

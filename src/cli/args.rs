@@ -75,7 +75,7 @@ pub enum Command {
     New {
         /// The graph file to make
         file: PathBuf,
-        /// The gallery graph to copy
+        /// The gallery graph to copy, or georeferenced elevation files to make a graph of
         #[arg(long, value_name = "EXAMPLE", default_value = "hills")]
         from: String,
     },

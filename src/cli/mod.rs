@@ -7,6 +7,7 @@ mod dot;
 mod failure;
 mod inputs;
 mod new;
+mod new_place;
 mod nodes;
 mod progress;
 mod render;

@@ -1,7 +1,7 @@
 //! `new`: a copy of a gallery graph to start from.
 
-use super::console;
 use super::failure::Failure;
+use super::{console, new_place};
 use crate::graph::{builtin, reason};
 use landloom_core::Error as CoreError;
 use std::io::{ErrorKind, Write};
@@ -17,8 +17,13 @@ pub fn examples() -> String {
 }
 
 pub fn write(path: &Path, example: &str) -> Result<(), Failure> {
-    let bytes =
-        builtin::find(builtin::GALLERY, "example", example).map_err(|error| Failure::Usage(error.to_string()))?;
+    let place = new_place::is_data(example).then(|| new_place::graph(path, example)).transpose()?;
+    let bytes = match &place {
+        Some(text) => text.as_bytes(),
+        None => {
+            builtin::find(builtin::GALLERY, "example", example).map_err(|error| Failure::Usage(error.to_string()))?
+        }
+    };
     let create = || {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         fs::File::create_new(path)?.write_all(bytes).inspect_err(|_| drop(fs::remove_file(path)))

@@ -39,5 +39,5 @@ pub use write::Render;
 #[cfg(feature = "cli")]
 pub(crate) use {
     atomic_file::abandon_all,
-    write::{Shard, Tiling},
+    write::{Shard, Tiling, real_folder},
 };

@@ -3,8 +3,8 @@
 use super::diagnostic::Diagnostic;
 use super::document::Document;
 use super::source::SourceText;
-use super::{builtin, input, limits, syntax};
-use landloom_core::declare::{Span, Value};
+use super::{builtin, input, limits, pattern, syntax};
+use landloom_core::declare::{Span, TileFile, Value};
 use landloom_core::sync::lock;
 use landloom_core::{Error as CoreError, InputFile, Result, text};
 use std::collections::HashMap;
@@ -24,6 +24,8 @@ struct LoadedFiles {
     /// By real path, so that a file is the same document under any name.
     documents: HashMap<PathBuf, Result<Arc<Document>>>,
     inputs: HashMap<PathBuf, Result<InputFile>>,
+    /// By pattern.
+    tiles: HashMap<PathBuf, Result<Vec<TileFile>>>,
     /// The bytes of those inputs that are in memory.
     held: u64,
     paths: std::collections::BTreeSet<PathBuf>,
@@ -47,7 +49,7 @@ impl SourceFiles {
         lock(&self.0)
     }
 
-    /// Every path that was read, or looked for in vain.
+    /// Every path that was read, or looked for in vain. A mosaic's pattern stands for its files.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.known().paths.iter().cloned().collect()
     }
@@ -124,6 +126,26 @@ impl SourceFiles {
             Ok(file)
         });
         file.clone()
+    }
+
+    /// Finds the data files that a pattern in `from` matches.
+    pub fn tiles(&self, from: &Document, name: &str) -> Result<Vec<TileFile>> {
+        if name.starts_with(BUILTIN) {
+            return Ok(vec![TileFile { file: self.input(from, name)?, companions: Vec::new() }]);
+        }
+        let path = beside(from, name);
+        let LoadedFiles { tiles, paths, .. } = &mut *self.known();
+        let files = tiles.entry(path.clone()).or_insert_with(|| {
+            paths.insert(path.clone());
+            if !pattern::is_pattern(&path) {
+                let expected = TileFile::companion_names(&path.file_name().unwrap_or_default().to_string_lossy());
+                paths.extend(expected.iter().map(|name| path.with_file_name(name)));
+                let found = pattern::find(&path).files.into_iter();
+                paths.extend(found.flat_map(|found| found.companions.into_iter().chain(found.sidecar)));
+            }
+            input::tile_files(&path, name)
+        });
+        files.clone()
     }
 
     /// Whether a document is one of the parts that ship inside the program.

@@ -1,7 +1,7 @@
 //! Data files, known by their content.
 
-use super::limits;
-use landloom_core::declare::{ReadSeek, Source};
+use super::{limits, pattern};
+use landloom_core::declare::{ReadSeek, Source, TileFile};
 use landloom_core::sync::lock;
 use landloom_core::{Error as CoreError, InputFile, Result, text};
 use std::collections::BTreeMap;
@@ -15,6 +15,12 @@ use std::time::{Duration, SystemTime};
 const HELD: u64 = 1 << 20;
 /// The most that is held for one graph, which may read a file in each of thousands of frames.
 const HELD_IN_ALL: u64 = 64 << 20;
+/// A file that is placed on the earth is read only where the map is. Above this size, hashing it would undo that,
+/// so it is known by its stamp.
+const HASHED: u64 = 256 << 20;
+/// The bytes that are read at once from a file that is read through, and from one that is read here and there.
+const LONG_READ: usize = 1 << 16;
+const SHORT_READ: usize = 1 << 12;
 /// A file changed this recently could change again without its time showing it.
 const SETTLED: Duration = Duration::from_secs(2);
 
@@ -108,7 +114,7 @@ pub fn open(path: &Path, name: &str, held: &mut u64) -> Result<InputFile> {
         *held += stamp.len;
         return Ok(InputFile::from_bytes(name, read(path, stamp.len).map_err(failed)?));
     }
-    let source = DiskSource { path: path.into(), stamp };
+    let source = DiskSource { path: path.into(), stamp, buffer: LONG_READ };
     Ok(InputFile {
         name: name.into(),
         len: stamp.len,
@@ -116,6 +122,41 @@ pub fn open(path: &Path, name: &str, held: &mut u64) -> Result<InputFile> {
         source: Arc::new(source),
         sidecar: None,
     })
+}
+
+/// The files that a pattern matches, none of them yet read. `name` is the pattern as it was written.
+pub fn tile_files(pattern: &Path, name: &str) -> Result<Vec<TileFile>> {
+    let is_pattern = pattern::is_pattern(pattern);
+    if !is_pattern {
+        regular_file(pattern)?;
+    }
+    let found = pattern::find(pattern).files;
+    if found.is_empty() {
+        return Err(CoreError::new(format!("no file matches `{}`", pattern.display()))
+            .hint("`*` stands for any part of one name; a graph's own paths are relative to its file"));
+    }
+    if found.len() > limits::MOSAIC_FILES {
+        return Err(CoreError::new(format!("`{name}` matches more than {} files", limits::MOSAIC_FILES))
+            .hint("narrow it to the files around the map"));
+    }
+    let unread = |path: &Path, name: &str| {
+        let stamp = FileStamp::of(&regular_file(path)?);
+        let source = DiskSource { path: path.into(), stamp, buffer: SHORT_READ };
+        Ok(InputFile {
+            name: name.into(),
+            len: stamp.len,
+            hash: source.stamp_hash(),
+            source: Arc::new(source),
+            sidecar: None,
+        })
+    };
+    let tile = |found: &pattern::PatternMatch| {
+        let file = unread(&found.path, &if is_pattern { found.path.to_string_lossy() } else { name.into() })?;
+        let sidecar = found.sidecar.as_deref().map(sidecar).transpose()?.flatten();
+        let companions = found.companions.iter().map(|path| unread(path, &path.to_string_lossy()));
+        Ok(TileFile { file: InputFile { sidecar, ..file }, companions: companions.collect::<Result<_>>()? })
+    };
+    found.iter().map(tile).collect()
 }
 
 /// The 128-bit hash of everything that a reader gives.
@@ -133,9 +174,15 @@ pub fn content_hash(mut reader: impl Read) -> io::Result<u128> {
 struct DiskSource {
     path: PathBuf,
     stamp: FileStamp,
+    buffer: usize,
 }
 
 impl DiskSource {
+    fn stamp_hash(&self) -> u128 {
+        let path = std::path::absolute(&self.path).unwrap_or_else(|_| self.path.clone());
+        xxhash_rust::xxh3::xxh3_128(format!("{path:?} {:?}", self.stamp).as_bytes())
+    }
+
     fn hash(&self) -> io::Result<u128> {
         let mut hashes = lock(&HASHES);
         if let Some(&(_, hash)) = hashes.get(&self.path).filter(|(stamp, _)| *stamp == self.stamp) {
@@ -153,9 +200,13 @@ impl DiskSource {
 impl Source for DiskSource {
     fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
         Ok(Box::new(BufReader::with_capacity(
-            1 << 16,
+            self.buffer,
             UnchangedFile { file: File::open(&self.path)?, stamp: self.stamp },
         )))
+    }
+
+    fn fingerprint(&self) -> io::Result<u128> {
+        if self.stamp.len > HASHED && self.stamp.is_settled() { Ok(self.stamp_hash()) } else { self.hash() }
     }
 }
 

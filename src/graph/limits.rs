@@ -39,3 +39,5 @@ pub const FRAME_BYTES: u64 = 256 << 20;
 pub const TEXT_BYTES: usize = 4096;
 /// Errors listed in one run.
 pub const ERRORS: usize = 1000;
+/// The files that one pattern may match.
+pub const MOSAIC_FILES: usize = 100_000;

@@ -1,6 +1,6 @@
 //! The map that a graph describes, and the grids over it.
 
-use landloom_core::kernel::Settings;
+use landloom_core::kernel::{Place, Settings};
 use landloom_core::{Grid, Rect, Resolution, Wrap};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +16,7 @@ pub struct MapSpec {
     pub frames: u32,
     /// Whether east joins west, and whether north joins south.
     pub wraps: [bool; 2],
+    pub place: Option<Place>,
 }
 
 /// The most cells on a side of any grid, which keeps sums of pixel indices from overflowing.
@@ -92,6 +93,8 @@ impl MapSpec {
     }
 
     pub fn settings(&self, seed: u64) -> Settings {
-        Settings::new(seed, self.height, self.origin, [self.extent, self.depth()]).with_wrap(self.wrap())
+        Settings::new(seed, self.height, self.origin, [self.extent, self.depth()])
+            .with_wrap(self.wrap())
+            .with_place(self.place)
     }
 }

@@ -50,6 +50,7 @@ pub fn decode(document: &Document, names: &Names, size: Option<SizeOverride>, er
         extent,
         height,
         origin: origin.into(),
+        place: None,
         seed: setting(names, "seed", 0, errors),
         frames: setting(names, "frames", 1, errors),
         wraps: match setting(names, "wrap", WrappedAxes::None, errors) {
@@ -78,5 +79,14 @@ pub fn decode(document: &Document, names: &Names, size: Option<SizeOverride>, er
         map.size = [1; 2];
         map.pixels = [1; 2];
     }
+
+    let location = setting(names, "location", None, errors);
+    let epsg = setting(names, "epsg", None, errors);
+    let middle = [map.origin[0] + map.extent / 2.0, map.origin[1] + map.depth() / 2.0];
+    map.place = landloom_nodes::place_map(location, epsg, middle).unwrap_or_else(|error| {
+        let entry = document.settings.iter().find(|entry| Some(&entry.name) == error.field.as_ref());
+        errors.push(error.at(entry.map_or(document.span, |entry| entry.value.span)));
+        None
+    });
     map
 }

@@ -31,6 +31,7 @@ mod names;
 mod outline;
 mod overrides;
 mod part;
+pub(crate) mod pattern;
 mod placeholders;
 pub(crate) mod reference;
 pub(crate) mod registry;
@@ -56,4 +57,6 @@ pub use loader::Loader;
 pub(crate) use scene::{OutputStep, Scene, Step};
 
 #[cfg(feature = "cli")]
-pub(crate) use {files::read_text, id::LabelId, input::unreadable, overrides::SizeOverride, text::GraphText};
+pub(crate) use {
+    files::read_text, id::LabelId, input::tile_files, input::unreadable, overrides::SizeOverride, text::GraphText,
+};

@@ -5,7 +5,7 @@ use super::formula::{self, Name, Operand, Term};
 use super::id::DecodedId;
 use super::names::{Binding, LinkTarget, Names, Reference};
 use super::{limits, placeholders};
-use landloom_core::declare::{Accepts, Scope, Slot, Span};
+use landloom_core::declare::{Accepts, Scope, Slot, Span, TileFile};
 use landloom_core::formula::{Axis, Program};
 use landloom_core::{Error as CoreError, InputFile, Result};
 use std::collections::HashMap;
@@ -161,5 +161,9 @@ impl Scope for NodeScope<'_> {
 
     fn file(&mut self, path: &str, span: Span) -> Result<InputFile> {
         self.names.files.input(self.names.document, path).map_err(|error| error.at(span))
+    }
+
+    fn tiles(&mut self, pattern: &str, span: Span) -> Result<Vec<TileFile>> {
+        self.names.files.tiles(self.names.document, pattern).map_err(|error| error.at(span))
     }
 }

@@ -33,6 +33,9 @@ pub static SETTINGS: LazyLock<Vec<FieldInfo>> = LazyLock::new(|| {
             .range(0.0, u64::MAX as f64),
         declare::<u32>("frames", "1", "The number of animation frames.").range(1, limits::FRAMES),
         declare::<WrappedAxes>("wrap", "None", "Joins the map's opposite borders, so that it tiles."),
+        declare::<Option<(f64, f64)>>("location", "None", "The latitude and longitude of the map's middle."),
+        declare::<Option<u32>>("epsg", "None", "The map's projection. Left out, the UTM zone of its `location`.")
+            .range(1024, 32_766),
     ]
 });
 

@@ -89,9 +89,12 @@ fn is_scaled_on_reading(node: &WrittenNode) -> bool {
         let extension = path.rsplit('.').next().unwrap_or_default().to_lowercase();
         ["png", "bmp", "jpg", "jpeg", "webp", "tif", "tiff", "hgt", "asc", "r8", "r16", "raw"].contains(&&*extension)
     };
+    let is_stretch =
+        |data: &Data| matches!(data, Data::Word(word) | Data::Text(word) if word.eq_ignore_ascii_case("Stretch"));
+    let is_stretched = node.entry("fit").is_none_or(|fit| is_stretch(&fit.value.data));
     match ["range", "path"].map(|name| node.entry(name).map(|entry| &entry.value.data)) {
         [Some(Data::Word(word)), _] => word.eq_ignore_ascii_case("Auto"),
-        [None, Some(Data::Text(path))] => is_scaled(path),
+        [None, Some(Data::Text(path))] => is_stretched && is_scaled(path),
         _ => false,
     }
 }

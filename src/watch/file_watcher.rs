@@ -3,7 +3,7 @@
 //! Saving by rename ends a watch on a file, so folders are watched. An event is only a reason to
 //! check: a change is a difference in what the files hold.
 
-use crate::graph::{Diagnostic, FileStamp, content_hash};
+use crate::graph::{Diagnostic, FileStamp, Key, content_hash, pattern};
 use landloom_core::Error as CoreError;
 use landloom_core::sync::lock;
 use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
@@ -21,20 +21,31 @@ const POLL: Duration = Duration::from_millis(100);
 /// Files up to this size are compared by content too, since two saves can share a time stamp.
 const HASHED: u64 = 1 << 20;
 const MOST_LINKS: usize = 40;
+/// Among the relevant names when there is a pattern, which a file of any name may come to match.
+const ANY_NAME: &str = "*";
 
 #[derive(Clone, Copy, PartialEq)]
 struct Fingerprint {
-    stamp: FileStamp,
+    /// A pattern has none, and its content is the names and stamps of its files.
+    stamp: Option<FileStamp>,
     empty: bool,
     content: Option<u128>,
 }
 
 fn fingerprint(path: &Path) -> Option<Fingerprint> {
+    if pattern::is_pattern(path) {
+        let found = pattern::find(path).files;
+        let paths =
+            found.iter().flat_map(|found| [&found.path].into_iter().chain(&found.companions).chain(&found.sidecar));
+        let stamps: Vec<_> =
+            paths.map(|path| (path, fs::metadata(path).ok().map(|found| FileStamp::of(&found)))).collect();
+        return Some(Fingerprint { stamp: None, empty: found.is_empty(), content: Some(Key::of(&stamps).0) });
+    }
     let metadata = fs::metadata(path).ok()?;
     let content = (metadata.is_file() && metadata.len() <= HASHED)
         .then(|| File::open(path).and_then(content_hash).ok())
         .flatten();
-    Some(Fingerprint { stamp: FileStamp::of(&metadata), empty: metadata.len() == 0, content })
+    Some(Fingerprint { stamp: Some(FileStamp::of(&metadata)), empty: metadata.len() == 0, content })
 }
 
 pub struct FileWatcher {
@@ -56,6 +67,11 @@ fn folded_name(path: &Path) -> String {
 
 /// Walks to a file as the system does. Notes every entry on the way, and the folders where a change to the outcome would show.
 fn trace(path: &Path, entries: &mut BTreeSet<String>, folders: &mut BTreeSet<PathBuf>) {
+    if pattern::is_pattern(path) {
+        entries.insert(ANY_NAME.into());
+        folders
+            .extend(pattern::find(path).folders.iter().flat_map(|folder| Path::new(".").join(folder).canonicalize()));
+    }
     let parts = |path: &Path| path.components().rev().map(|part| PathBuf::from(part.as_os_str())).collect::<Vec<_>>();
     let mut left = parts(&std::path::absolute(path).unwrap_or_else(|_| path.into()));
     let mut at = PathBuf::new();
@@ -98,7 +114,9 @@ impl FileWatcher {
         let handler = move |event: notify::Result<notify::Event>| {
             if event.is_err()
                 || event.is_ok_and(|event| {
-                    event.need_rescan() || event.paths.iter().any(|path| lock(&entries).contains(&folded_name(path)))
+                    let entries = lock(&entries);
+                    let is_relevant = |path: &PathBuf| entries.contains(&folded_name(path));
+                    event.need_rescan() || entries.contains(ANY_NAME) || event.paths.iter().any(is_relevant)
                 })
             {
                 let _ = wake.send(());

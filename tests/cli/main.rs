@@ -11,6 +11,7 @@ mod frames;
 mod gallery;
 mod geometry;
 mod memory;
+mod places;
 mod project;
 mod safety;
 mod tiles;

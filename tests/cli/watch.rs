@@ -1,5 +1,6 @@
 //! Watch mode. Tests wait on its JSON lines and never sleep.
 
+use crate::places::write_grid;
 use crate::project::{Project, graph, npy, with_status};
 use serde_json::Value;
 use std::fs;
@@ -206,4 +207,29 @@ fn its_own_outputs_and_other_files_do_not_wake_it() {
         save(&project, "g.ron", numbered(number));
         assert_eq!(watch.next()["seed"], number);
     }
+}
+
+#[test]
+fn a_file_that_joins_or_leaves_a_mosaic_renders_it_again() {
+    let project = Project::new();
+    let write = |stem: &str, cell: f64, height: f64| {
+        write_grid(&project, stem, "EPSG:32632", [499_000.0, -1000.0, cell], (2000.0 / cell) as usize, |_, _| height);
+    };
+    write("tiles/a/coarse", 100.0, 1.0);
+    write("elsewhere/fine", 50.0, 2.0);
+    let nodes =
+        r#""ground": ImageIn(path: "tiles/*/*.asc", fit: World), "file": ImageOut(input: "ground", path: "a.npy")"#;
+    project.write("g.ron", format!("Graph(location: (0, 9), size: 1, extent: 10, height: 1, nodes: {{ {nodes} }})"));
+    let watch = Watch::start(&project, "g.ron");
+    let shows = |height: f32| {
+        watch.until(0);
+        assert_eq!(pixel(&project), height);
+    };
+    shows(1.0);
+    fs::rename(project.path("elsewhere"), project.path("tiles/b")).unwrap();
+    shows(2.0);
+    fs::remove_file(project.path("tiles/b/fine.asc")).unwrap();
+    shows(1.0);
+    save(&project, "tiles/a/coarse.prj", "EPSG:32633");
+    assert_eq!(watch.next()["ok"], false);
 }

@@ -30,7 +30,9 @@ fn mistakes(block: &str, folder: &Path) -> Vec<Diagnostic> {
     fs::write(&path, if whole { block.into() } else { format!("Graph(nodes: {{ {given}\n{block}}})") }).unwrap();
     let errors = Graph::load(path).err().map_or(Vec::new(), |error| error.diagnostics().to_vec());
     // The reader brings the elevation data.
-    let wants_data = |message: String| message.starts_with("cannot read") && !message.contains(".ron`");
+    let wants_data = |message: String| {
+        message.starts_with("no file matches") || (message.starts_with("cannot read") && !message.contains(".ron`"))
+    };
     errors.into_iter().filter(|error| !wants_data(error.message())).collect()
 }
 

@@ -1,6 +1,6 @@
 //! From a node's written fields to typed, checked values.
 
-use super::{Accepts, Data, Entry, FieldInfo, InputFile, Slot, Span, Type, Value};
+use super::{Accepts, Data, Entry, FieldInfo, InputFile, Slot, Span, TileFile, Type, Value};
 use crate::formula::Program;
 use crate::{Error, Result, text};
 
@@ -16,6 +16,8 @@ pub trait Scope {
     fn text(&mut self, text: &str, span: Span) -> Result<String>;
     /// Finds a file that the graph reads.
     fn file(&mut self, path: &str, span: Span) -> Result<InputFile>;
+    /// Finds the files that match a path in which `*` stands for any part of a name, without reading them.
+    fn tiles(&mut self, pattern: &str, span: Span) -> Result<Vec<TileFile>>;
 }
 
 /// A type that a node's field can have.
@@ -81,6 +83,15 @@ impl<'a> Decoder<'a> {
             }),
         };
         decoded.map_err(|error| self.errors.push(error)).ok()
+    }
+
+    /// The value of another field, on which the meaning of this one depends. Its mistakes are reported in its own turn.
+    pub fn peek<T: Param>(&mut self, name: &str, default: T) -> Option<T> {
+        let (current, errors) = (self.current, self.errors.len());
+        let value = self.field(name, Some(default));
+        self.current = current;
+        self.errors.truncate(errors);
+        value
     }
 
     /// The field being decoded.

@@ -10,11 +10,18 @@ impl<T: BufRead + Seek + Send> ReadSeek for T {}
 /// Bytes that can be read any number of times, from any thread.
 pub trait Source: Send + Sync {
     fn open(&self) -> io::Result<Box<dyn ReadSeek>>;
+
+    /// A hash that changes whenever the bytes do. It may take reading them all.
+    fn fingerprint(&self) -> io::Result<u128>;
 }
 
 impl Source for Arc<[u8]> {
     fn open(&self) -> io::Result<Box<dyn ReadSeek>> {
         Ok(Box::new(Cursor::new(self.clone())))
+    }
+
+    fn fingerprint(&self) -> io::Result<u128> {
+        Ok(xxhash_rust::xxh3::xxh3_128(self))
     }
 }
 
@@ -75,6 +82,27 @@ impl Default for InputFile {
 impl fmt::Debug for InputFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)
+    }
+}
+
+/// A file that may be one of a mosaic. It has not been read, so its `hash` tells it apart but says nothing of its
+/// content: the node puts the [`Source::fingerprint`] of those that it uses into its key.
+#[derive(Clone, Debug)]
+pub struct TileFile {
+    pub file: InputFile,
+    /// Those of [`Self::companion_names`] that exist.
+    pub companions: Vec<InputFile>,
+}
+
+impl TileFile {
+    /// The files beside one that may say where it lies: GDAL's metadata, a projection, and world files.
+    pub fn companion_names(name: &str) -> Vec<String> {
+        let unpacked = name.strip_suffix(".gz").unwrap_or(name);
+        let (stem, extension) = unpacked.rsplit_once('.').unwrap_or((unpacked, ""));
+        let extension = extension.to_ascii_lowercase();
+        let short: String = extension.chars().take(1).chain(extension.chars().last()).collect();
+        let beside = ["prj".into(), format!("{short}w"), format!("{extension}w"), "wld".into()];
+        [format!("{name}.aux.xml")].into_iter().chain(beside.map(|extension| format!("{stem}.{extension}"))).collect()
     }
 }
 

@@ -13,7 +13,7 @@ mod value;
 
 pub use crate::span::Span;
 pub use decoder::{Decoder, Param, Scope};
-pub use file::{InputFile, OutputPath, ReadSeek, Source};
+pub use file::{InputFile, OutputPath, ReadSeek, Source, TileFile};
 pub use info::{CanonicalValue, FieldInfo, Port, PortType, Type, doc_text};
 pub use resolution::Resolution;
 pub use rgb::Rgb;

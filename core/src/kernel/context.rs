@@ -1,6 +1,6 @@
 //! What a running node can see and say.
 
-use super::{Bounds, Settings};
+use super::{Bounds, Place, Settings};
 use crate::declare::Slot;
 use crate::pyramid::BlockSet;
 use crate::{Error, Grid, Point, Polyline, Rect, Result, View, Wrap, simd::Level};
@@ -111,6 +111,12 @@ impl<'a> Context<'a> {
     /// The map in metres. Needs `Reads::BOUNDS`.
     pub fn bounds(&self) -> Bounds {
         self.settings.bounds.expect("the node's `reads` lacks `Reads::BOUNDS`")
+    }
+
+    /// Where on the earth the map is, if the graph says. Needs `Reads::PLACE`.
+    #[doc(hidden)]
+    pub fn place(&self) -> Option<Place> {
+        self.settings.place
     }
 
     /// The map in this grid's pixels. Needs `Reads::BOUNDS`.

@@ -23,7 +23,7 @@ pub use local::Kernel;
 pub use needs::Needs;
 pub use point_kernel::PointKernel;
 pub use pyramid::Pyramid;
-pub use settings::{Bounds, Reads, Settings};
+pub use settings::{Bounds, Place, Reads, Settings};
 pub use sink::Sink;
 pub use whole_map::WholeMap;
 pub use writer::{FileJob, FileLayout, FileName, OutputFile, RowOrder, Writer};

@@ -17,6 +17,9 @@ impl Reads {
     pub const HEIGHT: Self = Self(2);
     /// Where the map ends.
     pub const BOUNDS: Self = Self(4);
+    /// Where on the earth the map is.
+    #[doc(hidden)]
+    pub const PLACE: Self = Self(128);
     /// Which of its inputs end at the border of the map.
     #[doc(hidden)]
     pub const BORDER: Self = Self(8);
@@ -52,12 +55,23 @@ impl Bounds {
     }
 }
 
+/// Where on the earth a map is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    /// The code of its projection.
+    pub epsg: u32,
+    /// The easting and northing of world position (0, 0), in metres whatever the projection's unit.
+    pub zero: [f64; 2],
+}
+
 /// The settings that one node sees. Whatever it did not declare is absent, so its key cannot miss one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Settings {
     pub seed: Option<u64>,
     pub height: Option<f64>,
     pub bounds: Option<Bounds>,
+    /// Absent too if the map is nowhere in particular.
+    pub place: Option<Place>,
     /// Every node sees it, since the engine follows it on every node's behalf.
     pub wrap: Wrap,
     /// A bit for each linked input, set if it ends at the border.
@@ -67,12 +81,24 @@ pub struct Settings {
 impl Settings {
     pub fn new(seed: u64, height: f64, origin: [f64; 2], size: [f64; 2]) -> Self {
         let bounds = Some(Bounds { origin, size });
-        Self { seed: Some(seed), height: Some(height), bounds, wrap: Wrap::default(), ending_inputs: Some(0) }
+        Self {
+            seed: Some(seed),
+            height: Some(height),
+            bounds,
+            place: None,
+            wrap: Wrap::default(),
+            ending_inputs: Some(0),
+        }
     }
 
     #[must_use]
     pub fn with_wrap(self, wrap: Wrap) -> Self {
         Self { wrap, ..self }
+    }
+
+    #[must_use]
+    pub fn with_place(self, place: Option<Place>) -> Self {
+        Self { place, ..self }
     }
 
     /// What a node of this kind sees, given what it reads.
@@ -83,6 +109,7 @@ impl Settings {
             seed: self.seed.filter(|_| reads.includes(Reads::SEED)).map(for_kind),
             height: self.height.filter(|_| reads.includes(Reads::HEIGHT)),
             bounds: self.bounds.filter(|_| reads.includes(Reads::BOUNDS)),
+            place: self.place.filter(|_| reads.includes(Reads::PLACE)),
             wrap: self.wrap,
             ending_inputs: self.ending_inputs.filter(|_| reads.includes(Reads::BORDER)),
         }

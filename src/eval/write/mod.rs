@@ -19,7 +19,10 @@ pub use options::Render;
 pub(super) use render::render;
 
 #[cfg(feature = "cli")]
-pub(crate) use options::{Shard, Tiling};
+pub(crate) use {
+    options::{Shard, Tiling},
+    paths::real_folder,
+};
 #[cfg(feature = "cli")]
 pub(super) use {
     paths::PathClaims,

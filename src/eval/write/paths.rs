@@ -3,7 +3,7 @@
 use super::jobs::JobList;
 use super::manifest;
 use super::options::Render;
-use crate::graph::{Error, Graph, StepId};
+use crate::graph::{Error, Graph, StepId, pattern};
 use landloom_core::Error as CoreError;
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
@@ -20,6 +20,8 @@ pub struct PathClash {
 #[derive(Default)]
 pub struct PathClaims {
     inputs: HashSet<PathBuf>,
+    /// Those of mosaics.
+    patterns: HashSet<PathBuf>,
     /// Each with the number of the render and the step that write it.
     outputs: HashMap<PathBuf, (usize, StepId)>,
     /// The folders that outputs are in, at any depth.
@@ -28,7 +30,7 @@ pub struct PathClaims {
 }
 
 /// A folder's path with links followed as far as it exists.
-fn real_folder(folder: &Path) -> PathBuf {
+pub fn real_folder(folder: &Path) -> PathBuf {
     let folder = std::path::absolute(Path::new(".").join(folder)).unwrap_or_else(|_| folder.into());
     let mut real = PathBuf::new();
     for part in folder.components() {
@@ -59,6 +61,7 @@ impl PathClaims {
     pub fn add_inputs(&mut self, graph: &Graph) {
         for path in graph.text().paths() {
             let entry = self.entry(&path);
+            self.patterns.extend(pattern::is_pattern(&path).then(|| comparable(entry.clone())));
             self.inputs.extend([entry].into_iter().chain(path.canonicalize()).map(comparable));
         }
     }
@@ -106,6 +109,13 @@ impl PathClaims {
             if self.inputs.contains(&entry) {
                 return refuse(
                     "would overwrite a file that the run reads",
+                    "choose another name, or another `--out`",
+                    None,
+                );
+            }
+            if self.patterns.iter().any(|pattern| pattern::matches(pattern, &entry)) {
+                return refuse(
+                    "would be one of a mosaic that the run reads",
                     "choose another name, or another `--out`",
                     None,
                 );

@@ -16,6 +16,8 @@ pub(super) struct Georeference {
     pub north: f64,
     pub cell: f64,
     pub epsg: Option<u16>,
+    /// Whether to say that the samples are metres, which a projection in feet would leave in doubt.
+    pub states_metres: bool,
     /// Whether the first row is the southern one.
     pub south_first: bool,
 }
@@ -73,7 +75,7 @@ fn entries(shape: ImageShape, georeference: Georeference, start: u64, big: bool)
         .map(|row| (start + bytes(row), bytes(strip_rows.min(shape.height - row))))
         .unzip();
     let per_channel = |value: u16| vec![value; shape.channels];
-    let Georeference { west, north, cell, epsg, south_first } = georeference;
+    let Georeference { west, north, cell, epsg, states_metres, south_first } = georeference;
 
     let mut entries = vec![
         TiffField::longs(256, &[shape.width as u64], false),
@@ -87,7 +89,7 @@ fn entries(shape: ImageShape, georeference: Georeference, start: u64, big: bool)
         TiffField::longs(279, &lengths, big),
         TiffField::shorts(284, &[1]), // interleaved
         TiffField::shorts(339, &per_channel(if shape.sample_bytes == 4 { 3 } else { 1 })), // float or unsigned
-        TiffField::shorts(34735, &geo_keys(epsg)),
+        TiffField::shorts(34735, &geo_keys(epsg, states_metres)),
     ];
     if south_first {
         // GDAL reads a negative pixel scale as north-up, so only a transformation matrix can say this.
@@ -105,15 +107,17 @@ fn entries(shape: ImageShape, georeference: Georeference, start: u64, big: bool)
     entries
 }
 
-fn geo_keys(epsg: Option<u16>) -> Vec<u16> {
+fn geo_keys(epsg: Option<u16>, states_metres: bool) -> Vec<u16> {
     const MODEL: u16 = 1024;
     const PIXEL_IS_AREA: (u16, u16) = (1025, 1);
     const PROJECTED_SYSTEM: u16 = 3072;
     const METRES: (u16, u16) = (3076, 9001);
+    const HEIGHTS_IN_METRES: (u16, u16) = (4099, 9001);
     let keys = match epsg {
         Some(code) => [(MODEL, 1), PIXEL_IS_AREA, (PROJECTED_SYSTEM, code)],
         None => [(MODEL, 32767), PIXEL_IS_AREA, METRES],
     };
+    let keys: Vec<_> = keys.into_iter().chain(states_metres.then_some(HEIGHTS_IN_METRES)).collect();
     let version = [1, 1, 0, keys.len() as u16];
     version.into_iter().chain(keys.into_iter().flat_map(|(key, value)| [key, 0, 1, value])).collect()
 }

@@ -2,6 +2,7 @@ use super::format::OutputFormat;
 use super::plan::ImagePlan;
 use super::preset::Preset;
 use super::request::ImageRequest;
+use crate::files::crs::MapProjection;
 use crate::files::epsg::{self, CoordinateUnit};
 use crate::files::value_range::ValueRange;
 use landloom_core::declare::Slot;
@@ -34,8 +35,8 @@ node! {
         quality: u32 = 92, range(1, 100);
         /// Frames per second in a `.gif`.
         fps: f64 = 25.0, range(0.01, 50);
-        /// The EPSG code of a projection in metres, for a `.tif`. The graph's `origin` is then the
-        /// easting and minus the northing of the top-left corner.
+        /// The EPSG code of a projection in metres, for a `.tif` of a graph with no `location`. The graph's `origin`
+        /// is then the easting and minus the northing of the top-left corner.
         epsg: Option<u32> = None, range(1024, 32_766);
     }
     example r#"
@@ -84,11 +85,13 @@ impl Sink for ImageOut {
         // Clipping in 16 bits is reported in metres.
         let usual_depth = OutputFormat::from_extension(&self.path.extension()).map(|format| format.depths(1)[0]);
         let may_have_16_bits = self.bits.map_or(usual_depth.is_ok_and(|depth| depth.bytes() == 2), |bits| bits == 16);
-        match self.preset {
+        let reads = match self.preset {
             Some(_) => Reads::HEIGHT | Reads::BOUNDS,
             None if self.metres == Some(true) || may_have_16_bits => Reads::HEIGHT,
             None => Reads::NOTHING,
-        }
+        };
+        let format = OutputFormat::from_extension(&self.path.extension());
+        if matches!(format, Ok(OutputFormat::Tiff | OutputFormat::Asc)) { reads | Reads::PLACE } else { reads }
     }
 
     fn check(&self, cx: &Context) -> Result {
@@ -99,6 +102,15 @@ impl Sink for ImageOut {
                     .hint("leave out `flip`, or write a .tif")
                     .field("flip"),
             );
+        }
+        if let Some(place) = cx.place() {
+            MapProjection::new(place)?.datum_warning().into_iter().for_each(|warning| cx.warn(warning));
+            return match self.epsg.filter(|&code| code != place.epsg) {
+                Some(code) => Err(Error::new(format!("the map is in EPSG:{}, not EPSG:{code}", place.epsg))
+                    .hint("move `epsg` to the graph's settings, or leave it out")
+                    .field("epsg")),
+                None => Ok(()),
+            };
         }
         self.epsg.and_then(|code| epsg_warning(code, format)).into_iter().for_each(|warning| cx.warn(warning));
         Ok(())

@@ -14,13 +14,16 @@ use super::pack::{SampleDepth, SamplePacker};
 use super::png::PngEncoder;
 use super::request::ImageRequest;
 use super::uncompressed::UncompressedEncoder;
+use crate::files::crs::MapProjection;
 use landloom_core::kernel::{FileJob, FileLayout, FileName, OutputFile, Writer};
-use landloom_core::{Context, Error, Image, Result, text};
+use landloom_core::{Context, Error, Grid, Image, Result, text};
 
 pub(super) struct ImagePlan {
     input: Image,
     rows: RowBatcher,
     setup: EngineSetup,
+    /// The extension and text of each file beside it.
+    sidecars: Vec<(&'static str, String)>,
     pixels: u64,
     range: (f64, f64),
     /// The graph's `height`, if this is a field in 16 bits.
@@ -68,16 +71,23 @@ impl ImagePlan {
         };
         let packing = SamplePacker::new(sources, depth, range, if metres { job.cx.height() } else { 1.0 });
         let bottom_first = request.flip.unwrap_or(setup.flip) != (format == OutputFormat::Bmp);
-        let rows = RowBatcher::new(encoder(request, shape, job)?, packing, shape, bottom_first);
+        let projection = job.cx.place().map(MapProjection::new).transpose()?;
+        let georeference = georeference(request, job.cx.grid(), projection.as_ref(), metres);
+        let projection_file =
+            projection.filter(|_| format == OutputFormat::Asc).and_then(|map| map.system.well_known_text());
+        let sidecars = [("json", setup.sidecar.clone()), ("prj", projection_file.map(String::from))];
+        let sidecars = sidecars.into_iter().filter_map(|(extension, text)| Some((extension, text?))).collect();
+        let rows = RowBatcher::new(encoder(request, shape, georeference)?, packing, shape, bottom_first);
         let pixels = rect.area().saturating_mul(job.frames.into());
         let heightmap_height = (channels == 1 && depth.bytes() == 2).then(|| job.cx.height());
-        Ok(Self { input: request.input, rows, setup, pixels, range, heightmap_height })
+        Ok(Self { input: request.input, rows, setup, sidecars, pixels, range, heightmap_height })
     }
 
     pub fn layout(&self) -> FileLayout {
-        let sidecar = self.setup.sidecar.as_ref().map(|_| FileName { extension: Some("json"), ..FileName::default() });
+        let sidecars =
+            self.sidecars.iter().map(|&(extension, _)| FileName { extension: Some(extension), ..FileName::default() });
         FileLayout {
-            files: [FileName::default()].into_iter().chain(sidecar).collect(),
+            files: [FileName::default()].into_iter().chain(sidecars).collect(),
             feed: self.rows.feed(),
             memory: self.rows.memory(),
         }
@@ -86,7 +96,7 @@ impl ImagePlan {
     pub fn open(mut self, targets: Vec<Box<dyn OutputFile>>) -> Result<Box<dyn Writer>> {
         let mut targets = targets.into_iter();
         let mut file = targets.next().expect("there is a target for each file of the layout");
-        for (mut target, text) in targets.zip(&self.setup.sidecar) {
+        for (mut target, (_, text)) in targets.zip(&self.sidecars) {
             target.write_all(text.as_bytes())?;
             target.flush()?;
         }
@@ -106,7 +116,21 @@ fn depth(request: &ImageRequest, depths: &[SampleDepth], name: &str) -> Result<S
     })
 }
 
-fn encoder(request: &ImageRequest, shape: ImageShape, job: &FileJob) -> Result<Box<dyn ImageEncoder>> {
+fn georeference(request: &ImageRequest, grid: &Grid, projection: Option<&MapProjection>, metres: bool) -> Georeference {
+    let corner = [grid.origin[0] + grid.rect.x as f64 * grid.cell, grid.origin[1] + grid.rect.y as f64 * grid.cell];
+    let [west, north] = projection.map_or([corner[0], 0.0 - corner[1]], |map| map.coordinates(corner));
+    let unit = projection.map_or(1.0, |map| map.system.unit_in_metres());
+    Georeference {
+        west,
+        north,
+        cell: grid.cell / unit,
+        south_first: request.flip == Some(true),
+        epsg: projection.and_then(|map| map.system.epsg).or(request.epsg).map(|code| code as u16),
+        states_metres: metres && unit != 1.0,
+    }
+}
+
+fn encoder(request: &ImageRequest, shape: ImageShape, georeference: Georeference) -> Result<Box<dyn ImageEncoder>> {
     let too_large = |message: String| {
         Error::new(message).hint("write a .png or .tif with ImageOut, or cut it with `--tile-size`").field("path")
     };
@@ -117,14 +141,6 @@ fn encoder(request: &ImageRequest, shape: ImageShape, job: &FileJob) -> Result<B
             "{width} x {height} is too large for `.{extension}`, which allows {longest} pixels a side"
         )));
     }
-    let grid = job.cx.grid();
-    let georeference = Georeference {
-        west: grid.origin[0] + grid.rect.x as f64 * grid.cell,
-        north: 0.0 - (grid.origin[1] + grid.rect.y as f64 * grid.cell),
-        cell: grid.cell,
-        south_first: request.flip == Some(true),
-        epsg: request.epsg.map(|code| code as u16),
-    };
     Ok(match request.format {
         OutputFormat::Png => Box::new(PngEncoder::new(shape)),
         OutputFormat::Bmp => Box::new(UncompressedEncoder::bmp(shape).map_err(|size| {

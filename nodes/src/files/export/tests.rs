@@ -151,7 +151,14 @@ fn a_tile_of_an_ascii_grid_knows_its_place() {
 
 #[test]
 fn tiff_turns_big_past_four_gibibytes() {
-    let georeference = geotiff::Georeference { west: 0.0, north: 0.0, cell: 2.0, epsg: None, south_first: false };
+    let georeference = geotiff::Georeference {
+        west: 0.0,
+        north: 0.0,
+        cell: 2.0,
+        epsg: None,
+        states_metres: false,
+        south_first: false,
+    };
     for (height, version) in [(32_700, 42), (32_768, 43)] {
         let shape = encoder::ImageShape { width: 32_768, height, frames: 1, channels: 1, sample_bytes: 4 };
         let header = geotiff::header(shape, georeference);

@@ -6,7 +6,7 @@ use super::errors::{BEST_COMPRESSION, MOST_UNPACKED_BYTES, damaged, name_list, o
 use super::format::{InputFormat, extension, extension_by_signature};
 use super::member_stream::MemberStream;
 use flate2::bufread::{DeflateDecoder, GzDecoder};
-use landloom_core::declare::ReadSeek;
+use landloom_core::declare::{ReadSeek, TileFile};
 use landloom_core::sync::lock;
 use landloom_core::{Context, Error, InputFile, Result, text};
 use std::collections::BTreeMap;
@@ -96,6 +96,24 @@ impl ArchiveMember {
             member.sidecar = Some(text);
         }
         Ok(member)
+    }
+
+    /// The files beside it in a ZIP archive that may say where it lies.
+    pub fn companions(&self, archive: &InputFile) -> Result<Vec<InputFile>> {
+        if matches!(self.packing, MemberPacking::Gzip) {
+            return Ok(Vec::new());
+        }
+        let mut zip = ZipArchive::new(archive.open()?).map_err(|error| damaged("ZIP archive", error))?;
+        let names: Vec<String> = zip.file_names().map(|name| name.map(String::from).unwrap_or_default()).collect();
+        let mut companions = Vec::new();
+        for wanted in TileFile::companion_names(&self.name) {
+            let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(&wanted)) else { continue };
+            let mut bytes = Vec::new();
+            let decoder = Self::zip_entry(&mut zip, index, &wanted)?.packing.decoder(archive)?;
+            decoder.take(LONGEST_SIDECAR).read_to_end(&mut bytes).map_err(|error| damaged("ZIP archive", error))?;
+            companions.push(InputFile::from_bytes(&wanted, bytes));
+        }
+        Ok(companions)
     }
 
     fn zip_entry(zip: &mut ZipArchive<Box<dyn ReadSeek>>, index: usize, name: &str) -> Result<Self> {

@@ -2,13 +2,17 @@
 
 use super::bands::BandRoles;
 use super::errors::checked_size;
+use super::georeference::{FileGeoreference, GeoTransform};
 use super::no_data::NoData;
 use super::raster::{CellAspect, DefaultRange, FileRaster, SampleStorage};
 use super::sample::{ByteLayout, NumberKind, SampleType};
 use landloom_core::{Error, Result};
+use std::iter::Peekable;
 
 /// The header does not say whether it is in degrees. Cells are hardly ever smaller than this in metres.
-const LARGEST_CELL_IN_DEGREES: f64 = 0.02;
+pub(super) const LARGEST_CELL_IN_DEGREES: f64 = 0.02;
+/// More than any header takes.
+pub(super) const HEADER_BYTES: u64 = 4096;
 const TYPESET_MINUS: [char; 2] = ['\u{2212}', '\u{2013}'];
 const DEFAULT_NO_DATA: f32 = -9999.0;
 
@@ -40,17 +44,33 @@ impl AscToken<'_> {
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<FileRaster> {
+fn tokens(text: &str) -> Peekable<impl Iterator<Item = AscToken<'_>>> {
     const DOS_END_OF_FILE: char = '\u{1a}';
     let words = text.trim_end().trim_end_matches([DOS_END_OF_FILE, '\0']).split_whitespace();
-    let mut words = words.map(|word| AscToken { word, text }).peekable();
+    words.map(move |word| AscToken { word, text }).peekable()
+}
 
+/// The raster without its samples, from the start of a file of `length` bytes.
+pub(super) fn parse_header(text: &str, length: u64) -> Result<FileRaster> {
+    let raster = header(&mut tokens(text))?;
+    let (width, height) = raster.size;
+    if width as u64 * height as u64 > length {
+        return Err(Error::new(format!("its {length} bytes cannot hold {width} x {height} values"))
+            .hint("the file is truncated, or `ncols` or `nrows` is wrong"));
+    }
+    Ok(FileRaster { scratch: 2 * length, ..raster })
+}
+
+fn header<'a>(words: &mut Peekable<impl Iterator<Item = AscToken<'a>>>) -> Result<FileRaster> {
     let sample = SampleType::native(NumberKind::Float, 4);
     let mut columns = None;
     let mut rows = None;
     let mut no_data = NoData::exactly(DEFAULT_NO_DATA);
-    let mut cell = [1.0; 2];
+    let mut cell = [None; 2];
+    let mut west = None;
     let mut south = None;
+    // In cells, from the south-west corner to the point that the header gives.
+    let mut inset = [0.0; 2];
     // The grid is read whatever its placement, so a mistake there is passed over.
     let coordinate = |word: AscToken| word.word.replace(',', ".").parse::<f64>().ok();
     let is_keyword =
@@ -65,11 +85,13 @@ pub(super) fn parse(text: &str) -> Result<FileRaster> {
                 value.number()?;
                 no_data = NoData::parse(&value.word.replace(TYPESET_MINUS, "-"), sample);
             }
-            "cellsize" => cell = [coordinate(value()?).unwrap_or(1.0); 2],
-            "dx" => cell[0] = coordinate(value()?).unwrap_or(1.0),
-            "dy" => cell[1] = coordinate(value()?).unwrap_or(1.0).abs(),
-            "yllcorner" | "yllcenter" | "yllcentre" => south = coordinate(value()?),
-            "xllcorner" | "xllcenter" | "xllcentre" => drop(value()?),
+            "cellsize" => cell = [coordinate(value()?); 2],
+            "dx" => cell[0] = coordinate(value()?),
+            "dy" => cell[1] = coordinate(value()?).map(f64::abs),
+            "xllcorner" => west = coordinate(value()?),
+            "yllcorner" => south = coordinate(value()?),
+            "xllcenter" | "xllcentre" => (west, inset[0]) = (coordinate(value()?), 0.5),
+            "yllcenter" | "yllcentre" => (south, inset[1]) = (coordinate(value()?), 0.5),
             _ => {
                 return Err(keyword
                     .error("is not a keyword of an ESRI grid")
@@ -83,11 +105,30 @@ pub(super) fn parse(text: &str) -> Result<FileRaster> {
     })?;
     let (width, height) = checked_size(columns, rows)?;
 
+    let transform = west.zip(south).zip(cell[0].zip(cell[1])).map(|((west, south), (across, down))| {
+        GeoTransform::north_up([west - inset[0] * across, south + (rows as f64 - inset[1]) * down], [across, down])
+    });
+    let cell = cell.map(|side| side.unwrap_or(1.0));
+    let cell_aspect = match south {
+        Some(south) if south.abs() <= 90.0 && cell[1] <= LARGEST_CELL_IN_DEGREES => {
+            CellAspect::at_latitude(cell[0] / cell[1], south + cell[1] * rows as f64 / 2.0)
+        }
+        _ => CellAspect::Projected(cell[0] / cell[1]),
+    };
+    let storage = SampleStorage::Memory(ByteLayout::interleaved(0, width, 1, sample), Vec::new());
+    let raster = FileRaster::new((width, height), sample, BandRoles::grey(1), DefaultRange::MetresOrFractions, storage);
+    Ok(FileRaster { no_data, cell_aspect, georeference: FileGeoreference { transform, system: None }, ..raster })
+}
+
+pub(super) fn parse(text: &str) -> Result<FileRaster> {
+    let mut words = tokens(text);
+    let raster = header(&mut words)?;
+    let (width, height) = raster.size;
     let mut bytes = Vec::new();
     for word in words {
         bytes.extend(word.number()?.to_ne_bytes());
     }
-    let (found, needed) = (bytes.len() as u64 / 4, columns * rows);
+    let (found, needed) = (bytes.len() as u64 / 4, width as u64 * height as u64);
     if found != needed {
         let hint = if found < needed {
             "the file is truncated, or `ncols` or `nrows` is wrong"
@@ -96,15 +137,8 @@ pub(super) fn parse(text: &str) -> Result<FileRaster> {
         };
         return Err(Error::new(format!("it has {found} values, but {width} x {height} needs {needed}")).hint(hint));
     }
-    let storage = SampleStorage::Memory(ByteLayout::interleaved(0, width, 1, sample), bytes);
-    let cell_aspect = match south {
-        Some(south) if south.abs() <= 90.0 && cell[1] <= LARGEST_CELL_IN_DEGREES => {
-            CellAspect::at_latitude(cell[0] / cell[1], south + cell[1] * rows as f64 / 2.0)
-        }
-        _ => CellAspect::Projected(cell[0] / cell[1]),
-    };
-    let raster = FileRaster::new((width, height), sample, BandRoles::grey(1), DefaultRange::MetresOrFractions, storage);
-    Ok(FileRaster { no_data, cell_aspect, ..raster })
+    let storage = SampleStorage::Memory(ByteLayout::interleaved(0, width, 1, raster.sample), bytes);
+    Ok(FileRaster { storage, ..raster })
 }
 
 fn count(word: AscToken) -> Result<u64> {

@@ -85,7 +85,7 @@ impl HoleFiller {
     }
 }
 
-fn fill_whole(patch: SampleBuffer) -> SampleBuffer {
+pub(super) fn fill_whole(patch: SampleBuffer) -> SampleBuffer {
     if patch.values.len() == 1 || !patch.has_holes() {
         return patch;
     }

@@ -2,28 +2,34 @@ use super::bands::BandIndex;
 use super::format::InputFormat;
 use super::no_data::SMALLEST_SENTINEL;
 use super::open::{self, ImportCost};
-use super::options::{ByteOrder, ChannelName, Encoding, ImportOptions};
+use super::options::{ByteOrder, ChannelName, Encoding, Fit, HeightUnit, ImportOptions};
 use super::patch::{SLAB_SAMPLES, SampleBuffer, SampleRect};
 use super::reader::RasterReader;
 use super::remarks;
 use super::sample::NumberKind;
 use super::scan::{HoleFill, ScannedFile};
+use super::source::ImportSource;
 use super::stretch::{Enlargement, StretchAxis, stretch};
+use super::world::{MosaicSurvey, TileOptions, WorldImport, WorldOutput};
 use crate::files::value_range::ValueRange;
 use landloom_core::kernel::Memory;
-use landloom_core::{Context, Declared, InputFile, Piece, Reads, Resolution, Result, ViewMut, WholeMap, node};
+use landloom_core::{Context, Declared, Error, Piece, Reads, Resolution, Result, ViewMut, WholeMap, node};
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 node! {
-    /// Reads a picture or elevation data, stretched over the map.
+    /// Reads a picture or elevation data, stretched over the map or laid where it belongs on the earth.
     ///
     /// It reads `.png`, `.bmp`, `.jpg`, `.webp`, `.tif`, `.exr`, `.npy`, `.hgt`, `.asc`, `.r8`, `.r16`, `.raw`
     /// and `.r32`, and a `.zip` or `.gz` that holds one of those.
     /// At the map's size samples pass through untouched; shrinking averages and enlarging is bicubic.
     /// Cells with no data are filled from their neighbours, or set to `no_data`.
     pub struct ImageIn: WholeMap {
-        /// The file, relative to the graph.
-        path: InputFile;
+        /// The file, relative to the graph. With `fit: World`, `*` matches any part of a name, for a mosaic.
+        path: ImportSource;
+        /// `World` reprojects the file to the graph's `location`. Its value is then metres over the graph's
+        /// `height`, unless there is a `range`.
+        fit: Fit = Fit::Stretch;
         /// The values that become 0 and 1: metres if the file states a scale or unit, else its own numbers.
         /// `Auto` takes its lowest and highest.
         /// Left out: black and white for a picture, `Auto` for elevation in metres, and 0 and 1 for
@@ -42,6 +48,10 @@ node! {
         /// The height of cells with no data, in the units of `range`: 0 for a sea. Left out, they are filled
         /// from their neighbours.
         no_data: Option<f64> = None, range(-1e9, 1e9);
+        /// With `fit: World`, the EPSG code of the file's coordinate system. Left out, the one that it states.
+        epsg: Option<u32> = None, range(1024, 32_766);
+        /// With `fit: World`, the unit of the file's heights if it states none. Left out, `Metres`.
+        unit: Option<HeightUnit> = None;
     }
     outputs {
         /// The heights. Of a colour picture, its brightness.
@@ -58,6 +68,12 @@ node! {
     "#
 }
 
+#[derive(Debug, Serialize, Deserialize)]
+pub enum ImportSolution {
+    Stretched(Box<ScannedFile>),
+    Placed(Box<MosaicSurvey>),
+}
+
 /// What a slab of samples and the copies made of it take.
 const SLAB_BYTES: u64 = 16 * SLAB_SAMPLES as u64;
 
@@ -65,12 +81,27 @@ impl ImageIn {
     fn options(&self) -> ImportOptions<'_> {
         let Self { range, encoding, size, byte_order, flip, no_data, .. } = *self;
         let channel = self.channel.as_ref().map(|channel| channel.0.as_str());
-        ImportOptions { file: &self.path, range, encoding, size, byte_order, flip, channel, no_data }
+        ImportOptions {
+            file: &self.path.file,
+            range,
+            encoding,
+            size,
+            byte_order,
+            flip,
+            channel,
+            no_data,
+            overview: None,
+        }
+    }
+
+    fn world(&self) -> Option<WorldImport<'_>> {
+        let options = TileOptions { import: self.options(), epsg: self.epsg, unit: self.unit };
+        Some(WorldImport { tiles: self.path.tiles.as_deref()?, options })
     }
 
     fn naming_file<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|mut error| {
-            error.message = format!("cannot read `{}`: {}", self.path.name, error.message);
+            error.message = format!("cannot read `{}`: {}", self.path.file.name, error.message);
             error.field.get_or_insert_with(|| "path".into());
             error
         })
@@ -145,22 +176,34 @@ impl ImportWindow<'_> {
 }
 
 impl WholeMap for ImageIn {
-    type Solution = ScannedFile;
+    type Solution = ImportSolution;
 
     fn resolution(&self) -> Option<Resolution> {
         None
     }
 
     fn reads(&self) -> Reads {
-        Reads::BOUNDS
+        if self.fit == Fit::World { Reads::BOUNDS | Reads::HEIGHT | Reads::PLACE } else { Reads::BOUNDS }
     }
 
     fn check(&self, cx: &Context) -> Result {
+        if let Some(world) = self.world() {
+            return world.check(cx);
+        }
+        for (field, _) in
+            [("epsg", self.epsg.is_some()), ("unit", self.unit.is_some())].iter().filter(|(_, is_set)| *is_set)
+        {
+            let warning = Error::new(format!("`{field}` has no effect on a file that is stretched"));
+            cx.warn(warning.hint("add `fit: World`, or leave it out").field(field));
+        }
         cx.cannot_wrap([true; 2], "a file is read as it is", "unless the file tiles, fade it out towards the border");
         self.naming_file(open::inspect(&self.options()).map(drop))
     }
 
-    fn memory(&self, _: &Context) -> Memory {
+    fn memory(&self, cx: &Context) -> Memory {
+        if let Some(world) = self.world() {
+            return world.memory(cx);
+        }
         let ImportCost { kept, scratch, cells } = open::inspect(&self.options()).unwrap_or_default();
         let slab = SLAB_BYTES.min(cells.saturating_mul(16));
         let slabs_at_once = cells.div_ceil(SLAB_SAMPLES as u64).min(rayon::current_num_threads() as u64);
@@ -168,25 +211,43 @@ impl WholeMap for ImageIn {
         Memory { solution, peak: solution.saturating_add(scratch + slab * slabs_at_once) }
     }
 
-    fn solve(&self, cx: &Context) -> Result<ScannedFile> {
+    fn solve(&self, cx: &Context) -> Result<ImportSolution> {
+        if let Some(world) = self.world() {
+            return Ok(ImportSolution::Placed(Box::new(world.solve(cx)?)));
+        }
         let options = self.options();
         let scanned = open::open(&options, cx).and_then(|raster| ScannedFile::new(&options, raster, cx));
         let scanned = self.naming_file(scanned)?;
         self.naming_file(remarks::tell(&options, &scanned, cx))?;
-        Ok(scanned)
+        Ok(ImportSolution::Stretched(Box::new(scanned)))
     }
 
     /// Files are stored by rows, so wide pieces take the fewest reads.
     fn piece(&self, _: &Context) -> Piece {
-        Piece { width: 4096, height: 64 }
+        if self.fit == Fit::World { WorldImport::PIECE } else { Piece { width: 4096, height: 64 } }
     }
 
-    fn fill_memory(&self, _: &Context) -> u64 {
-        let is_archive = InputFormat::from_name(&self.path.name).is_some_and(InputFormat::is_archive);
-        if is_archive { SLAB_BYTES } else { SLAB_BYTES.min(64 * self.path.len) }
+    fn fill_memory(&self, cx: &Context) -> u64 {
+        if let Some(world) = self.world() {
+            return world.fill_memory(cx);
+        }
+        let is_archive = InputFormat::from_name(&self.path.file.name).is_some_and(InputFormat::is_archive);
+        if is_archive { SLAB_BYTES } else { SLAB_BYTES.min(64 * self.path.file.len) }
     }
 
-    fn sample(&self, scanned: &ScannedFile, cx: &Context, out: &mut ViewMut) -> Result {
+    fn sample(&self, solution: &ImportSolution, cx: &Context, out: &mut ViewMut) -> Result {
+        let scanned = match solution {
+            ImportSolution::Stretched(scanned) => scanned,
+            ImportSolution::Placed(survey) => {
+                let output = match Self::wanted(cx) {
+                    Self::Port::value => WorldOutput::Value,
+                    Self::Port::valid => WorldOutput::Valid,
+                    Self::Port::color => WorldOutput::Color,
+                    Self::Port::alpha => WorldOutput::Alpha,
+                };
+                return self.world().expect("only `fit: World` makes a survey").sample(survey, output, cx, out);
+            }
+        };
         let raster = &scanned.raster;
         let mut reader = self.naming_file(RasterReader::new(&self.options(), raster))?;
         let window = ImportWindow { scanned, cx };

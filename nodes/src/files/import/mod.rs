@@ -2,15 +2,18 @@
 //!
 //! `open` has each format's module turn a file into a `FileRaster`: its stored samples, and what it says
 //! about them. A `RasterReader` gives heights from that, north up. One scan finds their range; windows
-//! are then read, have their holes filled, and are stretched to the map's pixels.
+//! are then read, have their holes filled, and are stretched to the map's pixels. Under `fit: World`, `world`
+//! takes over from the `RasterReader`.
 
 mod archive;
 mod asc;
 mod bands;
+mod bounded_cache;
 mod errors;
 mod exr;
 mod exr_channels;
 mod format;
+mod georeference;
 mod holes;
 mod image_in;
 mod member_stream;
@@ -27,6 +30,7 @@ mod reader;
 mod remarks;
 mod sample;
 mod scan;
+mod source;
 mod stretch;
 #[cfg(test)]
 mod tests;
@@ -36,6 +40,9 @@ mod tiff_codecs;
 mod tiff_geo;
 mod tiff_picture_codecs;
 mod tiff_rows;
+mod tiff_system;
 mod tiff_tags;
+mod world;
 
 pub use image_in::ImageIn;
+pub use world::{DataSite, height_for};

@@ -8,7 +8,7 @@ use super::raster::{Calibration, FileRaster, SampleStorage, Unpack};
 use super::{asc, exr, npy, picture, raw, tiff};
 use landloom_core::declare::ReadSeek;
 use landloom_core::{Context, Error, Result, text};
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
 /// What reading a file will take.
 #[derive(Clone, Copy, Default)]
@@ -37,6 +37,15 @@ pub(super) fn inspect(options: &ImportOptions) -> Result<ImportCost> {
     let cost = DataFile::in_archive(&member, &mut member.stream(options.file)?).inspect(options);
     let cost = cost.map_err(|error| naming_member(&member, error))?;
     Ok(ImportCost { kept: cost.kept.saturating_add(member.length), ..cost })
+}
+
+/// All that a file says but its samples, and the archive member that it is, if it is one.
+pub(super) fn header(options: &ImportOptions) -> Result<(FileRaster, Option<ArchiveMember>)> {
+    let Some(member) = ArchiveMember::find(options.file)? else {
+        return Ok((DataFile::on_disk(options, &mut *options.file.open()?).open(options, Unpack::Header)?, None));
+    };
+    let raster = DataFile::in_archive(&member, &mut member.stream(options.file)?).open(options, Unpack::Header);
+    Ok((raster.map_err(|error| naming_member(&member, error))?, Some(member)))
 }
 
 pub(super) fn open(options: &ImportOptions, cx: &Context) -> Result<FileRaster> {
@@ -95,13 +104,18 @@ impl<'a> DataFile<'a> {
             InputFormat::Jpeg => picture::open_jpeg(reader, length, how),
             InputFormat::WebP => picture::open_webp(reader, length, how),
             InputFormat::Exr => exr::open(reader, length, options.channel, how),
-            InputFormat::Tiff => tiff::open(reader, length, options.channel),
+            InputFormat::Tiff => tiff::open(reader, length, options.channel, options.overview),
             InputFormat::Npy => npy::open(reader, length, options.channel.is_some()),
             InputFormat::Hgt => raw::open_hgt(name, length, &raw::describe(options, sidecar)?),
             InputFormat::Raw { bits } => raw::open(length, bits, &raw::describe(options, sidecar)?),
             InputFormat::Asc if length > MOST_UNPACKED_BYTES => {
                 Err(Error::new(format!("its {} of text pass the limit of 2 GiB", text::bytes(length)))
                     .hint("convert it to a TIFF, which is read by window"))
+            }
+            InputFormat::Asc if how == Unpack::Header => {
+                let mut bytes = Vec::new();
+                reader.take(asc::HEADER_BYTES).read_to_end(&mut bytes)?;
+                asc::parse_header(&text::decode(&bytes), length)
             }
             InputFormat::Asc => {
                 let mut bytes = Vec::new();

@@ -5,6 +5,24 @@ use landloom_core::declare::{Data, Decoder, Param, Type, Value};
 use landloom_core::{InputFile, Result, choice};
 
 choice! {
+    /// How a file is laid on the map.
+    pub enum Fit {
+        /// Over the whole of it.
+        Stretch,
+        /// Where its georeference says.
+        World,
+    }
+}
+
+choice! {
+    /// What a file's heights are measured in.
+    pub enum HeightUnit {
+        Metres,
+        Feet,
+    }
+}
+
+choice! {
     /// How a picture's colours stand for heights.
     pub enum Encoding {
         /// Brighter is higher.
@@ -56,4 +74,6 @@ pub(super) struct ImportOptions<'a> {
     pub flip: bool,
     pub channel: Option<&'a str>,
     pub no_data: Option<f64>,
+    /// Which of a TIFF's overviews to open in place of the full picture.
+    pub overview: Option<usize>,
 }

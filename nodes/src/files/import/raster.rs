@@ -5,6 +5,7 @@ use std::io::Cursor;
 use serde::{Deserialize, Serialize};
 
 use super::bands::{BandIndex, BandRoles};
+use super::georeference::FileGeoreference;
 use super::no_data::NoData;
 use super::orientation::Orientation;
 use super::patch::{SampleBuffer, SampleRect};
@@ -103,7 +104,18 @@ pub(super) struct FileRaster {
     /// What was chosen or assumed in reading it. Each goes on from the file's name.
     #[serde(skip)]
     pub notes: Vec<String>,
-    /// Likewise.
+    /// Likewise, but true only of a file that is stretched over the map.
+    #[serde(skip)]
+    pub stretch_notes: Vec<String>,
+    #[serde(skip)]
+    pub georeference: FileGeoreference,
+    /// Whether it names the unit of its heights.
+    #[serde(skip)]
+    pub states_unit: bool,
+    /// The sizes of the smaller copies that it holds, the largest first.
+    #[serde(skip)]
+    pub overviews: Vec<(usize, usize)>,
+    /// Each goes on from the file's name.
     #[serde(skip)]
     pub warnings: Vec<Error>,
 }
@@ -134,6 +146,10 @@ impl FileRaster {
             extracted: None,
             scratch: 0,
             notes: Vec::new(),
+            stretch_notes: Vec::new(),
+            georeference: FileGeoreference::default(),
+            states_unit: false,
+            overviews: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -152,6 +168,12 @@ impl FileRaster {
             SampleStorage::Tiff(blocks) => blocks.memory(),
         };
         samples.saturating_add(self.mask.as_ref().map_or(0, |mask| mask.memory()))
+    }
+
+    /// Its pages that are unpacked block by block.
+    pub fn tiff_blocks(&mut self) -> impl Iterator<Item = &mut TiffBlocks> {
+        let samples = if let SampleStorage::Tiff(blocks) = &mut self.storage { Some(blocks) } else { None };
+        samples.into_iter().chain(&mut self.mask).map(|blocks| &mut **blocks)
     }
 
     /// A rectangle of one band, as stored.

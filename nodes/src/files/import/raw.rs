@@ -2,10 +2,12 @@
 
 use super::bands::BandRoles;
 use super::errors::checked_size;
+use super::georeference::{FileGeoreference, GeoTransform};
 use super::no_data::NoData;
 use super::options::{ByteOrder, ImportOptions};
 use super::raster::{CellAspect, DefaultRange, FileRaster, SampleStorage};
 use super::sample::{ByteLayout, NumberKind, SampleType};
+use crate::files::crs::{SystemDescription, WGS84};
 use crate::files::sidecar::RawDescription;
 use landloom_core::{Error, Result};
 
@@ -70,21 +72,31 @@ pub(super) fn open_hgt(name: &str, length: u64, description: &RawDescription) ->
     let sample = SampleType { number: NumberKind::Signed, bytes: 2, big_endian: true };
     let mut raster = raster(size, sample, DefaultRange::Metres);
     raster.no_data = NoData::exactly(VOID);
-    if let Some(latitude) = tile_latitude(name) {
-        raster.cell_aspect = CellAspect::at_latitude(size.1 as f64 / size.0 as f64, latitude);
+    if let Some([_, south]) = hgt_corner(name) {
+        raster.cell_aspect = CellAspect::at_latitude(size.1 as f64 / size.0 as f64, south + 0.5);
     }
+    raster.georeference = hgt_georeference(name, size);
     Ok(raster)
 }
 
-/// The middle of a one-degree tile that is named after its south-west corner, as in `N44W072.hgt`.
-fn tile_latitude(path: &str) -> Option<f64> {
-    let name = path.rsplit(['/', '\\']).next()?;
-    let degrees = f64::from(name.get(1..3)?.parse::<u8>().ok()?);
-    match name.get(..1)? {
-        "N" | "n" => Some(degrees + 0.5),
-        "S" | "s" => Some(0.5 - degrees),
-        _ => None,
-    }
+/// The longitude and latitude after which a one-degree tile is named, as in `N44W072.hgt`: its south-west corner.
+fn hgt_corner(path: &str) -> Option<[f64; 2]> {
+    let name = path.rsplit(['/', '\\']).next()?.to_ascii_uppercase();
+    let degrees = |text: &[u8], signs: &[u8; 2], most: f64| {
+        let number =
+            text[1..].iter().try_fold(0, |number, &digit| Some(10 * number + char::from(digit).to_digit(10)?))?;
+        let sign = [1.0, -1.0][signs.iter().position(|&sign| sign == text[0])?];
+        Some(sign * f64::from(number)).filter(|degrees| degrees.abs() <= most)
+    };
+    let corner = |text: &[u8]| Some([degrees(&text[3..], b"EW", 180.0)?, degrees(&text[..3], b"NS", 90.0)?]);
+    name.as_bytes().windows(7).find_map(corner)
+}
+
+/// The outer samples of a tile lie on its whole degrees.
+pub(super) fn hgt_georeference(name: &str, (width, height): (usize, usize)) -> FileGeoreference {
+    let cell = [width, height].map(|samples| 1.0 / (samples as f64 - 1.0));
+    let transform = |[west, south]: [f64; 2]| GeoTransform::north_up([west, south + 1.0], cell).moved_to_corner();
+    FileGeoreference { transform: hgt_corner(name).map(transform), system: Some(SystemDescription::Epsg(WGS84)) }
 }
 
 fn square(length: u64, sample_bytes: usize, hint: &str) -> Result<(usize, usize)> {

@@ -12,12 +12,13 @@ use landloom_core::{Context, Error, Result};
 /// How much more a file may be stretched one way than the other, without a warning.
 const MOST_DISTORTION: f64 = 1.2;
 /// What programs write in cells with no data.
-const USUAL_NO_DATA: [f32; 6] = [-9999.0, -32767.0, -32768.0, -99999.0, -999_999.0, 32767.0];
+pub(super) const USUAL_NO_DATA: [f32; 6] = [-9999.0, -32767.0, -32768.0, -99999.0, -999_999.0, 32767.0];
 
 pub(super) fn tell(options: &ImportOptions, scanned: &ScannedFile, cx: &Context) -> Result {
     let name = &options.file.name;
     let notes = [range_note(options, scanned), picture_note(options, scanned)?];
-    for note in notes.into_iter().flatten().chain(scanned.raster.notes.clone()).chain(sample_notes(scanned)) {
+    let assumed = scanned.raster.stretch_notes.iter().chain(&scanned.raster.notes).cloned();
+    for note in notes.into_iter().flatten().chain(assumed).chain(sample_notes(scanned)) {
         cx.note(format!("`{name}` {note}"));
     }
     let warnings = [height_warning(options, scanned), range_warning(options, scanned), shape_warning(scanned, cx)];

@@ -2,22 +2,35 @@
 
 use super::bands::{BandIndex, BandRoles, HeightSource};
 use super::errors::{damaged, name_list, unsupported};
+use super::georeference::{FileGeoreference, GeoTransform};
 use super::no_data::NoData;
 use super::orientation::Orientation;
 use super::raster::{Calibration, DefaultRange, FileRaster, SampleStorage};
 use super::sample::NumberKind;
 use super::tiff_blocks::TiffBlocks;
-use super::tiff_geo::{self, GeoTransform};
 use super::tiff_tags::{TiffDirectories, TiffPage, TiffTags, photometric};
+use super::{tiff_geo, tiff_system};
 use landloom_core::declare::ReadSeek;
 use landloom_core::{Error, Result};
 
-pub(super) fn open(file: &mut dyn ReadSeek, length: u64, channel: Option<&str>) -> Result<FileRaster> {
+/// `overview` is a place in [`FileRaster::overviews`], to open in place of the full picture.
+pub(super) fn open(
+    file: &mut dyn ReadSeek,
+    length: u64,
+    channel: Option<&str>,
+    overview: Option<usize>,
+) -> Result<FileRaster> {
     let mut notes = Vec::new();
     let mut directories = TiffDirectories::read(file)?;
-    let (page, mask_page) = choose_pages(&directories.pages, &mut notes);
-    let tags = directories.tags(page)?;
-    let transform = GeoTransform::read(&tags, &mut notes);
+    let pages = choose_pages(&directories.pages, &mut notes);
+    let (page, mut mask_page) = pages[0];
+    let mut tags = directories.tags(page)?;
+    if let Some(&(page, mask)) = overview.and_then(|overview| pages.get(overview + 1)) {
+        tags = directories.tags(page)?.with_meaning_of(tags);
+        mask_page = mask;
+    }
+    let mut stretch_notes = Vec::new();
+    let transform = GeoTransform::read(&tags, &mut stretch_notes);
     let mut orientation = Orientation::from_tag(tags.orientation);
     if let Some(transform) = &transform {
         if orientation != Orientation::default() {
@@ -51,6 +64,9 @@ pub(super) fn open(file: &mut dyn ReadSeek, length: u64, channel: Option<&str>) 
         orientation,
         mask,
         notes,
+        stretch_notes,
+        georeference: FileGeoreference { transform, system: tiff_system::describe(&tags) },
+        overviews: pages[1..].iter().map(|(page, _)| (page.size[0] as usize, page.size[1] as usize)).collect(),
         ..FileRaster::new(size, sample, bands, default_range, storage)
     };
     if let Some(transform) = &transform {
@@ -72,8 +88,8 @@ pub(super) fn open(file: &mut dyn ReadSeek, length: u64, channel: Option<&str>) 
     Ok(raster)
 }
 
-/// The first picture at full resolution, and its mask.
-fn choose_pages(pages: &[TiffPage], notes: &mut Vec<String>) -> (TiffPage, Option<TiffPage>) {
+/// The first picture at full resolution and then its overviews, the largest first, each with its mask.
+fn choose_pages(pages: &[TiffPage], notes: &mut Vec<String>) -> Vec<(TiffPage, Option<TiffPage>)> {
     let pictures: Vec<_> = (0..pages.len()).filter(|&page| !pages[page].is_overview && !pages[page].is_mask).collect();
     let chosen = pictures.first().copied().unwrap_or(0);
     let page = pages[chosen];
@@ -82,7 +98,18 @@ fn choose_pages(pages: &[TiffPage], notes: &mut Vec<String>) -> (TiffPage, Optio
         notes.push(format!("has {} pages; page {}, of {width} x {height}, is read", pages.len(), chosen + 1));
     }
     let own = &pages[..pictures.get(1).copied().unwrap_or(pages.len())];
-    (page, own.iter().copied().find(|mask| mask.is_mask && !page.is_mask && mask.size == page.size))
+    let mask_of =
+        |page: TiffPage| own.iter().copied().find(|mask| mask.is_mask && !page.is_mask && mask.size == page.size);
+    // A thumbnail may be marked as an overview too, but need not have the picture's shape.
+    let is_overview = |other: &TiffPage| {
+        let [across, down] = [0, 1].map(|axis| other.size[axis] as f64 / page.size[axis] as f64);
+        let rounding = 1.0 / page.size[0] as f64 + 1.0 / page.size[1] as f64;
+        let is_smaller_copy = across.min(down) > 0.0 && across.max(down) < 1.0 && (across - down).abs() <= rounding;
+        other.is_overview && !other.is_mask && is_smaller_copy && mask_of(*other).is_some() == mask_of(page).is_some()
+    };
+    let mut overviews: Vec<_> = own[chosen..].iter().copied().filter(is_overview).collect();
+    overviews.sort_by_key(|overview| std::cmp::Reverse(overview.size));
+    [page].into_iter().chain(overviews).map(|page| (page, mask_of(page))).collect()
 }
 
 fn band_roles(tags: &TiffTags, number: NumberKind) -> Result<BandRoles> {
@@ -151,7 +178,7 @@ fn choose_heights(raster: &mut FileRaster, tags: &TiffTags, channel: Option<&str
     roles.choose(channel, &names)?;
 
     let HeightSource::Band(band) = roles.heights else { return Ok(()) };
-    let calibration = tiff_geo::calibration(tags, band, &mut raster.notes);
+    let calibration = tiff_geo::calibration(tags, band, raster);
     if let Some(calibration) = calibration {
         raster.calibration = calibration;
         if calibration != Calibration::IDENTITY || raster.default_range == DefaultRange::FullScale {
@@ -160,6 +187,7 @@ fn choose_heights(raster: &mut FileRaster, tags: &TiffTags, channel: Option<&str
     }
     // Beside elevation, alpha marks the cells that have data. It need not be on the samples' scale.
     let is_elevation = is_placed || raster.default_range != DefaultRange::FullScale;
+    let roles = &mut raster.bands;
     if is_elevation && roles.color.is_none() {
         roles.mask = roles.alpha.take().filter(|&alpha| alpha != band);
     }

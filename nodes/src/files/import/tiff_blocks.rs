@@ -1,12 +1,12 @@
 //! The samples of one TIFF page, unpacked a strip or tile at a time as windows need them.
 
-use std::collections::{HashMap, VecDeque};
 use std::io::Read;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::bands::BandIndex;
+use super::bounded_cache::BoundedCache;
 use super::errors::{BEST_COMPRESSION, check_plausible, check_room, checked_size, damaged, truncated, unsupported};
 use super::patch::{SampleBuffer, SampleRect, pieces};
 use super::sample::{ByteLayout, NumberKind, SampleType};
@@ -14,7 +14,6 @@ use super::tiff_codecs::TiffCodec;
 use super::tiff_rows::{RowCoding, TiffBlockShape};
 use super::tiff_tags::TiffTags;
 use landloom_core::declare::ReadSeek;
-use landloom_core::sync::lock;
 use landloom_core::{Error, Result};
 
 /// Unpacked blocks are cached up to this size, which is a row of 256-pixel f32 tiles 32768 wide.
@@ -42,16 +41,20 @@ pub(super) struct TiffBlocks {
     /// How many blocks are cached.
     capacity: usize,
     #[serde(skip)]
-    cache: Mutex<TiffBlockCache>,
+    pub cache: TiffBlockCache,
 }
 
-/// Threads that want the same block share one of these, so only the first unpacks it.
-type SharedTiffBlock = Arc<OnceLock<Result<Vec<u8>>>>;
+/// Unpacked blocks, by the number of their page and their own.
+pub(super) type UnpackedBlocks = BoundedCache<(usize, usize), Vec<u8>>;
 
+/// Where a page keeps its unpacked blocks.
 #[derive(Debug, Default)]
-struct TiffBlockCache {
-    blocks: HashMap<TiffBlockId, SharedTiffBlock>,
-    oldest_first: VecDeque<TiffBlockId>,
+pub(super) struct TiffBlockCache {
+    pub blocks: Arc<UnpackedBlocks>,
+    /// Tells apart the pages that share them.
+    pub page: usize,
+    /// The bytes that all those pages may keep. Left out, the page's own capacity.
+    pub limit: Option<u64>,
 }
 
 fn sample_type(tags: &TiffTags) -> Result<SampleType> {
@@ -102,7 +105,7 @@ impl TiffBlocks {
             offsets: tags.offsets.clone(),
             lengths: tags.lengths.clone(),
             capacity: tags.offsets.len(),
-            cache: Mutex::default(),
+            cache: TiffBlockCache::default(),
         };
         let block_bytes = blocks.block_bytes();
         let present = tags.lengths.iter().filter(|&&length| length > 0).count() as u64;
@@ -125,9 +128,18 @@ impl TiffBlocks {
         (width as u64 * height as u64).saturating_mul((samples * self.sample.bytes) as u64)
     }
 
-    fn cached_block_bytes(&self) -> u64 {
+    pub fn cached_block_bytes(&self) -> u64 {
         const BOOKKEEPING: u64 = 256;
         self.block_bytes().saturating_add(BOOKKEEPING)
+    }
+
+    /// The bytes of its list of blocks.
+    pub fn index_bytes(&self) -> u64 {
+        (size_of_val(&self.offsets[..]) + size_of_val(&self.lengths[..])) as u64
+    }
+
+    pub fn is_tiled(&self) -> bool {
+        self.is_tiled
     }
 
     pub fn memory(&self) -> u64 {
@@ -165,6 +177,8 @@ impl TiffBlocks {
         let (plane, band) = if samples == 1 { (band.0, BandIndex::FIRST) } else { (0, band) };
         let layout = ByteLayout::interleaved(0, width, samples, self.sample);
         let mut patch = SampleBuffer::zeros(rect);
+        let block_bytes = self.cached_block_bytes();
+        let limit = self.cache.limit.unwrap_or(block_bytes.saturating_mul(self.capacity as u64));
 
         for (block_y, rows) in pieces(&rect.rows, height) {
             for (block_x, columns) in pieces(&rect.columns, width) {
@@ -175,10 +189,9 @@ impl TiffBlocks {
                     out.take(rows.len()).for_each(|out| out.fill(self.absent_value));
                     continue;
                 }
-                let shared = self.cache_entry(id);
                 let rows_on_image = height.min(self.image_size.1 - block_y * height);
-                let block = shared.get_or_init(|| self.unpack(file, id, rows_on_image));
-                let block = block.as_ref().map_err(Error::clone)?;
+                let unpack = || self.unpack(file, id, rows_on_image);
+                let block = self.cache.blocks.get((self.cache.page, id.0), block_bytes, limit, unpack)?;
                 for (y, out) in rows.clone().zip(out) {
                     let start = layout.offset(columns.start % width, y % height, band);
                     self.sample.decode(&block[start as usize..], layout.column as usize, out);
@@ -186,19 +199,6 @@ impl TiffBlocks {
             }
         }
         Ok(patch)
-    }
-
-    fn cache_entry(&self, id: TiffBlockId) -> SharedTiffBlock {
-        let mut cache = lock(&self.cache);
-        if !cache.blocks.contains_key(&id) {
-            cache.oldest_first.push_back(id);
-            if cache.oldest_first.len() > self.capacity
-                && let Some(oldest) = cache.oldest_first.pop_front()
-            {
-                cache.blocks.remove(&oldest);
-            }
-        }
-        cache.blocks.entry(id).or_default().clone()
     }
 
     /// The first `rows` rows of a block, as whole samples in this machine's byte order.

@@ -2,29 +2,20 @@
 
 use super::bands::BandIndex;
 use super::errors::one_line;
+use super::georeference::GeoTransform;
 use super::orientation::Orientation;
-use super::raster::{Calibration, CellAspect};
+use super::raster::{Calibration, CellAspect, FileRaster};
 use super::tiff_tags::TiffTags;
 use crate::files::epsg::{self, CoordinateUnit};
 
 const MODEL_TYPE: u64 = 1024;
+const RASTER_TYPE: u64 = 1025;
 const PROJECTED_SYSTEM: u64 = 3072;
 const PROJECTED_UNIT: u64 = 3076;
 const VERTICAL_SYSTEM: u64 = 4096;
 const VERTICAL_UNIT: u64 = 4099;
 const GEOGRAPHIC_MODEL: u64 = 2;
-
-fn geo_key(tags: &TiffTags, key: u64) -> Option<u64> {
-    let keys = tags.geo_keys.as_chunks::<4>().0.iter().skip(1);
-    keys.copied().find(|&[id, location, ..]| id == key && location == 0).map(|[.., value]| value)
-}
-
-/// Where a page's cells lie, as coordinates east and north.
-pub(super) struct GeoTransform {
-    corner: [f64; 2],
-    column_step: [f64; 2],
-    row_step: [f64; 2],
-}
+const PIXEL_IS_POINT: u64 = 2;
 
 impl GeoTransform {
     pub fn read(tags: &TiffTags, notes: &mut Vec<String>) -> Option<Self> {
@@ -45,10 +36,9 @@ impl GeoTransform {
             _ => return None,
         };
         let Self { corner, column_step, row_step } = transform;
-        let area = column_step[0] * row_step[1] - column_step[1] * row_step[0];
         // GDAL reports this one for a picture that is not placed at all.
         let is_identity = [corner, column_step, row_step] == [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
-        if !area.is_normal() || (is_identity && tags.geo_keys.is_empty()) {
+        if !transform.area().is_normal() || (is_identity && tags.geo_keys.is_empty()) {
             return None;
         }
         let skew = |[x, y]: [f64; 2]| libm::atan2(x.abs().min(y.abs()), x.abs().max(y.abs())).to_degrees();
@@ -58,7 +48,7 @@ impl GeoTransform {
                 "has a grid that is rotated {angle:.1}° from north, and is read so; `gdalwarp` turns it north-up"
             ));
         }
-        Some(transform)
+        Some(if tags.geo_key(RASTER_TYPE) == Some(PIXEL_IS_POINT) { transform.moved_to_corner() } else { transform })
     }
 
     pub fn orientation(&self) -> Orientation {
@@ -67,7 +57,7 @@ impl GeoTransform {
 
     pub fn cell_aspect(&self, tags: &TiffTags) -> CellAspect {
         let [columns, rows] = tags.size.map(|side| side as f64);
-        let is_geographic = geo_key(tags, MODEL_TYPE) == Some(GEOGRAPHIC_MODEL);
+        let is_geographic = tags.geo_key(MODEL_TYPE) == Some(GEOGRAPHIC_MODEL);
         let latitude = self.corner[1] + (columns * self.column_step[1] + rows * self.row_step[1]) / 2.0;
         let east_scale = if is_geographic { libm::cos(latitude.to_radians()) } else { 1.0 };
         let length = |[east, north]: [f64; 2]| libm::hypot(east * east_scale, north);
@@ -95,12 +85,12 @@ pub(super) fn band_names(tags: &TiffTags) -> Vec<(BandIndex, String)> {
     items(tags, "description").map(|(band, name)| (band, unescape(name))).collect()
 }
 
-/// How a band's samples give metres, if the file says that they are measurements.
-pub(super) fn calibration(tags: &TiffTags, band: BandIndex, notes: &mut Vec<String>) -> Option<Calibration> {
+/// How a band's samples give metres, if the file says that they are measurements. It notes what it assumes.
+pub(super) fn calibration(tags: &TiffTags, band: BandIndex, raster: &mut FileRaster) -> Option<Calibration> {
     let item = |role| items(tags, role).find(|&(of, text)| of == band && !text.is_empty()).map(|(_, text)| text);
     let number = |role| item(role)?.parse::<f64>().ok().filter(|number| number.is_finite());
     let mut stated = Calibration { scale: number("scale").unwrap_or(1.0), offset: number("offset").unwrap_or(0.0) };
-    let vertical_system = geo_key(tags, VERTICAL_SYSTEM);
+    let vertical_system = tags.geo_key(VERTICAL_SYSTEM);
     // With a vertical system, the third axis of the georeference may carry the scale and offset instead.
     if stated == Calibration::IDENTITY
         && vertical_system.is_some()
@@ -112,24 +102,25 @@ pub(super) fn calibration(tags: &TiffTags, band: BandIndex, notes: &mut Vec<Stri
         stated = Calibration::IDENTITY;
     }
 
-    let by_key = geo_key(tags, VERTICAL_UNIT).and_then(epsg::unit_in_metres);
+    let by_key = tags.geo_key(VERTICAL_UNIT).and_then(epsg::unit_in_metres);
     let by_key = by_key.or(vertical_system.and_then(epsg::vertical_unit_in_metres));
     let unit = item("unittype").and_then(named_unit_in_metres).or(by_key);
-    let is_in_feet = match geo_key(tags, PROJECTED_UNIT) {
+    let is_in_feet = match tags.geo_key(PROJECTED_UNIT) {
         Some(unit) => epsg::unit_in_metres(unit).is_some_and(|metres| metres != 1.0),
-        None => {
-            geo_key(tags, PROJECTED_SYSTEM).is_some_and(|code| epsg::coordinate_unit(code) == CoordinateUnit::Other)
-        }
+        None => tags.geo_key(PROJECTED_SYSTEM).is_some_and(|code| epsg::coordinate_unit(code) == CoordinateUnit::Other),
     };
     match (unit, item("unittype")) {
-        (None, Some(name)) => notes.push(format!("gives its unit as `{}`, which is taken as metres", one_line(name))),
-        (None, None) if is_in_feet => notes.push(
+        (None, Some(name)) => {
+            raster.notes.push(format!("gives its unit as `{}`, which is taken as metres", one_line(name)))
+        }
+        (None, None) if is_in_feet => raster.stretch_notes.push(
             "has coordinates that are not in metres, and no unit for its heights, which are taken as metres; \
              if they are feet, multiply `height` by 0.3048"
                 .into(),
         ),
         _ => {}
     }
+    raster.states_unit = unit.is_some();
     let metres = unit.unwrap_or(1.0);
     (unit.is_some() || stated != Calibration::IDENTITY)
         .then_some(Calibration { scale: stated.scale * metres, offset: stated.offset * metres })

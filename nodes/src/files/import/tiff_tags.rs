@@ -62,8 +62,36 @@ pub(super) struct TiffTags {
     pub tie_points: Vec<f64>,
     pub transformation: Vec<f64>,
     pub geo_keys: Vec<u64>,
+    pub geo_doubles: Vec<f64>,
+    pub geo_text: String,
     pub gdal_metadata: String,
     pub gdal_no_data: String,
+}
+
+impl TiffTags {
+    /// For an overview, whose samples mean what those of the full picture do.
+    pub fn with_meaning_of(self, full: Self) -> Self {
+        let Self { pixel_scale, tie_points, transformation, geo_keys, gdal_metadata, gdal_no_data, .. } = full;
+        Self { pixel_scale, tie_points, transformation, geo_keys, gdal_metadata, gdal_no_data, ..self }
+    }
+
+    /// The tag that holds a GeoTIFF key's values, their count, and their offset or else the value itself.
+    fn geo_entry(&self, key: u64) -> Option<[u64; 3]> {
+        self.geo_keys.as_chunks::<4>().0.iter().skip(1).find(|entry| entry[0] == key).map(|&[_, rest @ ..]| rest)
+    }
+
+    /// A GeoTIFF key that is one whole number.
+    pub fn geo_key(&self, key: u64) -> Option<u64> {
+        self.geo_entry(key).filter(|&[location, ..]| location == 0).map(|[.., value]| value)
+    }
+
+    /// A GeoTIFF key that is a list of floats.
+    pub fn geo_numbers(&self, key: u64) -> &[f64] {
+        let entry =
+            self.geo_entry(key).filter(|&[location, ..]| location == u64::from(Tag::GeoDoubleParamsTag.to_u16()));
+        let numbers = entry.and_then(|[_, count, start]| self.geo_doubles.get(start as usize..)?.get(..count as usize));
+        numbers.unwrap_or_default()
+    }
 }
 
 pub(super) struct TiffDirectories<'a> {
@@ -165,6 +193,8 @@ impl TagValues<'_> {
             tie_points: self.floats(Tag::ModelTiepointTag)?,
             transformation: self.floats(Tag::ModelTransformationTag)?,
             geo_keys: self.whole_numbers(Tag::GeoKeyDirectoryTag).or_else(empty_unless_cut_off)?,
+            geo_doubles: self.floats(Tag::GeoDoubleParamsTag)?,
+            geo_text: self.text(Tag::GeoAsciiParamsTag).unwrap_or_default(),
             gdal_metadata: self.text(GDAL_METADATA)?,
             gdal_no_data: self.text(Tag::GdalNodata)?,
         })

@@ -1,7 +1,7 @@
-//! GeoJSON in metres east and north, read one feature at a time.
+//! GeoJSON, read one feature at a time.
 
-use super::rings;
 use super::shapes::{LayerFilter, Shapes, excerpt, located};
+use super::{geojson_placement, rings};
 use crate::files::{CoordinateUnit, coordinate_unit};
 use crate::vector::limits::MOST_VERTICES;
 use geojson::{Feature, GeometryValue, JsonObject, Position};
@@ -38,7 +38,13 @@ pub fn read(text: &str, layer: Option<&str>, shapes: &mut Shapes, cx: &Context) 
         };
         reader.feature(&feature.map_err(invalid)?)?;
     }
-    reader.check_units()?;
+    match cx.place() {
+        Some(place) => {
+            let system = reader.system().map(String::from);
+            geojson_placement::place(reader.shapes, system.as_deref(), place, cx)?;
+        }
+        None => reader.check_units()?,
+    }
     reader.filter.finish()
 }
 
@@ -212,12 +218,17 @@ impl GeoJsonReader<'_> {
         Ok(())
     }
 
+    /// The name in its `crs` member.
+    fn system(&self) -> Option<&str> {
+        self.members.get("crs")?["properties"]["name"].as_str()
+    }
+
     /// Degrees read as metres would be a speck at the map's corner.
     fn check_units(&self) -> Result {
         let within_degrees = |corners: [[f64; 2]; 2]| corners.iter().all(|[x, y]| x.abs() <= 180.0 && y.abs() <= 90.0);
         let may_be_degrees = self.shapes.extent().is_some_and(within_degrees);
-        let hint = "export it in a projection in metres, such as its UTM zone";
-        let Some(system) = self.members.get("crs").and_then(|crs| crs["properties"]["name"].as_str()) else {
+        let hint = "give the graph a `location`, or export it in a projection in metres, such as its UTM zone";
+        let Some(system) = self.system() else {
             if may_be_degrees {
                 let hint = format!("{hint}; if they are metres, a `crs` member says so");
                 self.cx.warn(

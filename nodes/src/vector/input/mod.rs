@@ -3,6 +3,7 @@
 mod csv_header;
 mod csv_numbers;
 mod csv_reader;
+mod geojson_placement;
 mod geojson_reader;
 mod node;
 mod rings;

@@ -1,6 +1,6 @@
 use super::csv_numbers::DecimalMark;
 use super::shapes::{Shapes, excerpt};
-use super::{csv_reader, geojson_reader, svg_markup, svg_reader};
+use super::{csv_reader, geojson_placement, geojson_reader, svg_markup, svg_reader};
 use crate::vector::limits::{MOST_FILE_BYTES, MOST_VERTICES};
 use landloom_core::kernel::Memory;
 use landloom_core::{
@@ -11,8 +11,9 @@ use std::io::Read;
 node! {
     /// Reads lines and points from an SVG drawing, a GeoJSON file or a CSV table.
     ///
-    /// An SVG's page is stretched over the map, and its small circles are points. GeoJSON is in metres east and
-    /// north, like a GeoTIFF of the map. A CSV file has columns `x` and `y` in world metres; with a `line` column,
+    /// An SVG's page is stretched over the map, and its small circles are points. GeoJSON is laid where it belongs if
+    /// the graph has a `location`, and is otherwise in metres east and north, like a GeoTIFF of the map.
+    /// A CSV file has columns `x` and `y` in world metres; with a `line` column,
     /// its rows are the vertices of lines. A file may have 256 MiB, and 4 million vertices and points.
     pub struct VectorIn: WholeMap {
         /// The file, relative to the graph: `.svg`, `.geojson`, `.json`, `.csv`, `.tsv` or `.txt`.
@@ -50,7 +51,7 @@ impl VectorIn {
             "geojson" | "json" => return Ok(DrawingFormat::GeoJson),
             "csv" | "tsv" | "txt" => return Ok(DrawingFormat::Csv),
             "svgz" => "save it as a plain or Inkscape SVG, uncompressed",
-            "shp" | "gpkg" | "kml" | "kmz" | "gpx" | "dxf" => "export it as GeoJSON, in a projection in metres",
+            "shp" | "gpkg" | "kml" | "kmz" | "gpx" | "dxf" => "export it as GeoJSON",
             "xlsx" | "xls" | "ods" => "save the sheet as CSV",
             _ => "give it a .svg, .geojson or .csv file; ImageIn reads pictures and heightmaps",
         };
@@ -98,6 +99,7 @@ impl VectorIn {
         let is_off_map = |&[x, y]: &[f64; 2]| x < west || x > east || y < north || y > south;
         let extent = match self.format() {
             Ok(DrawingFormat::Svg) => "draw on the page".into(),
+            Ok(DrawingFormat::GeoJson) if let Some(hint) = geojson_placement::off_map_hint(cx) => hint,
             Ok(DrawingFormat::GeoJson) => format!(
                 "in GeoJSON, whose y runs north, the map is from ({west}, {}) to ({east}, {}); `origin` moves it",
                 0.0 - south,
@@ -108,6 +110,7 @@ impl VectorIn {
         let warn = |message: String, hint: &str| cx.warn(Error::new(message).hint(hint).field("path"));
         let strays = shapes.points.iter().filter(|point| is_off_map(&point.at)).count();
         match shapes.extent() {
+            None if shapes.dropped > 0 => warn("all of its lines and points are off the map".into(), &extent),
             None => warn("it has no lines or points to read".into(), "check `layer`; text and pictures are not read"),
             Some([least, most]) if most[0] < west || least[0] > east || most[1] < north || least[1] > south => {
                 warn("all of its lines and points are off the map".into(), &extent);
@@ -127,7 +130,7 @@ impl WholeMap for VectorIn {
     }
 
     fn reads(&self) -> Reads {
-        Reads::BOUNDS
+        if self.format() == Ok(DrawingFormat::GeoJson) { Reads::BOUNDS | Reads::PLACE } else { Reads::BOUNDS }
     }
 
     fn ends_at_border(&self) -> bool {

@@ -13,6 +13,8 @@ pub struct Shapes {
     pub points: Vec<Point>,
     /// The width of a line that has none.
     pub width: f32,
+    /// The vertices and points that were left out, for lying beyond the reach of the map's projection.
+    pub dropped: usize,
     count: usize,
     most: usize,
 }
@@ -22,7 +24,7 @@ impl Shapes {
     pub const BYTES_PER_VERTEX: u64 = (size_of::<Polyline>() + size_of::<Vertex>() + 8) as u64;
 
     pub fn new(most: usize, width: f32) -> Self {
-        Self { lines: Vec::new(), points: Vec::new(), width, count: 0, most }
+        Self { lines: Vec::new(), points: Vec::new(), width, dropped: 0, count: 0, most }
     }
 
     /// Counts a vertex or point against the limits.

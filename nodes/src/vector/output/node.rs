@@ -5,17 +5,20 @@ use super::region::FileRegion;
 use super::text::{TextEncoder, TextFormat};
 use super::writer::{self, GeometryEncoder, GeometryWriter, MissingHeight};
 use crate::files::Preset;
+use crate::files::crs::{CoordinateSystem, MapProjection, Reprojection, WGS84};
 use crate::vector::limits::MOST_FILE_BYTES;
 use landloom_core::kernel::{FileJob, FileLayout, FileName, OutputFile, RowOrder, Writer};
 use landloom_core::{
     Context, Error, Field, GeometryInput, InputFile, Needs, OutputPath, Reads, Result, Sink, node, text,
 };
+use std::sync::Arc;
 
 node! {
     /// Writes lines or points as `.csv` or `.geojson`, or points as instances of a mesh in a `.glb`.
     ///
     /// CSV has the columns `line,x,y,z,width` or `x,y,z,yaw,scale,nx,ny,nz`, in world metres with z up. GeoJSON
-    /// has y to the north, to fit a GeoTIFF of the map, and glTF fits MeshOut's mesh. The points on the map are
+    /// is in degrees if the graph has a `location`, and otherwise has y to the north, to fit a GeoTIFF of the map.
+    /// glTF fits MeshOut's mesh. The points on the map are
     /// written from north to south. With `--tile-size` each is in one tile, and lines are cut where tiles meet.
     pub struct VectorOut: Sink {
         /// The lines or points.
@@ -29,7 +32,7 @@ node! {
         ground: Option<Field> = None;
         /// For glTF, the binary glTF model to stand on each point, relative to the graph. Left out, a spike 4 m tall.
         mesh: Option<InputFile> = None;
-        /// For GeoJSON, the EPSG code of a projection in metres, as in ImageOut.
+        /// For GeoJSON, the EPSG code to reproject to; in a graph with no `location`, that of its metres, as in ImageOut.
         epsg: Option<u32> = None, range(1024, 32_766);
     }
     example r#"
@@ -66,7 +69,24 @@ impl VectorOut {
             None if format == TextFormat::Csv => Axes::WORLD,
             None => Axes::GIS,
         };
-        Ok(GeometryEncoder::Text(TextEncoder { format, axes }))
+        let placement = self.placement(job.cx)?;
+        let format = placement.as_ref().map_or(format, |placement| TextFormat::GeoJson { epsg: placement.system.epsg });
+        Ok(GeometryEncoder::Text(TextEncoder { format, axes, placement }))
+    }
+
+    /// Only a file that is to lie on the earth is shown the map's place.
+    fn placement(&self, cx: &Context) -> Result<Option<Reprojection>> {
+        let Some(place) = cx.place() else { return Ok(None) };
+        let system = CoordinateSystem::from_epsg(self.epsg.unwrap_or(WGS84));
+        let system = system.map_err(|error| error.hint("leave it out for degrees").field("epsg"))?;
+        let placement = Reprojection::new(Arc::new(MapProjection::new(place)?), Arc::new(system), cx.bounds().centre());
+        let own = format!("write the map's own coordinates, with `epsg: {}`", place.epsg);
+        placement.check_datum().map_err(|error| error.hint(&own).field("epsg"))?;
+        if placement.to_file_checked(cx.bounds().centre()).is_none() {
+            let message = format!("the map is far outside the area of {}", placement.system.name);
+            return Err(Error::new(message).hint(own).field("epsg"));
+        }
+        Ok(Some(placement))
     }
 }
 
@@ -76,10 +96,11 @@ impl Sink for VectorOut {
     }
 
     fn reads(&self) -> Reads {
-        if self.ground.is_some() { Reads::BOUNDS | Reads::HEIGHT } else { Reads::BOUNDS }
+        let reads = if self.ground.is_some() { Reads::BOUNDS | Reads::HEIGHT } else { Reads::BOUNDS };
+        if self.path.extension() == "geojson" && self.preset.is_none() { reads | Reads::PLACE } else { reads }
     }
 
-    fn check(&self, _: &Context) -> Result {
+    fn check(&self, cx: &Context) -> Result {
         let format = self.text_format()?;
         let refuse = |field: &str, message: &str, hint: &str| Err(Error::new(message).hint(hint).field(field));
         if format.is_none() && self.preset.is_some_and(|preset| preset != Preset::Godot) {
@@ -96,7 +117,7 @@ impl Sink for VectorOut {
         {
             refuse("epsg", "only GeoJSON without a `preset` names a projection", "leave out `epsg`")
         } else {
-            Ok(())
+            self.placement(cx).map(drop)
         }
     }
 

@@ -4,6 +4,7 @@
 //! digits that read back the same.
 
 use super::axes::Axes;
+use crate::files::crs::{Reprojection, WGS84};
 use landloom_core::{Point, Polyline, Vertex};
 use serde_json::json;
 use std::collections::HashMap;
@@ -17,10 +18,12 @@ pub enum TextFormat {
     GeoJson { epsg: Option<u32> },
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct TextEncoder {
     pub format: TextFormat,
     pub axes: Axes,
+    /// For GeoJSON of a map that has a place on the earth, the way to the file's coordinates.
+    pub placement: Option<Reprojection>,
 }
 
 /// A line, or the part of one that is in the file.
@@ -51,6 +54,9 @@ impl TextEncoder {
         match self.format {
             TextFormat::Csv if has_lines => "line,x,y,z,width\n".into(),
             TextFormat::Csv => "x,y,z,yaw,scale,nx,ny,nz\n".into(),
+            TextFormat::GeoJson { epsg: Some(WGS84) } if self.placement.is_some() => {
+                r#"{"type":"FeatureCollection","features":["#.into()
+            }
             TextFormat::GeoJson { epsg } => {
                 let system = json!(epsg.map_or(LOCAL_METRES.into(), |code| format!("urn:ogc:def:crs:EPSG::{code}")));
                 format!(
@@ -90,9 +96,23 @@ impl TextEncoder {
             .collect()
     }
 
+    /// How many times round the earth a longitude must be taken back, to lie from -180 to 180. A line is moved as
+    /// its first vertex is, so that one across the 180th meridian stays in one piece.
+    fn turns(&self, at: [f64; 2]) -> f64 {
+        let in_degrees = self.placement.as_ref().filter(|placement| placement.system.is_in_degrees());
+        let east = in_degrees.and_then(|placement| placement.to_file(at)).map_or(0.0, |[east, _]| east);
+        if east.abs() > 180.0 { east.signum() } else { 0.0 }
+    }
+
     /// A height that is missing is an empty cell, or a position of two numbers.
-    fn position(&self, out: &mut Vec<u8>, at: [f64; 2], height: Option<f32>) {
-        for (axis, value) in self.axes.position(at, height.unwrap_or(0.0)).into_iter().enumerate() {
+    fn position(&self, out: &mut Vec<u8>, at: [f64; 2], height: Option<f32>, turns: f64) {
+        let mut position = self.axes.position(at, height.unwrap_or(0.0));
+        if let Some(placement) = &self.placement {
+            let [east, north] = placement.to_file(at).unwrap_or_default();
+            let parts = if placement.system.is_in_degrees() { 1e8 } else { 1e3 };
+            [position[0], position[1]] = [east - 360.0 * turns, north].map(|part| (part * parts).round() / parts + 0.0);
+        }
+        for (axis, value) in position.into_iter().enumerate() {
             let comma = if axis == 0 { "" } else { "," };
             if axis != self.axes.up() {
                 number(out, comma, value);
@@ -108,7 +128,7 @@ impl TextEncoder {
         let [nx, ny, nz] = self.axes.direction(point.normal);
         let values = [self.axes.yaw(point.yaw), point.scale, nx, ny, nz];
         if self.format == TextFormat::Csv {
-            self.position(out, point.at, point.height);
+            self.position(out, point.at, point.height, 0.0);
             values.into_iter().for_each(|value| number(out, ",", value));
             return out.push(b'\n');
         }
@@ -116,7 +136,7 @@ impl TextEncoder {
         let keys = [r#""yaw":"#, r#","scale":"#, r#","nx":"#, r#","ny":"#, r#","nz":"#];
         keys.into_iter().zip(values).for_each(|(key, value)| number(out, key, value));
         out.extend(br#"},"geometry":{"type":"Point","coordinates":["#);
-        self.position(out, point.at, point.height);
+        self.position(out, point.at, point.height, self.turns(point.at));
         out.extend(b"]}}");
     }
 
@@ -125,7 +145,7 @@ impl TextEncoder {
             for vertex in vertices {
                 out.extend(label.as_bytes());
                 out.push(b',');
-                self.position(out, vertex.at, vertex.height);
+                self.position(out, vertex.at, vertex.height, 0.0);
                 number(out, ",", self.axes.length(vertex.width));
                 out.push(b'\n');
             }
@@ -146,10 +166,11 @@ impl TextEncoder {
             number(out, r#","z":"#, self.axes.length(height));
         }
         out.extend(br#"},"geometry":{"type":"LineString","coordinates":["#);
+        let turns = self.turns(first.at);
         // A LineString needs two positions.
         for (index, vertex) in vertices.iter().cycle().take(vertices.len().max(2)).enumerate() {
             out.extend(if index == 0 { "[" } else { ",[" }.as_bytes());
-            self.position(out, vertex.at, vertex.height);
+            self.position(out, vertex.at, vertex.height, turns);
             out.push(b']');
         }
         out.extend(b"]}}");

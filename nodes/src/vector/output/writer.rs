@@ -90,7 +90,7 @@ impl GeometryWriter {
     /// Encodes items on every thread, and writes them in order.
     fn write_records<T: Sync>(
         &mut self,
-        text: TextEncoder,
+        text: &TextEncoder,
         items: &[T],
         chunk: usize,
         cx: &Context,
@@ -121,7 +121,8 @@ impl GeometryWriter {
             point
         };
         match &mut self.encoder {
-            &mut GeometryEncoder::Text(text) => {
+            GeometryEncoder::Text(text) => {
+                let text = &text.clone();
                 self.write_records(text, &points, CHUNK, cx, |out, &&point| text.point(out, &standing(point)))
             }
             GeometryEncoder::Instances(glb) => {
@@ -130,7 +131,7 @@ impl GeometryWriter {
         }
     }
 
-    fn write_lines(&mut self, text: TextEncoder, cx: &Context) -> Result {
+    fn write_lines(&mut self, text: &TextEncoder, cx: &Context) -> Result {
         for vertex in self.lines.iter_mut().flat_map(|line| &mut line.vertices) {
             if vertex.height.is_none() && self.region.is_in_band(vertex.at, cx) {
                 vertex.height = self.missing.at(vertex.at, cx);
@@ -149,16 +150,16 @@ impl Writer for GeometryWriter {
     fn write(&mut self, cx: &Context) -> Result {
         let has_lines =
             matches!(Slot::from(self.input), Slot::Link(link) if matches!(cx.inputs[link], Input::Lines(_)));
-        if let GeometryEncoder::Text(text) = self.encoder
+        if let GeometryEncoder::Text(text) = &self.encoder
             && !self.has_header
         {
             self.file.write_all(text.header(has_lines).as_bytes())?;
             self.lines = text.label(cx.lines(self.input), |line| self.region.parts(line));
             self.has_header = true;
         }
-        match self.encoder {
+        match &self.encoder {
             _ if !has_lines => self.write_points(cx),
-            GeometryEncoder::Text(text) => self.write_lines(text, cx),
+            GeometryEncoder::Text(text) => self.write_lines(&text.clone(), cx),
             GeometryEncoder::Instances(_) => Err(Error::new("a .glb holds points, and this is lines")
                 .hint("name an output such as \"path.points\", or write .csv or .geojson")
                 .field("input")),

@@ -3,6 +3,7 @@
 use crate::files::export::ImageOut;
 use crate::files::import::ImageIn;
 use crate::files::import::options::ChannelName;
+use crate::files::import::source::ImportSource;
 use landloom_core::harness::NodeHarness;
 use landloom_core::kernel::Remark;
 use landloom_core::{InputFile, OutputPath};
@@ -12,7 +13,10 @@ pub fn hills(x: f64, y: f64) -> f32 {
 }
 
 pub fn node(name: &str, bytes: impl AsRef<[u8]>) -> ImageIn {
-    ImageIn { path: InputFile::from_bytes(name, bytes.as_ref()), ..ImageIn::default() }
+    ImageIn {
+        path: ImportSource { file: InputFile::from_bytes(name, bytes.as_ref()), tiles: None },
+        ..ImageIn::default()
+    }
 }
 
 /// A file that ImageOut makes of a square picture.

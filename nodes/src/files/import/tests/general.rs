@@ -82,7 +82,7 @@ fn raw_files_take_their_shape_from_fields_or_a_sidecar() {
     let harness = NodeHarness::new(1, 3);
     let mut raw = ImageIn { range: Some(ValueRange::UNIT), ..node("a.raw", [1, 0, 2, 0, 3, 0]) };
     assert!(error(&raw).contains("give `size: (width, height)`"));
-    raw.path.sidecar = Some(b"\xef\xbb\xbf{\"width\": 1, \"height\": 3, \"bbp\": 16}"[..].into());
+    raw.path.file.sidecar = Some(b"\xef\xbb\xbf{\"width\": 1, \"height\": 3, \"bbp\": 16}"[..].into());
     assert_eq!(harness.staged(&raw), [1.0, 2.0, 3.0]);
     assert_eq!(
         harness.staged(&ImageIn { byte_order: Some(ByteOrder::Big), flip: true, ..raw.clone() }),
@@ -261,7 +261,7 @@ fn raw_files_may_have_8_bits_and_either_spelling_of_the_sidecar() {
     assert_eq!(NodeHarness::new(2, 2).staged(&node("a.r8", [0, 51, 102, 255])), [0.0, 0.2, 0.4, 1.0]);
     for bits in [r#""bpp": 8"#, r#""bbp": 8"#, r#""bpp": 8, "bbp": 8"#] {
         let mut raw = node("a.raw", [0, 51]);
-        raw.path.sidecar = Some(format!(r#"{{"width": 2, "height": 1, {bits}}}"#).as_bytes().into());
+        raw.path.file.sidecar = Some(format!(r#"{{"width": 2, "height": 1, {bits}}}"#).as_bytes().into());
         assert_eq!(NodeHarness::new(2, 1).staged(&raw), [0.0, 0.2]);
     }
 }
