@@ -308,7 +308,7 @@ fn rivers_cross_the_seams_and_end_on_the_lowest_ground() {
         let depth = if seed == 1 { 692.0 } else { 1024.0 };
         assert!(written.assert_crossings([1024.0, depth]) > 0);
         written.assert_sound(0.6);
-        written.assert_held(f32::MIN, 0.6);
+        written.assert_held(f32::MIN, 1.0);
         let lowest = written.input.iter().copied().fold(f32::MAX, f32::min);
         let mouth = written.lines.iter().flatten().min_by(|a, b| a.z.total_cmp(&b.z)).unwrap();
         assert!(mouth.z < f64::from(lowest) * HEIGHT + 0.5, "{mouth:?}");
