@@ -24,15 +24,15 @@ fn wrapped_maps() -> impl Iterator<Item = (NodeHarness, GridSize, Vec<f32>)> {
     })
 }
 
-/// A map with periodic noise on it, from 0 to about `height`.
-fn hills([width, depth]: [usize; 2], wraps: [bool; 2], height: f32) -> (NodeHarness, GridSize, Field) {
+/// A map with periodic noise on it.
+fn hills([width, depth]: [usize; 2], wraps: [bool; 2], seed: u64) -> (NodeHarness, GridSize, Field) {
     let mut harness = NodeHarness::new(width, depth);
     harness.wrap = wraps;
     let (map, mut values) = (harness.map, vec![0.0; width * depth]);
     let wrap = Wrap::new(wraps, [0.0; 2], [width as f64, depth as f64]);
-    let noise = Fractal::new(NoiseParams::perlin(3, width as f64 / 3.0, 5), wrap);
+    let noise = Fractal::new(NoiseParams::perlin(seed, width as f64 / 3.0, 5), wrap);
     noise.fill(harness.simd, &map, Gain::Uniform(0.5), &mut ViewMut::new(map.rect, &mut values));
-    let input = harness.samples(values.iter().map(|value| value * height).collect());
+    let input = harness.samples(values);
     (harness, GridSize { wraps, ..map.rect.into() }, input)
 }
 
@@ -89,19 +89,23 @@ fn rolling_the_input_rolls_scree_plateaus_and_finer_lakes() {
 
 #[test]
 fn eroded_ground_drains_and_is_as_rough_at_the_seam_as_beside_it() {
-    for (wraps, sides, hillslope) in [
-        ([true, false], [301, 270], 0.0),
-        ([false, true], [330, 129], 3.0),
-        ([true; 2], [257, 300], 0.0),
-        ([true; 2], [257, 257], 6.0),
-    ] {
-        let (harness, size, input) = hills(sides, wraps, 1.0);
-        let eroded = harness.staged(&HydraulicErosion { input, hillslope, ..HydraulicErosion::default() });
-        assert!(flood(size, &eroded).surface == eroded, "{size:?}");
-        for axis in (0..2).filter(|&axis| wraps[axis]) {
-            let roughness = seam_roughness(size, &eroded, axis);
-            assert!((0.6..1.5).contains(&roughness), "{roughness} on {size:?}");
+    let cases = [
+        ([true, false], [151, 130], 0.0),
+        ([false, true], [170, 65], 3.0),
+        ([true; 2], [129, 150], 0.0),
+        ([true; 2], [129, 129], 6.0),
+    ];
+    for (wraps, sides, hillslope) in cases {
+        // On any one map, a crest or a river may happen to lie along the seam.
+        let mut seams = Vec::new();
+        for seed in 0..12 {
+            let (harness, size, input) = hills(sides, wraps, seed);
+            let eroded = harness.staged(&HydraulicErosion { input, hillslope, ..HydraulicErosion::default() });
+            assert!(flood(size, &eroded).surface == eroded, "seed {seed} on {size:?}");
+            seams.extend((0..2).filter(|&axis| wraps[axis]).map(|axis| seam_roughness(size, &eroded, axis)));
         }
+        let roughness = seams.iter().sum::<f32>() / seams.len() as f32;
+        assert!((0.75..1.3).contains(&roughness), "{roughness} on {sides:?}");
     }
 }
 
@@ -119,7 +123,7 @@ fn tiny_and_hostile_maps_erode_to_finite_ground() {
 #[test]
 fn gullies_repeat_with_the_map() {
     for (wraps, period) in [([true, false], 32.0), ([false, true], 13.7), ([true; 2], 9.0), ([true; 2], 500.0)] {
-        let (harness, size, input) = hills([90, 71], wraps, 1.0);
+        let (harness, size, input) = hills([90, 71], wraps, 3);
         let node = Gullies { input, period, ..Gullies::default() };
         let copy = harness.map.rect.moved([0, 1].map(|axis| -i64::from(wraps[axis]) * size.side(axis) as i64));
         let (here, there) = (harness.fill(&node), harness.fill_window(&node, copy));
