@@ -37,6 +37,23 @@ fn layers_add_up_keep_their_shares_at_any_size_and_leave_cliffs_bare() {
 }
 
 #[test]
+fn snow_ice_sand_and_bare_rock_lie_where_their_masks_say() {
+    let text = r#"Graph(size: (100, 8), nodes: {
+        "paint": Subgraph(path: "builtin:surface", with: {
+            "input": "0.5 + 0.01 * u", "snow_cover": "u < 0.2", "ice": "40 * (abs(u - 0.3) < 0.1)",
+            "beach": "abs(u - 0.5) < 0.1", "bare": "abs(u - 0.7) < 0.1", "rivers": 0, "trees": -1,
+        }),
+    })"#;
+    let (engine, graph) = (Engine::new().unwrap(), Graph::parse(text).unwrap());
+    for (x, expected) in [(10, "snow"), (30, "snow"), (50, "sand"), (70, "rock"), (95, "grass")] {
+        for layer in LAYERS {
+            let share = engine.buffer(&graph, &format!("paint.{layer}")).unwrap().view().at(x, 4);
+            assert_eq!(share, f32::from(layer == expected), "{layer} at {x}");
+        }
+    }
+}
+
+#[test]
 fn windows_and_bands_are_the_same_whatever_blocks_are_cached() {
     let (graph, warm) = (island(1100), Engine::new().unwrap());
     let fresh = || Engine::builder().cache(false).memory(40 << 20).threads(1).build().unwrap();

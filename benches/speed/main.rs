@@ -13,6 +13,7 @@
 //! peer's never do.
 
 mod amplify;
+mod ice_and_sea;
 mod ours;
 mod peers;
 mod placement;
@@ -39,6 +40,7 @@ fn main() -> Result<()> {
     engine(&mut table);
     scaling(&mut table);
     amplify::rows(&mut table, peers);
+    ice_and_sea::rows(&mut table);
     placement::rows(&mut table, peers);
     places::rows(&mut table, peers);
     roads::rows(&mut table, peers);

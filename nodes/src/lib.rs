@@ -9,6 +9,7 @@ mod color;
 mod earthworks;
 mod erosion;
 mod files;
+mod ice_and_sea;
 mod landforms;
 mod masks;
 mod noise;
@@ -29,6 +30,7 @@ pub const FAMILIES: &[(&str, &[Kind])] = &[
     ("Fractal landforms", landforms::KINDS),
     ("Shaping", shaping::KINDS),
     ("Erosion and water", erosion::KINDS),
+    ("Snow, ice and sea", ice_and_sea::KINDS),
     ("Lines and points", vector::KINDS),
     ("Roads and rivers", earthworks::KINDS),
     ("Placing", placement::KINDS),
