@@ -30,10 +30,15 @@
 #![warn(missing_docs)]
 
 #[cfg(feature = "cli")]
+mod authoring;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod eval;
 mod graph;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod lsp;
 #[cfg(feature = "cli")]
 mod preview;
 #[cfg(feature = "cli")]

@@ -59,9 +59,24 @@ pub enum Command {
         #[command(flatten)]
         messages: MessageArgs,
     },
-    /// List the node kinds, or describe one
+    /// Lay graph files out as the gallery is, keeping every comment
+    Fmt {
+        /// Graph files, folders of them, or `-` for standard input and output
+        #[arg(required = true, value_name = "GRAPH")]
+        graphs: Vec<PathBuf>,
+        /// Change nothing, and fail if any file would change
+        #[arg(long)]
+        check: bool,
+    },
+    /// Run the language server for an editor, on standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// List the node kinds and the built-in parts, or describe one
     Nodes {
-        /// A kind, such as `perlin-nd`
+        /// A kind such as `perlin-nd`, a part such as `builtin:mountain`, or a part's file
         kind: Option<String>,
         /// Print JSON
         #[arg(long)]
@@ -75,7 +90,7 @@ pub enum Command {
     New {
         /// The graph file to make
         file: PathBuf,
-        /// The gallery graph to copy, or georeferenced elevation files to make a graph of
+        /// The gallery graph or the part (`builtin:NAME`) to copy, or georeferenced elevation files to make a graph of
         #[arg(long, value_name = "EXAMPLE", default_value = "hills")]
         from: String,
     },
@@ -198,9 +213,13 @@ impl OverrideArgs {
     }
 }
 
+pub fn usual_cache_folder() -> Option<PathBuf> {
+    Some(dirs::cache_dir()?.join("landloom"))
+}
+
 impl CacheArgs {
     pub fn folder(&self) -> Option<PathBuf> {
-        self.cache_dir.clone().or_else(|| Some(dirs::cache_dir()?.join("landloom")))
+        self.cache_dir.clone().or_else(usual_cache_folder)
     }
 
     pub fn size(&self) -> u64 {

@@ -13,7 +13,13 @@ pub fn read(path: &Path) -> GraphText {
     }
 }
 
-fn folder(path: &Path, with_parts: bool) -> landloom_core::Result<Vec<GraphText>> {
+fn holds_no_graph(folder: &Path) -> CoreError {
+    CoreError::new(format!("`{}` holds no graph", folder.display()))
+        .hint("graphs are .ron files; subfolders are not searched")
+}
+
+/// The `.ron` files directly in a folder.
+pub fn files_in(path: &Path) -> landloom_core::Result<Vec<PathBuf>> {
     let entries = path.read_dir().map_err(|error| unreadable(&path.to_string_lossy(), &error))?;
     let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     // Hidden files are editors' locks and backups.
@@ -24,13 +30,13 @@ fn folder(path: &Path, with_parts: bool) -> landloom_core::Result<Vec<GraphText>
             && !hidden(path)
     });
     paths.sort();
+    if paths.is_empty() { Err(holds_no_graph(path)) } else { Ok(paths) }
+}
+
+fn folder(path: &Path, with_parts: bool) -> landloom_core::Result<Vec<GraphText>> {
     let texts: Vec<_> =
-        paths.iter().map(|path| GraphText::read(path)).filter(|text| with_parts || !text.is_part()).collect();
-    if texts.is_empty() {
-        return Err(CoreError::new(format!("`{}` holds no graph", path.display()))
-            .hint("graphs are .ron files; subfolders are not searched"));
-    }
-    Ok(texts)
+        files_in(path)?.iter().map(|path| GraphText::read(path)).filter(|text| with_parts || !text.is_part()).collect();
+    if texts.is_empty() { Err(holds_no_graph(path)) } else { Ok(texts) }
 }
 
 /// A folder stands for the graphs in it. What cannot be read is kept, to fail in its turn.

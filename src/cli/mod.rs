@@ -5,7 +5,9 @@ mod cache;
 mod console;
 mod dot;
 mod failure;
+mod fmt;
 mod inputs;
+mod lsp;
 mod new;
 mod new_place;
 mod nodes;
@@ -41,6 +43,8 @@ fn run(command: Option<Command>) -> Result<(), Failure> {
             return render::watch(&graph, poll, serve.then_some(port), &options);
         }
         Some(Command::Check { graphs, overrides, messages }) => return render::check(&graphs, &overrides, &messages),
+        Some(Command::Fmt { graphs, check }) => return fmt::run(&graphs, check),
+        Some(Command::Lsp { .. }) => return lsp::run(),
         Some(Command::New { file, from }) => return new::write(&file, &from),
         Some(Command::Nodes { markdown: true, .. }) => nodes::markdown(),
         Some(Command::Nodes { kind, json, .. }) => nodes::describe(kind.as_deref(), json)?,

@@ -1,4 +1,4 @@
-//! `new`: a copy of a gallery graph to start from.
+//! `new`: a copy of a gallery graph or of a built-in part, to start from.
 
 use super::failure::Failure;
 use super::{console, new_place};
@@ -17,13 +17,15 @@ pub fn examples() -> String {
 }
 
 pub fn write(path: &Path, example: &str) -> Result<(), Failure> {
-    let place = new_place::is_data(example).then(|| new_place::graph(path, example)).transpose()?;
-    let bytes = match &place {
-        Some(text) => text.as_bytes(),
-        None => {
-            builtin::find(builtin::GALLERY, "example", example).map_err(|error| Failure::Usage(error.to_string()))?
-        }
+    let part = example.strip_prefix(builtin::PREFIX);
+    let is_data = part.is_none() && new_place::is_data(example);
+    let place = is_data.then(|| new_place::graph(path, example)).transpose()?;
+    let bytes = match (&place, part) {
+        (Some(text), _) => Ok(text.as_bytes()),
+        (_, Some(name)) => builtin::find(builtin::PARTS, "built-in part", name),
+        _ => builtin::find(builtin::GALLERY, "example", example),
     };
+    let bytes = bytes.map_err(|error| Failure::Usage(error.to_string()))?;
     let create = || {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         fs::File::create_new(path)?.write_all(bytes).inspect_err(|_| drop(fs::remove_file(path)))
@@ -35,6 +37,11 @@ pub fn write(path: &Path, example: &str) -> Result<(), Failure> {
         }
         _ => CoreError::new(format!("cannot write `{name}`: {}", reason(&error))),
     })?;
-    console::eprint(&format!("wrote {name}; next: landloom render {name}"));
+    let next = if part.is_some() {
+        format!("put its path in place of \"{example}\"")
+    } else {
+        format!("landloom render {name}")
+    };
+    console::eprint(&format!("wrote {name}; next: {next}"));
     Ok(())
 }

@@ -1,25 +1,15 @@
 //! `nodes`: the reference, for the terminal, for programs and for the manual.
 
-use crate::graph::reference::{FieldEntry, KindEntry, entries};
+use crate::authoring::part_files::{BUILT_IN_PARTS, PartFiles};
+use crate::authoring::part_reference::PartEntry;
+use crate::graph::reference::{KindEntry, entries};
 use crate::graph::registry::Registry;
+use crate::graph::{builtin, regular_file};
+use landloom_core::Error as CoreError;
 use std::fmt::Write;
 
-fn summary(entry: &KindEntry) -> &str {
-    entry.doc.split_inclusive(". ").next().and_then(|sentence| sentence.lines().next()).unwrap_or_default().trim_end()
-}
-
-/// What a field takes, with its range and unit.
-fn takes(field: &FieldEntry) -> String {
-    let show = |n: f64| {
-        if n == 0.0 || (1e-3..1e6).contains(&n.abs()) {
-            n.to_string()
-        } else {
-            format!("{n:e}").replace("e6", " million")
-        }
-    };
-    let range = field.range.map(|(low, high)| format!("{} to {}", show(low), show(high)));
-    let limits: Vec<_> = range.into_iter().chain(field.unit.map(String::from)).collect();
-    if limits.is_empty() { field.takes.clone() } else { format!("{}, {}", field.takes, limits.join(" ")) }
+fn summary(doc: &str) -> &str {
+    doc.split_inclusive(". ").next().and_then(|sentence| sentence.lines().next()).unwrap_or_default().trim_end()
 }
 
 /// Breaks paragraphs into indented lines for a terminal.
@@ -38,6 +28,9 @@ fn wrapped(text: &str, indent: usize) -> String {
 }
 
 pub fn describe(kind: Option<&str>, json: bool) -> landloom_core::Result<String> {
+    if let Some(name) = kind.filter(|name| name.starts_with(builtin::PREFIX) || name.to_lowercase().ends_with(".ron")) {
+        return describe_part(name, json);
+    }
     let entries = entries();
     let name = kind.map(|name| Registry::default().find(name)).transpose()?.map(|(kind, _)| kind.name);
     Ok(match (entries.iter().find(|entry| Some(entry.kind) == name), json) {
@@ -51,11 +44,63 @@ pub fn describe(kind: Option<&str>, json: bool) -> landloom_core::Result<String>
 fn list(entries: &[KindEntry]) -> String {
     let mut text = String::new();
     for family in entries.chunk_by(|a, b| a.family == b.family) {
-        let lines =
-            family.iter().map(|entry| format!("  {:<19}{}\n", entry.kind, wrapped(summary(entry), 21).trim_start()));
+        let lines = family
+            .iter()
+            .map(|entry| format!("  {:<19}{}\n", entry.kind, wrapped(summary(&entry.doc), 21).trim_start()));
         let _ = writeln!(text, "{}\n{}", family[0].family, lines.collect::<String>());
     }
-    text + "`landloom nodes KIND` gives a kind's fields and an example."
+    text + &part_list()
+        + "\n`landloom nodes KIND` gives a kind's fields and an example, and `landloom nodes builtin:NAME` a part's params."
+}
+
+fn built_in_parts() -> Vec<PartEntry> {
+    BUILT_IN_PARTS.iter().map(|part| PartEntry::new(part, &PartFiles::default())).collect()
+}
+
+fn part_list() -> String {
+    let line = |entry: &PartEntry| format!("  {:<19}{}\n", entry.part, wrapped(summary(&entry.doc), 21).trim_start());
+    format!("Built-in parts, for a Subgraph's `path`\n{}", built_in_parts().iter().map(line).collect::<String>())
+}
+
+/// `name` is a file, `builtin:NAME`, or `builtin:` for them all.
+fn describe_part(name: &str, json: bool) -> landloom_core::Result<String> {
+    match name.strip_prefix(builtin::PREFIX) {
+        Some("") if json => return Ok(serde_json::to_string(&built_in_parts()).unwrap_or_default()),
+        Some("") => return Ok(part_list()),
+        Some(name) => _ = builtin::find(builtin::PARTS, "built-in part", name)?,
+        None => _ = regular_file(name.as_ref())?,
+    }
+    let parts = PartFiles::default();
+    let part = parts.named(name).filter(|part| part.is_graph());
+    let part = part
+        .ok_or_else(|| CoreError::new(format!("`{name}` is not a graph")).hint("`landloom nodes` lists the parts"))?;
+    let entry = PartEntry::new(&part, &parts);
+    if json {
+        return Ok(serde_json::to_string(&entry).unwrap_or_default());
+    }
+    // A graph's text must not steer the terminal.
+    Ok(part_details(&entry).replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"))
+}
+
+fn part_details(entry: &PartEntry) -> String {
+    let described = |head: String, doc: &str| format!("  {head}\n{}", wrapped(doc, 6)).trim_end().to_string() + "\n";
+    let params = entry.params.iter().map(|param| described(format!("{} = {}", param.name, param.default), &param.doc));
+    let outputs =
+        entry.outputs.iter().map(|output| described(format!("{}  ({})", output.name, output.gives), &output.doc));
+    let nodes: Vec<_> = entry.nodes.iter().map(|node| node.name.as_str()).collect();
+    let sections = [
+        ("Params", params.collect()),
+        ("Outputs", outputs.collect()),
+        (
+            "Nodes inside, for `--set PART/NODE.field=VALUE` and `--node PART/NODE`",
+            wrapped(&nodes.join(", "), 2) + "\n",
+        ),
+        ("Example", entry.example.lines().map(|line| format!("  {line}\n")).collect()),
+    ];
+    let sections = sections.into_iter().filter(|(_, body)| !body.trim().is_empty());
+    sections.fold(format!("{}\n{}\n", entry.part, wrapped(&entry.doc, 2)), |text, (title, body)| {
+        format!("{text}\n{title}\n{body}")
+    })
 }
 
 fn details(entry: &KindEntry) -> String {
@@ -63,7 +108,13 @@ fn details(entry: &KindEntry) -> String {
     for field in &entry.fields {
         let default = field.default.as_ref().map_or(String::new(), |default| format!(" = {default}"));
         let required = if field.required { ", required" } else { "" };
-        let _ = writeln!(text, "  {}{default}  ({}{required})\n{}", field.name, takes(field), wrapped(&field.doc, 6));
+        let _ = writeln!(
+            text,
+            "  {}{default}  ({}{required})\n{}",
+            field.name,
+            field.takes_within(),
+            wrapped(&field.doc, 6)
+        );
     }
     text += if entry.outputs.is_empty() { "" } else { "\nOutputs\n" };
     for output in &entry.outputs {
@@ -99,7 +150,13 @@ pub fn markdown() -> String {
             for field in fields {
                 let absent = if field.required { "required" } else { "" };
                 let default = field.default.as_ref().map_or(absent.into(), |default| format!("`{default}`"));
-                let _ = writeln!(text, "| `{}` | {} | {default} | {} |", field.name, takes(field), cell(&field.doc));
+                let _ = writeln!(
+                    text,
+                    "| `{}` | {} | {default} | {} |",
+                    field.name,
+                    field.takes_within(),
+                    cell(&field.doc)
+                );
             }
             text += if outputs.is_empty() { "" } else { "\n| Output | Gives | Meaning |\n|---|---|---|\n" };
             for output in outputs {

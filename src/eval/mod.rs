@@ -9,7 +9,7 @@
 //!
 //! `evaluation` chains the first three, and `write` calls it for each band. No stage imports a later one.
 
-mod atomic_file;
+pub(crate) mod atomic_file;
 #[cfg(feature = "cli")]
 pub(crate) mod batch;
 pub(crate) mod cache;

@@ -2,6 +2,9 @@
 
 use landloom_core::Error as CoreError;
 
+/// What the path of a built-in part or file starts with.
+pub const PREFIX: &str = "builtin:";
+
 type BuiltinTable = &'static [(&'static str, &'static [u8])];
 
 /// What `landloom new --from` copies, by name.

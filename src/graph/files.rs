@@ -12,7 +12,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
-const BUILTIN: &str = "builtin:";
+/// Texts that count in place of what is on disk, by real path.
+pub type UnsavedTexts = HashMap<PathBuf, Arc<str>>;
 
 /// Each file is read once, however many frames and seeds use it.
 #[derive(Default)]
@@ -29,10 +30,16 @@ struct LoadedFiles {
     /// The bytes of those inputs that are in memory.
     held: u64,
     paths: std::collections::BTreeSet<PathBuf>,
+    unsaved: UnsavedTexts,
 }
 
 /// Reads a graph's text, in any usual encoding.
 pub fn read_text(name: &str, reader: std::io::Result<impl Read>) -> Result<String> {
+    Ok(text::decode(&read_bytes(name, reader)?).into_owned())
+}
+
+/// Reads a graph's file as it is saved.
+pub fn read_bytes(name: &str, reader: std::io::Result<impl Read>) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader
         .and_then(|reader| reader.take(limits::GRAPH_BYTES + 1).read_to_end(&mut bytes))
@@ -41,10 +48,14 @@ pub fn read_text(name: &str, reader: std::io::Result<impl Read>) -> Result<Strin
         return Err(CoreError::new(format!("`{name}` is larger than {}", text::bytes(limits::GRAPH_BYTES)))
             .hint("is it a graph file?"));
     }
-    Ok(text::decode(&bytes).into_owned())
+    Ok(bytes)
 }
 
 impl SourceFiles {
+    pub fn new(unsaved: UnsavedTexts) -> Self {
+        Self(Mutex::new(LoadedFiles { unsaved, ..LoadedFiles::default() }))
+    }
+
     fn known(&self) -> MutexGuard<'_, LoadedFiles> {
         lock(&self.0)
     }
@@ -79,21 +90,28 @@ impl SourceFiles {
     pub fn document(&self, path: &Path) -> Result<Arc<Document>> {
         self.known().paths.insert(path.into());
         let name = path.to_string_lossy();
-        self.once(path.canonicalize().unwrap_or_else(|_| path.into()), || {
-            let text = read_text(&name, std::fs::File::open(path))?;
+        let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
+        let unsaved = self.known().unsaved.get(&real_path).cloned();
+        self.once(real_path, || {
+            let text = match unsaved {
+                Some(text) => read_text(&name, Ok(text.as_bytes()))?,
+                None => read_text(&name, std::fs::File::open(path))?,
+            };
             self.parse(&name, &text, path.parent().unwrap_or(Path::new("")))
         })
     }
 
     /// Reads the graph that a Subgraph in `from` names.
     pub fn part(&self, from: &Document, path: &str) -> Result<Arc<Document>> {
-        if let Some(name) = path.strip_prefix(BUILTIN) {
+        if let Some(name) = path.strip_prefix(builtin::PREFIX) {
             let bytes = builtin::find(builtin::PARTS, "built-in part", name)?;
             return self.once(path.into(), || self.parse(path, &text::decode(bytes), Path::new("")));
         }
         let path = beside(from, path);
         self.known().paths.insert(path.clone());
-        input::regular_file(&path)?;
+        if !self.known().unsaved.contains_key(&path) {
+            input::regular_file(&path)?;
+        }
         self.document(&path).or_else(|error| match error.span {
             Some(span) => Ok(Arc::new(Document::unreadable(span, error))),
             None => Err(error),
@@ -110,7 +128,7 @@ impl SourceFiles {
 
     /// Finds the data file that a node in `from` names.
     pub fn input(&self, from: &Document, name: &str) -> Result<InputFile> {
-        if let Some(builtin) = name.strip_prefix(BUILTIN) {
+        if let Some(builtin) = name.strip_prefix(builtin::PREFIX) {
             return Ok(InputFile::from_bytes(name, builtin::find(builtin::PARTS, "built-in file", builtin)?));
         }
         let path = beside(from, name);
@@ -130,7 +148,7 @@ impl SourceFiles {
 
     /// Finds the data files that a pattern in `from` matches.
     pub fn tiles(&self, from: &Document, name: &str) -> Result<Vec<TileFile>> {
-        if name.starts_with(BUILTIN) {
+        if name.starts_with(builtin::PREFIX) {
             return Ok(vec![TileFile { file: self.input(from, name)?, companions: Vec::new() }]);
         }
         let path = beside(from, name);
@@ -150,7 +168,7 @@ impl SourceFiles {
 
     /// Whether a document is one of the parts that ship inside the program.
     pub fn is_builtin(&self, document: &Document) -> bool {
-        self.known().sources[document.span.file].name.starts_with(BUILTIN)
+        self.known().sources[document.span.file].name.starts_with(builtin::PREFIX)
     }
 
     /// Gives an error its place, and the places of the Subgraphs that it was included through.

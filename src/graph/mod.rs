@@ -21,7 +21,7 @@ mod id;
 mod input;
 mod key;
 mod level_lint;
-mod limits;
+pub(crate) mod limits;
 mod link;
 mod lint;
 mod loader;
@@ -40,7 +40,7 @@ mod scope;
 pub(crate) mod settings;
 mod source;
 mod syntax;
-mod syntax_hints;
+pub(crate) mod syntax_hints;
 mod text;
 mod value_range;
 mod wrap_lint;
@@ -58,5 +58,7 @@ pub(crate) use scene::{OutputStep, Scene, Step};
 
 #[cfg(feature = "cli")]
 pub(crate) use {
-    files::read_text, id::LabelId, input::tile_files, input::unreadable, overrides::SizeOverride, text::GraphText,
+    diagnostic::SourceLocation, document::is_identifier, files::read_bytes, files::read_text,
+    formula::parse::functions, id::LabelId, input::regular_file, input::tile_files, input::unreadable,
+    names::BUILT_IN_NUMBERS, outline::split_port, overrides::SizeOverride, part::SUBGRAPH, text::GraphText,
 };

@@ -80,6 +80,22 @@ fn type_name(ty: &Type) -> String {
     }
 }
 
+impl FieldEntry {
+    /// What it takes, with its range and unit.
+    pub fn takes_within(&self) -> String {
+        let show = |n: f64| {
+            if n == 0.0 || (1e-3..1e6).contains(&n.abs()) {
+                n.to_string()
+            } else {
+                format!("{n:e}").replace("e6", " million")
+            }
+        };
+        let range = self.range.map(|(low, high)| format!("{} to {}", show(low), show(high)));
+        let limits: Vec<_> = range.into_iter().chain(self.unit.map(String::from)).collect();
+        if limits.is_empty() { self.takes.clone() } else { format!("{}, {}", self.takes, limits.join(" ")) }
+    }
+}
+
 impl From<&FieldInfo> for FieldEntry {
     fn from(field: &FieldInfo) -> Self {
         Self {

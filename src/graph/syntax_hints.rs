@@ -6,7 +6,7 @@ use landloom_core::declare::Span;
 use ron::error::SpannedError;
 
 /// The length of the comment or string that `text` starts with, or 0.
-fn comment_or_string_length(text: &str) -> usize {
+pub fn comment_or_string_length(text: &str) -> usize {
     let bytes = text.as_bytes();
     match bytes {
         [b'/', b'/', ..] => text.find('\n').unwrap_or(text.len()),
@@ -38,7 +38,7 @@ fn comment_or_string_length(text: &str) -> usize {
 }
 
 /// What RON takes for space; a no-break space is not.
-fn is_space(c: char) -> bool {
+pub fn is_space(c: char) -> bool {
     c.is_ascii_whitespace() || matches!(c, '\x0b' | '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}')
 }
 

@@ -1,7 +1,7 @@
 //! A graph's text, parsed but not yet checked.
 
 use super::document::Document;
-use super::files::SourceFiles;
+use super::files::{SourceFiles, UnsavedTexts};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,7 +18,12 @@ pub(crate) struct GraphText {
 
 impl GraphText {
     pub fn read(path: &Path) -> Self {
-        let files = Arc::<SourceFiles>::default();
+        Self::read_unsaved(path, UnsavedTexts::new())
+    }
+
+    /// Reads a graph as it and its parts stand in an editor.
+    pub fn read_unsaved(path: &Path, unsaved: UnsavedTexts) -> Self {
+        let files = Arc::new(SourceFiles::new(unsaved));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().into();
         Self { name: path.to_string_lossy().into(), stem, document: files.document(path), files }
     }
@@ -31,6 +36,13 @@ impl GraphText {
             document: text.and_then(|text| files.parse(name, &text, Path::new(""))),
             files,
         }
+    }
+
+    /// Fails unless text is RON that a graph could hold.
+    #[cfg(feature = "cli")]
+    pub fn check_syntax(name: &str, text: &str) -> Result<(), super::diagnostic::Error> {
+        let files = SourceFiles::default();
+        files.value(name, text, &mut Vec::new()).map(drop).map_err(|error| files.locate(error, []).into())
     }
 
     /// Whether it is only for use as a Subgraph: it declares `outputs`, and no node of it writes a file.

@@ -170,6 +170,35 @@ fn nodes_and_completions_print() {
 }
 
 #[test]
+fn a_built_in_part_is_listed_described_and_copied_out() {
+    let project = Project::with((8, 8), r#""p": Subgraph(path: "builtin:dunes")"#);
+    assert!(project.ok("nodes").stdout.contains("builtin:mountain   One eroded mountain"));
+    let described = project.ok("nodes builtin:mountain").stdout;
+    for expected in [
+        "radius = 0.5\n      From the summit to the plain",
+        "flow  (field)\n      The streams",
+        "eroded, ",
+        "\"peak\": Subgraph(",
+    ] {
+        assert!(described.contains(expected), "no `{expected}` in:\n{described}");
+    }
+    for part in project.ok("nodes builtin: --json").reports()[0].as_array().unwrap() {
+        assert!(
+            part["params"].as_array().unwrap().iter().all(|param| param["doc"] != ""),
+            "a param needs a comment: {part}"
+        );
+        assert!(part["outputs"].as_array().unwrap().iter().all(|output| output["type"] != "as the input"), "{part}");
+    }
+    project.fails("nodes builtin:montain", "did you mean `mountain`?");
+
+    project.ok("new mine.ron --from builtin:dunes");
+    assert_eq!(project.ok("nodes mine.ron --json").reports()[0]["params"][0]["name"], "count");
+    project.ok("render g.ron --node p --to built_in.npy");
+    project.ok("render g.ron --node p --to copied.npy --set p.path=mine.ron");
+    assert_eq!(project.read("built_in.npy"), project.read("copied.npy"));
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let project = Project::with((4, 4), r#""file": ImageOut(input: "u", path: "{seed}.npy")"#);
     for arguments in ["nodes", "render g.ron --json --quiet --seeds 1..50"] {

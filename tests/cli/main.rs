@@ -7,6 +7,7 @@ mod commands;
 mod counted;
 mod edits;
 mod files;
+mod fmt;
 mod frames;
 mod gallery;
 mod geometry;

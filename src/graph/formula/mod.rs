@@ -1,7 +1,7 @@
 //! Formulas, from text to the programs that kernels run.
 
 mod compile;
-mod parse;
+pub mod parse;
 
 pub use compile::{Operand, compile};
 pub use parse::{Name, Term, parse};

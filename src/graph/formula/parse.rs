@@ -60,7 +60,7 @@ const EQUIVALENTS: [(&str, &str); 15] = [
 ];
 
 /// The functions that are called by name.
-fn functions() -> impl Iterator<Item = Function> {
+pub fn functions() -> impl Iterator<Item = Function> {
     Function::ALL.iter().copied().filter(|function| function.name().starts_with(char::is_alphabetic))
 }
 
