@@ -17,7 +17,10 @@ from PIL import Image, ImageDraw
 DOCS = Path(__file__).resolve().parent
 GRAPHS = DOCS.parent / "graphs"
 
-LANDSCAPES = ["alpine", "fjord", "winter", "sea_cliffs", "level", "river_valley", "island", "sketch", "canyon", "mesa", "dunes"]
+LANDSCAPES = [
+    "alpine", "fjord", "winter", "sea_cliffs", "level", "river_valley", "island", "sketch", "canyon", "mesa", "dunes",
+    "strata", "moon",
+]
 EXPORTS = ["unreal", "unity", "godot", "blender", "print"]
 # The island of the close-ups is a kilometre wide. They look at a place given in shares of it.
 ZOOM_MAP = ["--set=extent=1000", "--set=height=170", "--set=noise.period=320", "--set=cells=160"]

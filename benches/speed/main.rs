@@ -23,6 +23,7 @@ mod process;
 mod race;
 mod rivers;
 mod roads;
+mod rock;
 
 use ours::Map;
 use race::{Job, Result, Table};
@@ -44,6 +45,7 @@ fn main() -> Result<()> {
     placement::rows(&mut table, peers);
     places::rows(&mut table, peers);
     roads::rows(&mut table, peers);
+    rock::rows(&mut table);
     rivers::rows(&mut table, peers);
     table.finish()
 }

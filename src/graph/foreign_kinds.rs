@@ -26,7 +26,9 @@ const HINTS: &[(&str, &str)] = &[
     ("Dune Dunes DuneSea WaveDune Sand", r#"use `Subgraph(path: "builtin:dunes")`"#),
     ("Mesa Butte Badlands", r#"use `Subgraph(path: "builtin:mesa")`"#),
     ("Volcano", "use `Deposition`; `landloom new FILE --from volcano` shows how"),
-    ("Crater Caldera", r#"write a formula such as `"exp(-(hypot(u - 0.5, v - 0.5) * 20 - 4)^2)"`"#),
+    ("Crater CraterField Impact Impacts", "use `Craters`"),
+    ("Moon Lunar", r#"use `Subgraph(path: "builtin:moon")`"#),
+    ("Caldera", r#"write a formula such as `"exp(-(hypot(u - 0.5, v - 0.5) * 20 - 4)^2)"`"#),
     ("Plateau Plateaus", "use `BucketFill` or `TerraceBlend`"),
     // Arithmetic
     ("Combine Combiner Math Mixer Add Sum Subtract Multiply Divide Difference Average Expression Equation Arithmetic",
@@ -40,7 +42,8 @@ const HINTS: &[(&str, &str)] = &[
     ("Autolevel Autolevels Equalize Equalizer Remap MapRange Rescale Normalise", "use `Normalize`; its `to` sets the range"),
     ("Levels Adjust Contrast Recurve FloatCurve RgbCurves", "use `Curve`"),
     ("Threshold MakeBinary", r#"write a formula such as `"a > 0.5"`"#),
-    ("Terrace Terraces Terracing FractalTerraces Steps Stratify Strata Quantize Posterize", "use `TerraceBlend`"),
+    ("Terrace Terraces Terracing FractalTerraces Steps Quantize Posterize", "use `TerraceBlend`"),
+    ("Stratify Stratification Sandstone Outcrops", "use `Strata`"),
     ("Fold", "use `Ridge`"),
     // Filters
     ("Blur Gaussian GaussianBlur SlopeBlur SmoothCpulse Median Denoise Soften", "use `Smooth`"),

@@ -7,6 +7,7 @@ mod fill_lakes;
 mod flow;
 mod gullies;
 mod hydraulic;
+mod strata;
 #[cfg(test)]
 mod wrap_tests;
 
@@ -16,6 +17,7 @@ pub const KINDS: &[Kind] = &[
     hydraulic::HydraulicErosion::KIND,
     amplify::Amplify::KIND,
     gullies::Gullies::KIND,
+    strata::Strata::KIND,
     fill_lakes::FillLakes::KIND,
     flow::Flow::KIND,
     density_erosion::DensityErosion::KIND,

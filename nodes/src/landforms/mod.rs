@@ -1,5 +1,6 @@
-//! Fractal landforms: faults, subdivision and growth.
+//! Fractal landforms: faults, subdivision, growth and craters.
 
+mod craters;
 mod fault;
 mod fractal;
 mod growth;
@@ -12,6 +13,7 @@ pub const KINDS: &[Kind] = &[
     fractal::Midpoint::KIND,
     fractal::DiamondSquare::KIND,
     fractal::Spectral::KIND,
+    craters::Craters::KIND,
     growth::RandomWalk::KIND,
     growth::Deposition::KIND,
     growth::SpaceColonization::KIND,

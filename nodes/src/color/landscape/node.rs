@@ -5,7 +5,7 @@ use super::objects::{MOST_OBJECTS, ObjectShadows, ObjectSprites, ObjectStyle};
 use super::renderer::Renderer;
 use super::shader::Shader;
 use super::shadow::Shadows;
-use super::sky::Sky;
+use super::sky::{Sky, SkyKind};
 use super::terrain::{Beyond, ExtendedTerrain};
 use super::tiled_noise::TiledNoise;
 use super::vector::{Vec3, vector};
@@ -24,7 +24,8 @@ node! {
     pub struct Landscape: WholeMap {
         /// The heights.
         input: Field;
-        /// The colour of the ground, without any shading. Left out: grass, rock and snow by height and slope.
+        /// The colour of the ground, without any shading. Left out: grass, rock and snow by height and slope,
+        /// or grey dust under a `Space` sky.
         color: Option<Color> = None;
         /// The height of the water, on the same scale as `input`: a number for a sea, or a field such as
         /// the output of FillLakes or the `.water` of Rivers. There is water wherever it is above the ground.
@@ -65,6 +66,8 @@ node! {
         azimuth: Option<f32> = None, range(-720, 720), unit("degrees");
         /// The sun's angle above the horizon. Below about 12 it is evening.
         altitude: f32 = 20.0, range(0, 90), unit("degrees");
+        /// `Space` has no air: a black sky, a white sun and hard shadows, whatever `clouds`, `haze` and `mist` are.
+        sky: SkyKind = SkyKind::Day;
         /// How much cloud there is, from none to overcast.
         clouds: f32 = 0.4, range(0, 1);
         /// How quickly distant land fades into the sky.
@@ -103,6 +106,9 @@ node! {
     "#
 }
 
+/// The ground of an airless world that was given no colour.
+const DUST: Color = Color::constant(Rgb::hex(0x7c7a76));
+
 impl Landscape {
     fn pixels(&self) -> [usize; 2] {
         [self.size.0 as usize, self.size.1 as usize]
@@ -136,20 +142,25 @@ impl Landscape {
             ground: cx.view(self.input),
             water: self.water.map(|water| cx.view(water)),
             river: self.river.map(|river| cx.view(river)),
-            color: self.color.map(|color| cx.view(color)),
+            color: self.color.or((self.sky == SkyKind::Space).then_some(DUST)).map(|color| cx.view(color)),
         };
         let terrain =
             ExtendedTerrain::new(cx, TerrainTextures::new(cx, &planes, cx.height() / unit(cx))?, self.beyond, seed(0))?;
         let camera = Camera::new(&self.framing(cx), &terrain);
         let azimuth = self.azimuth.unwrap_or(camera.heading() - 100.0);
+        let sky = Sky::new(cx, azimuth, self.altitude, self.clouds, camera.dip, seed(1))?;
+        let (sky, air) = match self.sky {
+            SkyKind::Day => (sky, 1.0),
+            SkyKind::Space => (sky.airless(), 0.0),
+        };
         Ok(Shader {
-            sky: Sky::new(cx, azimuth, self.altitude, self.clouds, camera.dip, seed(1))?,
+            sky,
             shadows: Shadows::new(cx, &terrain, &camera, azimuth, self.shadow_side())?,
             object_shadows: None,
             grain: TiledNoise { cells: 8, octaves: 5, gain: 0.75, folded: true }.bumps(cx, seed(2))?,
             detail: self.detail,
-            haze: 0.27 * self.haze,
-            mist: 0.18 * self.mist,
+            haze: 0.27 * self.haze * air,
+            mist: 0.18 * self.mist * air,
             water_color: linear(self.water_color),
             clarity: self.clarity.map_or(0.008, |metres| (metres / unit(cx)).clamp(1e-6, 1e3) as f32),
             waves: self.waves,

@@ -95,7 +95,7 @@ impl Shader {
     pub fn sunshine_over_objects<S: Simd>(&self, point: Vec3Lanes<S>) -> Lanes<S> {
         let sun = self.sky.sun;
         let clearance = sun.z - self.shadows.horizon(point) * Vec3 { z: 0.0, ..sun }.length();
-        clearance.ramp(-0.04, 0.02) * self.sky.cloud_light(point, self.camera.target)
+        self.sky.sun_above(clearance) * self.sky.cloud_light(point, self.camera.target)
     }
 
     /// Compiled once, as a call: both the camera's rays and reflected ones come here.

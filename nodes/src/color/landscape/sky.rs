@@ -6,12 +6,17 @@ use super::tiled_noise::TiledNoise;
 use super::vector::{Vec3, Vec3Lanes, grey, vector};
 use fearless_simd::Simd;
 use landloom_core::math::smoothstep;
-use landloom_core::{Context, Result};
+use landloom_core::{Context, Result, choice};
 
 /// How much of each colour the air scatters, relative to green.
 const SCATTER: Vec3 = vector(0.74, 1.0, 1.42);
 
+choice! {
+    pub enum SkyKind { Day, Space }
+}
+
 pub(super) struct Sky {
+    pub kind: SkyKind,
     /// The direction of the sun.
     pub sun: Vec3,
     /// The light on a white surface that faces the sun.
@@ -38,6 +43,7 @@ impl Sky {
         // Raise the exposure as the light on level ground falls.
         let exposure = 1.0 / (0.22 + 1.4 * sin).sqrt();
         Ok(Self {
+            kind: SkyKind::Day,
             sun: Vec3::bearing(azimuth) * cos + vector(0.0, 0.0, sin),
             sunlight: tint * (3.4 * exposure),
             skylight: vector(0.3, 0.39, 0.66).mix(vector(0.28, 0.44, 0.78), day),
@@ -49,6 +55,33 @@ impl Sky {
             clouds: TiledNoise { cells: 4, octaves: 4, gain: 0.5, folded: false }.tile(cx, seed)?,
             billows: TiledNoise { cells: 16, octaves: 4, gain: 0.55, folded: true }.bumps(cx, seed)?,
         })
+    }
+
+    /// The same sun with no air: white at any altitude, in a black sky.
+    #[must_use]
+    pub fn airless(self) -> Self {
+        let black = grey(0.0);
+        Self {
+            kind: SkyKind::Space,
+            sunlight: vector(1.0, 0.98, 0.95) * (3.4 / (0.1 + 1.6 * self.sun.z).sqrt()),
+            // Starlight and planetshine, so that ground in shadow can be told from the sky.
+            skylight: vector(0.02, 0.024, 0.034),
+            zenith: black,
+            horizon: black,
+            glow: black,
+            cover: 0.0,
+            ..self
+        }
+    }
+
+    /// The share of the sun that shows when its middle is `clearance` radians above the skyline.
+    #[inline(always)]
+    pub fn sun_above<S: Simd>(&self, clearance: Lanes<S>) -> Lanes<S> {
+        match self.kind {
+            // Air spreads the light around the sun.
+            SkyKind::Day => clearance.ramp(-0.04, 0.02),
+            SkyKind::Space => clearance.ramp(-0.012, 0.0),
+        }
     }
 
     /// The cloudless sky. Directions have length one.
