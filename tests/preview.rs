@@ -26,6 +26,7 @@ struct Served {
     process: Child,
     reports: BufReader<ChildStdout>,
     host: String,
+    secret: String,
 }
 
 impl Drop for Served {
@@ -49,11 +50,16 @@ impl Served {
     fn new(graph: &str) -> Self {
         let folder = TempDir::new().unwrap();
         fs::write(folder.path().join("a.ron"), graph).unwrap();
-        let mut process = command(&folder, 0).spawn().unwrap();
+        Self::start(folder, &[])
+    }
+
+    fn start(folder: TempDir, flags: &[&str]) -> Self {
+        let mut process = command(&folder, 0).args(flags).spawn().unwrap();
         let mut messages = BufReader::new(process.stderr.take().unwrap()).lines().map(Result::unwrap);
         let host = messages.find_map(|line| Some(line.strip_prefix("preview at http://")?.replace('/', ""))).unwrap();
+        let secret = messages.next().unwrap().split_once(&format!("http://{host}/#secret=")).unwrap().1.into();
         std::thread::spawn(|| messages.for_each(drop));
-        Self { reports: BufReader::new(process.stdout.take().unwrap()), folder, process, host }
+        Self { reports: BufReader::new(process.stdout.take().unwrap()), folder, process, host, secret }
     }
 
     /// Once its first render has ended.
@@ -103,6 +109,26 @@ impl Served {
         assert_eq!(status, 200, "{}", String::from_utf8_lossy(&body));
         let (head, values) = body[4..].split_at(u32::from_le_bytes(body[..4].try_into().unwrap()) as usize);
         (serde_json::from_slice(head).unwrap(), bytemuck::pod_collect_to_vec(values))
+    }
+
+    /// Presses Save, and gives the status and what is said.
+    fn write(&self, revision: u64, edits: &Value) -> (u16, String) {
+        let body = with_json(&json!({ "revision": revision, "edits": edits }).to_string());
+        let request = format!("Authorization: Bearer {}\r\n{body}", self.secret);
+        let (status, _, said) = answer(self.open("POST /save", &self.host, &request));
+        (status, String::from_utf8(said).unwrap())
+    }
+
+    #[track_caller]
+    fn refuses(&self, revision: u64, edits: &Value, why: &str) {
+        let before = self.file();
+        let (status, said) = self.write(revision, edits);
+        assert!(status == 422 && said.contains(why), "{status} {said}");
+        assert_eq!(self.file(), before);
+    }
+
+    fn file(&self) -> String {
+        fs::read_to_string(self.folder.path().join("a.ron")).unwrap()
     }
 
     /// Each piece of news, as it is pushed.
@@ -334,4 +360,198 @@ fn pages_that_do_not_read_hold_up_no_render() {
     drop(served.send("/picture", &request));
     assert!(computed(&served.save(&graph(200)), "land"));
     assert_eq!(served.picture(request).1.len(), 1500 * 1500);
+}
+
+#[test]
+fn saving_writes_the_tried_values_and_renders_them() {
+    let graph = format!("\u{feff}{}", HILLS.replace('\n', "\r\n"));
+    let mut served = Served::rendered(&graph);
+    let edits = json!({ "roughness": edit("1", "0.5"), "hills.style": edit("Ridged", ""), "--seed": edit("4", "0") });
+    let tried = served.picture(json!({ "node": "file", "edits": edits })).1;
+    assert_eq!(served.write(1, &edits).0, 200);
+    let expected = graph.replace("0.5", "1.0").replace(r#""roughness"),"#, r#""roughness", style: Ridged),"#);
+    assert_eq!(served.file(), expected.replace("64),\r\n", "64),\r\n    seed: 4,\r\n"));
+    assert_eq!(served.report()["seed"], 4);
+    assert_eq!(served.picture(json!({ "node": "file" })).1, tried);
+    assert_eq!(fs::read_dir(&served.folder).unwrap().count(), 2, "the graph and `out`");
+}
+
+#[test]
+fn saving_needs_this_runs_secret_which_no_route_tells() {
+    let (served, other) = (Served::rendered(HILLS), Served::rendered(HILLS));
+    let body = with_json(&json!({ "revision": 1, "edits": { "roughness": edit("0.7", "0.5") } }).to_string());
+    assert_eq!(served.status("POST /save", &body), 403);
+    assert_eq!(served.status(&format!("POST /save?secret={}", served.secret), &body), 403);
+    for secret in ["", "0", &served.secret[..31], &other.secret] {
+        assert_eq!(served.status("POST /save", &format!("Authorization: Bearer {secret}\r\n{body}")), 403);
+    }
+    let elsewhere = format!("Authorization: Bearer {}\r\nOrigin: http://site.test\r\n{body}", served.secret);
+    assert_eq!(served.status("POST /save", &elsewhere), 403);
+    assert_eq!(served.file(), HILLS);
+    let told = [served.outline(json!({})), served.news().next().unwrap()];
+    assert!(served.secret.len() == 32 && told.iter().all(|told| !told.to_string().contains(&served.secret)));
+}
+
+#[test]
+fn saving_refuses_a_file_that_has_changed() {
+    let mut served = Served::rendered(HILLS);
+    let edits = json!({ "roughness": edit("0.7", "0.5") });
+    served.save(&HILLS.replace("period: 300", "perod: 300"));
+    served.refuses(1, &edits, "has changed");
+    served.save(&HILLS.replace("period: 300", "period: 200"));
+    served.refuses(1, &edits, "has changed");
+    served.refuses(2, &json!({ "hills.period": edit("100", "300") }), "as it was tried");
+    assert_eq!(served.write(2, &edits).0, 200);
+    assert_eq!(served.file(), HILLS.replace("period: 300", "period: 200").replace("0.5", "0.7"));
+}
+
+const TRAIL: &str = r#"Graph(size: 64, nodes: {
+    "trail": Path(points: [(10, 10), ("extent / 2", 20, 5)]),
+    "curve": Curve(input: "u"),
+})"#;
+
+#[test]
+fn saving_writes_nothing_but_numbers_choices_and_points() {
+    let served = Served::rendered(HILLS);
+    served.refuses(1, &json!({ "name": edit("b", "\"a\""), "roughness": edit("0.7", "0.5") }), "`name` is not a value");
+    served.refuses(1, &json!({ "file.path": edit("\"b.png\"", "\"{name}.png\"") }), "is not a value");
+    served.refuses(1, &json!({ "hills.octaves": edit("4, seed: 1", "3") }), "cannot be");
+    served.refuses(1, &json!({ "hills.style": edit("Ridged /* */", "") }), "cannot be");
+    served.refuses(1, &json!({ "hills.octaves": edit("99", "3") }), "octaves");
+
+    let served = Served::rendered(TRAIL);
+    let outline = served.outline(json!({ "node": "trail" }));
+    let [points] = &outline["points"].as_array().unwrap()[..] else { panic!("{outline}") };
+    assert_eq!(points["value"], "[(10, 10), (512, 20, 5)]");
+    assert!(outline["fields"].as_array().unwrap().iter().all(|field| field["takes"] != "points"));
+    let points = |value| json!({ "trail.points": edit(value, points["written"].as_str().unwrap()) });
+    for value in ["[(\"u\", 1)]", "[(1, 2)], width: 3", "[(1, 2, 3, 4)]", "[(1e999, 0)]"] {
+        served.refuses(1, &points(value), "cannot be");
+    }
+    served.refuses(1, &points("[]"), "wrong number");
+    assert_eq!(served.write(1, &points("[(10, 10), (512, 30, 5), (7.5, -8)]")).0, 200);
+    assert_eq!(served.file(), TRAIL.replace("20, 5)", "30, 5), (7.5, -8)"));
+}
+
+#[test]
+fn saving_leaves_the_runs_flags_out_of_the_file() {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("a.ron"), HILLS).unwrap();
+    let mut served = Served::start(folder, &["--seed", "5", "--set", "hills.period=90", "--set", "land.to=(0, 2)"]);
+    served.report();
+    for (id, written) in [("--seed", "5"), ("hills.period", "90"), ("land.to.0", "(0, 2)")] {
+        served.refuses(1, &json!({ id: edit("1", written) }), "set by a flag");
+    }
+    assert_eq!(served.write(1, &json!({ "hills.octaves": edit("5", "3") })).0, 200);
+    assert_eq!(served.file(), HILLS.replace("octaves: 3", "octaves: 5"));
+}
+
+#[cfg(unix)]
+#[test]
+fn saving_follows_a_link_keeps_permissions_and_never_shows_half_a_file() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = TempDir::new().unwrap();
+    let real = folder.path().join("real.ron");
+    fs::write(&real, HILLS).unwrap();
+    fs::set_permissions(&real, PermissionsExt::from_mode(0o440)).unwrap();
+    symlink("real.ron", folder.path().join("a.ron")).unwrap();
+    let mut served = Served::start(folder, &[]);
+    served.report();
+    let edits = json!({ "roughness": edit("0.7", "0.5") });
+    served.refuses(1, &edits, "read-only");
+
+    fs::set_permissions(&real, PermissionsExt::from_mode(0o640)).unwrap();
+    served.report();
+    let reader = fs::File::open(&real).unwrap();
+    assert_eq!(served.write(2, &edits).0, 200);
+    assert_eq!(std::io::read_to_string(reader).unwrap(), HILLS, "the old file is replaced, not written over");
+    assert_eq!(fs::read_to_string(&real).unwrap(), HILLS.replace("0.5", "0.7"));
+    assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o640);
+    assert!(served.folder.path().join("a.ron").is_symlink());
+}
+
+#[test]
+fn a_window_is_that_crop_of_a_render_of_that_size() {
+    let served = Served::rendered(HILLS);
+    let request = |columns: u32, [x, y, width, height]: [usize; 4]| json!({ "node": "land", "window": { "columns": columns, "x": x, "y": y, "width": width, "height": height } });
+    let (head, window) = served.picture(request(500, [470, 300, 30, 33]));
+    assert_eq!([&head["width"], &head["height"], &head["size"]], [&json!(30), &json!(33), &json!([96, 64])]);
+    let whole = rendered(landloom::Loader::new().width(500), HILLS, "land");
+    assert_eq!(window, whole.chunks(500).skip(300).flat_map(|row| &row[470..]).copied().collect::<Vec<_>>());
+    assert_eq!(served.picture(request(1 << 20, [1 << 19, 7, 8, 8])).1.len(), 64);
+    for (columns, rect) in [(500, [471, 0, 30, 1]), (500, [0, 0, 0, 1]), (0, [0, 0, 1, 1]), (9999, [0, 0, 4000, 4000])]
+    {
+        assert_eq!(answer(served.send("/picture", &request(columns, rect))).0, 422);
+    }
+}
+
+const RIDGES: &str = r#"// Ridges on noise.
+Graph(
+    params: {
+        "strength": 0.3, // How high they are.
+    },
+    outputs: { "height": "sum" },
+    nodes: {
+        "noise": PerlinNd(octaves: 3),
+        "line": Midpoint(iterations: 2),
+        "sum": "noise * strength + deep",
+        "deep": Subgraph(path: "builtin:dunes"),
+    },
+)"#;
+
+fn with_part(graph: &str) -> Served {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("a.ron"), graph).unwrap();
+    fs::write(folder.path().join("ridges.ron"), RIDGES).unwrap();
+    let mut served = Served::start(folder, &[]);
+    served.report();
+    served
+}
+
+#[test]
+fn parts_are_listed_and_only_the_built_in_ones_are_served() {
+    let served = with_part(
+        r#"Graph(size: 32, nodes: { "a": Subgraph(path: "ridges.ron"), "b": Subgraph(path: "builtin:Dunes") })"#,
+    );
+    let get = |path: &str| answer(served.open(&format!("GET {path}"), &served.host, "\r\n"));
+    let parts: Vec<Value> = serde_json::from_slice(&get("/parts").2).unwrap();
+    let part = |name: &str| parts.iter().find(|part| part["part"] == name).unwrap();
+    assert_eq!(
+        [&part("builtin:dunes")["users"], &part("builtin:mountain")["users"]],
+        [&json!(["b", "a/deep"]), &json!([])]
+    );
+    assert_eq!(part("ridges.ron")["doc"], "Ridges on noise.");
+    assert_eq!(
+        part("ridges.ron")["params"],
+        json!([{ "name": "strength", "default": "0.3", "doc": "How high they are." }])
+    );
+    assert_eq!(get("/parts/mountain.ron").2, include_bytes!("../graphs/parts/mountain.ron"));
+    for path in ["/parts/ridges.ron", "/parts/../ridges.ron", "/parts/sample.png"] {
+        assert_eq!(get(path).0, 404, "{path}");
+    }
+}
+
+#[test]
+fn a_parts_nodes_are_shown_and_tried_but_never_saved() {
+    let graph =
+        r#"Graph(size: 32, nodes: { "n": "u", "a": Subgraph(path: "ridges.ron"), "b": Subgraph(path: "ridges.ron") })"#;
+    let served = with_part(graph);
+    let edits = json!({ "b/noise.octaves": edit("5", "3") });
+    let outline = served.outline(json!({ "part": "b", "node": "b/noise", "edits": edits }));
+    let nodes = outline["nodes"].as_array().unwrap();
+    assert!(nodes.iter().map(|node| &node["name"]).eq(["b/noise", "b/line", "b/sum", "b/deep"]), "{outline}");
+    assert_eq!(outline["edges"], json!([[0, 0, 2], [3, 0, 2]]));
+    assert_eq!(outline["flags"], "--set b/noise.octaves=5");
+    assert_eq!(served.outline(json!({ "part": "b/deep" }))["part"], "b/deep");
+    assert_eq!(served.outline(json!({ "part": "n" }))["part"], "");
+
+    let picture = |node: &str| served.picture(json!({ "node": node, "edits": edits })).1;
+    let noise = |octaves| {
+        rendered(landloom::Loader::new(), &format!("(size: 32, nodes: {{\"n\": PerlinNd(octaves: {octaves})}})"), "n")
+    };
+    assert_eq!([picture("a/noise"), picture("b/noise")], [noise(3), noise(5)]);
+    served.refuses(1, &edits, "inside a part");
+    assert_eq!(served.write(1, &json!({ "b.with.strength": edit("0.5", "0.3") })).0, 200);
+    assert_eq!(served.file(), graph.replace(r#"ron") })"#, r#"ron", with: {"strength": 0.5}) })"#));
+    assert_eq!(fs::read_to_string(served.folder.path().join("ridges.ron")).unwrap(), RIDGES);
 }

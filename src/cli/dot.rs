@@ -27,7 +27,7 @@ pub fn text(scene: &Scene) -> String {
             None => writeln!(dot, "    {} [label={}];", quoted(name), quoted(&format!("{name}\n{kind}"))),
         };
     }
-    for (from, port, to) in scene.edges() {
+    for (from, port, to) in scene.edges(None) {
         let ports = &outline.labels[from].ports;
         let output = ports.iter().find(|(name, _)| port.is_none_or(|port| port == name));
         let label = match output.map(|(name, link)| (quoted(name), scene.shape(*link))) {

@@ -79,12 +79,13 @@ pub fn watch(path: &Path, poll: bool, port: Option<u16>, options: &RenderArgs) -
     let (engine, batch) = prepare(vec![GraphText::read(path)], options, true)?;
     let engine = Arc::new(engine);
     let quiet = options.messages.quiet;
-    let preview = port.map(|port| Preview::start(engine.clone(), batch.loader.clone(), port)).transpose()?;
+    let preview = port.map(|port| Preview::start(engine.clone(), batch.loader.clone(), path, port)).transpose()?;
     if !quiet {
         console::eprint(&format!("watching {}; Ctrl-C stops", path.display()));
     }
     if let Some(preview) = &preview {
         console::eprint(&format!("preview at http://{}/", preview.address));
+        console::eprint(&format!("edit at    http://{}/#secret={}", preview.address, preview.secret));
     }
     let printer = Mutex::new(ReportPrinter::new(&options.messages, options.seeds.is_some()));
     let preview_only = |report: &Report| {

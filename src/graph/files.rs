@@ -73,6 +73,12 @@ impl SourceFiles {
         (source, Span { file: known.sources.len() - 1, start: 0, end: text.len() })
     }
 
+    /// The text that a span is in.
+    #[cfg(feature = "cli")]
+    pub fn source_of(&self, span: Span) -> Arc<SourceText> {
+        self.known().sources[span.file].clone()
+    }
+
     /// Reads text as one RON value.
     pub fn value(&self, name: &str, text: &str, errors: &mut Vec<CoreError>) -> Result<Value> {
         let (source, span) = self.add_source(name, text);

@@ -58,7 +58,8 @@ pub(crate) use scene::{OutputStep, Scene, Step};
 
 #[cfg(feature = "cli")]
 pub(crate) use {
-    diagnostic::SourceLocation, document::is_identifier, files::read_bytes, files::read_text,
-    formula::parse::functions, id::LabelId, input::regular_file, input::tile_files, input::unreadable,
-    names::BUILT_IN_NUMBERS, outline::split_port, overrides::SizeOverride, part::SUBGRAPH, text::GraphText,
+    diagnostic::SourceLocation, document::Document, document::WrittenNode, document::is_identifier, files::read_bytes,
+    files::read_text, formula::parse::functions, id::LabelId, input::regular_file, input::tile_files,
+    input::unreadable, names::BUILT_IN_NUMBERS, outline::split_port, overrides::SizeOverride, part::SUBGRAPH,
+    source::SourceText, text::GraphText,
 };

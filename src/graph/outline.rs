@@ -57,10 +57,10 @@ impl<Id: Copy> Outline<Id> {
         (0..).map(LabelId::new).zip(&self.document().nodes)
     }
 
-    /// The node with this name in the graph's own file.
+    /// What a Subgraph includes, or with none the graph's own file.
     #[cfg(feature = "cli")]
-    pub fn own_label(&self, name: &str) -> Option<LabelId> {
-        self.document().index.get(name).copied().map(LabelId::new)
+    pub fn included_by(&self, part: Option<LabelId>) -> Option<&Inclusion> {
+        self.inclusions.iter().find(|inclusion| inclusion.within == part)
     }
 
     /// The same outline, with every link to an output changed.

@@ -113,17 +113,20 @@ impl Scene {
         self.outline.output(self.outline.find(node)?, port)
     }
 
-    /// The edges between the graph's own nodes: from a label, by an output's name unless it is the first, to a label.
+    /// The edges between the nodes of a part, or else the graph's own: from a label, by an output's name unless it is
+    /// the first, to a label.
     #[cfg(feature = "cli")]
-    pub fn edges(&self) -> std::collections::BTreeSet<(LabelId, Option<&str>, LabelId)> {
-        let outermost =
-            |step: StepId| self.outline.lineage(self.steps[step].label).last().expect("a lineage has its own node");
+    pub fn edges(&self, part: Option<LabelId>) -> std::collections::BTreeSet<(LabelId, Option<&str>, LabelId)> {
+        let outermost = |step: StepId| {
+            self.outline.lineage(self.steps[step].label).find(|&label| self.outline.parent(label) == part)
+        };
         let links =
             self.steps.iter_enumerated().flat_map(|(number, step)| step.links.iter().map(move |link| (link, number)));
-        let edges = links.map(|(link, to)| {
-            let ports = &self.outline.labels[outermost(link.step)].ports;
+        let edges = links.filter_map(|(link, to)| {
+            let from = outermost(link.step)?;
+            let ports = &self.outline.labels[from].ports;
             let port = ports.iter().position(|(_, known)| known == link).filter(|&port| port > 0);
-            (outermost(link.step), port.map(|port| ports[port].0.as_str()), outermost(to))
+            Some((from, port.map(|port| ports[port].0.as_str()), outermost(to)?))
         });
         edges.filter(|(from, _, to)| from != to).collect()
     }

@@ -43,7 +43,7 @@ pub fn is_space(c: char) -> bool {
 }
 
 /// Every string and every other character with its offset, leaving out space and comments.
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut at = 0;
     std::iter::from_fn(move || {
         loop {

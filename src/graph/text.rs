@@ -60,6 +60,18 @@ impl GraphText {
             .is_ok_and(|document| !document.outputs.is_empty() && !document.nodes.iter().any(|node| writes(&node.kind)))
     }
 
+    /// Its document with no override applied, and the text that the document's spans are in.
+    #[cfg(feature = "cli")]
+    pub fn as_written(&self) -> landloom_core::Result<(Arc<Document>, Arc<super::source::SourceText>)> {
+        self.document.clone().map(|document| (document.clone(), self.files.source_of(document.span)))
+    }
+
+    /// The same file with other text in place of `document`'s.
+    #[cfg(feature = "cli")]
+    pub fn revised(&self, document: &Document, text: &str) -> Self {
+        Self { document: self.files.parse(&self.name, text, &document.folder), ..self.clone() }
+    }
+
     /// Every file that loading it has read so far, or looked for in vain.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.files.paths()

@@ -7,9 +7,10 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files! {
-    "index.html" "icon.svg" "network.css" "style.css" "values.css" "view.css"
+    "index.html" "icon.svg" "network.css" "parts.css" "style.css" "values.css" "view.css"
     "api.js" "dials.js" "dom.js" "edits.js" "feed.js" "flat.js" "gestures.js" "layout.js" "main.js" "network.js"
     "marks.js" "paint.js" "problems.js" "shaders.js" "stage.js" "terrain.js"
+    "clipmap.js" "detail.js" "parts.js" "rings.js" "sunlight.js" "walk.js" "waypoints.js" "webgl.js" "windows.js"
 };
 
 /// The media type and text at a path.

@@ -1,8 +1,9 @@
-//! The values that the page may change: the seed, params, and nodes' numbers, switches and choices.
+//! The values that the page may change: the seed, params, and nodes' numbers, switches, choices and places.
 //!
 //! Text is never among them, so no request can make a graph read another file.
 
-use crate::graph::{LabelId, Scene};
+use super::waypoints;
+use crate::graph::{Key, LabelId, Scene};
 use landloom_core::declare::{Data, Entry, FieldInfo, Type, doc_text};
 use serde::Serialize;
 
@@ -17,11 +18,12 @@ pub enum ControlType {
     Seed,
     Switch,
     Choice,
+    Points,
 }
 
 #[derive(Clone, Serialize)]
 pub struct ValueControl {
-    /// `param`, `node.field`, or `node.field.item` within a tuple or a Subgraph's `with`.
+    /// `param`, `node.field`, or `node.field.item` within a tuple or a Subgraph's `with`. A node may be `part/node`.
     pub id: String,
     label: String,
     doc: String,
@@ -29,9 +31,12 @@ pub struct ValueControl {
     pub choices: &'static [&'static str],
     range: Option<(f64, f64)>,
     unit: Option<&'static str>,
+    /// The fewest and most points.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    length: Option<(usize, usize)>,
     /// In RON, with any formula worked out. `None` for an optional field that is left out.
     pub value: String,
-    /// What the file says in its place, or nothing.
+    /// What the file says in its place, or nothing. For points, a hash of that.
     pub written: String,
 }
 
@@ -40,7 +45,7 @@ impl ValueControl {
         let label = label.into();
         let doc = String::new();
         let written = value.clone();
-        Self { id, label, doc, takes, choices: &[], range: None, unit: None, value, written }
+        Self { id, label, doc, takes, choices: &[], range: None, unit: None, length: None, value, written }
     }
 }
 
@@ -98,27 +103,34 @@ pub fn arguments(scene: &Scene, label: LabelId) -> &[Entry] {
     }
 }
 
-/// The controls of one of the graph's own nodes.
+/// The controls of a node.
 pub fn of_node(scene: &Scene, label: LabelId) -> Vec<ValueControl> {
     let node = scene.outline.written(label);
+    let name = scene.outline.name(label);
     let written = |field: &str| node.entry(field).map_or(String::new(), |entry| canonical(&entry.value.data));
-    if let Some(part) = scene.outline.inclusions.iter().find(|inclusion| inclusion.within == Some(label)) {
+    if let Some(part) = scene.outline.included_by(Some(label)) {
         let params = part.document.params.iter().filter_map(|default| {
             let given = arguments(scene, label).iter().find(|entry| entry.name == default.name);
-            let control = param(format!("{}.with.{}", node.name, default.name), given.unwrap_or(default))?;
+            let control = param(format!("{name}.with.{}", default.name), given.unwrap_or(default))?;
             let smooth = control.takes == ControlType::Whole && matches!(default.value.data, Data::Number(_));
             Some(if smooth { ValueControl { takes: ControlType::Number, ..control } } else { control })
         });
         let seed = Some(written("seed")).filter(|seed| !seed.is_empty()).unwrap_or("0".into());
-        return params
-            .chain([ValueControl::plain(format!("{}.seed", node.name), "seed", ControlType::Seed, seed)])
-            .collect();
+        return params.chain([ValueControl::plain(format!("{name}.seed"), "seed", ControlType::Seed, seed)]).collect();
     }
     // A node that writes a file changes nothing that the page shows.
     let Some((_, link)) = scene.outline.labels[label].ports.first() else { return Vec::new() };
     let step = &scene.steps[link.step];
     let fields = (step.kind.fields)().iter().zip(step.node.canonical_values());
-    fields.flat_map(|(field, value)| of_field(&node.name, field, &value.text, &written(field.name))).collect()
+    fields.flat_map(|(field, value)| of_field(&name, field, &value.text, &written(field.name))).collect()
+}
+
+/// The controls of a node's lists of places.
+pub fn of_points(scene: &Scene, label: LabelId) -> Vec<ValueControl> {
+    let step = scene.outline.labels[label].ports.first().map(|(_, link)| &scene.steps[link.step]);
+    let has_any = step.is_some_and(|step| (step.kind.fields)().iter().any(waypoints::are_held_by));
+    let controls = if has_any { of_node(scene, label) } else { Vec::new() };
+    controls.into_iter().filter(|control| control.takes == ControlType::Points).collect()
 }
 
 fn of_field(node: &str, field: &FieldInfo, value: &str, written: &str) -> Vec<ValueControl> {
@@ -141,6 +153,12 @@ fn of_field(node: &str, field: &FieldInfo, value: &str, written: &str) -> Vec<Va
     };
     let whole_field = |takes| control(String::new(), takes, value);
     match if let Type::Optional(ty) = &field.ty { &**ty } else { &field.ty } {
+        _ if waypoints::are_held_by(field) => {
+            let length = Some((field.length.0, field.length.1.min(waypoints::MOST_WAYPOINTS)));
+            let written = format!("{:?}", Key::of(&written));
+            let control = ValueControl { length, written, ..whole_field(ControlType::Points) };
+            waypoints::parse(value).map(|_| control).into_iter().collect()
+        }
         Type::Switch => vec![whole_field(ControlType::Switch)],
         Type::Choice(choices) => vec![ValueControl { choices, ..whole_field(ControlType::Choice) }],
         Type::Field if value.parse::<f64>().is_ok() => vec![whole_field(ControlType::Number)],

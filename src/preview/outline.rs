@@ -1,6 +1,6 @@
 //! The graph as the page draws it.
 
-use super::controls::{self, ValueControl};
+use super::controls::{self, ControlType, ValueControl};
 use super::edits::Edits;
 use super::state::PreviewState;
 use super::update::{MOST_NODES, Problem};
@@ -19,6 +19,9 @@ pub struct OutlineRequest {
     /// The node whose controls are wanted.
     #[serde(default)]
     node: String,
+    /// The Subgraph whose nodes are wanted in place of the graph's own.
+    #[serde(default)]
+    part: String,
 }
 
 #[derive(Serialize)]
@@ -28,6 +31,8 @@ pub struct OutlineResponse {
     size: [usize; 2],
     extent: f64,
     frames: u32,
+    /// The Subgraph that the nodes are in, or nothing.
+    part: String,
     nodes: Vec<OutlineNode>,
     /// How many nodes are left out.
     more: usize,
@@ -35,6 +40,8 @@ pub struct OutlineResponse {
     edges: Vec<[usize; 3]>,
     params: Vec<ValueControl>,
     fields: Vec<ValueControl>,
+    /// The lists of places of all the nodes.
+    points: Vec<ValueControl>,
     doc: String,
     /// The ids of the edits that still apply. Absent if the edits have problems.
     kept: Option<Vec<String>>,
@@ -123,17 +130,26 @@ pub fn answer(preview: &PreviewState, request: OutlineRequest) -> Result<Outline
     let version = preview.edited_frame(request.edits, request.frame)?;
     let saved = &*version.saved;
     let scene = version.edited.as_ref().map_or(saved, |(_, scene)| scene);
-    let document = saved.outline.document();
+    // A part that the file no longer has gives way to the graph's own nodes.
+    let part = saved.outline.find(&request.part).ok().filter(|&part| saved.outline.included_by(Some(part)).is_some());
+    let inclusion = saved.outline.included_by(part).expect("the graph's own file is included");
+    let (document, first) = (&inclusion.document, inclusion.first_label);
     let count = document.nodes.len().min(MOST_NODES);
-    let selected = saved.outline.own_label(&request.node);
+    let labels = || (0..count).map(|index| first + index);
+    let selected = saved.outline.find(&request.node).ok();
 
     let edges =
-        scene.edges().into_iter().filter(|&(from, _, to)| from.max(to).index() < count).map(|(from, port, to)| {
+        scene.edges(part).into_iter().filter(|&(from, _, to)| from.max(to) < first + count).map(|(from, port, to)| {
             let ports = &scene.outline.labels[from].ports;
-            [from.index(), ports.iter().position(|(name, _)| Some(name.as_str()) == port).unwrap_or(0), to.index()]
+            let port = ports.iter().position(|(name, _)| Some(name.as_str()) == port).unwrap_or(0);
+            [(from - first).index(), port, (to - first).index()]
         });
     let step = selected.and_then(|label| scene.steps.iter().find(|step| step.label == label && step.inline.is_none()));
-    let fields = |scene| selected.map_or(Vec::new(), |label| controls::of_node(scene, label));
+    let fields = |scene| -> Vec<_> {
+        let all = selected.into_iter().flat_map(|label| controls::of_node(scene, label));
+        all.filter(|control| control.takes != ControlType::Points).collect()
+    };
+    let points = |scene| labels().flat_map(|label| controls::of_points(scene, label)).collect::<Vec<_>>();
     let params = |scene| controls::of_graph(scene).into_iter().take(MOST_NODES).collect::<Vec<_>>();
     Ok(OutlineResponse {
         revision: version.revision,
@@ -141,11 +157,13 @@ pub fn answer(preview: &PreviewState, request: OutlineRequest) -> Result<Outline
         size: scene.map.pixels,
         extent: scene.map.extent,
         frames: scene.map.frames,
-        nodes: scene.outline.labels.indices().take(count).map(|label| node(scene, saved, label)).collect(),
+        part: part.map_or(String::new(), |part| saved.outline.name(part)),
+        nodes: labels().map(|label| node(scene, saved, label)).collect(),
         more: document.nodes.len() - count,
         edges: edges.collect(),
         params: with_edited_values(params(saved), &params(scene)),
         fields: with_edited_values(fields(saved), &fields(scene)),
+        points: with_edited_values(points(saved), &points(scene)),
         doc: step.map_or(String::new(), |step| doc_text(step.kind.doc).lines().take(1).collect()),
         kept: version.edited.is_ok().then(|| version.overrides.kept.clone()),
         flags: version.overrides.flags(),

@@ -1,8 +1,9 @@
 //! HTTP: who may ask, how much, and for what. One thread serves every connection, and computes nothing.
 
+use super::secret::Secret;
 use super::state::PreviewState;
 use super::update::Problem;
-use super::{assets, events, outline, picture};
+use super::{assets, events, outline, parts, picture, save};
 use crate::graph::{Error, reason};
 use http_body_util::{BodyExt, Full, Limited, combinators::BoxBody};
 use hyper::body::{Body, Bytes, Incoming};
@@ -40,14 +41,23 @@ type Rejection = (StatusCode, &'static str);
 
 struct Server {
     preview: Arc<PreviewState>,
+    secret: Secret,
     outlines: Arc<Semaphore>,
     drafts: Arc<Semaphore>,
     pictures: Arc<Semaphore>,
+    windows: Arc<Semaphore>,
 }
 
-pub fn start(preview: Arc<PreviewState>, port: u16) -> Result<SocketAddr, Error> {
+pub fn start(preview: Arc<PreviewState>, secret: Secret, port: u16) -> Result<SocketAddr, Error> {
     let permits = || Arc::new(Semaphore::new(AT_ONCE));
-    let server = Arc::new(Server { preview, outlines: permits(), drafts: permits(), pictures: permits() });
+    let server = Arc::new(Server {
+        preview,
+        secret,
+        outlines: permits(),
+        drafts: permits(),
+        pictures: permits(),
+        windows: permits(),
+    });
     let start = || -> io::Result<SocketAddr> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().thread_stack_size(8 << 20).build()?;
         let listener = runtime.block_on(TcpListener::bind((Ipv4Addr::LOCALHOST, port)))?;
@@ -166,14 +176,31 @@ impl Server {
                 // If the page hangs up this future is dropped, and the inspection stops.
                 let inspection = preview.start_inspection();
                 let control = inspection.control.clone();
-                work(if request.draft.is_some() { &self.drafts } else { &self.pictures }, move || {
+                let permits = match (request.draft, request.window) {
+                    (Some(_), _) => &self.drafts,
+                    (None, Some(_)) => &self.windows,
+                    (None, None) => &self.pictures,
+                };
+                work(permits, move || {
                     let bytes = picture::answer(&preview, request, &control)?;
                     Ok(whole(StatusCode::OK, "application/octet-stream", bytes))
                 })
                 .await
             }
+            (&Method::POST, "/save") => {
+                let given = request.headers().get(header::AUTHORIZATION).and_then(|value| value.to_str().ok());
+                if !given.and_then(|value| value.strip_prefix("Bearer ")).is_some_and(|given| self.secret.is(given)) {
+                    return Err((StatusCode::FORBIDDEN, "to save, open the `edit at` address that this run printed"));
+                }
+                let request = read(request).await?;
+                work(&self.outlines, move || Ok(json(StatusCode::OK, &save::answer(&preview, request)?))).await
+            }
+            (&Method::GET, "/parts") => {
+                work(&self.outlines, move || Ok(json(StatusCode::OK, &parts::list(&preview)))).await
+            }
             (&Method::GET | &Method::HEAD, path) => {
-                let (media, text) = assets::find(path).ok_or((StatusCode::NOT_FOUND, "there is no such page"))?;
+                let found = assets::find(path).or_else(|| parts::built_in_text(path));
+                let (media, text) = found.ok_or((StatusCode::NOT_FOUND, "there is no such page"))?;
                 Ok(whole(StatusCode::OK, media, text))
             }
             _ => Err((StatusCode::METHOD_NOT_ALLOWED, "that method is not allowed here")),

@@ -8,6 +8,7 @@ use crate::graph::{Error, Graph, Key, Loader, Scene};
 use landloom_core::Error as CoreError;
 use landloom_core::sync::lock;
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 use tokio::sync::watch;
 
@@ -62,7 +63,10 @@ pub struct PreviewState {
     pub inspector: Inspector,
     /// Holds only the latest, so a page that reads slowly skips some and delays nobody.
     pub updates: watch::Sender<Update>,
-    loader: Loader,
+    /// With the run's own flags.
+    pub loader: Loader,
+    /// The graph's file. Its lock is held while a page saves it.
+    pub path: Mutex<PathBuf>,
     state: Mutex<Revisions>,
 }
 
@@ -81,11 +85,12 @@ impl Drop for PendingInspection {
 }
 
 impl PreviewState {
-    pub fn new(engine: Arc<Engine>, loader: Loader) -> Result<Self, Error> {
+    pub fn new(engine: Arc<Engine>, loader: Loader, path: &Path) -> Result<Self, Error> {
         Ok(Self {
             inspector: Inspector::new(engine)?,
             updates: watch::Sender::default(),
             loader,
+            path: Mutex::new(path.into()),
             state: Mutex::default(),
         })
     }
@@ -103,6 +108,11 @@ impl PreviewState {
             problems: Problem::list(graph.warnings()),
             nodes: Vec::new(),
         });
+    }
+
+    /// The last save that loaded.
+    pub fn graph(&self) -> Option<Graph> {
+        lock(&self.state).saved.clone()
     }
 
     /// Whether a render failed because the graph has no output node, which is no fault in a preview.

@@ -33,12 +33,15 @@ impl Update {
     pub fn add(&mut self, report: &Report) {
         self.problems = [Problem::list(&report.errors), Problem::list(&report.warnings)].concat();
         if !report.nodes.is_empty() {
-            self.nodes = shown(&report.nodes);
+            self.nodes = shown(&report.nodes, "");
         }
     }
 }
 
-/// The nodes that the page has a place for: the graph's own.
-pub fn shown(nodes: &[NodeReport]) -> Vec<NodeReport> {
-    nodes.iter().take(MOST_NODES).take_while(|node| !node.name.contains('/')).cloned().collect()
+/// The nodes that the page has a place for: those in the same file as `sibling`, which may be `part/node`.
+pub fn shown(nodes: &[NodeReport], sibling: &str) -> Vec<NodeReport> {
+    fn part(name: &str) -> Option<&str> {
+        name.rsplit_once('/').map(|(part, _)| part)
+    }
+    nodes.iter().filter(|node| part(&node.name) == part(sibling)).take(MOST_NODES).cloned().collect()
 }

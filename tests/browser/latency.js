@@ -1,4 +1,4 @@
-// Measures the time from moving a slider to the full picture being drawn, at 512 x 512.
+// Measures the time from moving a slider to the full picture being drawn, at 512 x 512, against a target of 60 ms.
 // Usage: LANDLOOM=target/release/landloom node tests/browser/latency.js
 
 import { Watch, launch } from "./rig.js";
@@ -10,6 +10,7 @@ const GRAPH = `Graph(size: (512, 512), nodes: {
     "file": BmpOut(input: "crests * cells", path: "land.bmp"),
 })`;
 const MOVES = 40;
+const TARGET = 60;
 
 /**
  * Runs in the page. Each time ends at the first animation frame after the picture is drawn.
@@ -50,7 +51,8 @@ try {
     await page.locator("#status[data-state=live]").waitFor();
     const times = await page.evaluate(measure, { dial, moves: MOVES });
     const [least, median, high] = [0, 0.5, 0.9].map((share) => times[share * MOVES].toFixed(0));
-    console.log(`${dial}: least ${least} ms, median ${median} ms, 90th percentile ${high} ms`);
+    const within = `${times.filter((time) => time <= TARGET).length} of ${MOVES} within ${TARGET} ms`;
+    console.log(`${dial}: least ${least} ms, median ${median} ms, 90th percentile ${high} ms; ${within}`);
   }
 } finally {
   await browser.close();

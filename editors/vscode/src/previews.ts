@@ -42,7 +42,7 @@ export class Previews implements vscode.Disposable {
     });
     const address = new Promise<string | undefined>((resolve) => {
       createInterface({ input: process.stderr }).on("line", (line) => {
-        const found = /^preview at (http:\S+)/.exec(line)?.[1];
+        const found = /^edit at +(http:\S+)/.exec(line)?.[1];
         // The address holds the secret that allows saving, so it stays out of the log.
         if (found) resolve(found);
         else this.output.appendLine(line);

@@ -9,7 +9,7 @@ use crate::eval::{Control, Engine, NodeReport, Report};
 use crate::graph::{Error, Graph, Key, Link, Scene, StepId};
 use landloom_core::kernel::Input;
 use landloom_core::sync::lock;
-use landloom_core::{Buffer, Grid, Point, Polyline};
+use landloom_core::{Buffer, Error as CoreError, Grid, Point, Polyline, Rect};
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
@@ -26,6 +26,15 @@ pub struct InspectRequest<'a> {
     pub control: &'a Control,
     pub link: Link,
     pub side: usize,
+    /// Takes the place of `side`.
+    pub window: Option<InspectedWindow>,
+}
+
+/// Some pixels of an output that is `columns` wide.
+#[derive(Clone, Copy)]
+pub struct InspectedWindow {
+    pub columns: usize,
+    pub rect: Rect,
 }
 
 pub enum NodeOutput {
@@ -73,9 +82,18 @@ pub struct Inspector {
 }
 
 impl InspectRequest<'_> {
-    fn window(&self) -> WindowRequest {
-        let map = fitted(self.scene, self.scene.grid(self.link.step), self.side);
-        WindowRequest { link: self.link, map, rect: map.rect }
+    fn window(&self) -> Result<WindowRequest, Error> {
+        let whole = self.scene.grid(self.link.step);
+        let Some(InspectedWindow { columns, rect }) = self.window else {
+            let map = fitted(self.scene, whole, self.side);
+            return Ok(WindowRequest { link: self.link, map, rect: map.rect });
+        };
+        let rows = (whole.rect.height as f64 * columns as f64 / whole.rect.width as f64).round() as usize;
+        let map = self.scene.map.grid_of([columns, rows.max(1)]);
+        if !map.rect.contains(rect) {
+            return Err(CoreError::new("the window is not within the map").into());
+        }
+        Ok(WindowRequest { link: self.link, map, rect })
     }
 }
 
@@ -158,7 +176,7 @@ impl Inspector {
     pub fn full(&self, request: InspectRequest) -> Result<Inspection, Error> {
         let state = self.state(request);
         let scene = request.scene;
-        let window = request.window();
+        let window = request.window()?;
         let evaluation = Evaluation { state: &state, scene };
         for step in unsolved(evaluation, window) {
             self.solve(evaluation, step, scene.steps[step].solve.expect("an unsolved step is a whole-map one").key)?;
@@ -177,7 +195,7 @@ impl Inspector {
         let output = evaluate_output(evaluation, window)?;
         let mut report = Report::default();
         state.tally.finish(scene, &mut report);
-        Ok(Inspection { output, grid: window.map, exact: true, nodes: report.nodes })
+        Ok(Inspection { output, grid: window.map.window(window.rect), exact: true, nodes: report.nodes })
     }
 
     /// A quick approximation. It uses the real solutions that are at hand, and solves the rest on small grids.
@@ -188,7 +206,7 @@ impl Inspector {
         copy: impl FnOnce() -> Result<Scene, Error>,
     ) -> Result<Inspection, Error> {
         let real = self.state(request);
-        let window = request.window();
+        let window = request.window()?;
         let real = Evaluation { state: &real, scene: request.scene };
         let used = request.scene.upstream([request.link.step]).into_iter_enumerated();
         let whole_map = used.filter(|&(step, used)| used && request.scene.steps[step].solve.is_some());
@@ -210,6 +228,7 @@ impl Inspector {
             }
         }
         let exact = evaluation.scene.steps[request.link.step].key == request.scene.steps[request.link.step].key;
-        Ok(Inspection { output: evaluate_output(evaluation, window)?, grid: window.map, exact, nodes: Vec::new() })
+        let grid = window.map.window(window.rect);
+        Ok(Inspection { output: evaluate_output(evaluation, window)?, grid, exact, nodes: Vec::new() })
     }
 }

@@ -6,4 +6,4 @@
 mod draft;
 mod inspector;
 
-pub use inspector::{InspectRequest, Inspection, Inspector, NodeOutput, evaluate_output};
+pub use inspector::{InspectRequest, InspectedWindow, Inspection, Inspector, NodeOutput, evaluate_output};

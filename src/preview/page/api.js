@@ -7,6 +7,7 @@
 /** @typedef {{name: string, shape: Shape, key: string, ground: string | null}} Port */
 /** @typedef {{name: string, kind: string, edited: boolean, ports: Port[]}} GraphNode */
 /** @typedef {{node: string, port: string, under?: boolean}} Output */
+/** @typedef {{x: number, y: number, width: number, height: number}} Rect */
 /** @typedef {{edits: Record<string, {value: string, written: string}>, frame: number}} Version */
 
 /**
@@ -14,10 +15,11 @@
  * @property {string} id
  * @property {string} label
  * @property {string} doc
- * @property {"number" | "whole" | "seed" | "switch" | "choice"} takes
+ * @property {"number" | "whole" | "seed" | "switch" | "choice" | "points"} takes
  * @property {string[]} choices
  * @property {[number, number] | null} range
  * @property {string | null} unit
+ * @property {[number, number]} [length]
  * @property {string} value
  * @property {string} written
  */
@@ -29,11 +31,13 @@
  * @property {[number, number]} size
  * @property {number} extent
  * @property {number} frames
+ * @property {string} part
  * @property {GraphNode[]} nodes
  * @property {number} more
  * @property {[number, number, number][]} edges
  * @property {Dial[]} params
  * @property {Dial[]} fields
+ * @property {Dial[]} points
  * @property {string} doc
  * @property {string[] | null} kept
  * @property {string} flags
@@ -47,6 +51,7 @@
  * @property {Shape} shape
  * @property {number} width
  * @property {number} height
+ * @property {[number, number]} size
  * @property {number} channels
  * @property {number} count
  * @property {[number, number]} origin
@@ -56,6 +61,16 @@
  * @property {boolean} draft
  * @property {NodeReport[]} nodes
  * @property {Float32Array} values
+ */
+
+/**
+ * @typedef {object} Part
+ * @property {string} part
+ * @property {string} doc
+ * @property {{name: string, default: string, doc: string}[]} params
+ * @property {{name: string, type: string, doc: string}[]} outputs
+ * @property {string} example
+ * @property {string[]} users
  */
 
 /** The server understood a request and could not do it. */
@@ -81,9 +96,10 @@ export function problemsOf(error) {
  * @param {string} path
  * @param {object} request
  * @param {AbortSignal} [signal]
+ * @param {Record<string, string>} [more] Further headers.
  */
-async function post(path, request, signal) {
-  const headers = { "content-type": "application/json" };
+async function post(path, request, signal, more) {
+  const headers = { "content-type": "application/json", ...more };
   const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(request), signal });
   if (response.ok) return response;
   if (response.status === 422) throw new Refusal(await response.json());
@@ -93,14 +109,34 @@ async function post(path, request, signal) {
 /**
  * @param {Version} version
  * @param {string} node
+ * @param {string} part
  * @returns {Promise<Outline>}
  */
-export async function fetchOutline(version, node) {
-  return (await post("outline", { ...version, node })).json();
+export async function fetchOutline(version, node, part) {
+  return (await post("outline", { ...version, node, part })).json();
+}
+
+/** @returns {Promise<Part[]>} */
+export async function fetchParts() {
+  return (await fetch("parts")).json();
+}
+
+/** What lets this page save. A browser sends this part of the address to nobody; some programs escape its `=`. */
+export const secret = () => /^#secret(?:=|%3D)(\w+)/i.exec(location.hash)?.[1];
+
+/**
+ * Writes edits into the graph's file.
+ * @param {Version} version
+ * @param {number} revision
+ */
+export async function save(version, revision) {
+  await post("save", { ...version, revision }, undefined, {
+    authorization: `Bearer ${secret() ?? ""}`,
+  });
 }
 
 /**
- * @param {Version & Output & {draft?: number}} request
+ * @param {Version & Output & {draft?: number, window?: Rect & {columns: number}}} request
  * @param {AbortSignal} signal
  * @returns {Promise<Picture>}
  */

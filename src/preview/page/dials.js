@@ -90,7 +90,7 @@ function seed(dial, set) {
   return { controls: [box, step("−", "Previous", -1n), step("+", "Next", 1n)], show: (value) => (box.value = value) };
 }
 
-/** @type {Record<Dial["takes"], (dial: Dial, set: (value: string) => void, extent: number) => Widget>} */
+/** @type {Record<string, (dial: Dial, set: (value: string) => void, extent: number) => Widget>} */
 const WIDGETS = {
   number,
   whole: number,

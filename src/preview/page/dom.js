@@ -24,6 +24,23 @@ export function find(id, type) {
   return /** @type {Type} */ (element);
 }
 
+/**
+ * Makes a button copy an element's text, or select it where the browser allows no more.
+ * @param {HTMLElement} button
+ * @param {HTMLElement} source
+ */
+export function copies(button, source) {
+  const label = button.textContent;
+  button.onclick = async () => {
+    getSelection()?.selectAllChildren(source);
+    button.textContent = await navigator.clipboard.writeText(source.textContent).then(
+      () => "Copied",
+      () => "Selected",
+    );
+    setTimeout(() => (button.textContent = label), 1200);
+  };
+}
+
 /** @param {HTMLCanvasElement} canvas */
 export function pen(canvas) {
   const context = canvas.getContext("2d");

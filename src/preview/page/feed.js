@@ -25,6 +25,10 @@ export class Feed {
   #request = new AbortController();
   /** Until when the request under way may keep a newer one waiting. */
   #protectedUntil = 0;
+  /** Whether the last edit changed the picture, as the next then most likely will. */
+  #followsEdits = true;
+  /** @type {{request: AbortController, picture: Promise<Picture | null>} | null} One asked for before its key was known. */
+  #early = null;
   #changed;
 
   /** @param {(picture?: Picture) => void} changed Told of each picture, and when work ends. */
@@ -33,11 +37,29 @@ export class Feed {
   }
 
   /**
+   * Asks for an edit's picture at once, without waiting for the outline that says whether it differs.
+   * @param {Version & Output} request
+   */
+  anticipate(request) {
+    this.#dropEarly();
+    if (this.busy || this.#slow || !this.#followsEdits) return;
+    const early = new AbortController();
+    // If it fails it is asked for again, and that tells why.
+    this.#early = { request: early, picture: fetchPicture(request, early.signal).catch(() => null) };
+  }
+
+  #dropEarly() {
+    this.#early?.request.abort();
+    this.#early = null;
+  }
+
+  /**
    * @param {Version & Output} request
    * @param {string} key
    */
   want(request, key) {
-    if (key === this.#key) return;
+    this.#followsEdits = key !== this.#key;
+    if (key === this.#key) return this.#dropEarly();
     this.#key = key;
     this.#next = request;
     if (!this.busy) return void this.#work();
@@ -51,6 +73,7 @@ export class Feed {
     this.#next = null;
     this.problems = [];
     this.#request.abort();
+    this.#dropEarly();
   }
 
   async #work() {
@@ -71,7 +94,9 @@ export class Feed {
 
   /** @param {Version & Output} request */
   async #fetch(request) {
-    const underway = (this.#request = new AbortController());
+    const [early, key] = [this.#early, this.#key];
+    this.#early = null;
+    const underway = (this.#request = early?.request ?? new AbortController());
     const draft = () =>
       fetchPicture({ ...request, draft: DRAFT_SIDE }, underway.signal).then(
         (picture) => underway.signal.aborted || this.#show(picture),
@@ -92,7 +117,8 @@ export class Feed {
       if (!drafted) void draft();
     }, QUICK);
     try {
-      const picture = await fetchPicture(request, underway.signal);
+      const guess = await early?.picture;
+      const picture = guess?.key === key ? guess : await fetchPicture(request, underway.signal);
       this.#slow = performance.now() - start > QUICK;
       this.#show(picture);
     } finally {

@@ -5,8 +5,10 @@ import { Dials } from "./dials.js";
 import { figure, find } from "./dom.js";
 import { Edits } from "./edits.js";
 import { Network } from "./network.js";
+import { Parts } from "./parts.js";
 import { showProblems } from "./problems.js";
 import { Stage } from "./stage.js";
+import { Waypoints } from "./waypoints.js";
 
 /** @import { News, Outline, Picture, Problem, Version } from "./api.js" */
 
@@ -32,7 +34,9 @@ const play = find("play");
 const edits = new Edits(refresh);
 const params = new Dials(find("params"), edits);
 const fields = new Dials(find("fields"), edits);
-const stage = new Stage(staged);
+const waypoints = new Waypoints(edits);
+const stage = new Stage(staged, (projection) => waypoints.project(projection));
+const parts = new Parts(refresh);
 const network = new Network(find("network"), (output) => stage.pick(output));
 
 /** Asks for an outline. Changes made while one is on its way are sent together afterwards. */
@@ -44,7 +48,8 @@ async function refresh() {
     stale = false;
     const version = { edits: edits.snapshot(), frame: frame.valueAsNumber };
     const node = stage.selected?.node ?? "";
-    await fetchOutline(version, node).then(
+    stage.anticipate(version);
+    await fetchOutline(version, node, parts.wanted).then(
       (outline) => show(outline, version, node),
       (error) => (refusals = problemsOf(error)),
     );
@@ -60,13 +65,15 @@ async function refresh() {
  */
 function show(outline, version, node) {
   const before = shown;
-  edits.settle(outline, version.edits);
+  edits.settle(outline, version);
   refusals = outline.problems;
   shown = { revision: outline.revision, version: JSON.stringify(version), node };
   // Edits that are wrong leave the last good picture in place.
+  waypoints.show(outline.points);
   if (outline.kept || before.revision === 0) {
+    const left = parts.show(outline.part);
     network.show(outline, version, shown.revision !== before.revision || shown.version !== before.version);
-    stage.show(outline, version);
+    stage.show(outline, version, left);
   }
   hearTimes();
 
@@ -80,8 +87,9 @@ function show(outline, version, node) {
   find("frame-number").textContent = `${Math.min(version.frame, outline.frames - 1)} / ${frame.max}`;
   find("settings").hidden = false;
   params.show(outline.params, outline.extent);
-  fields.show(outline.fields, outline.extent);
-  Object.assign(find("node-doc"), { textContent: outline.doc.replaceAll("`", ""), title: outline.doc });
+  const { doc, fields: dials } = parts.annotate(outline, node);
+  fields.show(dials, outline.extent);
+  Object.assign(find("node-doc"), { textContent: doc.replaceAll("`", ""), title: doc });
 }
 
 /**
@@ -93,6 +101,8 @@ function staged(picture) {
   find("selected").hidden = !selected;
   if (selected) {
     network.select(selected);
+    waypoints.select(selected.node);
+    parts.select(selected);
     find("node-name").textContent = selected.node;
     find("node-kind").textContent = selected.kind;
     if (selected.node !== shown.node) void refresh();
@@ -112,7 +122,7 @@ function hearTimes() {
 
 /** Shows the status, the progress and any problems. */
 function tell() {
-  const all = [...(news?.problems ?? []), ...refusals, ...stage.problems];
+  const all = [...(news?.problems ?? []), ...refusals, ...edits.problems, ...stage.problems];
   const problems = [...new Map(all.map((problem) => [problem.text, problem])).values()];
   const errors = problems.filter((problem) => !problem.warning);
   const [state, text] = !news
@@ -164,6 +174,7 @@ listen({
   lost() {
     // The next server counts its saves from the start.
     news = heard = progress = null;
+    edits.problems = [];
     shown = { ...shown, revision: -1 };
     tell();
   },

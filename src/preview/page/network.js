@@ -4,7 +4,7 @@ import { fetchPicture, problemsOf } from "./api.js";
 import { figure, make, pen } from "./dom.js";
 import { layOut } from "./layout.js";
 import { drawMarks } from "./marks.js";
-import { paint } from "./paint.js";
+import { paint, scale } from "./paint.js";
 
 /** @import { GraphNode, NodeReport, Outline, Output, Version } from "./api.js" */
 
@@ -34,7 +34,7 @@ class Card {
     /** @type {(port: string, ...children: (Node | string)[]) => HTMLButtonElement} */
     const button = (port, ...children) =>
       make("button", { value: port, onclick: () => pick({ node: node.name, port }) }, ...children);
-    const name = make("span", { className: "name", title: node.name }, node.name);
+    const name = make("span", { className: "name", title: node.name }, node.name.replace(/^.*\//, ""));
     const kind = make("span", { className: "kind" }, node.kind);
     const first = node.ports[0]?.name ?? "";
     const others = node.ports.slice(1).map((port) => button(port.name, port.name));
@@ -154,7 +154,7 @@ export class Network {
         if (!card.key || (card.shown.key === card.key && card.shown.exact) || !this.#isInSight(card)) continue;
         const output = { node: card.node.name, port: card.node.ports[0].name };
         await fetchPicture({ ...this.#version, ...output, draft: THUMBNAIL_SIDE }, signal).then((picture) => {
-          paint(picture, "grey", true, card.thumbnail);
+          paint(picture, "grey", scale(picture, true), card.thumbnail);
           const placement = { left: 0, top: 0, width: picture.width, height: picture.height, hairline: 1.5 };
           if (picture.channels === 0) drawMarks(picture, pen(card.thumbnail), placement);
           card.shown = { key: picture.key, exact: picture.exact };

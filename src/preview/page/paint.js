@@ -108,12 +108,26 @@ function paintColor({ values, width, height }, out) {
 }
 
 /**
+ * @param {Picture} picture
+ * @param {Style} style For a field.
+ * @param {number[]} ends The values at the ends of a field's scale.
+ * @param {boolean} shaded
+ */
+export function colored(picture, style, ends, shaded) {
+  const image = new ImageData(picture.width, picture.height);
+  const shading = shaded ? { grey: 0, relief: 0.68, color: 0.5 }[style] : 0;
+  if (picture.channels === 1) paintField(picture, image.data, RAMPS[style], ends, shading);
+  else paintColor(picture, image.data);
+  return image;
+}
+
+/**
  * Lines and points get only their backdrop.
  * @param {Picture} picture
  * @param {Style} style For a field.
- * @param {boolean} stretch
+ * @param {number[]} ends
  */
-export function paint(picture, style, stretch, canvas = make("canvas"), shaded = true) {
+export function paint(picture, style, ends, canvas = make("canvas"), shaded = true) {
   Object.assign(canvas, { width: picture.width, height: picture.height });
   const context = pen(canvas);
   if (picture.channels === 0) {
@@ -121,11 +135,7 @@ export function paint(picture, style, stretch, canvas = make("canvas"), shaded =
     context.fillRect(0, 0, picture.width, picture.height);
     return canvas;
   }
-  const image = new ImageData(picture.width, picture.height);
-  const shading = shaded ? { grey: 0, relief: 0.68, color: 0.5 }[style] : 0;
-  if (picture.channels === 1) paintField(picture, image.data, RAMPS[style], scale(picture, stretch), shading);
-  else paintColor(picture, image.data);
-  context.putImageData(image, 0, 0);
+  context.putImageData(colored(picture, style, ends, shaded), 0, 0);
   return canvas;
 }
 

@@ -1,4 +1,4 @@
-// What is on view: the selected output in 2-D, or a ground and a texture in 3-D. Lines and points lie over a ground.
+// What is on view: the selected output in 2-D, or a ground and a texture in 3-D, from above or on foot. Lines and points lie over a ground.
 
 import { figure, find, make, pen } from "./dom.js";
 import { Feed } from "./feed.js";
@@ -6,9 +6,12 @@ import { FlatView } from "./flat.js";
 import { drawMarks } from "./marks.js";
 import { histogram, paint, scale, spread } from "./paint.js";
 import { TerrainView } from "./terrain.js";
+import { WalkView } from "./walk.js";
 
 /** @import { Outline, Output, Picture, Port, Version } from "./api.js" */
 /** @import { Style } from "./paint.js" */
+/** @import { Projection } from "./waypoints.js" */
+/** @import { Source } from "./windows.js" */
 /** @typedef {Output & Port & {kind: string}} Offer An output, or the ground under one. */
 
 /** Colour that is lit already, or is not colour at all, makes a poor texture. */
@@ -45,7 +48,9 @@ function draped(colors, marks) {
  */
 function best(offers, shape) {
   const fitting = offers.filter((offer) => offer.shape === shape);
-  const last = fitting.at(-1)?.node;
+  // A node's further outputs are mostly masks.
+  const isFirst = (/** @type {Offer} */ offer) => offer === offers.find(({ node }) => node === offer.node);
+  const last = (fitting.findLast(isFirst) ?? fitting.at(-1))?.node;
   return fitting.find((offer) => offer.port === "") ?? fitting.find((offer) => offer.node === last);
 }
 
@@ -60,10 +65,16 @@ export class Stage {
   #chosen = { selected: "", ground: "", texture: "" };
   /** @type {Style} */
   #style = "relief";
-  #solid = false;
-  #flat = new FlatView(find("flat", HTMLCanvasElement), find("readout"));
+  /** @type {"flat" | "solid" | "walk"} */
+  #view = "flat";
+  #flat;
   /** @type {TerrainView | null | undefined} It is made when first asked for; null if it cannot be. */
   #terrain;
+  /** @type {WalkView | null | undefined} Likewise. */
+  #walk;
+  /** Where the last walk was begun. */
+  #start = "";
+  #finer = find("finer", HTMLInputElement);
   #stretch = find("stretch", HTMLInputElement);
   #textures = find("texture", HTMLSelectElement);
   #modes = [...find("modes").querySelectorAll("button")];
@@ -75,8 +86,12 @@ export class Stage {
   #feeds;
   #changed;
 
-  /** @param {(picture?: Picture) => void} changed */
-  constructor(changed) {
+  /**
+   * @param {(picture?: Picture) => void} changed
+   * @param {(projection: Projection | null) => void} moved Told where the map lies in the 2-D view.
+   */
+  constructor(changed, moved) {
+    this.#flat = new FlatView(find("flat", HTMLCanvasElement), find("readout"), moved, changed);
     this.#changed = changed;
     /** @param {Picture} [picture] */
     const arrived = (picture) => {
@@ -85,36 +100,44 @@ export class Stage {
     };
     this.#feeds = { selected: new Feed(arrived), ground: new Feed(arrived), texture: new Feed(arrived) };
     for (const button of this.#modes) button.onclick = () => this.#switchTo(button.value);
-    this.#stretch.onchange = () => this.#draw();
+    this.#stretch.onchange = this.#finer.onchange = () => this.#draw();
     this.#textures.onchange = () => {
       this.#chosen.texture = this.#textures.value;
       this.#request();
     };
-    find("fit").onclick = () => (this.#isSolid() ? this.#terrain : this.#flat)?.reset();
+    find("fit").onclick = () => ({ flat: this.#flat, solid: this.#terrain, walk: this.#walk })[this.#shown()]?.reset();
+    find("actual").onclick = () => this.#flat.actualSize();
     addEventListener("keydown", (event) => {
-      const typing = event.target instanceof Element && event.target.matches("select, [type=text]");
+      const typing = event.target instanceof Element && event.target.matches("select, [type=text], dialog *");
       if (typing || event.ctrlKey || event.metaKey || event.altKey || !/^\d$/.test(event.key)) return;
       [find("fit"), ...this.#modes][Number(event.key)]?.click();
     });
   }
 
+  get #workers() {
+    return [...Object.values(this.#feeds), this.#flat.jobs, ...(this.#walk ? [this.#walk.jobs] : [])];
+  }
+
   get busy() {
-    return Object.values(this.#feeds).some((feed) => feed.busy);
+    return this.#workers.some((worker) => worker.busy);
   }
 
   get problems() {
-    return Object.values(this.#feeds).flatMap((feed) => feed.problems);
+    return this.#workers.flatMap((worker) => worker.problems);
   }
 
   /**
    * @param {Outline} outline
    * @param {Version} version
+   * @param {string} [node] One to select.
    */
-  show(outline, version) {
+  show(outline, version, node) {
     this.#version = version;
     this.#offers = outline.nodes.flatMap(({ name, kind, ports }) =>
       ports.map((port) => ({ ...port, node: name, port: port.name, kind })),
     );
+    const asked = this.#offers.find((offer) => offer.node === node);
+    if (asked) this.#chosen.selected = nameOf(asked);
     const colors = this.#offers.filter((offer) => offer.shape === "color");
     const options = [new Option("Height tint", TINT), new Option("Plain", PLAIN)];
     for (const offer of colors) {
@@ -124,6 +147,12 @@ export class Stage {
     const values = (/** @type {Iterable<HTMLOptionElement>} */ list) => [...list].map((option) => option.value).join();
     if (values(options) !== values(this.#textures.options)) this.#textures.replaceChildren(...options);
     this.#request();
+  }
+
+  /** @param {Version} version One whose outline is on its way. */
+  anticipate(version) {
+    if (!this.selected || JSON.stringify(version) === JSON.stringify(this.#version)) return;
+    this.#feeds.selected.anticipate({ ...this.#source(this.selected).request, ...version });
   }
 
   /**
@@ -169,17 +198,29 @@ export class Stage {
   }
 
   /** Finished pictures are flat, whatever the mode. */
+  #shown() {
+    return this.#ground() !== undefined && this.selected?.shape !== "picture" ? this.#view : "flat";
+  }
+
   #isSolid() {
-    return this.#solid && this.#ground() !== undefined && this.selected?.shape !== "picture";
+    return this.#shown() !== "flat";
   }
 
   /** @param {string} mode */
   #switchTo(mode) {
     if (mode === "solid" && this.#terrain === undefined)
       this.#terrain = TerrainView.open(find("solid", HTMLCanvasElement));
-    if (mode !== "solid") this.#style = /** @type {Style} */ (mode);
-    this.#solid = mode === "solid" && Boolean(this.#terrain);
+    if (mode === "walk" && this.#walk === undefined)
+      this.#walk = WalkView.open(find("walk", HTMLCanvasElement), this.#changed);
+    if (mode !== "solid" && mode !== "walk") this.#style = /** @type {Style} */ (mode);
+    // A walk goes on from where it stopped, unless the 2-D view now points elsewhere.
+    if (mode === "walk" && this.#shown() === "flat" && this.#flat.spot().join() !== this.#start) {
+      this.#walk?.goTo(this.#flat.spot());
+      this.#start = this.#flat.spot().join();
+    }
+    this.#view = mode === "solid" && this.#terrain ? mode : mode === "walk" && this.#walk ? mode : "flat";
     this.#request();
+    if (this.#shown() === "walk") find("walk").focus();
   }
 
   /**
@@ -191,15 +232,29 @@ export class Stage {
     return offer && this.#feeds[offer.key === this.selected?.key ? "selected" : role];
   }
 
+  /**
+   * @param {Offer} offer
+   * @returns {Source}
+   */
+  #source({ node, port, under, key }) {
+    return { request: { ...this.#version, node, port, under }, key };
+  }
+
+  /**
+   * Where more of a picture comes from, if it is final and up to date.
+   * @param {Offer | undefined} offer
+   * @param {Picture} picture
+   */
+  #sourceOf(offer, picture) {
+    return offer?.key === picture.key && !picture.draft ? this.#source(offer) : null;
+  }
+
   #request() {
     const fallback = () => best(this.#offers, "color") ?? best(this.#offers, "field") ?? this.#offers.at(-1);
     this.selected = this.#offered(this.#chosen.selected) ?? fallback();
     this.#chosen.selected ||= this.selected ? nameOf(this.selected) : "";
     /** @type {(feed: Feed, offer: Offer | false | undefined) => void} */
-    const want = (feed, offer) =>
-      offer
-        ? feed.want({ ...this.#version, node: offer.node, port: offer.port, under: offer.under }, offer.key)
-        : feed.rest();
+    const want = (feed, offer) => (offer ? feed.want(this.#source(offer).request, offer.key) : feed.rest());
     const { selected, ground, texture } = this.#feeds;
     want(selected, this.selected);
     want(ground, (this.#isSolid() || isMarks(this.selected)) && this.#feed("ground") === ground && this.#ground());
@@ -209,16 +264,21 @@ export class Stage {
   }
 
   #draw() {
-    const solid = this.#isSolid();
+    const view = this.#shown();
+    const solid = view !== "flat";
     const isField = isMarks(this.selected) ? this.#ground() !== undefined : this.selected?.shape === "field";
-    const mode = solid ? "solid" : isField ? this.#style : "color";
+    const mode = solid ? view : isField ? this.#style : "color";
     for (const button of this.#modes) {
       button.ariaPressed = String(button.value === mode);
-      if (button.value !== "solid") button.disabled = !isField && button.value !== "color";
-      else if (this.#terrain === null) Object.assign(button, { disabled: true, title: "This browser has no WebGL2" });
+      if (!["solid", "walk"].includes(button.value)) button.disabled = !isField && button.value !== "color";
+      else if (this.#terrain === null || this.#walk === null)
+        Object.assign(button, { disabled: true, title: "This browser has no WebGL2" });
     }
-    find("flat").hidden = solid;
-    find("solid").hidden = !solid;
+    for (const id of ["flat", "solid", "walk"]) find(id).hidden = id !== view;
+    find("actual").hidden = solid;
+    find("refining").hidden = view !== "walk";
+    if (solid) this.#flat.rest();
+    if (view !== "walk") this.#walk?.rest();
     find("texturing").hidden = !solid;
     find("stretching").hidden = solid || !isField;
     const { picture } = this.#feeds.selected;
@@ -226,8 +286,12 @@ export class Stage {
     const marks = isMarks(picture) ? picture : null;
     const ground = marks && this.#feed("ground")?.picture;
     if (solid) this.#drawSolid(marks);
-    else this.#flat.show(ground ?? picture, this.#style, this.#stretch.checked, marks);
-    find("quality").textContent = `${picture.draft ? "draft · " : ""}${picture.width} × ${picture.height}`;
+    else {
+      const source = this.#sourceOf(ground ? this.#ground() : this.selected, ground ?? picture);
+      this.#flat.show(ground ?? picture, source, this.#style, this.#stretch.checked, marks);
+    }
+    if (view === "solid")
+      find("quality").textContent = `${picture.draft ? "draft · " : ""}${picture.width} × ${picture.height}`;
     this.#measure(picture);
   }
 
@@ -235,12 +299,22 @@ export class Stage {
   #drawSolid(marks) {
     const [offer, ground, texture] = [this.#texture(), this.#feed("ground")?.picture, this.#feed("texture")?.picture];
     const as = (this.#textures.value = offer ? nameOf(offer) : this.#chosen.texture === PLAIN ? PLAIN : TINT);
-    find("readout").textContent = `ground: ${this.#ground()?.under ? "under " : ""}${this.#ground()?.node}`;
     // Until a newly picked output arrives, its feed holds the one before.
     if (ground?.shape !== "field" || (texture && texture.shape !== "color")) return;
+    const named = `ground: ${this.#ground()?.under ? "under " : ""}${this.#ground()?.node}`;
+    const style = as === PLAIN ? "relief" : "color";
+    if (this.#shown() === "walk") {
+      const [heights, colors] = [
+        this.#sourceOf(this.#ground(), ground),
+        texture ? this.#sourceOf(offer, texture) : null,
+      ];
+      const sources = heights && (colors || !offer) ? { ground: heights, texture: colors } : null;
+      return this.#walk?.show({ ground, texture: texture ?? null, style }, sources, this.#finer.checked, named);
+    }
+    find("readout").textContent = named;
     const from = texture ?? ground;
     if (this.#colors?.from !== from || this.#colors.as !== as || this.#colors.marks !== marks) {
-      const colors = paint(from, as === PLAIN ? "relief" : "color", true, make("canvas"), false);
+      const colors = paint(from, style, scale(from, true), make("canvas"), false);
       this.#colors = { from, as, marks, canvas: marks ? draped(colors, marks) : colors };
     }
     this.#terrain?.show(ground, this.#colors.canvas);

@@ -4,6 +4,7 @@ import { clamp, sharpen } from "./dom.js";
 import { steer } from "./gestures.js";
 import { spread } from "./paint.js";
 import { FRAGMENT, VERTEX } from "./shaders.js";
+import { addTexture, useProgram } from "./webgl.js";
 
 /** @import { Picture } from "./api.js" */
 
@@ -19,7 +20,7 @@ const HOME = { heading: 0.5, pitch: 0.58, distance: 2.2, x: 0, y: 0 };
 export class TerrainView {
   #canvas;
   #gl;
-  #program;
+  #uniform;
   #camera = { ...HOME };
   /** @type {Picture | null} */
   #ground = null;
@@ -43,13 +44,13 @@ export class TerrainView {
   constructor(canvas, gl) {
     this.#canvas = canvas;
     this.#gl = gl;
-    this.#program = prepare(gl);
+    this.#uniform = prepare(gl);
     steer(canvas, this);
     new ResizeObserver(() => this.#redraw()).observe(canvas);
     canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
     canvas.addEventListener("webglcontextrestored", () => {
       const [ground, colors] = [this.#ground, this.#colors];
-      this.#program = prepare(gl);
+      this.#uniform = prepare(gl);
       this.#ground = this.#colors = null;
       if (ground && colors) this.show(ground, colors);
     });
@@ -129,7 +130,7 @@ export class TerrainView {
     // The block is wider than it is tall, so a narrow view is fitted by its width.
     const fitted = FOCAL_LENGTH * Math.min(height * 1.55, width * 0.92);
 
-    const at = (/** @type {string} */ name) => gl.getUniformLocation(this.#program, name);
+    const at = this.#uniform;
     gl.uniform1i(at("colors"), 1);
     gl.uniform2f(at("span"), ground.width / side, ground.height / side);
     gl.uniform2f(at("lift"), mean, rise);
@@ -149,33 +150,7 @@ export class TerrainView {
  * @param {WebGL2RenderingContext} gl
  */
 function prepare(gl) {
-  const program = gl.createProgram();
-  for (const [stage, source] of /** @type {const} */ ([
-    [gl.VERTEX_SHADER, VERTEX],
-    [gl.FRAGMENT_SHADER, FRAGMENT],
-  ])) {
-    const shader = gl.createShader(stage);
-    if (!shader) continue;
-    gl.shaderSource(shader, source);
-    gl.compileShader(shader);
-    gl.attachShader(program, shader);
-  }
-  gl.linkProgram(program);
-  if (!gl.getProgramParameter(program, gl.LINK_STATUS)) console.error(gl.getProgramInfoLog(program));
-  gl.useProgram(program);
-  gl.enable(gl.DEPTH_TEST);
-  [
-    [gl.NEAREST, gl.NEAREST],
-    [gl.LINEAR_MIPMAP_LINEAR, gl.LINEAR],
-  ].forEach(([smaller, larger], unit) => {
-    gl.activeTexture(gl.TEXTURE0 + unit);
-    gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
-    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, smaller);
-    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, larger);
-    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_S, gl.CLAMP_TO_EDGE);
-    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_T, gl.CLAMP_TO_EDGE);
-  });
-  const anisotropy = gl.getExtension("EXT_texture_filter_anisotropic");
-  if (anisotropy) gl.texParameterf(gl.TEXTURE_2D, anisotropy.TEXTURE_MAX_ANISOTROPY_EXT, 4);
-  return program;
+  addTexture(gl, 0, gl.TEXTURE_2D, false);
+  addTexture(gl, 1, gl.TEXTURE_2D, true);
+  return useProgram(gl, VERTEX, FRAGMENT);
 }
