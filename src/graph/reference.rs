@@ -82,7 +82,8 @@ fn type_name(ty: &Type) -> String {
 
 impl FieldEntry {
     /// What it takes, with its range and unit.
-    pub fn takes_within(&self) -> String {
+    #[cfg(feature = "cli")]
+    pub(crate) fn takes_within(&self) -> String {
         let show = |n: f64| {
             if n == 0.0 || (1e-3..1e6).contains(&n.abs()) {
                 n.to_string()
