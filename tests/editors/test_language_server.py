@@ -6,7 +6,6 @@ Edits are applied by pygls, which counts UTF-16 columns by itself.
 
 import asyncio
 import os
-import subprocess
 from pathlib import Path
 
 import pytest_lsp
@@ -89,8 +88,9 @@ async def test_a_graph_is_mended_renamed_and_formatted(client, tmp_path):
     buffer.apply(await client.text_document_formatting_async(types.DocumentFormattingParams(buffer.id, options)))
     assert await buffer.diagnostics() == []
     buffer.path.write_bytes(buffer.document.source.encode())
-    subprocess.run([LANDLOOM, "fmt", "--check", buffer.path], check=True)
-    subprocess.run([LANDLOOM, "render", buffer.path, "--no-cache", "--out", tmp_path], check=True)
+    for arguments in [["fmt", "--check"], ["render", "--no-cache", "--out", tmp_path]]:
+        process = await asyncio.create_subprocess_exec(LANDLOOM, *arguments, buffer.path)
+        assert await process.wait() == 0
 
 
 async def test_a_half_typed_graph_is_completed(client, tmp_path):
