@@ -49,8 +49,7 @@ pub fn format_graph(name: &str, text: &str) -> Result<String, Error> {
         return Err(error.hint("a graph is `Graph(nodes: { .. })`").into());
     }
     let formatted = format(text);
-    if formatted != text && (GraphText::check_syntax(name, &formatted).is_err() || content(text) != content(&formatted))
-    {
+    if formatted != text && (GraphText::check_syntax(name, &formatted).is_err() || !say_the_same(text, &formatted)) {
         return Err(CoreError::new(format!("cannot format `{name}` without changing what it says")).into());
     }
     Ok(formatted)
@@ -73,10 +72,16 @@ pub fn differences(old: &str, new: &str) -> Vec<(TextRange, String)> {
     narrowed.collect()
 }
 
-/// Everything in a text but its layout.
-fn content(text: &str) -> Vec<String> {
-    let tokens = tokenize(text).into_iter().filter(|token| token.ty != RonTokenType::Comma);
-    tokens.map(|token| text[token.range].trim_end().replace("\r\n", "\n").replace('\r', "\n")).collect()
+/// Whether two texts are the same but for their layout.
+fn say_the_same(a: &str, b: &str) -> bool {
+    fn words(text: &str) -> impl Iterator<Item = &str> {
+        let tokens = tokenize(text).into_iter().filter(|token| token.ty != RonTokenType::Comma);
+        tokens.map(|token| text[token.range].trim_end())
+    }
+    let unix = |word: &str| word.replace("\r\n", "\n").replace('\r', "\n");
+    let mut others = words(b);
+    words(a).all(|word| others.next().is_some_and(|other| word == other || unix(word) == unix(other)))
+        && others.next().is_none()
 }
 
 /// `text` is valid RON. Its byte-order mark and its kind of line end are kept.

@@ -12,15 +12,19 @@ use std::collections::HashSet;
 
 /// Reads a whole source. Mistakes that do not stop the reading go to `errors`.
 pub fn parse(source: &SourceText, file: usize, errors: &mut Vec<CoreError>) -> Result<Value> {
-    let mut reader = RonReader { source, file, errors, values: 0 };
+    RonReader { source, file, errors, values: 0 }.value(validate(source, file)?)
+}
+
+/// The source's one value, if it is valid RON.
+pub fn validate(source: &SourceText, file: usize) -> Result<&str> {
     let text = source.text.as_str();
     if let Some(at) = syntax_hints::too_deep(text) {
         return Err(CoreError::new(format!("brackets are nested more than {} deep", limits::NESTING))
             .hint("a graph needs only a few levels")
-            .at(reader.span(&text[at..=at])));
+            .at(Span { file, start: at, end: at + 1 }));
     }
     let raw: &RawValue = ron::from_str(text).map_err(|error| syntax_hints::explain(source, file, &error))?;
-    reader.value(syntax_hints::without_attributes(raw.get_ron()))
+    Ok(syntax_hints::without_attributes(raw.get_ron()))
 }
 
 /// `ron` reads other bases and `_` between digits, but only up to 64 bits.
@@ -56,6 +60,7 @@ impl<'a> RonReader<'a> {
         let name = &text[..text.find(|c: char| !unicode_ident::is_xid_continue(c)).unwrap_or(text.len())];
         let rest = syntax_hints::skip_space(&text[name.len()..]);
         let data = match text.chars().next() {
+            Some('"') if !text.contains('\\') => Data::Text(text[1..text.len() - 1].into()),
             Some('"') => Data::Text(ron::from_str(text).map_err(invalid)?),
             Some('r') if name == "r" && rest.starts_with(['"', '#']) => {
                 Data::Text(ron::from_str(text).map_err(invalid)?)

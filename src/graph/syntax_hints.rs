@@ -67,6 +67,9 @@ pub fn skip_space(text: &str) -> &str {
 /// Without the space and comments at either end.
 pub fn trim(text: &str) -> &str {
     let text = skip_space(text);
+    if !text.contains('/') {
+        return text.trim_end_matches(is_space);
+    }
     &text[..tokens(text).last().map_or(0, |(at, token)| at + token.len())]
 }
 

@@ -38,11 +38,12 @@ impl GraphText {
         }
     }
 
-    /// Fails unless text is RON that a graph could hold.
+    /// Fails unless text is valid RON.
     #[cfg(feature = "cli")]
     pub fn check_syntax(name: &str, text: &str) -> Result<(), super::diagnostic::Error> {
         let files = SourceFiles::default();
-        files.value(name, text, &mut Vec::new()).map(drop).map_err(|error| files.locate(error, []).into())
+        let (source, span) = files.add_source(name, text);
+        super::syntax::validate(&source, span.file).map(drop).map_err(|error| files.locate(error, []).into())
     }
 
     /// Whether it is only for use as a Subgraph: it declares `outputs`, and no node of it writes a file.
