@@ -13,14 +13,13 @@ const MARKS: &str = "\\`*_[]<>#|~&";
 /// The most of a graph's own text that is quoted.
 const MOST_QUOTED: usize = 600;
 
-/// The protocol's `MarkupContent`. An editor that does not render Markdown is spared its fences and escapes.
+/// Markdown as the protocol's `MarkupContent`, or else a string without fences and escapes, which any editor shows.
 pub fn markup(markdown: &str, is_rendered: bool) -> Value {
     if is_rendered {
         return json!({ "kind": "markdown", "value": markdown });
     }
     let text = markdown.lines().filter(|line| !line.starts_with("```")).collect::<Vec<_>>().join("\n");
-    let text = MARKS.chars().rev().fold(text, |text, mark| text.replace(&format!("\\{mark}"), &mark.to_string()));
-    json!({ "kind": "plaintext", "value": text })
+    MARKS.chars().rev().fold(text, |text, mark| text.replace(&format!("\\{mark}"), &mark.to_string())).into()
 }
 
 /// A graph's own words, which must not become links, pictures or markup.

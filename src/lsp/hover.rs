@@ -29,7 +29,12 @@ pub fn answer(query: &FileQuery, offset: usize) -> Value {
         NameTarget::Part(part) => descriptions::part(&PartEntry::new(&part, &query.parts)),
         NameTarget::DataFile(_) | NameTarget::PlainText => return Value::Null,
     };
-    json!({ "contents": descriptions::markup(&markdown, query.client.markdown_hovers), "range": query.file.lines.range(range) })
+    let mut contents = descriptions::markup(&markdown, query.client.markdown_hovers);
+    if contents.is_string() {
+        // In a hover, a bare string would be taken for Markdown.
+        contents = json!({ "kind": "plaintext", "value": contents });
+    }
+    json!({ "contents": contents, "range": query.file.lines.range(range) })
 }
 
 fn describe(declared: &DeclaredName, parts: &PartFiles) -> String {
