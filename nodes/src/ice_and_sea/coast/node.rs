@@ -50,7 +50,8 @@ node! {
     example r##"
         "hills": PerlinNd(period: 380, octaves: 6),
         "coast": Coast(input: "hills + 0.28 - 0.9 * hypot(u - 0.5, v - 0.5)", sea_level: 0.45, reach: 50),
-        "sand": Blend(under: "#6f8250", over: "#dccb9c", mask: "coast.beach"),
+        "rock": Blend(under: "#6f8250", over: "#8a8378", mask: "coast.cliff + coast.platform"),
+        "sand": Blend(under: "rock", over: "#dccb9c", mask: "coast.beach"),
         "sea": Blend(under: "sand", over: "#2f6f8f", mask: "0.85 * (coast < 0.45)"),
         "relief": Hillshade(input: "max(coast, 0.45)", color: "sea"),
     "##

@@ -30,6 +30,8 @@ pub struct Glaciated {
 struct TroughPlan {
     line: f32,
     sections: Vec<TroughSection>,
+    /// The depth of cut that planes away half of the ribs and gullies. Small glaciers meet small ones.
+    planing: f32,
     /// The input without its ribs and gullies.
     smooth: Plane,
 }
@@ -121,6 +123,7 @@ impl Glacier {
 
         let (input, hardness) = (cx.window(self.input, rect), cx.window(self.hardness, rect));
         let (line, height, strength) = (carving.line, cx.height() as f32, self.strength);
+        let planing = carving.planing;
         dispatch!(cx.simd(), _ => {
             for (row, cut) in cut.chunks_exact_mut(rect.width).enumerate() {
                 let first = row * rect.width;
@@ -131,7 +134,7 @@ impl Glacier {
                     move |[input, hardness, smooth, surface]| {
                         // The old ribs and gullies still show where little is cut, and are planed away where much is.
                         let depth = smooth - surface;
-                        let kept = 0.15 + 0.75 / (1.0 + math::max(depth, 0.0) / 45.0);
+                        let kept = 0.15 + 0.75 / (1.0 + math::max(depth, 0.0) / planing);
                         let cut = soft_positive(depth + (1.0 - kept) * (metres(input - line, height) - smooth), 18.0);
                         cut * math::min(2.5 * Self::work(strength, hardness), 1.0)
                     },
@@ -148,7 +151,9 @@ impl Glacier {
         cx.progress(0.4)?;
 
         let smooth = Plane::new(own, grid.blurred(cx, &ground, 45f32.max(1.5 * grid.cell), Outside::Sloping)?);
-        let carving = TroughPlan { line, sections, smooth };
+        let widest = sections.iter().fold(0.0, |widest, section| math::max(widest, section.half_width));
+        let planing = math::clamp(widest * widest / 9000.0, 1.0, 45.0);
+        let carving = TroughPlan { line, sections, planing, smooth };
         let (mut cut, mut streams) = (vec![0.0; ground.len()], vec![0.0; ground.len()]);
         let cells = BAND * grid.size.width;
         let bands = cut.par_chunks_mut(cells).zip(streams.par_chunks_mut(cells));

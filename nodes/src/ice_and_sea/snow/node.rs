@@ -46,9 +46,9 @@ node! {
         cover: Field;
     }
     example r##"
-        "hills": PerlinNd(period: 500, octaves: 8, contrast: 6),
-        "eroded": HydraulicErosion(input: "hills * 1.3"),
-        "snow": Snow(input: "eroded"),
+        "hills": PerlinNd(period: 512, octaves: 6, style: Ridged),
+        "eroded": HydraulicErosion(input: "hills", steepness: 0.7),
+        "snow": Snow(input: "eroded", line: 0.4),
         "paint": Blend(under: "#6b6558", over: "#f4f6fa", mask: "snow.cover"),
         "relief": Hillshade(input: "snow", color: "paint"),
     "##
