@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-import rasterio  # type: ignore[import-not-found]
-from rasterio.warp import Resampling, reproject  # type: ignore[import-not-found]
+import rasterio  # type: ignore[import-untyped]
+from rasterio.warp import Resampling, reproject  # type: ignore[import-untyped]
 
 CELL = 1 / 3600
 SHAPE = (4400, 6400)

@@ -68,6 +68,12 @@ impl SceneBuilder {
             .collect();
         let mut warnings = expansion.check_nodes(&map);
         let paths = self.output_paths(&expansion, &mut errors);
+        if map.place.is_none()
+            && errors.iter().any(|(_, error)| matches!(error.field.as_deref(), Some("location" | "epsg")))
+        {
+            // That the map is then nowhere, which `fit: World` would say, is no mistake of its own.
+            expansion.errors.retain(|(_, error)| error.field.as_deref() != Some("fit"));
+        }
         errors.append(&mut expansion.errors);
         if !errors.is_empty() {
             return Err(Error(in_order(errors, |inclusion, error| expansion.outline.locate(files, inclusion, error))));

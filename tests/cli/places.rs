@@ -212,6 +212,8 @@ fn mistakes_are_named_with_what_to_do() {
         hills,
     );
     project.write("plain.r16", [0; 8]);
+    project.write("sliver.r16", [0; 8]);
+    project.write("sliver.wld", "1e-9 0 0 1e6 499500 500");
     project.write("tile.hgt", [0; 8]);
     project.write("marked.r16", [0; 8]);
     project.write("marked.wld", "1 0 0 -1");
@@ -233,12 +235,14 @@ fn mistakes_are_named_with_what_to_do() {
         (ON_THE_EQUATOR, "plain.r16", &["no georeference", "world file"]),
         (ON_THE_EQUATOR, "tile.hgt", &["no georeference", "N44W072.hgt"]),
         (ON_THE_EQUATOR, "marked.r16", &["`marked.wld` is not six numbers"]),
+        (ON_THE_EQUATOR, "sliver.r16", &["no sensible size, shape or position"]),
         (ON_THE_EQUATOR, "none/*.tif", &["no file matches `none/*.tif`"]),
         (ON_THE_EQUATOR, "*.prj", &["in a format that can be read"]),
     ] {
         project.write("g.ron", graph(&format!("{settings}, size: 16"), &format!("path: {path:?}")));
         let messages = project.fails("render g.ron", expected[0]).stderr;
         assert!(expected.iter().all(|part| messages.contains(part)), "{messages}");
+        assert_eq!(messages.matches("error:").count(), 1, "{messages}");
     }
 
     // The remedies work.

@@ -45,4 +45,11 @@ impl<K: Copy + Eq + Hash, V> BoundedCache<K, V> {
         }
         value
     }
+
+    pub fn clear(&self) {
+        let mut cached = lock(&self.0);
+        cached.cells.clear();
+        cached.oldest_first.clear();
+        cached.bytes = 0;
+    }
 }

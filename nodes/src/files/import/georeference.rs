@@ -26,9 +26,15 @@ impl GeoTransform {
         self.column_step[0] * self.row_step[1] - self.column_step[1] * self.row_step[0]
     }
 
+    /// Whether its cells have a position, a size, and a shape that is not a mere sliver.
     pub fn is_usable(&self) -> bool {
+        const MOST_OBLONG: f64 = 100.0;
+        let is_compact = |[east, north]: [f64; 2]| east * east + north * north <= MOST_OBLONG * self.area().abs();
         let numbers = [self.corner, self.column_step, self.row_step];
-        self.area().abs() > 1e-24 && numbers.as_flattened().iter().all(|number| number.abs() < 1e12)
+        self.area().abs() > 1e-24
+            && is_compact(self.column_step)
+            && is_compact(self.row_step)
+            && numbers.as_flattened().iter().all(|number| number.abs() < 1e12)
     }
 
     /// For one whose `corner` is really the middle of the first cell.

@@ -123,7 +123,7 @@ impl Mosaic {
         };
         if reprojection.repeat.is_some() && (holds_pole(90.0) || holds_pole(-90.0)) {
             return Err(Error::new("the map holds a pole, where a grid of longitudes cannot be resampled").hint(
-                "use data in a polar projection, or convert it with `gdalwarp -t_srs EPSG:3031` or `EPSG:3413`",
+                "lower `extent`, or convert it to a polar grid with `gdalwarp -t_srs EPSG:3031` or `EPSG:3413`",
             ));
         }
         let outline = outline.moved_east(shift);

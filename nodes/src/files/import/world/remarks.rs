@@ -108,6 +108,7 @@ fn tell_missing(mosaic: &Mosaic, survey: &MosaicSurvey, options: &TileOptions, c
     }
     let outcome = match options.import.no_data {
         Some(height) => format!("which `no_data` puts at {height}"),
+        None if mosaic.tiles[0].picture_white.is_some() => "where `.color` is black".into(),
         None => "which is filled from its surroundings".into(),
     };
     if survey.missing < NOTABLE_SHARE {

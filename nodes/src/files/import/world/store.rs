@@ -8,8 +8,9 @@ use crate::files::import::patch::{SampleBuffer, SampleRect};
 use crate::files::import::raster::FileRaster;
 use crate::files::import::reader::RasterReader;
 use crate::files::import::tiff_blocks::{TiffBlockCache, UnpackedBlocks};
+use landloom_core::sync::lock;
 use landloom_core::{Context, Result};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, Weak};
 
 /// For the files that are unpacked whole.
 const OPEN_BYTES: u64 = 48 << 20;
@@ -29,11 +30,31 @@ pub(super) enum TileQuantity {
     Alpha,
 }
 
-#[derive(Debug, Default)]
+/// By tile and page.
+type OpenTiles = BoundedCache<(usize, usize), FileRaster>;
+
+/// The parts of every [`TileCache`] there is.
+static CACHES: Mutex<Vec<(Weak<OpenTiles>, Weak<UnpackedBlocks>)>> = Mutex::new(Vec::new());
+
+#[derive(Debug)]
 pub(super) struct TileCache {
-    /// By tile and page.
-    open: BoundedCache<(usize, usize), FileRaster>,
+    open: Arc<OpenTiles>,
     blocks: Arc<UnpackedBlocks>,
+}
+
+impl Default for TileCache {
+    /// A new one empties the others. The engine keeps a survey from each edit, and counts only what it would save
+    /// of them, so their caches would otherwise add up past its budget.
+    fn default() -> Self {
+        let cache = Self { open: Arc::default(), blocks: Arc::default() };
+        let mut others = lock(&CACHES);
+        others.retain(|(open, blocks)| {
+            open.upgrade().inspect(|open| open.clear());
+            blocks.upgrade().inspect(|blocks| blocks.clear()).is_some()
+        });
+        others.push((Arc::downgrade(&cache.open), Arc::downgrade(&cache.blocks)));
+        cache
+    }
 }
 
 /// The most bytes that a [`TileCache`] holds.

@@ -46,14 +46,16 @@ pub struct MosaicSurvey {
 struct LayerScan {
     extremes: [f32; 2],
     has_holes: bool,
+    /// Whether the projection breaks down somewhere, so that not all was read.
+    is_partial: bool,
 }
 
 impl LayerScan {
-    const EMPTY: Self = Self { extremes: [f32::INFINITY, f32::NEG_INFINITY], has_holes: false };
+    const EMPTY: Self = Self { extremes: [f32::INFINITY, f32::NEG_INFINITY], has_holes: false, is_partial: false };
 
     fn merge(self, other: Self) -> Self {
         let extremes = [math::min(self.extremes[0], other.extremes[0]), math::max(self.extremes[1], other.extremes[1])];
-        Self { extremes, has_holes: self.has_holes || other.has_holes }
+        Self { extremes, has_holes: self.has_holes || other.has_holes, is_partial: self.is_partial || other.is_partial }
     }
 }
 
@@ -88,7 +90,7 @@ impl MosaicSurvey {
         for layer in &mosaic.layers {
             let reduction = layer.overview_for(store.tiles, mosaic.map.longer_side() / SURVEY_SIDE as f64);
             let scan = scan(layer, mosaic.map, reduction, store)?;
-            is_exact &= reduction == [1.0; 2];
+            is_exact &= reduction == [1.0; 2] && !scan.is_partial;
             all = all.merge(scan);
             has_holes.push(scan.has_holes);
             // It hides all that is below it.
@@ -111,6 +113,9 @@ impl MosaicSurvey {
         if !is_complete || !is_exact {
             let grid = own_grid(mosaic, if is_complete { SURVEY_SIDE } else { FILL_SIDE });
             let (plane, share) = with_holes(&LayerStack { layers, feathers: &feathers, store }, grid)?;
+            if all.is_partial {
+                all = all.merge(LayerScan { extremes: extremes(&plane.values), ..LayerScan::EMPTY });
+            }
             missing = if is_complete { 0.0 } else { share };
             if options.import.no_data.is_none() && plane.values.iter().any(|value| !value.is_nan()) {
                 let filled = fill_whole(SampleBuffer { width: grid.rect.width, values: plane.values });
@@ -139,8 +144,15 @@ fn scan(layer: &MosaicLayer, map: BoundingBox, reduction: Reduction, store: &Til
         return Ok(LayerScan { has_holes: true, ..LayerScan::EMPTY });
     };
     let density = (layer.density[0] / reduction[0]).max(layer.density[1] / reduction[1]);
+    // A footprint is only a bound, and may be far wider than the cells on it.
+    let corners = layer.members.iter().flat_map(|member| {
+        let ([left, top], (width, height)) =
+            (member.offset.map(|cells| cells as f64), store.tiles[member.tile].outline.size);
+        [[left, top], [left + width as f64, top + height as f64]]
+    });
+    let most_cells = 4.0 * BoundingBox::around(corners).map_or(0.0, BoundingBox::longer_side) + 16.0 * SCAN_SIDE;
     let counts = area.size().map(|metres| {
-        let cells = metres * density;
+        let cells = (metres * density).min(most_cells);
         (cells / SCAN_SIDE).max(cells.min(16.0)).ceil().max(1.0) as usize
     });
     let square = |column: usize, row: usize| {
@@ -158,8 +170,7 @@ fn scan(layer: &MosaicLayer, map: BoundingBox, reduction: Reduction, store: &Til
         });
         match cells.filter(|cells| cells.area() as f64 <= 64.0 * SCAN_SIDE * SCAN_SIDE) {
             Some(cells) => Ok(scan_cells(&layer.read(store, reduction, cells.grown(1), TileQuantity::Height)?)),
-            // The projection breaks down here, so nothing is known.
-            None => Ok(LayerScan { has_holes: true, ..LayerScan::EMPTY }),
+            None => Ok(LayerScan { has_holes: true, is_partial: true, ..LayerScan::EMPTY }),
         }
     };
     let mut all = LayerScan { has_holes: area != map, ..LayerScan::EMPTY };
@@ -178,17 +189,22 @@ fn scan(layer: &MosaicLayer, map: BoundingBox, reduction: Reduction, store: &Til
 fn scan_cells(cells: &SampleBuffer) -> LayerScan {
     let has_holes =
         |row: usize| cells.row(row)[1..cells.width - 1].iter().fold(false, |found, cell| found | cell.is_nan());
-    let mut extremes = [[f32::INFINITY; 16], [f32::NEG_INFINITY; 16]];
-    for chunk in cells.values.chunks(16) {
-        let [lowest, highest] = &mut extremes;
-        for ((lowest, highest), &cell) in lowest.iter_mut().zip(highest).zip(chunk) {
-            *lowest = if cell < *lowest { cell } else { *lowest };
-            *highest = if cell > *highest { cell } else { *highest };
+    LayerScan {
+        extremes: extremes(&cells.values),
+        has_holes: (1..cells.height() - 1).any(has_holes),
+        is_partial: false,
+    }
+}
+
+/// The lowest and highest, passing over NaN.
+fn extremes(values: &[f32]) -> [f32; 2] {
+    let mut lowest = [f32::INFINITY; 16];
+    let mut highest = [f32::NEG_INFINITY; 16];
+    for chunk in values.chunks(16) {
+        for ((lowest, highest), &value) in lowest.iter_mut().zip(&mut highest).zip(chunk) {
+            *lowest = if value < *lowest { value } else { *lowest };
+            *highest = if value > *highest { value } else { *highest };
         }
     }
-    let extremes = [
-        extremes[0].into_iter().fold(f32::INFINITY, math::min),
-        extremes[1].into_iter().fold(f32::NEG_INFINITY, math::max),
-    ];
-    LayerScan { extremes, has_holes: (1..cells.height() - 1).any(has_holes) }
+    [lowest.into_iter().fold(f32::INFINITY, math::min), highest.into_iter().fold(f32::NEG_INFINITY, math::max)]
 }

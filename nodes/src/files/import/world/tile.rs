@@ -114,7 +114,8 @@ impl TileOutline {
             })
         })?;
         if !transform.is_usable() {
-            return Err(Error::new("its georeference gives its cells no size, or no position").hint("export it again"));
+            return Err(Error::new("its georeference gives its cells no sensible size, shape or position")
+                .hint("export it again"));
         }
         let far_corner = transform.coordinates([raster.size.0 as f64, raster.size.1 as f64]);
         let fits_degrees = [transform.corner, far_corner].iter().all(|[x, y]| x.abs() <= 361.0 && y.abs() <= 91.0);
