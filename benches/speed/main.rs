@@ -24,6 +24,7 @@ mod race;
 mod rivers;
 mod roads;
 mod rock;
+mod wrap;
 
 use ours::Map;
 use race::{Job, Result, Table};
@@ -47,6 +48,7 @@ fn main() -> Result<()> {
     roads::rows(&mut table, peers);
     rock::rows(&mut table);
     rivers::rows(&mut table, peers);
+    wrap::rows(&mut table);
     table.finish()
 }
 

@@ -16,11 +16,17 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_landloom");
 pub struct Map {
     side: usize,
     nodes: String,
+    wrap: &'static str,
 }
 
 impl Map {
     pub fn of(side: usize, result: &str) -> Self {
-        Self { side, nodes: format!(r#""result": {result},"#) }
+        Self { side, nodes: format!(r#""result": {result},"#), wrap: "None" }
+    }
+
+    /// With its opposite borders joined.
+    pub fn wrapped(&self) -> Self {
+        Self { wrap: "Both", nodes: self.nodes.clone(), ..*self }
     }
 
     /// With one more node.
@@ -36,8 +42,10 @@ impl Map {
 
     /// The graph, with `more` after its nodes.
     fn text(&self, more: &str) -> String {
-        let (Self { side, nodes }, height) = (self, self.height());
-        format!("Graph(size: ({side}, {side}), extent: {side}, height: {height}, nodes: {{ {nodes} {more} }})")
+        let (Self { side, nodes, wrap }, height) = (self, self.height());
+        format!(
+            "Graph(size: ({side}, {side}), extent: {side}, height: {height}, wrap: {wrap}, nodes: {{ {nodes} {more} }})"
+        )
     }
 
     /// Plans the graph and computes `result` and all that it needs, with no cache.

@@ -54,6 +54,7 @@ pub(crate) use input::{FileStamp, content_hash, reason};
 pub(crate) use key::Key;
 pub(crate) use limits::SIDECAR_BYTES;
 pub use loader::Loader;
+pub(crate) use map::MapSpec;
 pub(crate) use scene::{OutputStep, Scene, Step};
 
 #[cfg(feature = "cli")]

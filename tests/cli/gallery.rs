@@ -79,9 +79,9 @@ fn tiles_put_back_together_equal_the_whole_map() {
                     ["x", "y", "width", "height"].map(|field| tile[field].as_u64().unwrap() as usize);
                 let pixel = whole[0].len() / width;
                 let crop = |top: usize| {
-                    whole[top..top + down]
-                        .iter()
-                        .map(|row| row[x * pixel..(x + across) * pixel].to_vec())
+                    // The last tiles of a map that wraps run on into its start.
+                    (whole.iter().cycle().skip(top).take(down))
+                        .map(|row| row.iter().cycle().skip(x * pixel).take(across * pixel).copied().collect::<Vec<_>>())
                         .collect::<Vec<_>>()
                 };
                 let own = rows(&manifest.with_file_name(tile["file"].as_str().unwrap()), down).unwrap();

@@ -34,13 +34,16 @@ fn with_an_engine_preset_the_last_row_and_column_repeat_the_first() {
 
 #[test]
 fn the_last_tiles_overlap_the_first() {
-    let project = project("(65, 33)", "Both", r#""file": ImageOut(input: "land", path: "t.npy")"#);
-    project.ok("render g.ron --tile-size 17 --overlap 1");
-    let tile = |x: usize, y: usize| npy(&project.read(&format!("out/t_x{x}_y{y}.npy"))).1;
-    for (x, y) in (0..4).flat_map(|x| [(x, 0), (x, 1)]) {
-        let [here, east, south] = [tile(x, y), tile((x + 1) % 4, y), tile(x, (y + 1) % 2)];
-        assert!((0..17).all(|row| here[17 * row + 16] == east[17 * row]), "east of {x}, {y}");
-        assert_eq!(here[16 * 17..], south[..17], "south of {x}, {y}");
+    for size in ["(65, 33)", "(64, 32)"] {
+        let project = project(size, "Both", r#""file": ImageOut(input: "land", path: "t.npy")"#);
+        project.ok("render g.ron --tile-size 17 --overlap 1");
+        assert_eq!(project.names("out").iter().filter(|name| name.ends_with(".npy")).count(), 8);
+        let tile = |x: usize, y: usize| npy(&project.read(&format!("out/t_x{x}_y{y}.npy"))).1;
+        for (x, y) in (0..4).flat_map(|x| [(x, 0), (x, 1)]) {
+            let [here, east, south] = [tile(x, y), tile((x + 1) % 4, y), tile(x, (y + 1) % 2)];
+            assert!((0..17).all(|row| here[17 * row + 16] == east[17 * row]), "east of {x}, {y}");
+            assert_eq!(here[16 * 17..], south[..17], "south of {x}, {y}");
+        }
     }
 }
 

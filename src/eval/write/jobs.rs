@@ -2,7 +2,7 @@
 
 use super::bands::BandReader;
 use super::options::{Render, Tiling};
-use crate::graph::{Diagnostic, Error, Graph, Key, Link, OutputStep, Scene, StepId};
+use crate::graph::{Diagnostic, Error, Graph, Key, Link, MapSpec, OutputStep, Scene, StepId};
 use landloom_core::declare::Slot;
 use landloom_core::kernel::{self, FileLayout, FileName};
 use landloom_core::{Context, Error as CoreError, Grid, Rect};
@@ -173,6 +173,27 @@ pub fn measured(scene: &Scene) -> impl Iterator<Item = (StepId, Link)> {
     })
 }
 
+/// An output's whole grid, and the map that it is computed on. They differ by what repeats across a wrapped border.
+fn grids(scene: &Scene, output: StepId, tiling: Option<Tiling>) -> [Grid; 2] {
+    let step = &scene.steps[output];
+    let plain = scene.grid(output);
+    if !step.wrap().any() {
+        return [plain; 2];
+    }
+    let MapSpec { pixels, wraps, .. } = scene.map;
+    let overlap = tiling.map_or(0, |tiling| tiling.overlap);
+    // A size that whole tiles already add up to has counted the overlap in. Any other gains it.
+    let is_counted = tiling.is_some_and(|Tiling { size, overlap }| {
+        (0..2).all(|axis| !wraps[axis] || pixels[axis].saturating_sub(overlap).is_multiple_of(size - overlap))
+    });
+    let vertices = usize::from(step.node.sink().is_some_and(|writer| writer.writes_vertices()));
+    let within = if is_counted { overlap.max(vertices) } else { vertices };
+    let [width, height] =
+        [0, 1].map(|axis| pixels[axis] + if wraps[axis] { overlap.saturating_sub(within) } else { 0 });
+    let source = scene.map.grid_without(within);
+    [source.window(Rect::new(0, 0, width, height)), source]
+}
+
 fn jobs(
     graph: &Graph,
     scene: &Scene,
@@ -184,10 +205,7 @@ fn jobs(
     let step = &scene.steps[output.step];
     // Pictures and drawings of the whole map are never cut.
     let is_cut = step.canvas.is_none() && step.node.sink().is_some_and(|writer| writer.tiles());
-    let overlap = render.tiling.filter(|_| is_cut).map_or(0, |tiling| tiling.overlap);
-    let repeated = overlap.max(step.node.sink().is_some_and(|writer| writer.writes_vertices()).into());
-    let source = if step.wrap().any() { scene.map.grid_without(repeated) } else { scene.grid(output.step) };
-    let map = source.window(scene.grid(output.step).rect);
+    let [map, source] = grids(scene, output.step, render.tiling.filter(|_| is_cut));
     let shown = render.window.filter(|_| is_cut).unwrap_or(map.rect);
     let mut windows = vec![(None, shown)];
     if let Some(tiling) = render.tiling.filter(|_| is_cut) {

@@ -64,7 +64,7 @@ pub fn text(scene: &Scene, jobs: &[&Job], tiling: Tiling, measured: [f32; 2]) ->
     };
     let tiles: Vec<_> = jobs.iter().map(tile).collect();
     let manifest = Manifest {
-        size: scene.map.pixels,
+        size: [jobs[0].map.rect.width, jobs[0].map.rect.height],
         tile_size: tiling.size,
         overlap: tiling.overlap,
         columns: tiles.last().map_or(0, |tile| tile.column + 1),
