@@ -21,6 +21,7 @@ LANDSCAPES = [
     "alpine", "fjord", "winter", "sea_cliffs", "level", "river_valley", "island", "sketch", "canyon", "mesa", "dunes",
     "strata", "moon",
 ]
+WRAPPING = ["world", "rock"]
 EXPORTS = ["unreal", "unity", "godot", "blender", "print"]
 # The island of the close-ups is a kilometre wide. They look at a place given in shares of it.
 ZOOM_MAP = ["--set=extent=1000", "--set=height=170", "--set=noise.period=320", "--set=cells=160"]
@@ -86,7 +87,7 @@ def landscape(landloom: Landloom, name: str) -> str:
     return f"{caption(name)}\n\n![The view](gallery/{name}_view.jpg)\n\n{maps}\n"
 
 
-def small(landloom: Landloom, name: str) -> str:
+def small(landloom: Landloom, name: str, width: int = 480) -> str:
     """A table cell with the graph's animation, or else its last picture in colour."""
     graph = GRAPHS / f"{name}.ron"
     if ".gif" in graph.read_text(encoding="utf-8"):
@@ -97,7 +98,7 @@ def small(landloom: Landloom, name: str) -> str:
         file = f"{name}.jpg"
         pictures = [path for path in landloom.outputs(graph) if path.suffix in (".png", ".bmp")]
         in_colour = [path for path in pictures if Image.open(path).mode == "RGB" and path.suffix == ".png"]
-        shrink((in_colour or pictures)[-1], DOCS / "gallery" / file, 480)
+        shrink((in_colour or pictures)[-1], DOCS / "gallery" / file, width)
     return f"![](gallery/{file})<br>{caption(name)}"
 
 
@@ -108,12 +109,14 @@ def table(cells: list[str], columns: int) -> str:
 
 def gallery(landloom: Landloom) -> None:
     shutil.rmtree(DOCS / "gallery", ignore_errors=True)
-    others = sorted(path.stem for path in GRAPHS.glob("*.ron") if path.stem not in LANDSCAPES + EXPORTS)
+    others = sorted(path.stem for path in GRAPHS.glob("*.ron") if path.stem not in LANDSCAPES + WRAPPING + EXPORTS)
     sections = [
         "# Gallery\n\n<!-- Generated from the graphs by docs/generate.py. -->\n",
         "Each graph is commented, to be read and changed: `landloom new mine.ron --from alpine` copies one.\n",
         "## Landscapes\n",
         *(landscape(landloom, name) for name in LANDSCAPES),
+        "## Maps that wrap\n",
+        *(small(landloom, name, width) + "\n" for name, width in zip(WRAPPING, [1400, 800], strict=True)),
         "## Fractals, growth and more\n",
         table([small(landloom, name) for name in others if not name.startswith("loop")], 2),
         "## Loops\n",

@@ -70,12 +70,6 @@ fn every_kind_steps_no_more_across_the_seam_than_beside_it_or_warns() {
     let cases = variations().into_iter().map(|case| (case, ("Both", 0..2), 53)).chain(resized);
     let mut faults = Vec::new();
     for (case, (wrap, axes), width) in cases.filter(|(case, ..)| !case.title.starts_with("Landscape")) {
-        if ["Hydraulic", "Amplify", "Flow", "Density", "Bucket", "FillLakes", "Gullies", "Rivers"]
-            .iter()
-            .any(|kind| case.title.starts_with(kind))
-        {
-            continue;
-        }
         let (sketch, outputs) = wrapped(&case, wrap);
         let graph = Loader::new().width(width).parse(&sketch.to_string()).unwrap();
         if !seam_warnings(&graph).is_empty() {
@@ -212,7 +206,7 @@ fn built_in_parts_wrap_without_warnings() {
         let buffer = engine().buffer(&graph, "part").unwrap();
         let ratio = seam(&buffer, 0).max(seam(&buffer, 1));
         faults.extend(
-            (ratio > 1.3 && name != "canyon").then(|| format!("the seam of {name} is {ratio:.2} times as rough")),
+            (ratio > 1.3).then(|| format!("the seam of {name} is {ratio:.2} times as rough")),
         );
     }
     assert_no_faults(faults);
