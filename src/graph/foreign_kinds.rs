@@ -43,6 +43,8 @@ const HINTS: &[(&str, &str)] = &[
     ("Levels Adjust Contrast Recurve FloatCurve RgbCurves", "use `Curve`"),
     ("Threshold MakeBinary", r#"write a formula such as `"a > 0.5"`"#),
     ("Terrace Terraces Terracing FractalTerraces Steps Quantize Posterize", "use `TerraceBlend`"),
+    ("Snowfall Snowfield SnowSimulation", "use `Snow`"),
+    ("CoastalErosion Shore", "use `Coast`"),
     ("Stratify Stratification Sandstone Outcrops", "use `Strata`"),
     ("Fold", "use `Ridge`"),
     // Filters
@@ -59,7 +61,7 @@ const HINTS: &[(&str, &str)] = &[
         "use `DensityErosion`, which is thermal erosion"),
     ("Sediment Sediments SedimentDeposition Deposits Alluvium Wear", "use the outputs of `HydraulicErosion`, such as `.deposit`"),
     ("Lake Lakes DepressionFilling FillSinks Flooding", "use `FillLakes`"),
-    ("Sea Ocean Water SeaLevel Coast CoastalErosion", "give `HydraulicErosion` a `sea_level`, and `Landscape` its `water`"),
+    ("Sea Ocean Water SeaLevel", "give `HydraulicErosion` a `sea_level`, and `Landscape` its `water`"),
     ("FlowMap FlowField FlowAccumulation SelectRivers Drainage Wetness", "use `Flow`"),
     // Masks
     ("Height HeightMask SelectHeight HeightSelector SelectInterval Altitude Elevation Mask",
@@ -70,7 +72,7 @@ const HINTS: &[(&str, &str)] = &[
     ("AO AmbientOcclusion", "use `Occlusion`"),
     // Colour
     ("SatMap SatMaps CLUTer ColorRamp Ramp Colorizer ColorizeGradient Colourise Colormap", "use `Colorize`"),
-    ("Texture TextureBase Texturizer SuperColor Snow Snowfall Vegetation Biome",
+    ("Texture TextureBase Texturizer SuperColor Vegetation Biome",
         r#"use `Subgraph(path: "builtin:texture")`, which gives colours and a mask for each cover"#),
     ("Light Sunlight LightMap Shade Shading Relief", "use `Hillshade`"),
     ("Normals NormalMapMaker", "use `NormalMap`"),

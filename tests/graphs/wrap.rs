@@ -205,9 +205,7 @@ fn built_in_parts_wrap_without_warnings() {
         faults.extend(seam_warnings(&graph));
         let buffer = engine().buffer(&graph, "part").unwrap();
         let ratio = seam(&buffer, 0).max(seam(&buffer, 1));
-        faults.extend(
-            (ratio > 1.3).then(|| format!("the seam of {name} is {ratio:.2} times as rough")),
-        );
+        faults.extend((ratio > 1.3).then(|| format!("the seam of {name} is {ratio:.2} times as rough")));
     }
     assert_no_faults(faults);
 }

@@ -2,7 +2,7 @@
 //!
 //! Pixels are measured in blocks fixed to the map, against only the segments that can be nearest in each block.
 
-use super::seam::FittedCells;
+use super::cells::FittedCells;
 use landloom_core::math::{lerp, max, min, saturate};
 use landloom_core::segment_index::{SegmentIndex, WorldBox, project};
 use landloom_core::simd::{Level, dispatch};

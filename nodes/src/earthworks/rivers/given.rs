@@ -1,8 +1,9 @@
 //! The courses that the user drew.
 
+use super::cells::FittedCells;
 use super::course::{CourseKind, RiverCourse, RiverStation};
 use super::ground::RiverGround;
-use super::seam::{self, FittedCells};
+use super::seam;
 use landloom_core::{Context, Polyline, Result};
 
 /// The parts of `lines` that are on the map, each running downhill, with the lowest mouth first.

@@ -5,6 +5,7 @@
 //! which `channel` measures any pixel and `carve` shapes it.
 
 mod carve;
+mod cells;
 mod channel;
 mod course;
 mod given;

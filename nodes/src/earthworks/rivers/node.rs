@@ -1,11 +1,12 @@
 use super::carve::{RiverLayer, RiverSystem};
+use super::cells::FittedCells;
 use super::channel::{RiverChannels, RiverSection};
 use super::course::{CourseKind, RiverCourse};
 use super::ground::{DepthRule, FREEBOARD, RiverGround};
 use super::lakes::{LakeId, RiverHollows};
 use super::network::RiverNetwork;
 use super::profile::RiverProfile;
-use super::seam::{self, FittedCells};
+use super::seam;
 use super::streams::StreamRule;
 use super::{given, meander};
 use landloom_core::drainage::Drainage;
