@@ -84,10 +84,15 @@ impl Loader {
     pub(crate) fn bind(&self, text: &GraphText) -> Result<Graph, Error> {
         self.build(text).or_else(|error| {
             // Which node writes `--to` depends on the type of `--node`, and only a graph that has loaded tells that.
-            let Some((node, _)) = &self.overrides.export else { return Err(error) };
+            let Some((node, path)) = &self.overrides.export else { return Err(error) };
             let with = |overrides| Self { overrides, registry: self.registry.clone() }.build(text);
             let plain = with(Overrides { export: None, ..self.overrides.clone() });
             let shape = plain.ok().and_then(|graph| Some(graph.first().shape(graph.first().find(node).ok()?)));
+            if shape.is_none() && node.contains('/') {
+                // With no such node inside the part, the slash may be a division.
+                let export = Some((format!("({node})"), path.clone()));
+                return with(Overrides { export, ..self.overrides.clone() }).map_err(|_| error);
+            }
             if !shape.is_some_and(PortType::is_geometry) {
                 return Err(error);
             }

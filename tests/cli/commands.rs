@@ -111,6 +111,7 @@ fn one_node_may_be_inside_a_part() {
     assert_eq!(values("--node p/ramp.value --set p.k=2"), [2.0, 6.0, 10.0, 14.0]);
     assert_eq!(values("--node p/half --set p/ramp.value=k*5"), [2.5; 4]);
     assert_eq!(values("--node a/b"), [2.0; 4], "outside a part it divides");
+    assert_eq!(values("--node p/b --set p.k=6"), [1.0, 3.0, 5.0, 7.0], "so it does if the part has no such node");
     project.ok("render g.ron --node p/way.points --to way.csv");
     project.ok("render g.ron --node p/way --to way.png");
     project.fails("render g.ron --node p/rmap --to r.npy", "did you mean `ramp`?");
