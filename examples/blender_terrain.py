@@ -20,7 +20,7 @@ def add_terrain(path: Path, node: str, color: str | None = None, size: int = 512
     heights = engine.buffer(graph, node) * graph.height
     cell = graph.extent / size
 
-    rows, columns = np.indices(heights.shape)
+    columns, rows = np.meshgrid(np.arange(size), np.arange(len(heights)))
     vertices = np.dstack([columns * cell, rows * -cell, heights]).reshape(-1, 3)
     corners = (rows * size + columns)[:-1, :-1].reshape(-1, 1)
     quads = corners + np.array([0, size, size + 1, 1])
