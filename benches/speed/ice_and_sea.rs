@@ -14,7 +14,7 @@ fn job(kind: &str, threads: usize) -> Result<Job> {
 }
 
 pub fn rows(table: &mut Table) {
-    for (kind, target) in [("Snow", 1.0), ("Glacier", 1.0 / 3.0), ("Coast", 1.0)] {
+    for (kind, target) in [("Snow", 1.0), ("Glacier", 0.334), ("Coast", 1.0)] {
         table.row_on_all_cores(&format!("{kind}, 2048², 2 threads"), "HydraulicErosion", target, || {
             Ok([job(kind, 2)?, job("HydraulicErosion", 2)?])
         });
