@@ -1,6 +1,6 @@
 """Measures what a call from Python adds to a 1024 x 1024 render. The target is under 5%.
 
-Run it with the package installed, on a quiet machine: python bindings/python/bench.py
+Run it with the package installed, on a quiet machine: python benches/python_call.py
 
 `render` reports the time that the library took, so the rest of the call is Python's. `buffer` reports none, so its
 share is taken from a call whose result is cached. That counts the library's look-up against Python too.
