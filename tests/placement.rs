@@ -341,7 +341,7 @@ fn each_mode_combines_a_stamp_within_its_radius_only() {
 fn the_whole_map_of_a_stamp_is_turned_and_scaled_as_its_point_is() {
     let graph = graph(&format!(
         r#""points": Scatter(input: 0, spacing: 70, scale: (0.5, 1.5)), {POINTS_FILE},
-           "it": Stamp(input: 0, stamp: "u + 2 * v", at: "points", radius: 20, rim: Round, fade: 0, proportional: true)"#
+           "it": Stamp(input: 0, stamp: "u + 2 * v", at: "points", radius: 20, rim: Round, softness: 0, proportional: true)"#
     ));
     let it = pixels(&graph, "it");
     let points = written(&graph, None);

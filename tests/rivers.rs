@@ -367,7 +367,7 @@ fn a_cut_made_after_the_rivers_stays_dry_and_a_sea_stays_wet() {
 fn a_tree_or_a_rock_stands_on_its_point_and_casts_a_shadow_away_from_the_sun() {
     let nodes = r#""spot": Path(points: [(512, 512), (5000, 5000)])"#;
     let view = "input: 0, heading: 0, pitch: 30, distance: 120, target: (512, 512), altitude: 30";
-    for object in [r#"trees: "spot.points""#, r#"rocks: "spot.points", rock_size: 24"#] {
+    for object in [r#"trees: "spot.points""#, r#"rocks: "spot.points", rock_width: 24"#] {
         for (azimuth, side) in [(270, 1.0), (90, -1.0)] {
             let bare = picture(nodes, &format!("{view}, azimuth: {azimuth}"));
             let shown = picture(nodes, &format!("{view}, azimuth: {azimuth}, {object}"));

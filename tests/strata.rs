@@ -73,7 +73,7 @@ fn hardness_steers_erosion_and_amplify() {
 fn the_surface_part_colours_only_rock_by_its_bed() {
     let nodes = r#""hills": PerlinNd(period: 700, octaves: 3, contrast: 4), "rock": Strata(input: "hills"),
         "plain": Subgraph(path: "builtin:surface", with: {"input": "rock", "rivers": 0}),
-        "bedded": Subgraph(path: "builtin:surface", with: {"input": "rock", "rivers": 0, "beds": "rock.bed"})"#;
+        "bedded": Subgraph(path: "builtin:surface", with: {"input": "rock", "rivers": 0, "bed": "rock.bed"})"#;
     let [plain, bedded, bare, hardness] =
         fields("size: (200, 200), height: 500", nodes, ["plain", "bedded", "plain.rock", "rock.hardness"]);
     let change: Vec<f32> = (0..bare.len()).map(|at| bedded[at] - plain[at]).collect();

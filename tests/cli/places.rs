@@ -172,7 +172,7 @@ fn partial_cover_is_a_warning_and_is_marked() {
     );
     assert!(filled.chunks(160).all(|row| row.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 15.0)));
 
-    let (sea, messages) = render(&project, &settings, r#"path: "west.asc", no_data: -5"#, "");
+    let (sea, messages) = render(&project, &settings, r#"path: "west.asc", void_height: -5"#, "");
     assert!(
         sea.chunks(160)
             .all(|row| row[..80].iter().all(|&land| land > 200.0) && row[82..].iter().all(|&sea| sea == -5.0))
@@ -227,7 +227,7 @@ fn mistakes_are_named_with_what_to_do() {
         ("location: (52, -1), epsg: 7405", "alps.asc", &["the code of the projection alone"]),
         ("location: (46.5, 7.5), epsg: 1234", "alps.asc", &["EPSG:1234 is not a known"]),
         ("location: (44.29, -73.68)", "old.asc", &["datum of EPSG:26718 (NAD27", "`epsg: 26718`", "gdalwarp"]),
-        (ON_THE_EQUATOR, "void.asc", &["no data anywhere on the map", "`no_data: 0`"]),
+        (ON_THE_EQUATOR, "void.asc", &["no data anywhere on the map", "`void_height: 0`"]),
         (ON_THE_EQUATOR, "bare.asc", &["does not say which coordinate system", ".prj", "`epsg: "]),
         (ON_THE_EQUATOR, "broken.asc", &["`broken.asc`", "not valid well-known text"]),
         (ON_THE_EQUATOR, "deep.asc", &["not valid well-known text"]),

@@ -5,9 +5,7 @@ use crate::cases::{Case, examples, kinds, variations};
 use crate::program::{csv_is_finite, differences, files, landloom, npy_values, run};
 use crate::sketch::Sketch;
 use landloom::{Buffer, Engine, Loader, Rect, Render};
-use landloom_core::PortType;
-use landloom_core::declare::{Port, Type, doc_text};
-use std::collections::HashMap;
+use landloom_core::declare::doc_text;
 use std::fs;
 use std::sync::LazyLock;
 
@@ -15,33 +13,6 @@ static VARIATIONS: LazyLock<Vec<Case>> = LazyLock::new(variations);
 
 fn engine() -> Engine {
     Engine::builder().threads(1).cache(false).build().unwrap()
-}
-
-#[test]
-fn a_name_means_the_same_in_every_kind() {
-    let (mut faults, mut units) = (Vec::new(), HashMap::new());
-    for kind in kinds() {
-        let is_usual = |port: &Port| match port.shape {
-            PortType::Lines => port.name == "lines",
-            PortType::Points => port.name == "points",
-            PortType::Color | PortType::Rgba => port.name == "color",
-            _ => port.name == "value",
-        };
-        if !kind.ports.first().is_none_or(is_usual) {
-            faults.push(format!("{}: its first output is not named after its type", kind.name));
-        }
-        // Warp's `strength` and Route's `turn` are distances, and Worley's and Curve's `points` are not places.
-        let exceptions = [("Warp", "strength"), ("Worley", "points"), ("Curve", "points"), ("Route", "turn")];
-        let fields =
-            (kind.fields)().iter().filter(|field| ![Type::Lines, Type::Points, Type::Geometry].contains(&field.ty));
-        for field in fields.filter(|field| !exceptions.contains(&(kind.name, field.name))) {
-            let (unit, first) = *units.entry(field.name).or_insert((field.unit, kind.name));
-            if field.unit != unit {
-                faults.push(format!("{}: `{}` has another unit than in {first}", kind.name, field.name));
-            }
-        }
-    }
-    assert_no_faults(faults);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod largest;
 mod limits;
 mod manual;
 mod mistakes;
+mod names;
 mod parts;
 mod program;
 mod random;

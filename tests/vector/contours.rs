@@ -4,7 +4,7 @@ use crate::folder::{Folder, MAP, area, assert_near, assert_refused, length, line
 fn a_cone_has_clockwise_circles_and_a_pit_anticlockwise_ones() {
     for sign in [1.0, -1.0] {
         let node = format!(
-            r#"Contours(input: "{sign} * (1 - min(hypot(x - 500, y - 300), 295) / 100)", interval: 50, base: 25)"#
+            r#"Contours(input: "{sign} * (1 - min(hypot(x - 500, y - 300), 295) / 100)", interval: 50, datum: 25)"#
         );
         let lines = lines_of(MAP, &node).unwrap();
         assert_eq!(lines.len(), 6);
@@ -19,7 +19,7 @@ fn a_cone_has_clockwise_circles_and_a_pit_anticlockwise_ones() {
 
 #[test]
 fn a_plane_has_straight_lines_from_border_to_border() {
-    let lines = lines_of(MAP, r#"Contours(input: "x / 1000", interval: 20, base: 10)"#).unwrap();
+    let lines = lines_of(MAP, r#"Contours(input: "x / 1000", interval: 20, datum: 10)"#).unwrap();
     assert_eq!(lines.len(), 5);
     for ((_, line), step) in lines.iter().zip(0..) {
         let height = f64::from(10 + 20 * step);

@@ -17,7 +17,7 @@ node! {
         /// No two points are nearer than this, seen from above.
         spacing: f64 = 16.0, range(1e-3, 1e9), unit("m");
         /// The share of the points that is kept, from 0 to 1. Lowering it removes points and moves none.
-        density: Field = Field::constant(1.0);
+        density: Field = Field::constant(1.0), range(0, 1);
         /// The least and the greatest scale of a point.
         scale: (f32, f32) = (0.8, 1.2), range(1e-3, 1e3);
         /// The size of the cells on which `density` is read. A point takes the least of the 3 x 3 cells around it, so

@@ -31,7 +31,7 @@ node! {
         /// The outline of a copy. `Round` leaves out the corners of the stamp.
         rim: Rim = Rim::Square;
         /// The share of `radius` over which a copy fades out.
-        fade: f32 = 0.3, range(0, 1);
+        softness: f32 = 0.3, range(0, 1);
         /// Multiplies the stamp's values by each point's scale, so that a wider copy is also taller.
         proportional: bool = false;
         /// For `Max`, `Min` and `Replace`, counts the stamp's values from each point's height, if it has one.
@@ -81,7 +81,7 @@ impl Stamp {
     #[inline(always)]
     fn lay(&self, cx: &Context, image: &StampImage, point: &Point, out: &mut ViewMut) {
         let window = out.rect();
-        let footprint = Footprint::new(cx.grid(), point, self.radius, self.rim, self.fade);
+        let footprint = Footprint::new(cx.grid(), point, self.radius, self.rim, self.softness);
         let gain = if self.proportional { point.scale } else { 1.0 };
         let is_level = matches!(self.mode, StampMode::Max | StampMode::Min | StampMode::Replace);
         let base = point.height.filter(|_| self.from_height && is_level);

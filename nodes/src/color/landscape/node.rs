@@ -44,7 +44,7 @@ node! {
         /// A rock lies on each of these points.
         rocks: Option<PointsInput> = None;
         /// The width of a rock whose point has a scale of 1.
-        rock_size: f32 = 3.0, range(1e-3, 1e6), unit("m");
+        rock_width: f32 = 3.0, range(1e-3, 1e6), unit("m");
         /// The colour of rocks.
         rock_color: Rgb = Rgb::hex(0x77756c);
         /// The picture's width and height in pixels.
@@ -177,7 +177,7 @@ impl Landscape {
             tree_color: linear(self.tree_color),
             conifers: self.conifers,
             rocks: self.rocks.map_or(&[], |rocks| cx.points(rocks)),
-            rock_size: self.rock_size,
+            rock_width: self.rock_width,
             rock_color: linear(self.rock_color),
             unit: unit(cx),
             seed: random::hash(cx.seed(self.seed), 3),

@@ -47,10 +47,10 @@ node! {
         /// A river drains a hollow up to this deep by cutting through its rim, and fills a deeper one as a lake.
         /// Left out, six times `depth`.
         breach: Option<f64> = None, range(0, 1e9), unit("m");
-        /// Where to carve: 0 leaves the input, dry.
-        mask: Field = Field::constant(1.0), after_solve();
         /// Varies the bends.
         seed: u64 = 0;
+        /// Where to carve: 0 leaves the input, dry.
+        mask: Field = Field::constant(1.0), after_solve();
         /// Cells on the longer side of the grid it solves on. Left out, the graph's `size`, up to 2048.
         resolution: Resolution = Resolution::AUTO, range(1, 32_768);
     }

@@ -50,12 +50,13 @@ node! {
         /// The middle of the bed, with its height and width.
         lines: Lines;
     }
-    example r#"
+    example r##"
         "hills": PerlinNd(period: 700, octaves: 6),
         "course": Path(points: [(60, 820), (380, 640), (330, 330), (640, 420), (960, 160)]),
         "road": Road(input: "hills", along: "course", width: 12, grade: 0.2),
-        "relief": Hillshade(input: "road"),
-    "#
+        "paved": Blend(under: "#8a9468", over: "#f0e2c0", mask: "road.road"),
+        "relief": Hillshade(input: "road", color: "paved"),
+    "##
 }
 
 /// Bytes for each station at the peak of a solve, and in its solution.

@@ -96,7 +96,7 @@ impl CoarseLand {
                 let length = run.max(rise / grade);
                 let steepness = rise / run;
                 let price = (run + (length - run) * DETOUR_PRICE as f32) * (1.0 + cost + steepness * steepness);
-                let is_cliff = steepness > CLIFF && rise > land.depth as f32 + grade * run;
+                let is_cliff = steepness > CLIFF && rise > land.max_depth as f32 + grade * run;
                 if costs[from] + price < costs[to] && !is_cliff {
                     costs[to] = costs[from] + price;
                     lengths[to] = lengths[from] + length;

@@ -21,7 +21,7 @@ pub struct RouteLand<'a> {
     /// The least radius of a bend.
     pub turn: f64,
     /// The deepest cut or fill.
-    pub depth: f64,
+    pub max_depth: f64,
 }
 
 impl RouteLand<'_> {
@@ -59,7 +59,7 @@ impl RouteLand<'_> {
         let height = ground.max(from.height - self.grade * length).min(from.height + self.grade * length);
         let depth = (ground - height).abs();
         let price = length * (1.0 + cost + (depth / DOUBLING_DEPTH) * (depth / DOUBLING_DEPTH));
-        (depth <= self.depth).then_some(RoadHead { at: to, height, depth, spent: from.spent + price })
+        (depth <= self.max_depth).then_some(RoadHead { at: to, height, depth, spent: from.spent + price })
     }
 }
 

@@ -29,7 +29,7 @@ node! {
         /// The radius of a hairpin, and so of the tightest bend.
         turn: f64 = 12.0, range(0.1, 1e5), unit("m");
         /// The deepest cut or highest fill that it may count on. A hairpin on a steep hillside needs about `turn`.
-        depth: f64 = 25.0, range(0.1, 1e6), unit("m");
+        max_depth: f64 = 25.0, range(0.1, 1e6), unit("m");
         /// The width of the line.
         width: f32 = 6.0, range(0, 1e6), unit("m");
         /// Cells on the longer side of the grid it surveys the ground on. Left out, the graph's `size`, up to 2048.
@@ -39,12 +39,13 @@ node! {
         /// The way, with a height at each vertex.
         lines: Lines;
     }
-    example r#"
+    example r##"
         "hills": PerlinNd(period: 900, octaves: 4),
         "way": Route(input: "hills", points: [(40, 40), (980, 50)]),
-        "road": Road(input: "hills", along: "way"),
-        "relief": Hillshade(input: "road"),
-    "#
+        "road": Road(input: "hills", along: "way", width: 12),
+        "paved": Blend(under: "#8a9468", over: "#f0e2c0", mask: "road.road"),
+        "relief": Hillshade(input: "road", color: "paved"),
+    "##
 }
 
 /// The part of `grade` that the search uses, which leaves a Road of that grade room to ease off in hairpins.
@@ -68,7 +69,7 @@ impl Route {
             map: map(cx),
             grade: self.grade * PLANNED_GRADE,
             turn: self.turn * PLANNED_TURN,
-            depth: self.depth,
+            max_depth: self.max_depth,
         }
     }
 
@@ -175,7 +176,7 @@ impl WholeMap for Route {
             way.extend(Self::leg(cx, &land, &coarse, &way, goal)?.map_err(|stop| {
                 let ends = format!("point {}, {}, to point {number}, {}", number - 1, named(from), named(goal));
                 Error::new(format!("no way leads from {ends}: it is blocked near {}", named(stop)))
-                    .hint("raise `grade` or `depth`, lower `turn` or `cost`, or add a point that leads round")
+                    .hint("raise `grade` or `max_depth`, lower `turn` or `cost`, or add a point that leads round")
                     .field("points")
             })?);
             if way.len() << SUBDIVISIONS > MOST_VERTICES {

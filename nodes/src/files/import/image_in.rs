@@ -23,7 +23,7 @@ node! {
     /// It reads `.png`, `.bmp`, `.jpg`, `.webp`, `.tif`, `.exr`, `.npy`, `.hgt`, `.asc`, `.r8`, `.r16`, `.raw`
     /// and `.r32`, and a `.zip` or `.gz` that holds one of those.
     /// At the map's size samples pass through untouched; shrinking averages and enlarging is bicubic.
-    /// Cells with no data are filled from their neighbours, or set to `no_data`.
+    /// Cells with no data are filled from their neighbours, or set to `void_height`.
     pub struct ImageIn: WholeMap {
         /// The file, relative to the graph. With `fit: World`, `*` matches any part of a name, for a mosaic.
         path: ImportSource;
@@ -47,7 +47,7 @@ node! {
         channel: Option<ChannelName> = None;
         /// The height of cells with no data, in the units of `range`: 0 for a sea. Left out, they are filled
         /// from their neighbours.
-        no_data: Option<f64> = None, range(-1e9, 1e9);
+        void_height: Option<f64> = None, range(-1e9, 1e9);
         /// With `fit: World`, the EPSG code of the file's coordinate system. Left out, the one that it states.
         epsg: Option<u32> = None, range(1024, 32_766);
         /// With `fit: World`, the unit of the file's heights if it states none. Left out, `Metres`.
@@ -79,7 +79,7 @@ const SLAB_BYTES: u64 = 16 * SLAB_SAMPLES as u64;
 
 impl ImageIn {
     fn options(&self) -> ImportOptions<'_> {
-        let Self { range, encoding, size, byte_order, flip, no_data, .. } = *self;
+        let Self { range, encoding, size, byte_order, flip, void_height, .. } = *self;
         let channel = self.channel.as_ref().map(|channel| channel.0.as_str());
         ImportOptions {
             file: &self.path.file,
@@ -89,7 +89,7 @@ impl ImageIn {
             byte_order,
             flip,
             channel,
-            no_data,
+            void_height,
             overview: None,
         }
     }

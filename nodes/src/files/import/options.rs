@@ -73,7 +73,7 @@ pub(super) struct ImportOptions<'a> {
     pub byte_order: Option<ByteOrder>,
     pub flip: bool,
     pub channel: Option<&'a str>,
-    pub no_data: Option<f64>,
+    pub void_height: Option<f64>,
     /// Which of a TIFF's overviews to open in place of the full picture.
     pub overview: Option<usize>,
 }

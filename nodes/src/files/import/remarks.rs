@@ -102,7 +102,7 @@ fn sample_notes(scanned: &ScannedFile) -> Vec<String> {
     let calibration @ Calibration { scale, offset } = scanned.raster.calibration;
     if calibration != Calibration::IDENTITY {
         let offset = if offset == 0.0 { String::new() } else { format!(" from {} m", offset as f32) };
-        notes.push(format!("counts in steps of {} m{offset}; `range` and `no_data` are in metres", scale as f32));
+        notes.push(format!("counts in steps of {} m{offset}; `range` and `void_height` are in metres", scale as f32));
     }
     if scanned.raster.zero_is_white {
         let white = scanned.raster.white;
@@ -112,11 +112,11 @@ fn sample_notes(scanned: &ScannedFile) -> Vec<String> {
     match scanned.holes {
         HoleFill::NoHoles => {}
         HoleFill::Constant(sample) => notes.push(format!(
-            "has no data in {holes} of its cells, which `no_data` puts at {}",
+            "has no data in {holes} of its cells, which `void_height` puts at {}",
             calibration.metres(sample.into()) as f32
         )),
         HoleFill::FromNeighbours(_) => notes.push(format!(
-            "has no data in {holes} of its cells, which are filled from their neighbours; if they are sea, set `no_data: 0`"
+            "has no data in {holes} of its cells, which are filled from their neighbours; if they are sea, set `void_height: 0`"
         )),
     }
     let transparent = scanned.stats.transparent;

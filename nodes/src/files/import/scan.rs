@@ -34,9 +34,9 @@ impl ScannedFile {
         let zero_is_white = std::mem::take(&mut raster.zero_is_white);
         let mut stats = FileStats::scan(options, &raster, cx)?;
         let [lowest, highest] = stats.extremes;
-        if lowest > highest && options.no_data.is_none() {
+        if lowest > highest && options.void_height.is_none() {
             return Err(Error::new("every cell is marked as having no data")
-                .hint("check the area that was exported, and its no-data value; or give `no_data` a height for them"));
+                .hint("check the area that was exported, and its no-data value; or set `void_height`"));
         }
         raster.default_range = match raster.default_range {
             _ if options.encoding != Encoding::Plain => DefaultRange::Metres,
@@ -49,7 +49,7 @@ impl ScannedFile {
             stats.extremes = [highest, lowest].map(|end| raster.white as f32 - end);
         }
 
-        let holes = match options.no_data {
+        let holes = match options.void_height {
             _ if stats.holes == 0 => HoleFill::NoHoles,
             Some(height) => HoleFill::Constant(raster.calibration.sample(height) as f32),
             None => {

@@ -25,9 +25,9 @@ node! {
         /// The compass direction that the largest waves come from: 0 is north and 90 east. Left out, all are alike.
         wind: Option<f32> = None, range(-720, 720), unit("degrees");
         /// How the rock resists, from 0 (cut twice as far) to 1 (never cut).
-        hardness: Field = Field::constant(0.5);
+        hardness: Field = Field::constant(0.5), range(0, 1);
         /// The slope of the cliffs.
-        cliffs: f32 = 74.0, range(20, 89), unit("degrees");
+        cliff_slope: f32 = 74.0, range(20, 89), unit("degrees");
         /// How much sand there is. At 0 there are no beaches, and at 3 they fill the bays.
         sand: f32 = 1.0, range(0, 4);
         /// Varies the rock, and so the coves and stacks.
@@ -68,7 +68,7 @@ pub struct Shore {
 
 impl Coast {
     fn steepness(&self) -> f32 {
-        math::sin(self.cliffs.to_radians()) / math::cos(self.cliffs.to_radians())
+        math::sin(self.cliff_slope.to_radians()) / math::cos(self.cliff_slope.to_radians())
     }
 
     /// How far from the old shoreline anything changes: the farthest retreat, and the cliff behind it.

@@ -14,14 +14,14 @@ node! {
         /// How long the ice has worked. At 1 a cirque glacier has cut 60 m and a large trunk 300 m.
         strength: f32 = 1.0, range(0, 10);
         /// How the rock resists, from 0 (soft) to 1 (never worn). Hard rock leaves steps and narrows.
-        hardness: Field = Field::constant(0.5);
+        hardness: Field = Field::constant(0.5), range(0, 1);
         /// How far the ice has melted back since, as a share of the way from `line` to the summit. It changes `ice`,
         /// and not the bed.
         retreat: f32 = 0.0, range(0, 1);
         /// Ice calves where the input is below this height, which leaves a sill at the mouth of a fjord.
         sea_level: Option<f32> = None, range(-1e12, 1e12);
         /// The compass direction of the midday sun. Ice lies lower on the slopes that face away from it.
-        sun: f32 = 180.0, range(-720, 720), unit("degrees");
+        azimuth: f32 = 180.0, range(-720, 720), unit("degrees");
         /// Varies the rock, and so the buttresses, steps and basins.
         seed: u64 = 0;
         /// Where to carve: 0 leaves the input, 1 gives the full result.

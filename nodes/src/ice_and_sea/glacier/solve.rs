@@ -83,7 +83,7 @@ impl Glacier {
         let seed = random::hash(cx.seed(self.seed), 1);
         let swells = grid.resampled(cx, own, &own.noise(cx, &RockNoise::new(cx, seed, 600.0, 2, 0.5))?)?;
         let ground = grid.resampled(cx, own, ground)?;
-        let routes = IceRoutes::new(cx, grid, ground, swells, self.sea(cx, line), towards(self.sun), seed as u32)?;
+        let routes = IceRoutes::new(cx, grid, ground, swells, self.sea(cx, line), towards(self.azimuth), seed as u32)?;
         let warming = self.retreat * math::max(math::range([&routes.coldness[..]])[1], 0.0);
         let flux = routes.flux(cx, 0.0)?;
         let remaining = if warming > 0.0 { Some(routes.flux(cx, warming)?) } else { None };

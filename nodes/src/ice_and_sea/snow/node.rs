@@ -25,9 +25,9 @@ node! {
         /// How much the wind moves. At 0 the air is still, and at 2 it strips crests bare.
         drift: f32 = 1.0, range(0, 4);
         /// The slope at which half of the snow slides. At 90 it all stays.
-        repose: f32 = 46.0, range(10, 90), unit("degrees");
+        talus: f32 = 46.0, range(10, 90), unit("degrees");
         /// The compass direction of the midday sun: 180 in the northern hemisphere, and 0 in the southern.
-        sun: f32 = 180.0, range(-720, 720), unit("degrees");
+        azimuth: f32 = 180.0, range(-720, 720), unit("degrees");
         /// How much the sun thins the snow on slopes that face it, and raises the line there. At 0 all sides are alike.
         melt: f32 = 1.0, range(0, 4);
         /// Varies the ledges that hold snow, the paths of avalanches and the patches at the line.
@@ -99,10 +99,10 @@ impl Snow {
             move |[ground]| Self::snowfall(ground + base),
         )?;
         let drifted = drift::blow(cx, grid, &ground, fallen, towards(self.wind), self.drift)?;
-        let settled = avalanches::slide(cx, grid, &ground, drifted, self.repose, cx.seed(self.seed))?;
+        let settled = avalanches::slide(cx, grid, &ground, drifted, self.talus, cx.seed(self.seed))?;
 
         let [east, south] = grid.gradient(cx, &grid.blurred(cx, &ground, 4.0, Outside::Sloping)?)?;
-        let (sun, melt, depth) = (towards(self.sun), self.melt, self.depth);
+        let (sun, melt, depth) = (towards(self.azimuth), self.melt, self.depth);
         // Cloud, wind and the ground's own warmth keep the edge of the snow from being a contour line.
         let patches = grid.noise(cx, &RockNoise::new(cx, random::hash(cx.seed(self.seed), 1), 900.0, 6, 0.7))?;
         grid.combine(

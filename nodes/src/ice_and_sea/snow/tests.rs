@@ -70,8 +70,8 @@ fn drifts_to_the_lee_and_keeps_its_mass() {
 fn ends_at_the_line_and_higher_on_sunny_slopes() {
     let mut harness = map(100, 400, 10.0);
     let input = harness.field(|_, y| (1000.0 - 0.5 * (y - 2000.0).abs()) as f32);
-    let lines = |sun, melt| {
-        let [cover] = outputs(&harness, &Snow { line: Some(500.0), sun, melt, ..still(input) }, ["cover"]);
+    let lines = |azimuth, melt| {
+        let [cover] = outputs(&harness, &Snow { line: Some(500.0), azimuth, melt, ..still(input) }, ["cover"]);
         [0.0..2000.0, 2000.0..4000.0].map(|side| 1000.0 * (1.0 - cover.mean_where(|_, y| side.contains(&y))))
     };
     assert!(lines(180.0, 0.0).iter().all(|line| (line - 500.0).abs() < 25.0), "{:?}", lines(180.0, 0.0));

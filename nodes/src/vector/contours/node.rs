@@ -18,7 +18,7 @@ node! {
         /// The height from one line to the next. Left out, a round number that gives 10 to 25 levels.
         interval: Option<f64> = None, range(1e-6, 1e12), unit("m");
         /// The height of one line, from which the others are counted both up and down.
-        base: f64 = 0.0, range(-1e12, 1e12), unit("m");
+        datum: f64 = 0.0, range(-1e12, 1e12), unit("m");
         /// Whether lines curve from cell to cell. Straight ones never cross, even on a cliff.
         smooth: bool = true;
         /// The width of the lines.
@@ -106,7 +106,7 @@ impl WholeMap for Contours {
         let [low, high] = heights.range().map(|value| f64::from(value) * height);
         let interval = self.interval.unwrap_or_else(|| round_interval(high - low));
         let levels =
-            LevelGrid::new(&heights, cx.wrap().axes(), |value| (f64::from(value) * height - self.base) / interval);
+            LevelGrid::new(&heights, cx.wrap().axes(), |value| (f64::from(value) * height - self.datum) / interval);
         let most = most_vertices(cx);
         let too_many = || {
             Error::new(format!("contours every {interval} m would have more than {most} vertices"))
@@ -117,8 +117,8 @@ impl WholeMap for Contours {
                 .field("interval")
         };
         if !levels.is_in_range() {
-            return Err(Error::new(format!("the ground is over 2 billion intervals of {interval} m from `base`"))
-                .hint("raise `interval`, or bring `base` nearer")
+            return Err(Error::new(format!("the ground is over 2 billion intervals of {interval} m from `datum`"))
+                .hint("raise `interval`, or bring `datum` nearer")
                 .field("interval"));
         } else if levels.crossing_count() > most {
             return Err(too_many());
@@ -128,7 +128,7 @@ impl WholeMap for Contours {
         let mut lines = Vec::new();
         let mut count = 0;
         levels.trace(|trace| {
-            let height = (self.base + f64::from(trace.level) * interval) as f32;
+            let height = (self.datum + f64::from(trace.level) * interval) as f32;
             let closed = trace.closed;
             let course = self.course(trace);
             let vertex = |at: &Point| {

@@ -17,7 +17,7 @@ pub struct ObjectStyle<'a> {
     pub tree_color: Vec3,
     pub conifers: f32,
     pub rocks: &'a [Point],
-    pub rock_size: f32,
+    pub rock_width: f32,
     pub rock_color: Vec3,
     /// The map's longer side.
     pub unit: f64,
@@ -96,9 +96,11 @@ impl ObjectStyle<'_> {
         let belt = self.conifers.min(1.0 - self.conifers);
         let is_conifer = |rank: f32| kind < smoothstep(-belt, belt, rank + self.conifers - 1.0) && self.conifers > 0.0;
         let (species, metres, albedo) = match rank {
-            None => {
-                (Species::Rock, self.rock_size, self.rock_color * vector(0.95 + 0.1 * warmth, 1.0, 1.05 - 0.1 * warmth))
-            }
+            None => (
+                Species::Rock,
+                self.rock_width,
+                self.rock_color * vector(0.95 + 0.1 * warmth, 1.0, 1.05 - 0.1 * warmth),
+            ),
             Some(rank) if is_conifer(rank) => {
                 (Species::Conifer, self.tree_height, self.tree_color * vector(0.45 + 0.3 * warmth, 0.62, 0.8))
             }

@@ -223,17 +223,17 @@ fn ramp_grid(header: &str, samples: &[f32]) -> ImageIn {
 fn an_ascii_grid_may_round_its_no_data_value() {
     for (header, mark) in [("-3.40282e+38", f32::MIN), ("-1.23457e+06", -1_234_567.0), ("-9999", 1.70141e38)] {
         let header = format!("cellsize 1\nNODATA_value {header}");
-        import(&ramp_grid(&header, &with_hole(ramp(), mark))).assert_ramp(&[HOLE], "set `no_data: 0`");
+        import(&ramp_grid(&header, &with_hole(ramp(), mark))).assert_ramp(&[HOLE], "set `void_height: 0`");
     }
 }
 
 #[test]
-fn no_data_puts_missing_cells_at_a_height() {
-    let grid = ImageIn { no_data: Some(0.0), ..ramp_grid("cellsize 1", &with_hole(ramp(), -9999.0)) };
+fn void_height_puts_missing_cells_at_a_height() {
+    let grid = ImageIn { void_height: Some(0.0), ..ramp_grid("cellsize 1", &with_hole(ramp(), -9999.0)) };
     let read = import(&grid);
     assert_eq!((read.values[HOLE], read.values[0], read.holes), (0.0, 1000.0 / 1520.0, vec![HOLE]));
-    assert!(read.said.contains("from 0 to 1520 m") && read.said.contains("`no_data` puts at 0"), "{}", read.said);
-    let fixed = ImageIn { no_data: Some(-500.0), range: Some(ValueRange::Fixed(0.0, 2000.0)), ..grid };
+    assert!(read.said.contains("from 0 to 1520 m") && read.said.contains("`void_height` puts at 0"), "{}", read.said);
+    let fixed = ImageIn { void_height: Some(-500.0), range: Some(ValueRange::Fixed(0.0, 2000.0)), ..grid };
     assert_eq!(import(&fixed).values[HOLE], -0.25);
     let open_sea = ImageIn { path: ramp_grid("cellsize 1", &[-9999.0; 48]).path, ..fixed };
     assert_eq!(import(&open_sea).values, [-0.25; 48]);

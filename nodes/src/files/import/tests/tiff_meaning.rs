@@ -139,7 +139,7 @@ fn scale_offset_and_unit_give_metres() {
 
     let file = node("a.tif", tiff([decimetres]));
     let with_range = |low, high| import(&ImageIn { range: Some(ValueRange::Fixed(low, high)), ..file.clone() });
-    with_range(1000.0, 1520.0).assert_ramp(&[], "`range` and `no_data` are in metres");
+    with_range(1000.0, 1520.0).assert_ramp(&[], "`range` and `void_height` are in metres");
     with_range(10_000.0, 15_200.0).assert_ramp(&[], "write it in metres: `range: (1000, 1520)`");
 
     let feet = page(&ramp().into_iter().map(|metres| f64::from(metres) / 0.3048).collect::<Vec<_>>());

@@ -61,7 +61,7 @@ fn a_sparse_file_may_be_far_larger_than_its_bytes() {
     let samples: Vec<f32> = (0..1 << 16).map(|cell| if cell < 64 { 1000.0 + cell as f32 } else { -9999.0 }).collect();
     page.blocks[30] = bytemuck::cast_slice(&samples).to_vec();
     let harness = NodeHarness::new(8, 8);
-    harness.solve(&ImageIn { no_data: Some(1000.0), ..node("a.tif", tiff([page.compressed(8)])) }).unwrap();
+    harness.solve(&ImageIn { void_height: Some(1000.0), ..node("a.tif", tiff([page.compressed(8)])) }).unwrap();
     let said = notes(&harness);
     assert!(
         said.contains("from 1000 to 1063 m") && said.contains(&format!("no data in {} of", 6144 * 6144 - 64)),

@@ -99,12 +99,12 @@ impl WorldImport<'_> {
     pub fn solve(&self, cx: &Context) -> Result<MosaicSurvey> {
         let mosaic = self.mosaic(cx)?;
         let survey = MosaicSurvey::new(mosaic, self.options, cx)?;
-        if survey.missing >= 1.0 && self.options.import.no_data.is_none() {
+        if survey.missing >= 1.0 && self.options.import.void_height.is_none() {
             let area = coverage::area_in_degrees(mosaic.tiles.iter().map(|tile| &tile.outline));
             let area = area.map_or(String::new(), |area| format!(": it spans {}", coverage::area_text(area)));
             let name = &self.options.import.file.name;
             return Err(Error::new(format!("`{name}` has no data anywhere on the map{area}"))
-                .hint("check `location`; if this is open sea, set `no_data: 0`")
+                .hint("check `location`; if this is open sea, set `void_height: 0`")
                 .field("path"));
         }
         remarks::tell(mosaic, &survey, &self.options, cx);
@@ -161,7 +161,7 @@ impl WorldImport<'_> {
         // Clamping cuts off the cubic's overshoot, which would take a level sea below 0.
         let [lowest, highest] = if survey.is_exact && has_data { survey.extremes } else { [f32::MIN, f32::MAX] };
         let mut heights: Vec<_> = pixels.iter().map(|pixel| math::clamp(pixel.value, lowest, highest)).collect();
-        let no_data = self.options.import.no_data.map(|height| height as f32);
+        let void_height = self.options.import.void_height.map(|height| height as f32);
         let has_holes = survey.missing > 0.0;
         // A map that the data covers to the very edge is left as it is, though the support halves there.
         let share = |pixel: &FilteredPixel| if has_holes || pixel.cover < 0.5 { presence(pixel) } else { 1.0 };
@@ -170,14 +170,14 @@ impl WorldImport<'_> {
                 Some(fill) => {
                     Resampler::between(&fill.grid, &cx.grid().window(rect), Wrap::default()).to_vec(&fill.view())
                 }
-                None => vec![no_data.unwrap_or(0.0); pixels.len()],
+                None => vec![void_height.unwrap_or(0.0); pixels.len()],
             };
             for ((height, pixel), fill) in heights.iter_mut().zip(pixels).zip(fill) {
-                let fill = if no_data.is_some() { fill } else { math::clamp(fill, lowest, highest) };
+                let fill = if void_height.is_some() { fill } else { math::clamp(fill, lowest, highest) };
                 *height = if share(pixel) < 1.0 { math::lerp(fill, *height, share(pixel)) } else { *height };
             }
         }
-        let extremes = match no_data.filter(|_| has_holes) {
+        let extremes = match void_height.filter(|_| has_holes) {
             Some(height) => [survey.extremes[0].min(height), survey.extremes[1].max(height)],
             None => survey.extremes,
         };

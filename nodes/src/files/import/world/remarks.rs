@@ -106,8 +106,8 @@ fn tell_missing(mosaic: &Mosaic, survey: &MosaicSurvey, options: &TileOptions, c
     if survey.missing == 0.0 {
         return;
     }
-    let outcome = match options.import.no_data {
-        Some(height) => format!("which `no_data` puts at {height}"),
+    let outcome = match options.import.void_height {
+        Some(height) => format!("which `void_height` puts at {height}"),
         None if mosaic.tiles[0].picture_white.is_some() => "where `.color` is black".into(),
         None => "which is filled from its surroundings".into(),
     };
@@ -115,12 +115,12 @@ fn tell_missing(mosaic: &Mosaic, survey: &MosaicSurvey, options: &TileOptions, c
         return cx.note(format!("`{name}` has no data for under 0.1% of the map, {outcome}; `.valid` is 0 there"));
     }
     let message = format!("`{name}` has no data for {:.1}% of the map, {outcome}", 100.0 * survey.missing);
-    if options.import.no_data.is_some() {
+    if options.import.void_height.is_some() {
         return cx.note(format!("{message}; `.valid` is 0 there"));
     }
     let area = coverage::area_in_degrees(mosaic.tiles.iter().map(|tile| &tile.outline));
     let area = area.map_or(String::new(), |area| format!("; the data here spans {}", coverage::area_text(area)));
     let hint =
-        format!("`.valid` is 0 there. If it is sea, set `no_data: 0`, or else add files or lower `extent`{area}");
+        format!("`.valid` is 0 there. If it is sea, set `void_height: 0`, or else add files or lower `extent`{area}");
     cx.warn(Error::new(message).hint(hint).field("path"));
 }

@@ -44,7 +44,7 @@ impl DataSite {
             byte_order: None,
             flip: false,
             channel: None,
-            no_data: None,
+            void_height: None,
             overview: None,
         };
         let options = TileOptions { import, epsg: None, unit: None };

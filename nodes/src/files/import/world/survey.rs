@@ -117,7 +117,7 @@ impl MosaicSurvey {
                 all = all.merge(LayerScan { extremes: extremes(&plane.values), ..LayerScan::EMPTY });
             }
             missing = if is_complete { 0.0 } else { share };
-            if options.import.no_data.is_none() && plane.values.iter().any(|value| !value.is_nan()) {
+            if options.import.void_height.is_none() && plane.values.iter().any(|value| !value.is_nan()) {
                 let filled = fill_whole(SampleBuffer { width: grid.rect.width, values: plane.values });
                 fill = Some(Plane::new(grid, filled.values));
             }
