@@ -1,4 +1,4 @@
-//! Every kind, output, choice, written format, part and part's output is held by a frozen graph.
+//! Every kind, field, choice, format, output, part, param and gallery graph is held by a frozen graph.
 
 use crate::outline::{self, Node};
 use landloom_core::Kind;
@@ -43,11 +43,13 @@ fn choices(kind: &Kind, field: &FieldInfo, ty: &Type) -> Vec<&'static str> {
         Type::Switch => vec!["true", "false"],
         Type::Optional(ty) | Type::List(ty) => choices(kind, field, ty),
         Type::Tuple(types) | Type::Either(types) => types.iter().flat_map(|ty| choices(kind, field, ty)).collect(),
-        Type::OutputPath => {
+        Type::OutputPath | Type::InputPath if field.name == "path" => {
             // A paragraph that names another writer lists that one's formats.
             let paragraphs = kind.doc.split("\n\n").filter(|paragraph| !paragraph.contains("Out")).chain([field.doc]);
             let quoted = paragraphs.flat_map(|paragraph| paragraph.split('`').skip(1).step_by(2));
-            quoted.filter_map(|word| word.strip_prefix('.')).filter(|end| !["json", "mtl"].contains(end)).collect()
+            // Sidecars are written unasked, and a JPEG decoder may round differently from platform to platform.
+            let others: &[&str] = if *ty == Type::OutputPath { &["json", "mtl"] } else { &["jpg"] };
+            quoted.filter_map(|word| word.strip_prefix('.')).filter(|end| !others.contains(end)).collect()
         }
         _ => Vec::new(),
     }
@@ -82,6 +84,9 @@ fn every_kind_is_held() {
             continue;
         }
         let mut gaps = missing_outputs(&uses, kind.ports.iter().map(|port| port.name));
+        let is_given = |field: &&FieldInfo| uses.iter().any(|held| held.node.field(field.name).is_some());
+        let fields_left_out = (kind.fields)().iter().filter(|field| !is_given(field));
+        gaps.extend(fields_left_out.map(|field| format!("the field `{}`", field.name)));
         gaps.extend((kind.fields)().iter().flat_map(|field| missing_choices(&uses, kind, field)));
         missing.extend(gaps.iter().map(|gap| format!("{}: {gap}", kind.name)));
     }
@@ -96,8 +101,23 @@ fn every_built_in_part_is_held() {
         let path = format!("builtin:{}", part.file_stem().unwrap().display());
         let uses: Vec<_> = held.iter().filter(|held| held.node.field("path") == Some(&path)).collect();
         let outputs = outline::section(&part, "outputs");
-        let gaps = missing_outputs(&uses, outputs.iter().map(|(name, _)| name.as_str()));
+        let mut gaps = missing_outputs(&uses, outputs.iter().map(|(name, _)| name.as_str()));
+        let params = outline::section(&part, "params").into_iter().map(|(name, _)| name);
+        let params_left_out = params.filter(|name| !uses.iter().any(|held| held.node.gives_param(name)));
+        gaps.extend(params_left_out.map(|name| format!("the param `{name}`")));
         missing.extend(gaps.iter().map(|gap| format!("{path}: {gap}")));
     }
     assert_none_missing(&missing, "parts/name.ron or name.more.ron");
+}
+
+#[test]
+fn every_gallery_graph_has_a_copy() {
+    let copies: Vec<_> = outline::gallery_copies().iter().map(|copy| outline::code(copy)).collect();
+    let mut missing = outline::graphs_in("graphs");
+    missing.retain(|graph| !copies.contains(&outline::code(graph)));
+    assert!(
+        missing.is_empty(),
+        "these are new or have changed: {missing:#?}\n\nCopy each to tests/frozen/gallery, as name.ron or, beside an earlier \
+         copy, name.2.ron, and run `cargo test --test frozen record -- --ignored`.\n"
+    );
 }

@@ -5,25 +5,30 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::io::Cursor;
 use std::path::Path;
+use tiff::tags::Tag;
 use xxhash_rust::xxh3::xxh3_64;
 
-/// The hash of each file in a folder. Sidecars are left out, since they may gain keys.
+/// The hash of each file in a folder, and of each TIFF's georeference. Sidecars are left out, since they may gain keys.
 pub fn folder(folder: &Path) -> BTreeMap<String, u64> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let hash = |path: &Path| {
-        let bytes = fs::read(path).unwrap();
-        let content = match path.extension()?.to_str()? {
-            "json" => return None,
+    let mut hashes = BTreeMap::new();
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file()) {
+        let name = path.file_name().unwrap().display().to_string();
+        let bytes = fs::read(&path).unwrap();
+        let content = match path.extension().unwrap().to_str().unwrap() {
+            "json" => continue,
             "png" | "bmp" | "jpg" => picture(&bytes),
             "gif" => gif(&bytes),
-            "tif" => tiff(&bytes),
+            "tif" => {
+                hashes.insert(format!("{name}:place"), xxh3_64(&tiff_georeference(&bytes)));
+                tiff(&bytes)
+            }
             "exr" => exr(&bytes),
             "glb" => glb(&bytes),
             _ => bytes,
         };
-        Some((path.file_name()?.to_str()?.to_owned(), xxh3_64(&content)))
-    };
-    paths.filter_map(|path| hash(&path)).collect()
+        hashes.insert(name, xxh3_64(&content));
+    }
+    hashes
 }
 
 fn picture(bytes: &[u8]) -> Vec<u8> {
@@ -41,6 +46,17 @@ fn gif(bytes: &[u8]) -> Vec<u8> {
 fn tiff(bytes: &[u8]) -> Vec<u8> {
     let mut samples = tiff::decoder::Decoder::new(Cursor::new(bytes)).unwrap().read_image().unwrap();
     samples.as_buffer(0).as_bytes().to_vec()
+}
+
+/// Its cell, its corner and its coordinate system.
+fn tiff_georeference(bytes: &[u8]) -> Vec<u8> {
+    let mut decoder = tiff::decoder::Decoder::new(Cursor::new(bytes)).unwrap();
+    let mut numbers = Vec::new();
+    for tag in [Tag::ModelPixelScaleTag, Tag::ModelTiepointTag, Tag::ModelTransformationTag] {
+        numbers.extend(decoder.find_tag(tag).unwrap().into_iter().flat_map(|value| value.into_f64_vec().unwrap()));
+    }
+    numbers.extend(decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap().into_iter().map(f64::from));
+    numbers.into_iter().flat_map(f64::to_le_bytes).collect()
 }
 
 fn exr(bytes: &[u8]) -> Vec<u8> {

@@ -6,11 +6,14 @@
 //! | Graphs | Hashes | Of |
 //! |---|---|---|
 //! | `kinds/*.ron`, `parts/*.ron` | the `.txt` beside each | every file written, at the graph's size and at a finer one |
-//! | `*.ron`, copies of the gallery | `gallery/*.txt` | every file and frame written, on a smaller map |
-//! | the same | `pixels.txt` | every node's pixels, on the full map |
+//! | the same | the `.wrap.txt` beside each | every file written, under each `wrap` |
+//! | `settings/*.ron`, for `wrap` and `location` | the `.txt` beside each | every file written at both sizes, and in tiles |
+//! | `*.ron` and `gallery/*.ron`, copies of the gallery | `gallery/*.txt` | every file and frame written, on a smaller map |
+//! | `*.ron`, the first release's copies | `pixels.txt` | every node's pixels, on the full map |
 //!
-//! To cover a new kind, output, choice, format or part, add a graph such as `kinds/Kind.ron` or `kinds/Kind.more.ron`
-//! that writes it to a file, and run `cargo test --test frozen record -- --ignored`. That records the graphs that
+//! To cover a new kind, field, output, choice, format or part, add a graph such as `kinds/Kind.ron` or
+//! `kinds/Kind.more.ron` that writes it to a file. Copy a new gallery graph to `gallery/name.ron`, and a changed one to
+//! `gallery/name.2.ron` and so on. Then run `cargo test --test frozen record -- --ignored`. That records the graphs that
 //! have no hashes yet, and no others. `LANDLOOM_FROZEN_PROGRAM` names another build to render with, such as a release.
 //!
 //! A hash is replaced only to mend pixels that were wrong. The line then keeps the earlier hash after a `#`.
@@ -44,17 +47,32 @@ impl Frozen {
         Self { hashes: graph.with_extension("txt"), graph, renders }
     }
 
+    fn wrapped(graph: PathBuf) -> Self {
+        let renders = ["X", "Y", "Both"].map(|axes| (axes, vec![format!("--set=wrap={axes}")])).into();
+        Self { hashes: graph.with_extension("wrap.txt"), graph, renders }
+    }
+
+    fn tiled(graph: PathBuf) -> Self {
+        let mut frozen = Self::kind_or_part(graph);
+        frozen.renders.push(("tiled", vec!["--tile-size=33".into(), "--overlap=1".into()]));
+        frozen
+    }
+
     fn gallery(graph: PathBuf) -> Self {
         let [width, height] = Graph::load(&graph).unwrap().size().map(|pixels| pixels.div_ceil(8));
         let mut flags = vec![format!("--set=size=({width}, {height})")];
         flags.extend(landscapes(&graph).map(|name| format!("--set={name}.size={PICTURE_SIZE}")));
-        let hashes = graph.with_file_name("gallery").join(graph.file_name().unwrap()).with_extension("txt");
+        let hashes = outline::in_project("tests/frozen/gallery").join(graph.file_name().unwrap()).with_extension("txt");
         Self { graph, hashes, renders: vec![("small", flags)] }
     }
 
     fn all() -> Vec<Self> {
-        let small = outline::kind_and_part_graphs().into_iter().map(Self::kind_or_part);
-        small.chain(outline::graphs_in("tests/frozen").into_iter().map(Self::gallery)).collect()
+        let small = outline::kind_and_part_graphs();
+        let mut all: Vec<_> = small.iter().cloned().map(Self::wrapped).collect();
+        all.extend(small.into_iter().map(Self::kind_or_part));
+        all.extend(outline::graphs_in("tests/frozen/settings").into_iter().map(Self::tiled));
+        all.extend(outline::gallery_copies().into_iter().map(Self::gallery));
+        all
     }
 
     /// A line for each file of each render.
@@ -120,7 +138,6 @@ fn version_1_graphs_keep_their_terrain() {
 #[test]
 #[ignore = "writes the hashes of new graphs"]
 fn record() {
-    for frozen in Frozen::all().iter().filter(|frozen| !frozen.hashes.exists()) {
-        fs::write(&frozen.hashes, frozen.render()).unwrap();
-    }
+    let new = Frozen::all().into_par_iter().filter(|frozen| !frozen.hashes.exists());
+    new.for_each(|frozen| fs::write(&frozen.hashes, frozen.render()).unwrap());
 }

@@ -16,6 +16,11 @@ impl Node {
         self.fields.iter().find(|(field, _)| field == name).map(|(_, value)| value.trim_matches('"'))
     }
 
+    /// Whether a Subgraph's `with` has this param.
+    pub fn gives_param(&self, name: &str) -> bool {
+        self.field("with").is_some_and(|params| entries(params).iter().any(|(param, _)| param == name))
+    }
+
     pub fn writes_a_file(&self) -> bool {
         self.kind.ends_with("Out")
     }
@@ -34,6 +39,10 @@ pub fn graphs_in(folder: &str) -> Vec<PathBuf> {
 
 pub fn kind_and_part_graphs() -> Vec<PathBuf> {
     [graphs_in("tests/frozen/kinds"), graphs_in("tests/frozen/parts")].concat()
+}
+
+pub fn gallery_copies() -> Vec<PathBuf> {
+    [graphs_in("tests/frozen"), graphs_in("tests/frozen/gallery")].concat()
 }
 
 /// The `key: value` pairs inside the first pair of brackets.
@@ -58,11 +67,19 @@ fn entries(text: &str) -> Vec<(String, String)> {
     pairs.map(|(key, value)| (key.trim().trim_matches('"').into(), value.trim().into())).collect()
 }
 
-/// The entries of a graph's `nodes` or `outputs`.
+fn without_comments(graph: &Path) -> String {
+    fs::read_to_string(graph).unwrap().lines().filter_map(|line| line.split("//").next()).collect()
+}
+
+/// A graph's text, less what `landloom fmt` and comments may change.
+pub fn code(graph: &Path) -> String {
+    let packed: String = without_comments(graph).split_whitespace().collect();
+    packed.replace(",)", ")").replace(",]", "]").replace(",}", "}")
+}
+
+/// The entries of a graph's `nodes`, `params` or `outputs`.
 pub fn section(graph: &Path, name: &str) -> Vec<(String, String)> {
-    let text = fs::read_to_string(graph).unwrap();
-    let code: String = text.lines().filter_map(|line| line.split("//").next()).collect();
-    let found = entries(&code).into_iter().find(|(key, _)| key == name);
+    let found = entries(&without_comments(graph)).into_iter().find(|(key, _)| key == name);
     entries(&found.unwrap_or_else(|| panic!("{} has no `{name}`", graph.display())).1)
 }
 
