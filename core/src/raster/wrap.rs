@@ -58,11 +58,20 @@ impl Wrap {
     }
 
     /// The whole number of lattice cells, at least one, that comes nearest to `spacing` metres each along a wrapped axis.
-    pub fn count(self, axis: usize, spacing: f64) -> Option<u64> {
-        self.0[axis].map(|axis| (axis.length / spacing).round().clamp(1.0, (1u64 << 52) as f64) as u64)
+    pub fn count(self, axis: usize, spacing: f64) -> Option<i64> {
+        self.0[axis].map(|axis| (axis.length / spacing).round().clamp(1.0, (1u64 << 52) as f64) as i64)
     }
 
-    /// The width and depth of those cells. They stay square if only one axis wraps.
+    /// The column or row whose random numbers stand at `index`, on a lattice that may repeat after `count` of them.
+    #[inline(always)]
+    pub fn fold_index(index: i64, count: Option<i64>) -> i64 {
+        match count {
+            Some(count) if !(0..count).contains(&index) => index.rem_euclid(count),
+            _ => index,
+        }
+    }
+
+    /// The width and depth of the cells that [`count`](Self::count) counts. They stay square if only one axis wraps.
     pub fn fit(self, spacing: f64) -> [f64; 2] {
         let fitted = |axis: usize, period: fn(WrappedAxis) -> f64| {
             Some(period(self.0[axis]?) / self.count(axis, spacing)? as f64)

@@ -4,9 +4,9 @@
 //! kept unless a point, or a dart that outranks it and is itself clear of points, lies within the spacing. A round
 //! therefore reaches two spacings, and a window with a margin for all the rounds is exact.
 
-use landloom_core::Rect;
 use landloom_core::random::{hash, scramble};
 use landloom_core::simd::{LANES, Level, dispatch};
+use landloom_core::{Rect, Wrap};
 use std::f64::consts::SQRT_2;
 
 /// Cells in one spacing.
@@ -82,7 +82,7 @@ struct DartBoard {
 
 impl DartBoard {
     fn new(rect: Rect, repeats: [Option<i64>; 2]) -> Self {
-        let key = |axis: usize, cell: i64| repeats[axis].map_or(cell, |count| cell.rem_euclid(count));
+        let key = |axis: usize, cell: i64| Wrap::fold_index(cell, repeats[axis]);
         let filled = |value| vec![value; rect.width * rect.height];
         let steps = [0_isize, -1, 1, -2, 2];
         let offsets = steps.into_iter().flat_map(|y| steps.map(|x| (x, y))).filter(|(x, y)| (x * y).abs() < 4);

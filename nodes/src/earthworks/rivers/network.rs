@@ -3,8 +3,8 @@
 use super::course::{CourseKind, RiverCourse, RiverStation};
 use super::ground::RiverGround;
 use super::seam::nearest_copy;
-use landloom_core::Result;
 use landloom_core::sweep::GridSize;
+use landloom_core::{Result, Wrap};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -132,7 +132,7 @@ impl RiverNetwork {
         let square = count.map_or(self.square, |count| side / count as f64);
         let [first, last] = span.map(|place| (place / square).floor() as i64);
         let last = count.map_or(last, |count| last.min(first + count - 1));
-        (first..last + 1).map(move |index| count.map_or(index, |count| index.rem_euclid(count)) as i32)
+        (first..last + 1).map(move |index| Wrap::fold_index(index, count) as i32)
     }
 
     fn list(&mut self, index: usize) {

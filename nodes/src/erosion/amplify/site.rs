@@ -1,7 +1,7 @@
 //! What a block needs to know of its level and of the node.
 
 use landloom_core::simd::Level;
-use landloom_core::{Rect, random};
+use landloom_core::{Rect, Wrap, random};
 
 /// The independent random patterns of a level.
 #[derive(Clone, Copy)]
@@ -31,11 +31,7 @@ impl ArrayPlace {
     /// The world index of one of its columns or rows, which is the same for all copies of it.
     #[inline(always)]
     pub fn index(self, axis: usize, offset: usize) -> i64 {
-        let index = self.corner[axis].wrapping_add(offset as i64);
-        match self.map[axis] {
-            Some(cells) if !(0..cells).contains(&index) => index.rem_euclid(cells),
-            _ => index,
-        }
+        Wrap::fold_index(self.corner[axis].wrapping_add(offset as i64), self.map[axis])
     }
 }
 

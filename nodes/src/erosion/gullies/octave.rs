@@ -19,7 +19,7 @@ pub struct GullyOctave {
     /// Of the lattice's rows.
     spacing: f64,
     /// The rows after which the lattice repeats, if it does.
-    rows: Option<u64>,
+    rows: Option<i64>,
     /// The furrows across one square of the lattice, along x and y. On a map that wraps it is not quite square.
     furrows: [f32; 2],
     offset: f64,
@@ -50,7 +50,8 @@ impl GullyOctave {
         let places = grid.rect.columns().map(|x| grid.x(x) / across + offset);
         let (wests, fractions): (Vec<_>, _) = places.map(|at| (at.floor() as i64, (at - at.floor()) as f32)).unzip();
         let count = wrap.count(0, spacing);
-        let columns = [0, 1].map(|step| wests.iter().map(|west| fold(west.wrapping_add(step), count) as u32).collect());
+        let columns = [0, 1]
+            .map(|step| wests.iter().map(|west| Wrap::fold_index(west.wrapping_add(step), count) as u32).collect());
         let depth = walls * (period / 2.0 / run) as f32;
         let shown = math::smoothstep(2.0, 4.0, (period / grid.cell) as f32);
         let rows = wrap.count(1, spacing);
@@ -76,7 +77,8 @@ impl GullyOctave {
             return;
         }
         for (corner, shifts) in (0u32..).zip(&mut self.shifts) {
-            let seed = hash(self.seed, fold(row.wrapping_add((corner / 2).into()), self.rows) as u64) as u32;
+            let seed =
+                hash(self.seed, Wrap::fold_index(row.wrapping_add((corner / 2).into()), self.rows) as u64) as u32;
             shifts.resize(self.fractions.len(), 0.0);
             for (shift, column) in shifts.iter_mut().zip(&self.columns[corner as usize % 2]) {
                 *shift = 0.5 * white_noise(seed, *column);
@@ -141,15 +143,6 @@ impl GullyOctave {
             uphill_y[x] -= tilt * across_y[x];
             room[x] *= 1.0 - 0.5 * shown * rib * rib;
         }
-    }
-}
-
-/// The line of the lattice whose random numbers stand at `line`, if it repeats after `count`.
-#[inline(always)]
-fn fold(line: i64, count: Option<u64>) -> i64 {
-    match count {
-        Some(count) if !(0..count as i64).contains(&line) => line.rem_euclid(count as i64),
-        _ => line,
     }
 }
 

@@ -75,7 +75,7 @@ impl Population {
         SizeClass {
             seed: hash(self.seed, octave as u64),
             cell,
-            cells: [0, 1].map(|axis| self.wrap.count(axis, side).map(|cells| cells as i64)),
+            cells: [0, 1].map(|axis| self.wrap.count(axis, side)),
             counts,
             radii: radii.map(|radius| if self.radius[0] == self.radius[1] { self.radius[0] } else { least * radius }),
         }
@@ -115,8 +115,7 @@ impl Population {
 impl SizeClass {
     #[inline(always)]
     fn draw(&self, cell: [i64; 2], mut found: impl FnMut(Impact, f32)) {
-        let [column, row] =
-            [0, 1].map(|axis| self.cells[axis].map_or(cell[axis], |cells| cell[axis].rem_euclid(cells)));
+        let [column, row] = [0, 1].map(|axis| Wrap::fold_index(cell[axis], self.cells[axis]));
         let seed = hash(self.seed ^ (row as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15), column as u64);
         let chance = unit(seed);
         let count = self.counts.iter().take_while(|&&sum| sum <= chance).count();

@@ -69,7 +69,7 @@ impl Subdivision {
     /// The column or row whose displacements stand at `index`.
     #[inline(always)]
     fn fold(self, axis: usize, index: i64) -> i64 {
-        self.repeats[axis].map_or(index, |count| index.rem_euclid(count))
+        Wrap::fold_index(index, self.repeats[axis])
     }
 
     /// Heights on `rect`, from those on [`coarser`] of it.
@@ -137,8 +137,7 @@ impl DiamondSquare {
             // Diamonds are smaller than squares by half an octave, and the two straddle the level.
             let half_octave = self.roughness.sqrt();
             let square = if level == 0 || range == 0.0 { range } else { range / half_octave.sqrt() };
-            let count =
-                |axis| wrap.count(axis, self.period).map(|count| (count as i64).saturating_mul(1 << level.min(62)));
+            let count = |axis| wrap.count(axis, self.period).map(|count| count.saturating_mul(1 << level.min(62)));
             Subdivision {
                 seed: hash(seed, level.into()),
                 ranges: [square, square * half_octave],

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::measure::Metric;
 use super::shortlist::{Rectangle, Shortlist, Site};
+use landloom_core::Wrap;
 use landloom_core::random::{hash, scramble, stir};
 
 /// What a column's index is multiplied by on its way into a cell's hash.
@@ -72,10 +73,7 @@ impl JitteredLattice {
     /// The column or row whose points stand at `cell`.
     #[inline(always)]
     pub fn fold(&self, axis: usize, cell: i64) -> i64 {
-        match self.repeats[axis] {
-            Some(count) if !(0..count).contains(&cell) => cell.rem_euclid(count),
-            _ => cell,
-        }
+        Wrap::fold_index(cell, self.repeats[axis])
     }
 
     /// From a cell's edge to where its point may lie.

@@ -75,7 +75,7 @@ impl WholeMap for Worley {
         let slice: Vec<f64> = self.slice.iter().copied().map(in_periods).collect();
         let seed = cx.seed(self.seed);
         let Some(count) = self.points else {
-            let repeats = [0, 1].map(|axis| cx.wrap().count(axis, self.period).map(|count| count as i64));
+            let repeats = [0, 1].map(|axis| cx.wrap().count(axis, self.period));
             return Ok(Sites::Lattice(JitteredLattice::new(seed, self.metric, self.jitter, &slice, repeats)));
         };
         let map = cx.bounds();
