@@ -143,29 +143,33 @@ impl SpaceColonization {
         Ok(self.strokes(&points, middle))
     }
 
-    /// The branches depth first, so that each unforked run is one line.
+    /// The branches depth first, so that each unforked run is one line: the last root first, and the oldest child.
+    ///
+    /// Each one's place follows from the sizes of the subtrees, since walking a large tree would miss the cache at every step.
     fn strokes<const D: usize>(&self, points: &[BranchPoint<D>], middle: [f64; 2]) -> Vec<Segment> {
         let mut twigs = vec![0u32; points.len()];
+        // The segments beyond each point, and once it has a place, the place of the next of them.
+        let mut places = vec![0u32; points.len()];
+        let mut count = 0;
         for (index, point) in points.iter().enumerate().rev() {
             twigs[index] = twigs[index].max(1);
             if let Some(parent) = point.parent {
                 twigs[parent as usize] += twigs[index];
+                places[parent as usize] += places[index] + 1;
+            } else {
+                count += std::mem::replace(&mut places[index], count);
             }
         }
-        let world = |index: u32| [0, 1].map(|axis| middle[axis] + points[index as usize].position.0[axis]);
-        let mut pending: Vec<u32> =
-            (0..).zip(points).filter(|(_, point)| point.parent.is_none()).map(|root| root.0).collect();
-        let mut segments = Vec::with_capacity(points.len());
-        let (mut served, mut width) = (0, 0.0);
-        while let Some(index) = pending.pop() {
-            pending.extend(tree::children(points, index));
-            if let Some(parent) = points[index as usize].parent {
-                if served != twigs[index as usize] {
-                    served = twigs[index as usize];
-                    width = (self.width * libm::pow(served.into(), 1.0 / self.taper)) as f32;
-                }
-                segments.push(Segment { from: world(parent), to: world(index), width });
-            }
+        let width = |twigs: u32| (self.width * libm::pow(twigs.into(), 1.0 / self.taper)) as f32;
+        let thin: [f32; 256] = std::array::from_fn(|twigs| width(twigs as u32));
+        let world = |index: usize| [0, 1].map(|axis| middle[axis] + points[index].position.0[axis]);
+        let mut segments = vec![Segment { from: middle, to: middle, width: 0.0 }; count as usize];
+        for (index, point) in points.iter().enumerate() {
+            let Some(parent) = point.parent.map(|parent| parent as usize) else { continue };
+            let place = places[parent];
+            places[parent] += std::mem::replace(&mut places[index], place + 1) + 1;
+            let width = thin.get(twigs[index] as usize).copied().unwrap_or_else(|| width(twigs[index]));
+            segments[place as usize] = Segment { from: world(parent), to: world(index), width };
         }
         segments
     }
@@ -203,7 +207,7 @@ impl WholeMap for SpaceColonization {
         let points = (count * (1.0 + gap / self.step)).min(MOST_POINTS as f64) as u64;
         let (position, solution) = (8 * u64::from(self.dims), points * size_of::<Segment>() as u64);
         Memory {
-            peak: solution + points * (position + 44) + u64::from(self.attractors) * (3 * position + 40),
+            peak: solution + points * (position + 48) + u64::from(self.attractors) * (3 * position + 40),
             solution,
         }
     }

@@ -79,7 +79,7 @@ pub(super) fn grow<const D: usize>(
     }
 }
 
-pub(super) fn children<const D: usize>(points: &[BranchPoint<D>], parent: u32) -> impl Iterator<Item = u32> {
+fn children<const D: usize>(points: &[BranchPoint<D>], parent: u32) -> impl Iterator<Item = u32> {
     std::iter::successors(points[parent as usize].last_child, |&child| points[child as usize].older_sibling)
 }
 
