@@ -2,7 +2,7 @@
 
 use super::channel::{BLOCK, ChannelBlock, RiverChannels};
 use super::ground::FREEBOARD;
-use super::lakes::RiverLakes;
+use super::lakes::{LakeCover, RiverLakes};
 use landloom_core::math::{lerp, max, min, saturate, smoothstep};
 use landloom_core::{Context, Grid, Rect, View, ViewMut};
 use serde::{Deserialize, Serialize};
@@ -48,7 +48,14 @@ impl RiverSystem {
         let scale = cx.wrap().scale(&self.grid, grid);
         for tile in aligned(window, TILE).pieces(TILE, TILE) {
             let segments = self.channels.near(cx, tile);
-            if segments.is_empty() && !self.lakes.reach(tile, scale) {
+            // Away from its rim a lake leaves the ground as it is.
+            let is_unchanged = |cover: LakeCover| match cover {
+                LakeCover::None => true,
+                LakeCover::Whole(_) => layer == RiverLayer::Ground,
+                LakeCover::Part => false,
+            };
+            let tile_cover = self.lakes.cover(tile, scale);
+            if segments.is_empty() && is_unchanged(tile_cover) {
                 continue;
             }
             for block in tile.pieces(BLOCK, BLOCK) {
@@ -57,25 +64,31 @@ impl RiverSystem {
                     continue;
                 }
                 let channel = ChannelBlock::new(cx.simd(), &segments, block);
-                let has_lake = self.lakes.reach(part, scale);
-                if channel.is_none() && !has_lake {
+                let cover = if tile_cover == LakeCover::Part { self.lakes.cover(part, scale) } else { tile_cover };
+                if channel.is_none() && is_unchanged(cover) {
                     continue;
                 }
+                let columns: Option<[_; BLOCK]> = (cover == LakeCover::Part)
+                    .then(|| std::array::from_fn(|column| self.lakes.cells(0, block.x + column as i64, scale)));
                 for y in part.rows() {
                     let row = (y - window.y) as usize;
-                    let before = input.row(row);
-                    let after = out.row(row);
+                    let (before, after) = (input.row(row), out.row(row));
+                    let shores = columns.as_ref().map(|columns| (columns, self.lakes.cells(1, y, scale)));
                     for x in part.columns() {
-                        let column = (x - window.x) as usize;
-                        let place = || [RiverLakes::position(x, scale[0]), RiverLakes::position(y, scale[1])];
-                        let shore = if has_lake { self.lakes.at(place()) } else { None };
-                        let ground = shore.as_ref().map_or(before[column], |shore| shore.dam(before[column], self.rim));
-                        let mut pixel = RiverPixel { ground, water: f32::MIN, cover: 0.0 };
-                        if let Some(channel) = &channel {
-                            pixel.carve(channel, (y - block.y) as usize * BLOCK + (x - block.x) as usize, bank);
+                        let (column, in_block) = ((x - window.x) as usize, (x - block.x) as usize);
+                        let mut pixel = RiverPixel { ground: before[column], water: f32::MIN, cover: 0.0 };
+                        let mut lake = if let LakeCover::Whole(level) = cover { level } else { f32::NEG_INFINITY };
+                        if let Some(shore) =
+                            shores.and_then(|(columns, rows)| self.lakes.between(columns[in_block], rows))
+                        {
+                            pixel.ground = shore.dam(pixel.ground, self.rim);
+                            lake = if shore.inside > 0.0 { shore.level } else { lake };
                         }
-                        if let Some(shore) = shore.filter(|shore| shore.inside > 0.0 && shore.level > pixel.ground) {
-                            pixel.water = max(pixel.water, shore.level);
+                        if let Some(channel) = &channel {
+                            pixel.carve(channel, (y - block.y) as usize * BLOCK + in_block, bank);
+                        }
+                        if lake > pixel.ground {
+                            pixel.water = max(pixel.water, lake);
                             pixel.cover = 1.0;
                         }
                         after[column] = match layer {

@@ -44,23 +44,45 @@ impl LakeShore {
     }
 }
 
+/// How a window lies to the lakes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LakeCover {
+    /// No lake reaches it.
+    None,
+    /// It is all within the lake of this level, and away from its rim.
+    Whole(f32),
+    Part,
+}
+
+/// The two columns or rows of cells on either side of a place, and its share of the way between them.
+pub(super) type CellPair = ([usize; 2], f32);
+
 impl RiverLakes {
     pub fn at(&self, [x, y]: [f64; 2]) -> Option<LakeShore> {
-        if self.marks.is_empty() {
-            return None;
-        }
-        let (columns, across) = self.size.between(0, x);
-        let (rows, down) = self.size.between(1, y);
-        let marks = rows.map(|row| columns.map(|column| self.marks[row * self.size.width + column]));
-        let number = marks.as_flattened().iter().max_by_key(|&&mark| (mark & 1, mark))? / 2;
+        if self.marks.is_empty() { None } else { self.between(self.size.between(0, x), self.size.between(1, y)) }
+    }
+
+    /// The cells around a window's column or row. `scale` is the node's cells in each of its pixels.
+    pub fn cells(&self, axis: usize, pixel: i64, scale: [f64; 2]) -> CellPair {
+        self.size.between(axis, Self::position(pixel, scale[axis]))
+    }
+
+    /// As [`at`](Self::at), on a map that has a lake.
+    #[inline(always)]
+    pub fn between(&self, ([west, east], across): CellPair, ([north, south], down): CellPair) -> Option<LakeShore> {
+        let mark = |column: usize, row: usize| self.marks[row * self.size.width + column];
+        let [a, b, c, d] = [mark(west, north), mark(east, north), mark(west, south), mark(east, south)];
+        // Water counts before any rim, and then the later lake.
+        let rank = |mark: LakeMark| mark.rotate_right(1);
+        let number = rank(a).max(rank(b)).max(rank(c).max(rank(d))).rotate_left(1) / 2;
         let lake = LakeId(number.checked_sub(1)?);
-        let [north, south] = marks.map(|row| row.map(|mark| if mark == 0 { -1.0 } else { (mark & 1) as f32 }));
-        let inside = lerp(lerp(north[0], north[1], across), lerp(south[0], south[1], across), down);
+        let depth = |mark: LakeMark| ((mark & 1) as i32 - i32::from(mark == 0)) as f32;
+        let inside = lerp(lerp(depth(a), depth(b), across), lerp(depth(c), depth(d), across), down);
         Some(LakeShore { lake, level: self.levels[lake.0 as usize], inside })
     }
 
-    /// Whether a lake may reach a window. `scale` is the node's cells in each of its pixels.
-    pub fn reach(&self, window: Rect, scale: [f64; 2]) -> bool {
+    /// `scale` is the node's cells in each of the window's pixels.
+    pub fn cover(&self, window: Rect, scale: [f64; 2]) -> LakeCover {
         // Two runs of cells, of which the second lies across the seam.
         let runs = |axis: usize, pixels: std::ops::Range<i64>| {
             let side = self.size.side(axis);
@@ -72,15 +94,28 @@ impl RiverLakes {
                 false => [first..side, 0..last + 1],
             }
         };
-        !self.marks.is_empty() && {
-            let columns = runs(0, window.columns());
-            let mut rows = runs(1, window.rows()).into_iter().flatten().map(|row| self.size.row(&self.marks, row));
-            rows.any(|row| columns.iter().any(|run| row[run.clone()].iter().any(|&mark| mark != 0)))
+        if self.marks.is_empty() {
+            return LakeCover::None;
+        }
+        let columns = runs(0, window.columns());
+        let (mut least, mut most) = (LakeMark::MAX, 0);
+        for row in runs(1, window.rows()).into_iter().flatten().map(|row| self.size.row(&self.marks, row)) {
+            for &mark in columns.iter().flat_map(|run| &row[run.clone()]) {
+                (least, most) = (least.min(mark), most.max(mark));
+            }
+            if least != most {
+                return LakeCover::Part;
+            }
+        }
+        match most {
+            0 => LakeCover::None,
+            mark if mark & 1 == 1 => LakeCover::Whole(self.levels[mark as usize / 2 - 1]),
+            _ => LakeCover::Part,
         }
     }
 
     /// Where a window's column or row lies on the node's grid.
-    pub fn position(pixel: i64, scale: f64) -> f64 {
+    fn position(pixel: i64, scale: f64) -> f64 {
         (pixel as f64 + 0.5) * scale - 0.5
     }
 }
