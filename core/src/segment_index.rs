@@ -83,6 +83,10 @@ impl WorldBox {
         wrap.shifts_onto([self.min, self.max], [area.min, area.max])
     }
 
+    pub fn middle(self) -> [f64; 2] {
+        [0.5 * (self.min[0] + self.max[0]), 0.5 * (self.min[1] + self.max[1])]
+    }
+
     pub fn size(self) -> [f64; 2] {
         [self.max[0] - self.min[0], self.max[1] - self.min[1]]
     }
@@ -175,21 +179,37 @@ impl SegmentIndex {
 
     /// In drawing order, every segment within `reach` metres of a box, and perhaps some a little farther.
     pub fn near(&self, area: WorldBox, reach: f64) -> Vec<SegmentId> {
+        let area = area.grown(reach);
+        self.select(|branch| branch.meets(area), |ends| crosses(ends, area))
+    }
+
+    /// In drawing order, the segments that `keeps` takes, from the branches whose boxes `enters` takes.
+    pub fn select(&self, enters: impl Fn(WorldBox) -> bool, keeps: impl Fn([[f64; 2]; 2]) -> bool) -> Vec<SegmentId> {
         let mut found = Vec::new();
         if !self.segments.is_empty() {
-            self.collect(0, 0..self.segments.len(), area.grown(reach), &mut found);
+            self.for_each_leaf(0, 0..self.segments.len(), &enters, &mut |leaf| {
+                found.extend(leaf.iter().filter(|segment| keeps(segment.ends)).map(|segment| segment.id));
+            });
         }
         found.sort_unstable();
         found
     }
 
-    fn collect(&self, branch: usize, range: Range<usize>, area: WorldBox, found: &mut Vec<SegmentId>) {
-        if !self.boxes[branch].meets(area) {
+    fn for_each_leaf(
+        &self,
+        branch: usize,
+        range: Range<usize>,
+        enters: &impl Fn(WorldBox) -> bool,
+        visit: &mut impl FnMut(&[IndexedSegment]),
+    ) {
+        if !enters(self.boxes[branch]) {
             return;
         }
         match children(branch, &range) {
-            Some(children) => children.into_iter().for_each(|(child, range)| self.collect(child, range, area, found)),
-            None => found.extend(self.segments[range].iter().filter(|s| crosses(s.ends, area)).map(|s| s.id)),
+            Some(children) => {
+                children.into_iter().for_each(|(child, range)| self.for_each_leaf(child, range, enters, visit));
+            }
+            None => visit(&self.segments[range]),
         }
     }
 

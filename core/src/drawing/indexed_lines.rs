@@ -1,8 +1,9 @@
 //! Lines that are ready to draw on any window.
 
-use super::distance::distances;
+use super::distance::{DistanceBound, distances};
 use super::rasterizer::{Rasterizer, RoundStroke};
-use crate::segment_index::{SegmentIndex, WorldBox};
+use crate::segment_index::{SegmentId, SegmentIndex, WorldBox};
+use crate::simd::Level;
 use crate::{Grid, Polyline, Result, Vertex, Wrap};
 use serde::{Deserialize, Serialize};
 
@@ -100,17 +101,25 @@ impl IndexedLines {
     }
 
     /// The metres from each pixel's centre to the middle of the nearest line, up to `reach`, row by row.
-    pub fn distances(&self, grid: &Grid, reach: f64) -> Vec<f64> {
+    pub fn distances(&self, simd: Level, grid: &Grid, reach: f64) -> Vec<f64> {
         let area = WorldBox::of_centres(grid);
-        let half = [0, 1].map(|axis| (area.max[axis] - area.min[axis]) / 2.0);
-        let radius = (half[0] * half[0] + half[1] * half[1]).sqrt() + grid.cell;
-        let middle = [area.min[0] + half[0], area.min[1] + half[1]];
-        let nearest = self.shifts(area, reach + radius).fold(None, |nearest: Option<f64>, [east, south]| {
-            let found = self.index.nearest([middle[0] - east, middle[1] - south], nearest.unwrap_or(reach + radius));
-            found.map(|found| found.distance).or(nearest)
+        let ([width, depth], middle) = (area.size(), area.middle());
+        let radius = 0.5 * (width * width + depth * depth).sqrt() + grid.cell;
+        let ends = |segment: SegmentId, shift: [f64; 2]| segment.ends(&self.lines).map(|end| moved(end, shift).at);
+        let nearest = self.shifts(area, reach + radius).fold(None, |nearest: Option<(f64, _)>, [east, south]| {
+            let most = nearest.map_or(reach + radius, |(distance, _)| distance);
+            let found = self.index.nearest([middle[0] - east, middle[1] - south], most);
+            found.map(|found| (found.distance, ends(found.segment, [east, south]))).or(nearest)
         });
-        let segments = nearest.into_iter().flat_map(|nearest| self.near(grid, reach.min(nearest + radius)));
-        distances(grid, &segments.map(|ends| ends.map(|end| end.at)).collect::<Vec<_>>(), reach)
+        let mut segments = Vec::new();
+        if let Some((distance, nearest)) = nearest {
+            let bound = DistanceBound::new(area, nearest, reach);
+            for shift in self.shifts(area, reach.min(distance + radius)) {
+                let found = self.index.select(|branch| bound.admits_box(branch.moved(shift)), |_| true);
+                segments.extend(found.into_iter().map(|segment| ends(segment, shift)));
+            }
+        }
+        distances(simd, grid, &segments, reach)
     }
 }
 

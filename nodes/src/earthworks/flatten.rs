@@ -6,6 +6,7 @@ use landloom_core::drawing::{IndexedLines, Rasterizer, simplified};
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
 use landloom_core::segment_index::WorldBox;
+use landloom_core::simd::Level;
 use landloom_core::{
     Context, Declared, Error, Field, Grid, LinesInput, Needs, Polyline, Reads, Rect, Resolution, Result, ViewMut,
     WholeMap, mask, node,
@@ -67,13 +68,14 @@ pub struct LevelArea {
 }
 
 /// The metres from each pixel to an area, up to `reach`, and 0 inside it.
-fn gaps(outline: &IndexedLines, grid: &Grid, reach: f64) -> impl Iterator<Item = f64> + use<> {
-    let gaps = outline.distances(grid, reach).into_iter().zip(outline.encloses(grid));
+fn gaps(simd: Level, outline: &IndexedLines, grid: &Grid, reach: f64) -> impl Iterator<Item = f64> + use<> {
+    let gaps = outline.distances(simd, grid, reach).into_iter().zip(outline.encloses(grid));
     gaps.map(|(gap, enclosed)| if enclosed { 0.0 } else { gap })
 }
 
 impl Flatten {
-    fn area(&self, lines: Vec<Polyline>, ground: &BilinearField, height: f64) -> LevelArea {
+    fn area(&self, cx: &Context, lines: Vec<Polyline>, ground: &BilinearField) -> LevelArea {
+        let height = cx.height();
         let rim = lines.iter().flat_map(Polyline::segments).flat_map(|[from, to]| {
             let steps = (distance(from.at, to.at) / ground.grid.cell).clamp(1.0, SAMPLES[1]) as u32;
             (0..steps).map(move |step| moved(from.at, offset(from.at, to.at), f64::from(step) / f64::from(steps)))
@@ -84,8 +86,9 @@ impl Flatten {
         let outline = IndexedLines::new(lines);
         let level = self.level.unwrap_or_else(|| {
             // The banks' length depends on the level, so a first answer sets them for the second.
-            let first = balanced_level(&outline, bank((low + high) / 2.0), ground).unwrap_or((low + high) / 2.0);
-            (balanced_level(&outline, bank(first), ground).unwrap_or(first) / height) as f32
+            let first =
+                balanced_level(cx.simd(), &outline, bank((low + high) / 2.0), ground).unwrap_or((low + high) / 2.0);
+            (balanced_level(cx.simd(), &outline, bank(first), ground).unwrap_or(first) / height) as f32
         });
         LevelArea { outline, level, bank: bank(f64::from(level) * height) }
     }
@@ -99,7 +102,9 @@ impl Flatten {
         for area in areas.iter().filter(reaches) {
             pixels.resize(cx.grid().rect.area() as usize, (Clearance::FREE, None));
             let level = f64::from(area.level) * cx.height();
-            for ((clearance, inside), gap) in pixels.iter_mut().zip(gaps(&area.outline, cx.grid(), area.bank.reach())) {
+            for ((clearance, inside), gap) in
+                pixels.iter_mut().zip(gaps(cx.simd(), &area.outline, cx.grid(), area.bank.reach()))
+            {
                 clearance.cut_to(level + area.bank.rise(gap), gap);
                 clearance.fill_to(level - area.bank.rise(gap), gap);
                 *inside = inside.or((gap == 0.0).then_some(area.level));
@@ -114,7 +119,7 @@ impl Flatten {
 }
 
 /// The height in metres at which an area's cuts and fills on the map are equal, if it reaches the map.
-fn balanced_level(outline: &IndexedLines, bank: Bank, ground: &BilinearField) -> Option<f64> {
+fn balanced_level(simd: Level, outline: &IndexedLines, bank: Bank, ground: &BilinearField) -> Option<f64> {
     let map = ground.limits();
     let works = outline.bounds().map(|bounds| bounds.grown(bank.reach())).filter(|works| works.meets(map))?;
     let corner = [0, 1].map(|axis| works.min[axis].max(map.min[axis]));
@@ -124,7 +129,7 @@ fn balanced_level(outline: &IndexedLines, bank: Bank, ground: &BilinearField) ->
     let [width, height] = size.map(|side| ((side / cell).round() as usize).max(1));
     let grid = Grid::new(corner, cell, Rect::new(0, 0, width, height));
     let places = grid.rect.rows().flat_map(|row| grid.rect.columns().map(move |column| [grid.x(column), grid.y(row)]));
-    let samples = places.zip(gaps(outline, &grid, bank.reach())).filter(|&(_, gap)| gap < bank.reach());
+    let samples = places.zip(gaps(simd, outline, &grid, bank.reach())).filter(|&(_, gap)| gap < bank.reach());
     let samples: Vec<_> = samples.map(|(at, gap)| (ground.at(at), bank.rise(gap))).collect();
     samples.iter().find(|&&(_, rise)| rise == 0.0)?;
     let mut low = samples.iter().fold(f64::MAX, |low, sample| low.min(sample.0));
@@ -185,7 +190,7 @@ impl WholeMap for Flatten {
         let ground = BilinearField::ground(cx, self.input);
         let area = |lines| {
             cx.checkpoint()?;
-            let area = self.area(lines, &ground, cx.height());
+            let area = self.area(cx, lines, &ground);
             Ok(LevelArea { outline: area.outline.wrapping(cx.wrap())?, ..area })
         };
         separate_areas(closed).into_iter().map(area).collect()

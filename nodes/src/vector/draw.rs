@@ -78,9 +78,9 @@ impl Draw {
     fn measure(&self, lines: &IndexedLines, cx: &Context, out: &mut ViewMut) {
         let mut metres = if lines.lines().is_empty() {
             let points: Vec<_> = self.points_near(cx).iter().map(|point| [point.at; 2]).collect();
-            distances(cx.grid(), &points, self.point_reach(cx))
+            distances(cx.simd(), cx.grid(), &points, self.point_reach(cx))
         } else {
-            lines.distances(cx.grid(), self.reach.unwrap_or(f64::INFINITY))
+            lines.distances(cx.simd(), cx.grid(), self.reach.unwrap_or(f64::INFINITY))
         };
         if self.fill {
             let enclosed = metres.iter_mut().zip(lines.encloses(cx.grid())).filter(|(_, enclosed)| *enclosed);
