@@ -190,6 +190,7 @@ impl NodeHarness {
             overlap: (rect != self.map.rect).then_some(1),
             stem: "out",
             measured,
+            covered: self.map.rect,
             link_channels: &link_channels,
         };
         let layout = node.layout(&job)?;

@@ -32,6 +32,15 @@ impl Folder {
         String::from_utf8(self.bytes(name)).unwrap()
     }
 
+    pub fn graph(&self, settings: &str, nodes: &str) -> Result<Graph, String> {
+        self.write("graph.ron", format!("Graph({settings}, nodes: {{ {nodes} }})"));
+        Graph::load(self.0.path().join("graph.ron")).map_err(|error| error.to_string())
+    }
+
+    pub fn target(&self) -> Render {
+        Render::to_folder(self.0.path())
+    }
+
     pub fn render_with(
         &self,
         engine: &Engine,
@@ -39,9 +48,7 @@ impl Folder {
         nodes: &str,
         how: impl Fn(Render) -> Render,
     ) -> Result<Report, String> {
-        self.write("graph.ron", format!("Graph({settings}, nodes: {{ {nodes} }})"));
-        let graph = Graph::load(self.0.path().join("graph.ron")).map_err(|error| error.to_string())?;
-        let report = engine.render(&graph, &how(Render::to_folder(self.0.path())));
+        let report = engine.render(&self.graph(settings, nodes)?, &how(self.target()));
         report.errors.first().map(|error| error.message()).map_or(Ok(report), Err)
     }
 

@@ -1,5 +1,5 @@
 use crate::folder::{Folder, MAP, assert_near, assert_refused, length};
-use landloom::Engine;
+use landloom::{Engine, Rect};
 
 /// Points all over the map: on its corners, on the borders and middles of pixels, and between.
 fn scattered(count: u32) -> String {
@@ -37,6 +37,29 @@ fn each_point_and_each_metre_of_line_is_in_one_tile() {
         assert_eq!(points, folder.points("p.csv"));
         let cut: f64 = tiles("l_").flat_map(|name| folder.lines(name)).map(|(_, line)| length(&line)).sum();
         assert_near(&[cut], &[length(&folder.lines("l.csv")[0].1)], 1e-6);
+    }
+}
+
+#[test]
+fn the_tiles_of_a_window_hold_all_that_the_window_does() {
+    let nodes = r#""in": VectorIn(path: "in.csv"), "points": VectorOut(input: "in.points", path: "p.csv"),
+        "way": Path(points: [(-50, 20), (400, 300), (400, 590), (990, 200)]), "lines": VectorOut(input: "way", path: "l.csv")"#;
+    let folder = Folder::new();
+    folder.write("in.csv", scattered(3000));
+    let engine = Engine::new().unwrap();
+    let graph = folder.graph(MAP, nodes).unwrap();
+    // The wider window starts with the same tiles, which then have a neighbour to share with.
+    for (width, overlap) in [(20, 4), (50, 4), (50, 1), (87, 15)] {
+        let window = engine.request(&graph).window(Rect::new(13, 7, width, 41));
+        assert!(window.render(&folder.target()).ok);
+        let report = window.render(&folder.target().tiles(20, overlap));
+        let names = || report.outputs.iter().map(|path| path.file_name().unwrap().to_str().unwrap());
+        let mut points: Vec<_> =
+            names().filter(|name| name.starts_with("p_")).flat_map(|name| folder.points(name)).collect();
+        points.sort_by(|a, b| a[1].total_cmp(&b[1]).then(a[0].total_cmp(&b[0])));
+        assert!(points.len() > 100 && points == folder.points("p.csv"), "{width} {overlap}");
+        let metres = |name: &str| folder.lines(name).iter().map(|(_, line)| length(line)).sum::<f64>();
+        assert_near(&[names().filter(|name| name.starts_with("l_")).map(metres).sum()], &[metres("l.csv")], 1e-6);
     }
 }
 

@@ -1,8 +1,8 @@
 //! What a node that writes files is asked to write, and what it writes with.
 
 use super::Context;
-use crate::Result;
 use crate::declare::Slot;
+use crate::{Rect, Result};
 use std::io::{Seek, Write};
 
 /// An empty, unbuffered file. It takes its real name only once the whole render has succeeded.
@@ -23,6 +23,9 @@ pub struct FileJob<'a> {
     /// The lowest and highest value of [`Sink::measured`](super::Sink::measured) over the whole map and all frames.
     /// [`Sink::layout`](super::Sink::layout) is asked before this is known, and sees 0 and 1.
     pub measured: [f32; 2],
+    /// The pixels that all of the output's tiles cover.
+    #[doc(hidden)]
+    pub covered: Rect,
     /// The channels of each linked input.
     #[doc(hidden)]
     pub link_channels: &'a [usize],

@@ -22,6 +22,8 @@ pub struct Job {
     /// The same without the columns and rows that repeat its first.
     pub source: Grid,
     pub rect: Rect,
+    /// The pixels that all of the output's tiles cover.
+    covered: Rect,
     /// Its column and row among the tiles, and the pixels that it shares with its neighbours.
     pub tile: Option<([usize; 2], usize)>,
     /// Where the output would be if it were not tiled.
@@ -58,7 +60,15 @@ impl Job {
         let link_channels: Vec<_> = step.links.iter().map(|&link| scene.shape(link).channels()).collect();
         let frames = self.frames.len() as u32;
         let overlap = self.tile.map(|(_, overlap)| overlap);
-        let job = kernel::FileJob { cx, frames, overlap, stem: &self.stem, measured, link_channels: &link_channels };
+        let job = kernel::FileJob {
+            cx,
+            frames,
+            overlap,
+            stem: &self.stem,
+            measured,
+            covered: self.covered,
+            link_channels: &link_channels,
+        };
         question(step.node.sink().expect("a job's step writes files"), &job)
     }
 
@@ -228,12 +238,14 @@ fn jobs(
             map,
             source,
             rect,
+            covered: shown,
             tile,
             whole_path: place(&output.path),
             stem: stem.rsplit(std::path::is_separator).next().unwrap_or_default().into(),
             paths: Vec::new(),
             layout: FileLayout { files: Vec::new(), feed: kernel::RowOrder::Whole, memory: 0 },
-            key: Key::of(&(key, map, rect, tile)),
+            // What a tile takes of its overlap depends on which sides it has neighbours.
+            key: Key::of(&(key, map, rect, tile, rect.grown(1).intersection(shown))),
         };
         job.layout = job
             .ask(scene, &job.context(scene), [0.0, 1.0], |writer, job| writer.layout(job))

@@ -1,7 +1,7 @@
 //! The part of the map whose lines and points go into one file.
 
 use landloom_core::kernel::FileJob;
-use landloom_core::{Context, Grid, Point, Polyline, Vertex};
+use landloom_core::{Context, Grid, Point, Polyline, Rect, Vertex};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -20,16 +20,17 @@ impl FileRegion {
         let grid = *job.cx.grid();
         let bounds = job.cx.bounds();
         let shared = job.overlap.unwrap_or(0) as f64 / 2.0;
-        let span = |axis: usize, own: Range<i64>, map: Range<i64>| {
+        let span = |axis: usize, pixels: fn(Rect) -> Range<i64>| {
+            let [own, covered, map] = [grid.rect, job.covered, job.cx.map()].map(pixels);
             let metres = |pixels: f64| grid.origin[axis] + pixels * grid.cell;
-            let start = if own.start <= map.start { f64::NEG_INFINITY } else { metres(own.start as f64 + shared) };
-            start..if own.end >= map.end { f64::INFINITY } else { metres(own.end as f64 - shared) }
+            // On the rim of a window there is no neighbour to share with.
+            let start = metres(own.start as f64 + if own.start > covered.start { shared } else { 0.0 });
+            let end = metres(own.end as f64 - if own.end < covered.end { shared } else { 0.0 });
+            let start = if own.start <= map.start { f64::NEG_INFINITY } else { start };
+            start..if own.end >= map.end { f64::INFINITY } else { end }
         };
         Self {
-            spans: [
-                span(0, grid.rect.columns(), job.cx.map().columns()),
-                span(1, grid.rect.rows(), job.cx.map().rows()),
-            ],
+            spans: [span(0, |rect| rect.columns()), span(1, |rect| rect.rows())],
             map: [0, 1].map(|axis| [bounds.origin[axis], bounds.origin[axis] + bounds.size[axis]]),
             grid,
         }
