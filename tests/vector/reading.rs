@@ -161,3 +161,44 @@ fn files_that_multiply_or_pass_the_limits_are_refused() {
         format!(r#"<!DOCTYPE svg [<!ENTITY side "9">]>{}"#, svg(r#"<rect x="20" width="&side;" height="9"/>"#));
     assert_eq!(read("a.svg", plain_entity, "").unwrap().lines.len(), 1);
 }
+
+#[test]
+fn style_sheets_cascade_as_in_css() {
+    let file = svg(
+        r##"<style>/* } */ @media print { path { display: none } } #b { stroke-width: 3 } .k, g > .j { stroke-width: 2 }
+        path { stroke: red; stroke-width: 1; filter: url(#missing) } g path + .i { stroke-width: 5 !important }
+        #hidden { display: none !important }</style>
+        <g><path d="M20 1H30" stroke-width="9"/><path class="x k" d="M20 2H30"/><path id="b" class="j" d="M20 3H30"/>
+        <path class="k" style="stroke-width: 4" d="M20 4H30"/><path class="i" style="stroke-width: 9" d="M20 5H30"/></g>
+        <g id="hidden"><path d="M20 6H30"/></g>"##,
+    );
+    let widths =
+        |fields| read("a.svg", &file, fields).unwrap().lines.iter().map(|(_, line)| line[0][3]).collect::<Vec<_>>();
+    assert_near(&widths(""), &[10.0, 20.0, 30.0, 40.0, 50.0], 1e-3);
+    assert_near(&widths(r#"layer: "hidden""#), &[10.0], 1e-3);
+}
+
+#[test]
+fn styles_and_arcs_cannot_take_unbounded_time_or_memory() {
+    let line = r#"<path d="M20 0H50"/>"#;
+    for body in [
+        format!("<style>x {}{{fill:red}}</style>{}{line}{}", "g ".repeat(20), "<g>".repeat(50), "</g>".repeat(50)),
+        format!("<style>{}g{{fill:red}}</style>{}", "g+".repeat(1000), "<g/>".repeat(1000)),
+        format!("<style>{}g{{{}}}</style>{line}", "g,".repeat(5000), "fill:red;".repeat(5000)),
+    ] {
+        assert_refused(read("a.svg", svg(&body), ""), &["style sheet"]);
+    }
+    for body in [
+        r#"<path d="M0 0A1e60 1e60 0 1 1 1e59 1"/>"#,
+        r#"<path d="M0 0h1e12A1e12 1e-4 0 1 1 0 1e12"/>"#,
+        r#"<g font-size="1e12"><circle style="font-size:1e12em" r="1e12em"/></g>"#,
+    ] {
+        assert_refused(read("a.svg", svg(body), ""), &["far too large"]);
+    }
+    let dashed = format!(r#"<g stroke="red" stroke-dasharray="{}">{}</g>"#, "1 ".repeat(50_000), line.repeat(2000));
+    assert_eq!(read("a.svg", svg(&dashed), "").unwrap().lines.len(), 2000);
+    assert_refused(
+        read("a.csv", format!("x,y\n1,2\n3,4{}", ",".repeat(1 << 21)), ""),
+        &["line 3", "longer than 1 MiB"],
+    );
+}

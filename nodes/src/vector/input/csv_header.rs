@@ -3,10 +3,13 @@
 use super::shapes::excerpt;
 use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 use landloom_core::{Error, Result};
+use std::io::{Read, Take};
 
 /// How far down the header may be, below titles and notes.
 const MOST_TITLE_LINES: usize = 100;
 const LONGEST_HEADER: usize = 1 << 16;
+/// A row takes up to 50 times its length while it is read.
+pub const LONGEST_ROW: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CsvColumn {
@@ -60,13 +63,14 @@ fn name_and_unit(heading: &str) -> (String, String) {
     (name.trim().into(), unit.trim_matches([' ', ')', ']']).into())
 }
 
-pub fn records(text: &str, separator: u8) -> Reader<&[u8]> {
+/// They end early, unless the limit is raised as they are read.
+pub fn records(text: &str, separator: u8) -> Reader<Take<&[u8]>> {
     ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)
         .flexible(true)
         .trim(Trim::All)
-        .from_reader(text.as_bytes())
+        .from_reader(text.as_bytes().take(LONGEST_ROW))
 }
 
 pub struct CsvHeader {

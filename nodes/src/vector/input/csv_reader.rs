@@ -1,11 +1,11 @@
 //! The rows of a CSV table, as points or as the vertices of lines.
 
-use super::csv_header::{self, CsvColumn, CsvHeader};
+use super::csv_header::{self, CsvColumn, CsvHeader, LONGEST_ROW};
 use super::csv_numbers::DecimalMark;
 use super::shapes::{LayerFilter, Shapes, excerpt, located};
 use crate::vector::limits::MOST_VERTICES;
 use csv::StringRecord;
-use landloom_core::{Context, Error, Point, Result, Vertex};
+use landloom_core::{Context, Error, Point, Result, Vertex, text};
 use std::collections::HashMap;
 
 struct CsvTable<'a> {
@@ -15,6 +15,11 @@ struct CsvTable<'a> {
     decimal: Option<DecimalMark>,
 }
 
+fn too_long() -> Error {
+    Error::new(format!("a row is longer than {}", text::bytes(LONGEST_ROW)))
+        .hint("close its quote, or delete long columns")
+}
+
 impl CsvTable<'_> {
     /// Visits the rows that hold data until `visit` says to stop, and adds the line's number to any error.
     fn each_row(&self, cx: &Context, mut visit: impl FnMut(&StringRecord) -> Result<bool>) -> Result {
@@ -22,18 +27,24 @@ impl CsvTable<'_> {
         let mut row = StringRecord::new();
         while records.read_record(&mut row).map_err(|error| Error::new(error.to_string()))? {
             cx.checkpoint()?;
+            let start = self.header.end + row.position().map_or(0, |position| position.byte() as usize);
+            let on_its_line = |error| located(error, &format!("line {}", self.line_number(start)));
+            if records.get_ref().limit() == 0 {
+                return Err(on_its_line(too_long()));
+            }
+            records.get_mut().set_limit(LONGEST_ROW);
             let is_blank = |cell: &str| cell.is_empty() || cell == "\u{1a}";
             let is_comment = row.get(0).is_some_and(|first| first.starts_with('#'))
                 && !row.iter().any(|cell| DecimalMark::Point.parse(cell).or(DecimalMark::Comma.parse(cell)).is_some());
             if row.iter().all(is_blank) || is_comment || row == self.header.headings {
                 continue;
             }
-            let start = self.header.end + row.position().map_or(0, |position| position.byte() as usize);
-            if !visit(&row).map_err(|error| located(error, &format!("line {}", self.line_number(start))))? {
+            if !visit(&row).map_err(on_its_line)? {
                 break;
             }
         }
-        Ok(())
+        // Blank lines can use it up too.
+        if records.get_ref().limit() == 0 { Err(too_long()) } else { Ok(()) }
     }
 
     /// The line on which a record begins, whatever ends the lines.

@@ -134,11 +134,35 @@ fn number(feature: &Feature, name: &str) -> Result<Option<f32>> {
     })
 }
 
-fn place(position: &Position, feature: &Feature) -> Result<([f64; 2], Option<f32>)> {
-    match *position.as_slice() {
-        [east, north] => {
-            Ok(([east, 0.0 - north], number(feature, "z")?.map_or_else(|| number(feature, "elev"), |z| Ok(Some(z)))?))
+/// A feature's properties, which are looked up once however many positions it has.
+struct FeatureProperties<'a> {
+    name: String,
+    widths: Option<&'a Vec<Value>>,
+    /// Each is a mistake only if it is used.
+    height: Result<Option<f32>>,
+    width: Result<Option<f32>>,
+    yaw: Result<Option<f32>>,
+    scale: Result<Option<f32>>,
+    normal: [Result<Option<f32>>; 3],
+}
+
+impl<'a> FeatureProperties<'a> {
+    fn new(feature: &'a Feature) -> Self {
+        Self {
+            name: text(feature, "name"),
+            widths: property(feature, "widths").and_then(Value::as_array),
+            height: number(feature, "z").and_then(|z| z.map_or_else(|| number(feature, "elev"), |z| Ok(Some(z)))),
+            width: number(feature, "width"),
+            yaw: number(feature, "yaw"),
+            scale: number(feature, "scale"),
+            normal: ["nx", "ny", "nz"].map(|name| number(feature, name)),
         }
+    }
+}
+
+fn place(position: &Position, properties: &FeatureProperties) -> Result<([f64; 2], Option<f32>)> {
+    match *position.as_slice() {
+        [east, north] => Ok(([east, 0.0 - north], properties.height.clone()?)),
         [east, north, up, ..] => Ok(([east, 0.0 - north], Some(up as f32))),
         _ => Err(Error::new("a position has fewer than two numbers").hint("mend or delete the feature")),
     }
@@ -148,58 +172,59 @@ impl GeoJsonReader<'_> {
     fn feature(&mut self, feature: &Feature) -> Result {
         self.cx.checkpoint()?;
         self.count += 1;
-        let name = text(feature, "name");
+        let properties = FeatureProperties::new(feature);
         let collection = self.members.get("name").and_then(Value::as_str).unwrap_or_default();
         match &feature.geometry {
-            Some(geometry) if self.filter.accepts([text(feature, "layer").as_str(), &name, collection]) => self
-                .geometry(&geometry.value, feature, &name)
-                .map_err(|error| located(error, &format!("feature {}", self.count))),
+            Some(geometry) if self.filter.accepts([text(feature, "layer").as_str(), &properties.name, collection]) => {
+                self.geometry(&geometry.value, &properties)
+                    .map_err(|error| located(error, &format!("feature {}", self.count)))
+            }
             _ => Ok(()),
         }
     }
 
-    fn geometry(&mut self, geometry: &GeometryValue, feature: &Feature, name: &str) -> Result {
+    fn geometry(&mut self, geometry: &GeometryValue, properties: &FeatureProperties) -> Result {
         match geometry {
-            GeometryValue::Point { coordinates } => self.point(coordinates, feature),
-            GeometryValue::MultiPoint { coordinates } => coordinates.iter().try_for_each(|at| self.point(at, feature)),
-            GeometryValue::LineString { coordinates } => self.line(coordinates, false, feature, name),
-            GeometryValue::MultiLineString { coordinates } => {
-                coordinates.iter().try_for_each(|line| self.line(line, false, feature, name))
+            GeometryValue::Point { coordinates } => self.point(coordinates, properties),
+            GeometryValue::MultiPoint { coordinates } => {
+                coordinates.iter().try_for_each(|at| self.point(at, properties))
             }
-            GeometryValue::Polygon { coordinates } => self.polygon(coordinates, feature, name),
+            GeometryValue::LineString { coordinates } => self.line(coordinates, false, properties),
+            GeometryValue::MultiLineString { coordinates } => {
+                coordinates.iter().try_for_each(|line| self.line(line, false, properties))
+            }
+            GeometryValue::Polygon { coordinates } => self.polygon(coordinates, properties),
             GeometryValue::MultiPolygon { coordinates } => {
-                coordinates.iter().try_for_each(|rings| self.polygon(rings, feature, name))
+                coordinates.iter().try_for_each(|rings| self.polygon(rings, properties))
             }
             GeometryValue::GeometryCollection { geometries } => {
-                geometries.iter().try_for_each(|part| self.geometry(&part.value, feature, name))
+                geometries.iter().try_for_each(|part| self.geometry(&part.value, properties))
             }
         }
     }
 
-    fn point(&mut self, position: &Position, feature: &Feature) -> Result {
+    fn point(&mut self, position: &Position, properties: &FeatureProperties) -> Result {
         // That is how an empty point is written.
         if position.is_empty() {
             return Ok(());
         }
-        let (at, height) = place(position, feature)?;
+        let (at, height) = place(position, properties)?;
         let mut point = Point::new(at, height);
-        point.yaw = number(feature, "yaw")?.unwrap_or(point.yaw);
-        point.scale = number(feature, "scale")?.unwrap_or(point.scale);
-        if let (Some(east), Some(north), Some(up)) =
-            (number(feature, "nx")?, number(feature, "ny")?, number(feature, "nz")?)
-        {
+        point.yaw = properties.yaw.clone()?.unwrap_or(point.yaw);
+        point.scale = properties.scale.clone()?.unwrap_or(point.scale);
+        let [east, north, up] = properties.normal.clone();
+        if let (Some(east), Some(north), Some(up)) = (east?, north?, up?) {
             point.normal = [east, 0.0 - north, up];
         }
         self.shapes.add_point(point)
     }
 
-    fn line(&mut self, positions: &[Position], closed: bool, feature: &Feature, name: &str) -> Result {
-        let width = number(feature, "width")?;
+    fn line(&mut self, positions: &[Position], closed: bool, properties: &FeatureProperties) -> Result {
+        let width = properties.width.clone()?;
         // A line that was edited since it was written no longer matches its list.
-        let widths =
-            property(feature, "widths").and_then(Value::as_array).filter(|widths| widths.len() == positions.len());
+        let widths = properties.widths.filter(|widths| widths.len() == positions.len());
         let vertices = positions.iter().enumerate().map(|(index, position)| {
-            let (at, height) = place(position, feature)?;
+            let (at, height) = place(position, properties)?;
             self.shapes.vertex(
                 at,
                 height,
@@ -207,13 +232,13 @@ impl GeoJsonReader<'_> {
             )
         });
         let vertices = vertices.collect::<Result<_>>()?;
-        self.shapes.add_line(vertices, closed, name);
+        self.shapes.add_line(vertices, closed, &properties.name);
         Ok(())
     }
 
-    fn polygon(&mut self, rings: &[Vec<Position>], feature: &Feature, name: &str) -> Result {
+    fn polygon(&mut self, rings: &[Vec<Position>], properties: &FeatureProperties) -> Result {
         let first = self.shapes.lines.len();
-        rings.iter().try_for_each(|ring| self.line(ring, true, feature, name))?;
+        rings.iter().try_for_each(|ring| self.line(ring, true, properties))?;
         self.shapes.lines[first..].iter_mut().enumerate().for_each(|(index, ring)| rings::wind(ring, index > 0));
         Ok(())
     }

@@ -8,7 +8,9 @@ mod geojson_reader;
 mod node;
 mod rings;
 mod shapes;
+mod svg_arcs;
 mod svg_markup;
 mod svg_reader;
+mod svg_style;
 
 pub(super) use node::VectorIn;

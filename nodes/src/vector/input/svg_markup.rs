@@ -1,9 +1,12 @@
 //! Cuts an SVG down to its shapes before usvg sees it.
 //!
-//! Pictures, text, markers, patterns, clips and filters go, so nothing is left that could load a file or multiply
-//! but `use`, whose cost is counted first. usvg drops Inkscape's labels, so they are handed over by id.
+//! Pictures, text, markers, patterns, clips, filters and style sheets go, so nothing is left that could load a file or
+//! multiply but `use` and arcs, whose cost is counted first. usvg drops Inkscape's labels, so they are handed over
+//! by id.
 
 use super::shapes::LayerFilter;
+use super::svg_arcs;
+use super::svg_style::{self, ElementStyle, PROPERTIES, StyleRules};
 use landloom_core::{Error, Result};
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
@@ -13,14 +16,18 @@ const SVG: &str = "http://www.w3.org/2000/svg";
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 const CONTAINERS: [&str; 8] = ["svg", "g", "a", "switch", "defs", "symbol", "linearGradient", "radialGradient"];
-const LEAVES: [&str; 10] = ["path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "use", "style", "stop"];
+const LEAVES: [&str; 9] = ["path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "use", "stop"];
+/// Those that are kept, beside the style.
+const ATTRIBUTES: &str = "d points x y width height cx cy r rx ry x1 y1 x2 y2 viewBox preserveAspectRatio refX refY \
+    offset gradientUnits requiredFeatures requiredExtensions systemLanguage";
 /// Groups and clones within one another.
 const DEEPEST: usize = 64;
-/// What usvg holds for an element, and for each byte of its attributes.
+/// What usvg holds for an element, for each byte of its attributes, and for a curve of an arc.
 const ELEMENT_BYTES: u64 = 1000;
 const ATTRIBUTE_BYTES: u64 = 16;
+const CURVE_BYTES: u64 = 100;
 /// Every rule of a style sheet is tried on every element.
-const MOST_STYLE_MATCHES: u64 = 50_000_000;
+const MOST_STYLE_STEPS: u64 = 100_000_000;
 
 /// The memory that a file of this length may take once its clones are expanded.
 pub fn most_memory(length: u64) -> u64 {
@@ -73,32 +80,45 @@ fn is_kept(node: &Node) -> bool {
 fn reference<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let link =
         node.attributes().find(|link| link.name() == "href" && matches!(link.namespace(), None | Some(XLINK)))?;
-    link.value().trim().strip_prefix('#')
+    // usvg would end it at a space, and so clone another element than the one that was counted.
+    link.value().trim().strip_prefix('#').filter(|id| !id.contains(char::is_whitespace))
 }
 
-/// Counts what the drawing takes with its clones expanded, stopping as soon as that is too much.
-struct CloneBudget<'a, 'input> {
+fn too_many_shapes() -> Error {
+    Error::new("it has too many shapes, counting clones").hint("simplify it, or mark places with small circles")
+}
+
+/// What is known of a file's elements.
+struct SvgElements<'a, 'input> {
     by_id: HashMap<&'a str, Node<'a, 'input>>,
-    bytes_left: u64,
-    elements: u64,
+    styles: HashMap<NodeId, ElementStyle<'a>>,
 }
 
-impl CloneBudget<'_, '_> {
-    fn spend(&mut self, node: Node, depth: usize) -> Result {
+impl SvgElements<'_, '_> {
+    fn style(&self, node: Node) -> impl Iterator<Item = (&str, &str)> {
+        PROPERTIES.into_iter().zip(self.styles[&node.id()]).filter_map(|(name, value)| Some((name, value?)))
+    }
+
+    /// Counts what an element takes with its clones expanded, stopping as soon as that is too much.
+    fn spend(&self, bytes_left: &mut u64, node: Node, depth: usize, magnification: f64) -> Result {
         if depth > DEEPEST {
             return Err(Error::new(format!(
                 "its groups or clones are more than {DEEPEST} deep, or contain themselves"
             ))
             .hint("ungroup them, or unlink the clones"));
         }
-        let attributes: usize = node.attributes().map(|attribute| 1 + attribute.value().len()).sum();
-        let cost = ELEMENT_BYTES + ATTRIBUTE_BYTES * (attributes + node.children().count()) as u64;
-        self.elements += 1;
-        self.bytes_left = self.bytes_left.checked_sub(cost).ok_or_else(|| {
-            Error::new("it has too many shapes, counting clones").hint("simplify it, or mark places with small circles")
-        })?;
+        let font_size = self.style(node).find(|(name, _)| *name == "font-size").map(|(_, size)| size);
+        let magnification = magnification * svg_arcs::magnification(node, font_size);
+        let values =
+            node.attributes().map(|attribute| attribute.value()).chain(self.style(node).map(|(_, value)| value));
+        let attributes: usize = values.map(|value| 1 + value.len()).sum();
+        let cost = ELEMENT_BYTES
+            + ATTRIBUTE_BYTES * (attributes + node.children().count()) as u64
+            + CURVE_BYTES * svg_arcs::curves(node, magnification)?;
+        *bytes_left = bytes_left.checked_sub(cost).ok_or_else(too_many_shapes)?;
         let original = reference(node).and_then(|id| self.by_id.get(id).copied());
-        node.children().filter(is_kept).chain(original).try_for_each(|child| self.spend(child, depth + 1))
+        let mut inner = node.children().filter(is_kept).chain(original);
+        inner.try_for_each(|child| self.spend(bytes_left, child, depth + 1, magnification))
     }
 }
 
@@ -141,29 +161,29 @@ impl PlainSvg {
             .map_err(|error| Error::new(format!("it is not valid XML: {error}")).hint("save it again as an SVG"))?;
         let root = document.root_element();
         let has_length = |name| root.attribute(name).is_some_and(|length| !length.contains('%'));
-        if root.tag_name().name() != "svg" {
+        if root.tag_name().name() != "svg" || !is_kept(&root) {
             return Err(Error::new("it is not an SVG drawing").hint("save it as an SVG"));
         } else if !(root.has_attribute("viewBox") || has_length("width") && has_length("height")) {
             return Err(Error::new("it has no page to stretch over the map").hint("give it a `viewBox`"));
         }
         let elements: Vec<Node> = root.descendants().filter(is_kept).collect();
         let by_id = elements.iter().rev().filter_map(|node| Some((node.attribute("id")?, *node))).collect();
-        let mut budget = CloneBudget { by_id, bytes_left: most_memory(text.len() as u64), elements: 0 };
-        budget.spend(root, 0)?;
-        let sheets = elements.iter().filter(|node| node.tag_name().name() == "style").flat_map(Node::children);
-        let rules: usize =
-            sheets.filter_map(|part| part.text()).map(|sheet| sheet.matches(['{', ',', ';']).count()).sum();
-        if rules as u64 * budget.elements > MOST_STYLE_MATCHES {
-            return Err(
-                Error::new("its style sheet is too long for so many shapes").hint("save it with styles as attributes")
-            );
+        let mut bytes_left = most_memory(text.len() as u64);
+        if elements.len() as u64 > bytes_left / ELEMENT_BYTES {
+            return Err(too_many_shapes());
         }
+        let sheets = root.descendants().filter(|node| node.tag_name().name() == "style");
+        let sheets: Vec<_> = sheets.filter_map(|node| svg_style::sheet_text(&node)).collect();
+        let rules = StyleRules::new(&sheets, MOST_STYLE_STEPS.min(bytes_left / 2))?;
+        let styles = elements.iter().map(|&node| Ok((node.id(), rules.style_of(node)?))).collect::<Result<_>>()?;
+        let known = SvgElements { by_id, styles };
+        known.spend(&mut bytes_left, root, 0, 1.0)?;
         let chosen = choose(&elements, layer)?;
         let shown =
-            chosen.iter().filter_map(|&id| document.get_node(id)).flat_map(|node| node.ancestors().take(DEEPEST));
+            chosen.iter().filter_map(|&id| document.get_node(id)).flat_map(|node| node.ancestors().take(DEEPEST + 1));
         let shown = shown.map(|node| node.id()).collect();
         let mut plain = Self::default();
-        plain.copy(root, &budget.by_id, &chosen, &shown);
+        plain.copy(root, &known, &chosen, &shown);
         Ok(plain)
     }
 
@@ -173,10 +193,10 @@ impl PlainSvg {
         self.text.push('"');
     }
 
-    fn copy(&mut self, node: Node, by_id: &HashMap<&str, Node>, chosen: &HashSet<NodeId>, shown: &HashSet<NodeId>) {
+    fn copy(&mut self, node: Node, known: &SvgElements, chosen: &HashSet<NodeId>, shown: &HashSet<NodeId>) {
         let tag = node.tag_name().name();
         let _ = write!(self.text, "<{tag}");
-        let own_id = node.attribute("id").filter(|id| !id.is_empty() && by_id.get(id) == Some(&node));
+        let own_id = node.attribute("id").filter(|id| !id.is_empty() && known.by_id.get(id) == Some(&node));
         let id = own_id.map_or_else(|| format!("element {}", node.id().get()), String::from);
         self.attribute("id", &id);
         if let Some(label) = node.attribute((INKSCAPE, "label")).or(own_id) {
@@ -186,31 +206,21 @@ impl PlainSvg {
             self.chosen.insert(id);
         }
         for attribute in node.attributes().filter(|attribute| attribute.namespace().is_none()) {
-            if !["id", "href", "style"].contains(&attribute.name()) {
+            if ATTRIBUTES.split(' ').any(|name| name == attribute.name()) {
                 self.attribute(attribute.name(), attribute.value());
             }
         }
-        if let Some(original) = reference(node).filter(|id| by_id.contains_key(id)) {
+        if let Some(original) = reference(node).filter(|id| known.by_id.contains_key(id)) {
             self.attribute("href", &format!("#{original}"));
         }
-        // A shape whose filter is missing would not be drawn at all.
-        let display =
-            if shown.contains(&node.id()) { "display:inline !important;visibility:visible !important;" } else { "" };
-        self.attribute(
-            "style",
-            &format!(
-                "{display}filter:none !important;{}",
-                node.attribute("style").unwrap_or_default().trim_start_matches([';', ' '])
-            ),
-        );
-        self.text.push('>');
-        for child in node.children() {
-            match child.text() {
-                Some(sheet) if tag == "style" && child.is_text() => push_escaped(&mut self.text, sheet),
-                _ if is_kept(&child) => self.copy(child, by_id, chosen, shown),
-                _ => {}
-            }
+        let is_shown = shown.contains(&node.id());
+        for (name, value) in
+            known.style(node).filter(|(name, _)| !(is_shown && ["display", "visibility"].contains(name)))
+        {
+            self.attribute(name, value);
         }
+        self.text.push('>');
+        node.children().filter(is_kept).for_each(|child| self.copy(child, known, chosen, shown));
         let _ = write!(self.text, "</{tag}>");
     }
 }
