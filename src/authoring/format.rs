@@ -10,6 +10,8 @@ use landloom_core::Error as CoreError;
 use std::borrow::Cow;
 
 const INDENT: usize = 4;
+/// What is wider than this does not push its neighbours along with it.
+const WIDEST_ALIGNED: usize = 160;
 
 /// How one pair of brackets is laid out.
 #[derive(Clone, Copy, Default)]
@@ -279,9 +281,10 @@ fn align_nodes(lines: &mut [FormattedLine]) {
     let named = lines.iter_mut().filter_map(|line| Some((line.colon?, &mut line.code)));
     let mut named: Vec<_> = named.filter(|((_, colon), code)| !code[..*colon].contains('\n')).collect();
     for paragraph in named.chunk_by_mut(|((a, _), _), ((b, _), _)| a == b) {
-        let column = paragraph.iter().map(|((_, colon), code)| width(&code[..*colon])).max().unwrap_or(0);
+        let widths = paragraph.iter().map(|((_, colon), code)| width(&code[..*colon]));
+        let column = widths.filter(|&width| width <= WIDEST_ALIGNED).max().unwrap_or(0);
         for ((_, colon), code) in paragraph.iter_mut().filter(|((_, colon), code)| *colon < code.len()) {
-            code.insert_str(*colon, &" ".repeat(column - width(&code[..*colon])));
+            code.insert_str(*colon, &" ".repeat(column.saturating_sub(width(&code[..*colon]))));
         }
     }
 }
@@ -290,9 +293,10 @@ fn align_nodes(lines: &mut [FormattedLine]) {
 fn align_comments(lines: &mut [FormattedLine]) {
     let aligns = |line: &FormattedLine| !line.comment.is_empty() && !line.code.contains('\n');
     for run in lines.chunk_by_mut(|a, b| aligns(a) && aligns(b) && a.indent == b.indent) {
-        let column = run.iter().map(|line| width(&line.code)).max().unwrap_or(0);
+        let column =
+            run.iter().map(|line| width(&line.code)).filter(|&width| width <= WIDEST_ALIGNED).max().unwrap_or(0);
         for line in run.iter_mut().filter(|line| !line.comment.is_empty()) {
-            line.comment.insert_str(0, &" ".repeat(column + 1 - width(&line.code)));
+            line.comment.insert_str(0, &" ".repeat(1 + column.saturating_sub(width(&line.code))));
         }
     }
 }

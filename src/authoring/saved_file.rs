@@ -1,8 +1,8 @@
 //! Replaces a graph's file, whole or not at all, and only while it holds what was read.
 
 use crate::eval::atomic_file::{AtomicFile, commit, unwritable};
-use crate::graph::{Error, unreadable};
-use landloom_core::Error as CoreError;
+use crate::graph::{Error, limits, unreadable};
+use landloom_core::{Error as CoreError, text};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
@@ -11,6 +11,11 @@ use std::path::Path;
 ///
 /// If the file no longer holds `old`, it is left alone and the error is `changed`.
 pub fn rewrite(path: &Path, old: &[u8], new: &[u8], changed: impl FnOnce() -> Error) -> Result<(), Error> {
+    if new.len() as u64 > limits::GRAPH_BYTES {
+        let limit = text::bytes(limits::GRAPH_BYTES);
+        let error = CoreError::new(format!("`{}` would be larger than {limit}, so nothing was saved", path.display()));
+        return Err(error.hint("split it into parts").into());
+    }
     let unreadable = |error| Error::from(unreadable(&path.to_string_lossy(), &error));
     let real = path.canonicalize().map_err(unreadable)?;
     let metadata = fs::metadata(&real).map_err(unreadable)?;

@@ -180,3 +180,12 @@ fn links_and_permissions_are_kept() {
     assert!(project.path("link.ron").is_symlink() && project.read("real.ron") == TIDY.as_bytes());
     assert_eq!(project.path("real.ron").metadata().unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[test]
+fn one_very_long_line_does_not_widen_the_others() {
+    let long = "a".repeat(5000);
+    let project = Project::with((4, 4), &format!("\"{long}\": 1, // one\n\"b\": 2, // two\n\"cc\": 33, // three"));
+    project.ok("fmt g.ron");
+    let text = String::from_utf8(project.read("g.ron")).unwrap();
+    assert!(text.contains("a\": 1, // one\n        \"b\":  2,  // two\n        \"cc\": 33, // three\n"), "{text}");
+}
