@@ -11,6 +11,11 @@ mod fmt;
 mod frames;
 mod gallery;
 mod geometry;
+#[cfg(target_os = "linux")]
+#[path = "../killing/mod.rs"]
+mod killing;
+#[cfg(target_os = "linux")]
+mod kills;
 mod memory;
 mod places;
 mod project;

@@ -23,7 +23,7 @@ pub const HILLS: &str = r#"Graph(
 /// `watch --serve` on a graph in a folder of its own.
 pub struct Served {
     pub folder: TempDir,
-    process: Child,
+    pub process: Child,
     reports: BufReader<ChildStdout>,
     pub host: String,
     pub secret: String,
