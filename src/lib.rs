@@ -35,6 +35,9 @@ mod authoring;
 #[doc(hidden)]
 pub mod cli;
 mod eval;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod graph;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

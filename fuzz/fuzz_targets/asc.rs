@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| landloom_fuzz::import(&[("a.asc", bytes)]));
+use landloom_fuzz::{bounded, import};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| bounded(bytes, |bytes| import(&[("a.asc", bytes)])));

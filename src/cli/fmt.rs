@@ -13,7 +13,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// A file's bytes once it is formatted.
-fn formatted(name: &str, saved: &[u8]) -> Result<Vec<u8>, Error> {
+pub fn formatted(name: &str, saved: &[u8]) -> Result<Vec<u8>, Error> {
     let old = text::decode(saved);
     encode_like(saved, &old, &format_graph(name, &old)?).ok_or_else(|| {
         let error = CoreError::new(format!("`{name}` holds bytes that are not text, and formatting would lose them"));

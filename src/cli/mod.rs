@@ -5,7 +5,7 @@ mod cache;
 mod console;
 mod dot;
 mod failure;
-mod fmt;
+pub(crate) mod fmt;
 mod inputs;
 mod lsp;
 mod new;

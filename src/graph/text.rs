@@ -46,6 +46,15 @@ impl GraphText {
         super::syntax::validate(&source, span.file).map(drop).map_err(|error| files.locate(error, []).into())
     }
 
+    /// Text as one RON value, and the text that its spans are in.
+    #[cfg(feature = "cli")]
+    pub fn value(text: &str) -> landloom_core::Result<(landloom_core::declare::Value, String)> {
+        let files = SourceFiles::default();
+        let value = files.value("graph", text, &mut Vec::new())?;
+        let text = files.source_of(value.span).text.clone();
+        Ok((value, text))
+    }
+
     /// Whether it is only for use as a Subgraph: it declares `outputs`, and no node of it writes a file.
     #[cfg(feature = "cli")]
     pub fn is_part(&self) -> bool {

@@ -10,14 +10,21 @@ use serde::Serialize;
 /// The graph's seed. No param or field can have this id.
 pub const SEED: &str = "--seed";
 
+/// What a control takes.
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ControlType {
+    /// Any finite number.
     Number,
+    /// A number that the page steps by one.
     Whole,
+    /// A whole number of 64 bits.
     Seed,
+    /// `true` or `false`.
     Switch,
+    /// One of its `choices`.
     Choice,
+    /// A list of places.
     Points,
 }
 

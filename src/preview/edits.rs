@@ -12,9 +12,9 @@ use std::fmt::Write;
 #[derive(Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Edit {
-    value: String,
+    pub value: String,
     /// What the file said when the edit was made. Once the file says otherwise, the file wins.
-    written: String,
+    pub written: String,
 }
 
 /// By the control's id.

@@ -22,6 +22,7 @@ mod waypoints;
 use crate::graph::{Error, Loader};
 use crate::watch::WatchEvent;
 use crate::{Engine, Report};
+pub use save::dry_run;
 use secret::Secret;
 use state::PreviewState;
 use std::net::SocketAddr;

@@ -1,23 +1,25 @@
 //! Writes a page's edits into the graph's file.
 //!
 //! `values` finds the place of each edit, `patch` changes the text there, `encoding` carries that over to the file's
-//! bytes, and `saved_file` replaces it. An edit is only ever a control's value, so no request can write other text.
+//! bytes, `bytes` joins those three, and `saved_file` replaces the file. An edit is only ever a control's value, so no
+//! request can write other text.
 
+mod bytes;
+pub mod dry_run;
 mod encoding;
 mod patch;
 #[cfg(test)]
 mod tests;
 mod values;
 
-use super::edits::{AppliedEdits, Edits};
+use super::edits::Edits;
 use super::state::PreviewState;
 use crate::authoring::saved_file;
-use crate::graph::{Error, Graph, Loader, SourceText, read_bytes, regular_file};
+use crate::graph::{Error, Loader, read_bytes, regular_file};
+use bytes::{changed, edited_bytes};
+use landloom_core::Error as CoreError;
 use landloom_core::sync::lock;
-use landloom_core::{Error as CoreError, text};
-use patch::Patch;
 use serde::Deserialize;
-use std::path::Path;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -66,11 +68,6 @@ pub fn answer(preview: &PreviewState, request: SaveRequest) -> Result<(), Error>
     saved_file::rewrite(&path, &old, &new, || changed(&path))
 }
 
-fn changed(path: &Path) -> Error {
-    let message = format!("`{}` has changed since these values were tried, so nothing was saved", path.display());
-    CoreError::new(message).hint("mend any mistake in it, look at the new picture, and save again").into()
-}
-
 fn is_set_by_flag(loader: &Loader, id: &str) -> bool {
     let covers = |name: &str| {
         let is_within = |id: &str| id.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
@@ -78,29 +75,4 @@ fn is_set_by_flag(loader: &Loader, id: &str) -> bool {
     };
     (id == super::controls::SEED && loader.overrides.seed.is_some())
         || loader.overrides.values.iter().any(|(name, _)| covers(name))
-}
-
-/// What the file that `graph` came from is to hold, given the bytes that it holds now.
-fn edited_bytes(
-    path: &Path,
-    bytes: &[u8],
-    graph: &Graph,
-    loader: &Loader,
-    edits: &AppliedEdits,
-) -> Result<Vec<u8>, Error> {
-    let (document, source) = graph.text().as_written()?;
-    let read = |bytes: &[u8]| SourceText::new("", &text::decode(bytes)).text;
-    if read(bytes) != source.text {
-        return Err(changed(path));
-    }
-    let mut patch = Patch::new(&source.text);
-    values::write(&mut patch, &document, edits);
-    let (splices, patched) = patch.finish();
-    loader.bind(&graph.text().revised(&document, &patched))?;
-    let new = encoding::splice(bytes, &source.text, &splices);
-    if read(&new) != patched {
-        let error = CoreError::new(format!("cannot keep the encoding of `{}`, so nothing was saved", path.display()));
-        return Err(error.hint("save it as UTF-8 in your editor").into());
-    }
-    Ok(new)
 }

@@ -1,15 +1,12 @@
-use super::*;
-use crate::graph::{GraphText, Key, syntax_hints::tokens};
-use crate::preview::{controls, waypoints};
+use super::dry_run::{TriedValues, controls};
+use crate::graph::{Graph, Key, syntax_hints::tokens};
+use crate::preview::waypoints;
 use landloom_core::random::Stream;
 use landloom_core::text;
-use serde_json::json;
 
-fn load(loader: &Loader, bytes: &[u8]) -> Graph {
+fn load(bytes: &[u8]) -> Graph {
     let text = text::decode(bytes);
-    loader
-        .bind(&GraphText::from_string("a.ron", Ok(text.to_string())))
-        .unwrap_or_else(|error| panic!("{error}\n{text}"))
+    Graph::parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 fn keys(graph: &Graph) -> Vec<Key> {
@@ -20,20 +17,14 @@ fn keys(graph: &Graph) -> Vec<Key> {
 
 /// The file after a save, which must give the terrain that the edits did.
 fn saved(bytes: &[u8], values: &[(&str, String)]) -> Vec<u8> {
-    let graph = load(&Loader::new(), bytes);
-    let scene = graph.first();
-    let nodes = scene.outline.own_nodes().flat_map(|(label, _)| controls::of_node(scene, label));
-    let controls: Vec<_> = controls::of_graph(scene).into_iter().chain(nodes).collect();
-    let edit = |(id, value): &(&str, String)| {
-        let written = &controls.iter().find(|control| control.id == *id).expect(id).written;
-        (id.to_string(), serde_json::from_value(json!({ "value": value, "written": written })).unwrap())
-    };
-    let edits = AppliedEdits::new(scene, &values.iter().map(edit).collect()).unwrap();
+    let graph = load(bytes);
+    let controls = controls(&graph);
+    let control = |id: &str| controls.iter().find(|control| control.id == id).expect(id);
+    let edits: Vec<_> = values.iter().map(|(id, value)| (control(id), value.clone())).collect();
+    let tried = TriedValues::new(&graph, &edits).unwrap();
     let context = || format!("{values:?}\n{}", text::decode(bytes));
-    let new = edited_bytes(Path::new("a.ron"), bytes, &graph, &Loader::new(), &edits)
-        .unwrap_or_else(|error| panic!("{error}\n{}", context()));
-    let tried = load(&edits.apply(&Loader::new()), bytes);
-    assert!(keys(&load(&Loader::new(), &new)) == keys(&tried), "{}\n{}", context(), text::decode(&new));
+    let new = tried.saved(bytes).unwrap_or_else(|error| panic!("{error}\n{}", context()));
+    assert!(keys(&load(&new)) == keys(&tried.graph), "{}\n{}", context(), text::decode(&new));
     new
 }
 
