@@ -8,6 +8,8 @@
 
 pub mod blur;
 pub mod border;
+#[doc(hidden)]
+pub mod compiled_levels;
 pub mod declare;
 pub mod drainage;
 pub mod drawing;

@@ -9,8 +9,9 @@
 //! - An index whose check the compiler cannot drop. Zip, or cut every slice to one length and count over a range.
 //! - A load in only one arm of an `if`. Load both, and then choose.
 
+pub use crate::dispatch;
 use crate::{Error, Result};
-pub use fearless_simd::{Level, dispatch};
+pub use fearless_simd::Level;
 use fearless_simd::{f32x16, prelude::*};
 
 /// Pixels in a vector: one register under AVX-512, and a few independent ones elsewhere.

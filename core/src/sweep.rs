@@ -2,7 +2,6 @@
 
 use crate::simd::dispatch;
 use crate::{Context, Rect, Result};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -149,7 +148,7 @@ impl GridSize {
     /// Calls `work` on each row, compiled for the context's SIMD level if it is `#[inline(always)]`.
     pub fn sweep<T: Send>(self, cx: &Context, values: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) -> Result {
         let (rows, level) = (self.band(), cx.simd());
-        cx.for_each(values.par_chunks_mut(rows * self.width).enumerate(), |(band, values)| {
+        cx.for_all(values.chunks_mut(rows * self.width).enumerate(), |(band, values)| {
             dispatch!(level, _ => {
                 for (y, row) in values.chunks_exact_mut(self.width).enumerate() {
                     work(band * rows + y, row);

@@ -3,8 +3,10 @@
 use super::{Bounds, Place, Settings};
 use crate::declare::Slot;
 use crate::pyramid::BlockSet;
+use crate::sync::lock;
 use crate::{Error, Grid, Point, Polyline, Rect, Result, View, Wrap, simd::Level};
 use rayon::prelude::*;
+use std::sync::Mutex;
 use std::time::Instant;
 
 /// How every warning of a seam starts.
@@ -226,6 +228,18 @@ impl<'a> Context<'a> {
         });
         self.monitor.add_time(-start.elapsed().as_secs_f64());
         result
+    }
+
+    /// The same for a few large items. Rayon's code is not compiled again for each caller.
+    #[doc(hidden)]
+    pub fn for_all<I: IntoIterator<Item: Send>>(&self, items: I, work: impl Fn(I::Item) + Sync) -> Result {
+        let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
+        self.for_each_index(items.len(), &|index| lock(&items[index]).take().into_iter().for_each(&work))
+    }
+
+    #[inline(never)]
+    fn for_each_index(&self, count: usize, work: &(dyn Fn(usize) + Sync)) -> Result {
+        self.for_each(0..count, work)
     }
 
     /// Tells the user a fact, from a solve or a writer.

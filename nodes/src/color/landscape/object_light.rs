@@ -4,7 +4,8 @@ use super::lanes::{Lanes, WIDEST};
 use super::objects::{ObjectModels, ObjectSprites, ObjectView, PlacedObject};
 use super::shader::Shader;
 use super::vector::{Vec3, grey, vector};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
+use landloom_core::simd::dispatch;
 use landloom_core::{Context, Result};
 
 /// The sprites that the picture needs.

@@ -5,8 +5,9 @@ use super::objects::ObjectCover;
 use super::shader::{HitLanes, Shader};
 use super::slice::{Hit, ViewSlice};
 use super::vector::{Vec3, Vec3Lanes, grey, vector};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use landloom_core::random;
+use landloom_core::simd::dispatch;
 
 /// The level slices that a cloud is built up from.
 const CLOUD_LAYERS: usize = 16;

@@ -5,7 +5,8 @@ use super::lanes::{Lanes, WIDEST};
 use super::objects::SliceObjects;
 use super::terrain::{ExtendedTerrain, HeightProfile};
 use super::vector::Vec3;
-use fearless_simd::{Simd, SimdBase, dispatch};
+use fearless_simd::{Simd, SimdBase};
+use landloom_core::simd::dispatch;
 
 /// Profile points that a ray may pass over at once.
 const BLOCK: usize = WIDEST;

@@ -6,7 +6,8 @@ use super::river_texture::RiverWater;
 use super::texture::Texture;
 use super::tiled_noise::TiledNoise;
 use super::vector::{Vec3, vector};
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
+use landloom_core::simd::dispatch;
 use landloom_core::{Context, Result, choice};
 use std::ops::Range;
 
