@@ -2,6 +2,7 @@
 
 use crate::border::Halo;
 use crate::{Context, Field, Grid, Needs, math};
+use fearless_simd::Simd;
 
 /// Slopes are held to this, so that their squares stay finite whatever the input.
 pub const STEEPEST: f32 = 1e9;
@@ -47,11 +48,23 @@ impl<'a> Gradient<'a> {
         }
     }
 
+    /// Starts bringing the heights for a row soon after this one into the cache.
+    #[inline(always)]
+    pub fn fetch_ahead<S: Simd>(&self, simd: S, row: usize) {
+        self.heights.fetch_ahead(simd, row + 2 * self.step);
+        // With a short step, the rows above have only just been read.
+        if self.step > 4 {
+            self.heights.fetch_ahead(simd, row + self.step);
+            self.heights.fetch_ahead(simd, row);
+        }
+    }
+
     /// How steeply the ground rises to the east and to the south at each pixel of a row.
     #[inline(always)]
     pub fn row(&mut self, row: usize) -> impl Iterator<Item = (f32, f32)> {
-        let (heights, step, width) = (&self.heights, self.step, self.east.len());
-        let at = |x: usize, y: usize| &heights.row(row + y * step)[x * step..][..width];
+        let (heights, step) = (&self.heights, self.step);
+        let rows = [heights.row(row), heights.row(row + step), heights.row(row + 2 * step)];
+        let at = |x: usize, y: usize| &rows[y][x * step..];
         rise([at(0, 0), at(0, 1), at(0, 2)], [at(2, 0), at(2, 1), at(2, 2)], self.scale, &mut self.east);
         rise([at(0, 0), at(1, 0), at(2, 0)], [at(0, 2), at(1, 2), at(2, 2)], self.scale, &mut self.south);
         self.east.iter().copied().zip(self.south.iter().copied())

@@ -1,6 +1,7 @@
 //! Whole-map results, and the rules for seeing them on other grids.
 
 use crate::raster::Resampler;
+use crate::simd::dispatch;
 use crate::{Context, Field, Grid, View, ViewMut, mask, math};
 use serde::{Deserialize, Serialize};
 
@@ -33,7 +34,7 @@ impl Plane {
     /// From its grid to the context's window.
     #[doc(hidden)]
     pub fn resampler(&self, cx: &Context) -> Resampler {
-        Resampler::between(&self.grid, cx.grid(), cx.wrap())
+        Resampler::between(cx.simd(), &self.grid, cx.grid(), cx.wrap())
     }
 }
 
@@ -55,20 +56,23 @@ impl Reshaped {
     ///
     /// Exact on the node's own grid. On any other, ground that it left alone keeps all its detail.
     pub fn sample(&self, cx: &Context, input: Field, mask: Field, out: &mut ViewMut) {
-        self.after.sample(cx, out);
+        let resampler = self.after.resampler(cx);
+        resampler.fill(&self.after.view(), out);
         if !self.is_on_own_grid(cx) {
             let input = cx.view(input);
-            let before = self.before.resampler(cx).to_vec(&self.before.view());
-            let change = self.resampled_change(cx, f32::abs);
+            let before = resampler.to_vec(&self.before.view());
+            let change = self.change_by(&resampler, f32::abs);
             let width = out.rect().width;
-            for (row, (before, change)) in before.chunks_exact(width).zip(change.chunks_exact(width)).enumerate() {
-                for (((out, &input), &before), &change) in
-                    out.row(row).iter_mut().zip(input.row(row)).zip(before).zip(change)
-                {
-                    let worn = math::clamp(input - before, -Self::WEAR * change, Self::WEAR * change);
-                    *out = if change == 0.0 { input } else { input + (*out - before) - worn };
+            dispatch!(cx.simd(), _ => {
+                for (row, (before, change)) in before.chunks_exact(width).zip(change.chunks_exact(width)).enumerate() {
+                    let pixels = out.row(row).iter_mut().zip(input.row(row)).zip(before).zip(change);
+                    for (((out, &input), &before), &change) in pixels {
+                        let worn = math::clamp(input - before, -Self::WEAR * change, Self::WEAR * change);
+                        let reshaped = input + (*out - before) - worn;
+                        *out = if change == 0.0 { input } else { reshaped };
+                    }
                 }
-            }
+            });
         }
         mask::apply(cx, input, mask, out);
     }
@@ -91,7 +95,10 @@ impl Reshaped {
     /// Some measure of `after - before`, resampled into packed rows of the context's window.
     #[doc(hidden)]
     pub fn resampled_change(&self, cx: &Context, measure: impl Fn(f32) -> f32) -> Vec<f32> {
-        let resampler = self.after.resampler(cx);
+        self.change_by(&self.after.resampler(cx), measure)
+    }
+
+    fn change_by(&self, resampler: &Resampler, measure: impl Fn(f32) -> f32) -> Vec<f32> {
         let mut values = resampler.gather(&self.before.view());
         let after = resampler.gather(&self.after.view());
         values.iter_mut().zip(after).for_each(|(value, after)| *value = measure(after - *value));

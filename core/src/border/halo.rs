@@ -2,6 +2,7 @@
 
 use super::reflection::{continued, source_rect};
 use crate::{Context, Field, Needs, Rect, View};
+use fearless_simd::Simd;
 
 /// Heights on a node's window and a margin of pixels, continued past the border if they end there.
 ///
@@ -52,6 +53,14 @@ impl<'a> Halo<'a> {
         match &self.storage {
             HaloStorage::Input(view) => view.row(row),
             HaloStorage::Continued(values) => &values[row * self.rect.width..][..self.rect.width],
+        }
+    }
+
+    /// As [`View::fetch_ahead`].
+    #[inline(always)]
+    pub fn fetch_ahead<S: Simd>(&self, simd: S, row: usize) {
+        if let HaloStorage::Input(view) = &self.storage {
+            view.fetch_ahead(simd, row);
         }
     }
 

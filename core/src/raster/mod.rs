@@ -1,5 +1,6 @@
 //! Where pixels lie and what holds them.
 
+mod axis_weights;
 mod buffer;
 mod finite;
 mod grid;

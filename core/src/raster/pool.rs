@@ -4,14 +4,22 @@ use crate::sync::lock;
 use memmap2::MmapMut;
 use std::io;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Smaller blocks come from the heap, which reuses them well enough.
 const SMALLEST_MAPPED: usize = 64 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
-/// Blocks waiting for reuse. A request that none fits first unmaps as much as it will map, so
-/// the pool never holds more than was once in use at the same time.
+/// Blocks waiting for reuse. A request that none fits first unmaps as much as it will map, so the pool never holds
+/// more than was once in use at the same time, and its [`SLACK`].
 static IDLE: Mutex<Vec<Mapped>> = Mutex::new(Vec::new());
+
+/// The idle bytes that a request leaves alone, since work that comes round again will want blocks of their sizes.
+static SLACK: AtomicU64 = AtomicU64::new(0);
+
+pub fn set_slack(bytes: u64) {
+    SLACK.store(bytes, Ordering::Relaxed);
+}
 
 /// How many leases are alive. Absent until the first is taken, and the pool is open until then too.
 static LEASES: Mutex<Option<usize>> = Mutex::new(None);
@@ -68,9 +76,11 @@ impl Mapped {
         if let Some(index) = idle.iter().rposition(|block| (bytes..=bytes + bytes / 8).contains(&block.bytes)) {
             return Ok(idle.remove(index));
         }
+        let idle_bytes: usize = idle.iter().map(|block| block.bytes).sum();
+        let excess = bytes.min(idle_bytes.saturating_sub(SLACK.load(Ordering::Relaxed) as usize));
         let mut freed = 0;
         let stale = idle.iter().take_while(|block| {
-            let more = freed < bytes;
+            let more = freed < excess;
             freed += block.bytes;
             more
         });

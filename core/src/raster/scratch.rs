@@ -18,6 +18,11 @@ impl Scratch {
         Self::default().reused(length)
     }
 
+    /// The longest that it can be without new memory.
+    pub fn capacity(&self) -> usize {
+        self.memory.len().saturating_sub(LINE)
+    }
+
     /// With another length, and whatever was left in it.
     #[must_use]
     pub fn reused(self, length: usize) -> Self {

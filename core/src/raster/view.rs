@@ -1,11 +1,16 @@
 //! Borrowed windows of buffers. Rows are numbered from the top of the view.
 
+mod writable;
+
+pub use writable::ViewMut;
+
 use super::Rect;
 use super::finite::Finite;
 use crate::math;
 use crate::simd::{Level, dispatch, prefetch};
 use fearless_simd::Simd;
 use std::borrow::Cow;
+use std::sync::Arc;
 
 /// How many rows ahead of need memory is fetched.
 const LEAD: usize = 2;
@@ -34,10 +39,11 @@ fn fail_outside(column: i64, row: i64, rect: &Rect) -> ! {
 
 #[derive(Clone)]
 enum RowStorage<'a> {
-    Packed(&'a [f32]),
+    /// With the steps from one row and from one channel to the next.
+    Strided(Cow<'a, [f32]>, [usize; 2]),
     Scattered(&'a [&'a mut [f32]]),
-    /// One row for each channel, which stands for all its rows.
-    Repeated(Vec<f32>),
+    /// Rows of several buffers.
+    Stacked(Arc<[&'a [f32]]>),
 }
 
 /// Pixels to read.
@@ -48,19 +54,47 @@ pub struct View<'a> {
     stored: Rect,
     channels: usize,
     rows: RowStorage<'a>,
+    /// Whether its rows lie apart, in a wider buffer.
+    is_narrowed: bool,
 }
 
 impl<'a> View<'a> {
     #[doc(hidden)]
     pub fn new(rect: Rect, channels: usize, values: &'a [f32]) -> Self {
-        Self { rect, stored: rect, channels, rows: RowStorage::Packed(values) }
+        let rows = RowStorage::Strided(values.into(), [rect.width, rect.width * rect.height]);
+        Self { rect, stored: rect, channels, rows, is_narrowed: false }
+    }
+
+    /// A window of packed views that cover it between them, each across all of it.
+    #[doc(hidden)]
+    pub fn stacked(rect: Rect, strips: impl Iterator<Item = Self>) -> Self {
+        let strips: Vec<_> = strips.filter(|strip| strip.rect.intersection(rect).area() > 0).collect();
+        if let Some(strip) = strips.iter().find(|strip| strip.rect.contains(rect)) {
+            return strip.crop(rect);
+        }
+        let channels = strips[0].channels;
+        let mut rows = vec![&[][..]; channels * rect.height];
+        for strip in &strips {
+            let RowStorage::Strided(Cow::Borrowed(values), [row_step, channel_step]) = strip.rows else { continue };
+            let stored = strip.stored;
+            for (channel, rows) in rows.chunks_exact_mut(rect.height).enumerate() {
+                for y in strip.rect.intersection(rect).rows() {
+                    let row = &values[channel * channel_step + (y - stored.y) as usize * row_step..];
+                    rows[(y - rect.y) as usize] = &row[(rect.x - stored.x) as usize..][..rect.width];
+                }
+            }
+        }
+        let is_narrowed = strips[0].stored.width > rect.width;
+        Self { rect, stored: rect, channels, rows: RowStorage::Stacked(rows.into()), is_narrowed }
     }
 
     /// The same value, one for each channel, at every pixel.
     #[doc(hidden)]
     pub fn constant(rect: Rect, value: &[f32]) -> Self {
-        let rows = value.iter().flat_map(|&v| std::iter::repeat_n(v, rect.width)).collect();
-        Self { rect, stored: rect, channels: value.len(), rows: RowStorage::Repeated(rows) }
+        let mut rows = Vec::with_capacity(value.len() * rect.width);
+        value.iter().for_each(|&value| rows.extend(std::iter::repeat_n(value, rect.width)));
+        let rows = RowStorage::Strided(rows.into(), [0, rect.width]);
+        Self { rect, stored: rect, channels: value.len(), rows, is_narrowed: false }
     }
 
     /// The window it covers.
@@ -82,7 +116,7 @@ impl<'a> View<'a> {
     #[must_use]
     pub fn crop(&self, rect: Rect) -> Self {
         assert!(self.rect.contains(rect), "read {rect:?} of an input that was asked for on {:?}", self.rect);
-        Self { rect, ..self.clone() }
+        Self { rect, is_narrowed: self.is_narrowed || rect.width < self.rect.width, ..self.clone() }
     }
 
     /// The same values, further east and south.
@@ -99,11 +133,11 @@ impl<'a> View<'a> {
     pub fn channel_row(&self, channel: usize, row: usize) -> &[f32] {
         check_index("channel", channel, self.channels);
         check_index("row", row, self.rect.height);
-        let index = channel * self.stored.height + (self.rect.y - self.stored.y) as usize + row;
+        let row = (self.rect.y - self.stored.y) as usize + row;
         let whole = match &self.rows {
-            RowStorage::Packed(values) => &values[index * self.stored.width..],
-            RowStorage::Scattered(rows) => &*rows[index],
-            RowStorage::Repeated(rows) => &rows[channel * self.stored.width..],
+            RowStorage::Strided(values, [row_step, channel_step]) => &values[channel * channel_step + row * row_step..],
+            RowStorage::Scattered(rows) => &*rows[channel * self.stored.height + row],
+            RowStorage::Stacked(rows) => rows[channel * self.stored.height + row],
         };
         &whole[(self.rect.x - self.stored.x) as usize..][..self.rect.width]
     }
@@ -154,7 +188,7 @@ impl<'a> View<'a> {
     #[doc(hidden)]
     pub fn packed(&self) -> Cow<'a, [f32]> {
         match self.rows {
-            RowStorage::Packed(values) if self.rect == self.stored => values.into(),
+            RowStorage::Strided(Cow::Borrowed(values), _) if self.rect == self.stored => values.into(),
             _ => self.to_vec().into(),
         }
     }
@@ -163,8 +197,10 @@ impl<'a> View<'a> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn fetch_ahead<S: Simd>(&self, simd: S, row: usize) {
-        if self.stored.width > self.rect.width && row + LEAD < self.rect.height {
-            prefetch(simd, self.row(row + LEAD));
+        if self.is_narrowed && row + LEAD < self.rect.height {
+            for channel in 0..self.channels {
+                prefetch(simd, self.channel_row(channel, row + LEAD));
+            }
         }
     }
 
@@ -192,161 +228,6 @@ impl<'a> View<'a> {
     /// The lowest and highest value.
     pub fn range(&self) -> [f32; 2] {
         math::range(self.rows())
-    }
-}
-
-/// Pixels to write. They start with arbitrary values, and a kernel sets every one.
-pub struct ViewMut<'a> {
-    rect: Rect,
-    /// Each channel's rows in turn. Holding them apart lets threads share a buffer side by side.
-    rows: Vec<&'a mut [f32]>,
-    /// Whether its rows lie apart, in a wider buffer.
-    is_scattered: bool,
-    /// Whether every pixel was seen to be finite as it was written.
-    is_finite: bool,
-}
-
-impl<'a> ViewMut<'a> {
-    /// Over packed values: one channel after another, each row by row.
-    #[doc(hidden)]
-    pub fn new(rect: Rect, values: &'a mut [f32]) -> Self {
-        Self { rect, rows: values.chunks_exact_mut(rect.width).collect(), is_scattered: false, is_finite: false }
-    }
-
-    /// The window it covers.
-    #[inline(always)]
-    pub fn rect(&self) -> Rect {
-        self.rect
-    }
-
-    /// Renumbers its pixels, as if it lay further east and south.
-    pub(crate) fn move_by(&mut self, by: [i64; 2]) {
-        self.rect = self.rect.moved(by);
-    }
-
-    /// 1 for a field, 3 for colour, 4 for colour with alpha.
-    pub fn channels(&self) -> usize {
-        self.rows.len() / self.rect.height
-    }
-
-    /// A row of one channel.
-    ///
-    /// # Panics
-    /// If it has no such channel or row. So do the other methods that take a row.
-    #[inline(always)]
-    #[track_caller]
-    pub fn channel_row(&mut self, channel: usize, row: usize) -> &mut [f32] {
-        check_index("row", row, self.rect.height);
-        let index = channel.saturating_mul(self.rect.height).saturating_add(row);
-        if index >= self.rows.len() {
-            check_index("channel", channel, self.channels());
-        }
-        self.all_rows()[index]
-    }
-
-    /// A row of a field.
-    #[inline(always)]
-    #[track_caller]
-    pub fn row(&mut self, row: usize) -> &mut [f32] {
-        self.channel_row(0, row)
-    }
-
-    /// A row of one channel, and one `lead` rows later to be fetched, which is empty past the end.
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn row_and_later(&mut self, channel: usize, row: usize, lead: usize) -> (&mut [f32], &[f32]) {
-        let index = channel * self.rect.height + row;
-        let (done, later) = self.all_rows().split_at_mut(index + 1);
-        (done[index], later.get(lead - 1).map_or(&[], |row| row))
-    }
-
-    /// A colour row's red, green and blue.
-    #[inline(always)]
-    #[track_caller]
-    pub fn rgb_row(&mut self, row: usize) -> [&mut [f32]; 3] {
-        check_index("row", row, self.rect.height);
-        if self.rows.len() < 3 * self.rect.height {
-            check_index("channel", 2, self.channels());
-        }
-        let height = self.rect.height;
-        let (red, rest) = self.all_rows().split_at_mut(height);
-        let (green, blue) = rest.split_at_mut(height);
-        [red[row], green[row], blue[row]]
-    }
-
-    /// Every row of every channel.
-    #[inline(always)]
-    pub fn rows(&mut self) -> impl Iterator<Item = &mut [f32]> {
-        self.all_rows().iter_mut().map(|row| &mut **row)
-    }
-
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn all_rows(&mut self) -> &mut [&'a mut [f32]] {
-        self.is_finite = false;
-        &mut self.rows
-    }
-
-    /// Has `fill` write each row of a field, which is checked while it is still in the nearest cache.
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn fill_rows<S: Simd>(&mut self, simd: S, mut fill: impl FnMut(usize, &mut [f32])) {
-        let mut finite = Finite::new(simd);
-        for row in 0..self.rows.len() {
-            if let Some(ahead) = self.rows.get(row + LEAD).filter(|_| self.is_scattered) {
-                prefetch(simd, ahead);
-            }
-            fill(row, self.rows[row]);
-            finite.see(self.rows[row]);
-        }
-        self.is_finite = finite.holds();
-    }
-
-    /// As [`View::first_non_finite`].
-    #[doc(hidden)]
-    pub fn first_non_finite(&self, level: Level) -> Option<([i64; 2], f32)> {
-        if self.is_finite { None } else { self.view().first_non_finite(level) }
-    }
-
-    /// Copies the pixels that it shares with `source`.
-    pub fn copy_from(&mut self, source: &View) {
-        let shared = self.rect.intersection(source.rect());
-        if shared.area() == 0 {
-            return;
-        }
-        let source = source.crop(shared);
-        let (left, top) = ((shared.x - self.rect.x) as usize, (shared.y - self.rect.y) as usize);
-        for channel in 0..source.channels() {
-            for row in 0..shared.height {
-                self.channel_row(channel, top + row)[left..][..shared.width]
-                    .copy_from_slice(source.channel_row(channel, row));
-            }
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn view(&self) -> View<'_> {
-        View { rect: self.rect, stored: self.rect, channels: self.channels(), rows: RowStorage::Scattered(&self.rows) }
-    }
-
-    /// Cuts it into `pieces`, which must not overlap and must come left to right in any one row.
-    #[doc(hidden)]
-    pub fn split(mut self, pieces: &[Rect]) -> Vec<Self> {
-        let (whole, channels) = (self.rect, self.channels());
-        let mut cut = |rect: Rect| {
-            let mut rows = Vec::with_capacity(rect.height * channels);
-            for channel in 0..channels {
-                let first = channel * whole.height + (rect.y - whole.y) as usize;
-                for rest in &mut self.rows[first..][..rect.height] {
-                    let gap = rest.len() - (whole.columns().end - rect.x) as usize;
-                    let (piece, right) = std::mem::take(rest)[gap..].split_at_mut(rect.width);
-                    *rest = right;
-                    rows.push(piece);
-                }
-            }
-            Self { rect, rows, is_scattered: rect.width < whole.width, is_finite: false }
-        };
-        pieces.iter().map(|&rect| cut(rect)).collect()
     }
 }
 

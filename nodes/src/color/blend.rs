@@ -32,8 +32,12 @@ impl Blend {
     #[inline(always)]
     fn layer(&self, cx: &Context, out: &mut ViewMut, combine: impl Fn(f32, f32) -> f32) {
         let (under, over, mask) = (cx.view(self.under), cx.view(self.over), cx.view(self.mask));
-        dispatch!(cx.simd(), _ => {
+        dispatch!(cx.simd(), simd => {
             for row in 0..out.rect().height {
+                for input in [&under, &over, &mask] {
+                    input.fetch_ahead(simd, row);
+                }
+                out.fetch_ahead(simd, row);
                 for ((out, under), over) in out.rgb_row(row).into_iter().zip(under.rgb_row(row)).zip(over.rgb_row(row)) {
                     for (((out, &under), &over), &mask) in out.iter_mut().zip(under).zip(over).zip(mask.row(row)) {
                         let under = math::saturate(under);
@@ -47,6 +51,14 @@ impl Blend {
 }
 
 impl Kernel for Blend {
+    fn only_remaps(&self) -> bool {
+        true
+    }
+
+    fn always_finite(&self) -> bool {
+        true
+    }
+
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         match self.mode {
             BlendMode::Normal => self.layer(cx, out, |_, over| over),

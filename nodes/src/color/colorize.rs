@@ -1,4 +1,5 @@
 use super::palette::Palette;
+use fearless_simd::{f32x16, prelude::*};
 use landloom_core::simd::dispatch;
 use landloom_core::{Context, Error, Field, Kernel, Result, Rgb, ViewMut, math, node};
 
@@ -44,30 +45,58 @@ impl Kernel for Colorize {
         }
     }
 
+    fn only_remaps(&self) -> bool {
+        true
+    }
+
+    fn always_finite(&self) -> bool {
+        true
+    }
+
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let stops = self.stops.clone().unwrap_or_else(|| self.palette.stops());
         let input = cx.view(self.input);
         let span_of = |value: f32| stops.partition_point(|stop| stop.0 <= value).saturating_sub(1);
-        let mut values = vec![0.0; out.rect().width];
-        dispatch!(cx.simd(), _ => {
+        let mut stretched = vec![0.0; out.rect().width];
+        dispatch!(cx.simd(), simd => {
             let (low, high) = self.range;
             for row in 0..out.rect().height {
-                for (value, &input) in values.iter_mut().zip(input.row(row)) {
-                    *value = (input - low) / (high - low);
-                }
+                input.fetch_ahead(simd, row);
+                out.fetch_ahead(simd, row);
+                let values = if (low.to_bits(), high) == (0, 1.0) {
+                    input.row(row)
+                } else {
+                    for (value, &input) in stretched.iter_mut().zip(input.row(row)) {
+                        *value = (input - low) / (high - low);
+                    }
+                    &stretched
+                };
                 // Only the spans that this row's values fall in need be painted.
-                let [first, last] = math::range([&values[..]]).map(span_of);
+                let [first, last] = range(simd, values).map(span_of);
                 for span in first..=last {
                     let from = stops[span];
                     let to = stops.get(span + 1).copied().filter(|to| !self.banded && to.0 > from.0);
                     let start = if span == first { f32::NEG_INFINITY } else { from.0 };
                     let [red, green, blue] = out.rgb_row(row);
-                    paint_span(&values, start, from, to, red, green, blue);
+                    paint_span(values, start, from, to, red, green, blue);
                 }
             }
         });
         Ok(())
     }
+}
+
+/// The lowest and highest value. The compiler makes a poor job of [`math::range`] in wide vectors.
+#[inline(always)]
+fn range<S: Simd>(simd: S, values: &[f32]) -> [f32; 2] {
+    let (vectors, rest) = values.as_chunks();
+    let (mut low, mut high) = (f32x16::splat(simd, values[0]), f32x16::splat(simd, values[0]));
+    for vector in vectors {
+        let vector = f32x16::load_array_ref(simd, vector);
+        (low, high) = (low.min(vector), high.max(vector));
+    }
+    let ends = [low.reduce_min(), high.reduce_max()];
+    rest.iter().fold(ends, |[low, high], &value| [math::min(low, value), math::max(high, value)])
 }
 
 /// Overwrites every pixel from the value `start` up, which vectorises where a search would not.

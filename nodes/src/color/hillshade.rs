@@ -52,18 +52,27 @@ impl Kernel for Hillshade {
         let mut gradient = Gradient::new(cx, self.input, 0.0, self.exaggeration);
         let color = cx.view(self.color);
         let mut lights = vec![0.0; out.rect().width];
-        dispatch!(cx.simd(), _ => {
+        dispatch!(cx.simd(), simd => {
             for row in 0..out.rect().height {
+                gradient.fetch_ahead(simd, row);
+                color.fetch_ahead(simd, row);
+                out.fetch_ahead(simd, row);
                 for (light, (east, south)) in lights.iter_mut().zip(gradient.row(row)) {
                     let up = 1.0 / (1.0 + east * east + south * south).sqrt();
                     let facing = (sun_up - east * sun_east - south * sun_south) * up;
                     *light = sun * math::max(facing, 0.0) + sky * (up * up * 0.7 + 0.3);
                 }
                 for (out, color) in out.rgb_row(row).into_iter().zip(color.rgb_row(row)) {
-                    for ((out, &color), &light) in out.iter_mut().zip(color).zip(&lights) {
+                    // In one loop, each pixel would be too long a chain for the processor to overlap with the next.
+                    for (out, &color) in out.iter_mut().zip(color) {
+                        *out = srgb::to_linear(color);
+                    }
+                    for (albedo, &light) in out.iter_mut().zip(&lights) {
                         // Bright colours approach white without reaching it, so snow keeps its relief.
-                        let albedo = srgb::to_linear(color);
-                        *out = srgb::from_linear(albedo * light / (1.0 + albedo * math::max(light - 1.0, 0.0)));
+                        *albedo = *albedo * light / (1.0 + *albedo * math::max(light - 1.0, 0.0));
+                    }
+                    for out in out {
+                        *out = srgb::from_linear(*out);
                     }
                 }
             }

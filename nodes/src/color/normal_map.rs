@@ -38,8 +38,10 @@ impl Kernel for NormalMap {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let northwards = if self.convention == NormalConvention::OpenGl { 1.0 } else { -1.0 };
         let mut gradient = Gradient::new(cx, self.input, 0.0, self.exaggeration);
-        dispatch!(cx.simd(), _ => {
+        dispatch!(cx.simd(), simd => {
             for row in 0..out.rect().height {
+                gradient.fetch_ahead(simd, row);
+                out.fetch_ahead(simd, row);
                 let [red, green, blue] = out.rgb_row(row);
                 for (((red, green), blue), (east, south)) in red.iter_mut().zip(green).zip(blue).zip(gradient.row(row)) {
                     let half = 0.5 / (1.0 + east * east + south * south).sqrt();

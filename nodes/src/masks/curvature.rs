@@ -1,10 +1,15 @@
 use landloom_core::border::Halo;
 use landloom_core::gradient::{STEEPEST, factor};
-use landloom_core::simd::dispatch;
-use landloom_core::{Context, Field, Grid, Kernel, Needs, Reads, Result, ViewMut, math, node};
+use landloom_core::simd::{RUN, dispatch, prefetch};
+use landloom_core::{Context, Field, Grid, Kernel, Needs, Piece, Reads, Result, ViewMut, math, node};
 
 /// Pairs of opposite points that stand for the disc about a pixel.
 const PAIRS: usize = 24;
+/// The widest margin, in pixels, at which it runs among other nodes.
+const WIDEST_FUSED: usize = 48;
+/// About as much of its input as the processor's cache holds.
+const MOST_ROWS_FETCHED: usize = 400;
+const MOST_COLUMNS_FETCHED: usize = 700;
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 
 node! {
@@ -49,8 +54,15 @@ impl Kernel for Curvature {
         Halo::needs(needs, self.input, self.margin(needs.cx().grid()));
     }
 
+    /// A wide disc reads so much around each piece that it needs the processor's cache to itself.
+    fn piece(&self, cx: &Context) -> Piece {
+        if self.margin(cx.grid()) > WIDEST_FUSED { Piece { width: 256, height: 512 } } else { Piece::CACHED }
+    }
+
     fn fill_memory(&self, cx: &Context) -> u64 {
-        Halo::memory(cx, self.input, self.margin(cx.grid()))
+        let margin = self.margin(cx.grid());
+        let rows = (cx.grid().rect.height + 2 * margin) * size_of::<&[f32]>();
+        Halo::memory(cx, self.input, margin).saturating_add(rows as u64)
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
@@ -65,27 +77,53 @@ impl Kernel for Curvature {
             ((distance * cos).round() as isize, (distance * sin).round() as isize)
         });
         let total: f64 = offsets.iter().map(|&(x, y)| libm::hypot(x as f64, y as f64)).sum();
-        // Heights are scaled down before they are summed, to keep the sum finite.
-        let shrink = 1.0 / 256.0;
         let scale = factor(self.strength * 9.0 * 128.0 * cx.height() / (total * grid.cell));
-        dispatch!(cx.simd(), _ => {
-            for (row, out) in out.rows().enumerate() {
-                let at = |x: isize, y: isize| {
-                    &heights.row((row + margin).wrapping_add_signed(y))[margin.wrapping_add_signed(x)..][..width]
-                };
-                out.fill(0.0);
-                for &(x, y) in &offsets {
-                    for (((sum, &here), &ahead), &behind) in out.iter_mut().zip(at(0, 0)).zip(at(x, y)).zip(at(-x, -y)) {
-                        *sum += (here * shrink - ahead * shrink) + (here * shrink - behind * shrink);
-                    }
-                }
-                for out in out {
-                    let bend = math::clamp(*out * scale, -STEEPEST, STEEPEST);
-                    *out = 0.5 + 0.5 * bend / (1.0 + bend.abs());
-                }
+        let rows: Vec<_> = (0..grid.rect.height + 2 * margin).map(|row| heights.row(row)).collect();
+        dispatch!(cx.simd(), simd => {
+            for row in rows.iter().take((2 * margin + 2).min(MOST_ROWS_FETCHED)) {
+                prefetch(simd, &row[..row.len().min(MOST_COLUMNS_FETCHED)]);
             }
+            out.fill_rows(simd, #[inline(always)] |row, out| {
+                if 2 * margin <= MOST_ROWS_FETCHED {
+                    heights.fetch_ahead(simd, row + 2 * margin);
+                }
+                let at = |x: isize, y: isize| {
+                    &rows[(row + margin).wrapping_add_signed(y)][margin.wrapping_add_signed(x)..][..width]
+                };
+                let mut pairs = [[&[][..]; 2]; PAIRS];
+                for (pair, &(x, y)) in pairs.iter_mut().zip(&offsets) {
+                    *pair = [at(x, y), at(-x, -y)];
+                }
+                if width < RUN {
+                    (0..width).for_each(|x| bend::<1>(at(0, 0), &pairs, x, scale, out));
+                    return;
+                }
+                // The last run overlaps the one before.
+                for x in (0..width).step_by(RUN) {
+                    bend::<RUN>(at(0, 0), &pairs, x.min(width - RUN), scale, out);
+                }
+            });
         });
         Ok(())
+    }
+}
+
+/// Fills `N` pixels of a row from column `x` on. Their sums stay in registers.
+#[inline(always)]
+fn bend<const N: usize>(here: &[f32], pairs: &[[&[f32]; 2]], x: usize, scale: f32, out: &mut [f32]) {
+    // Heights are scaled down before they are summed, to keep the sum finite.
+    const SHRINK: f32 = 1.0 / 256.0;
+    let (mut centre, mut sums) = ([0.0; N], [0.0; N]);
+    centre.iter_mut().zip(&here[x..][..N]).for_each(|(centre, here)| *centre = here * SHRINK);
+    for [ahead, behind] in pairs {
+        let (ahead, behind) = (&ahead[x..][..N], &behind[x..][..N]);
+        for lane in 0..N {
+            sums[lane] += (centre[lane] - ahead[lane] * SHRINK) + (centre[lane] - behind[lane] * SHRINK);
+        }
+    }
+    for (out, sum) in out[x..][..N].iter_mut().zip(sums) {
+        let bend = math::clamp(sum * scale, -STEEPEST, STEEPEST);
+        *out = 0.5 + 0.5 * bend / (1.0 + bend.abs());
     }
 }
 

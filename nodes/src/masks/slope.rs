@@ -40,23 +40,23 @@ impl Kernel for Slope {
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
         let mut gradient = Gradient::new(cx, self.input, self.radius, 1.0);
         let wanted = Self::wanted(cx);
-        dispatch!(cx.simd(), _ => {
-                    for (row, out) in out.rows().enumerate() {
-                        let pixels = out.iter_mut().zip(gradient.row(row));
-                        match wanted {
-        Self::Port::aspect => {
-                            for (out, (east, south)) in pixels {
-                                let turns = math::atan2(0.0 - east, south) / TAU;
-                                *out = if turns < 0.0 { turns + 1.0 } else { turns };
-                            }
-                        }
-        Self::Port::value => {
-                            for (out, (east, south)) in pixels {
-                                *out = math::atan2((east * east + south * south).sqrt(), 1.0) / FRAC_PI_2;
-                            }}
-                        }
+        dispatch!(cx.simd(), simd => out.fill_rows(simd, #[inline(always)] |row, out| {
+            gradient.fetch_ahead(simd, row);
+            let pixels = out.iter_mut().zip(gradient.row(row));
+            match wanted {
+                Self::Port::aspect => {
+                    for (out, (east, south)) in pixels {
+                        let turns = math::atan2(0.0 - east, south) / TAU;
+                        *out = if turns < 0.0 { turns + 1.0 } else { turns };
                     }
-                });
+                }
+                Self::Port::value => {
+                    for (out, (east, south)) in pixels {
+                        *out = math::atan2((east * east + south * south).sqrt(), 1.0) / FRAC_PI_2;
+                    }
+                }
+            }
+        }));
         Ok(())
     }
 }

@@ -64,8 +64,12 @@ impl Kernel for Gullies {
             Self::Port::wear => true,
         };
         let mut line = CarvedRow::new(rect.width);
-        dispatch!(cx.simd(), _ => {
+        dispatch!(cx.simd(), simd => {
             for (row, y) in rect.rows().enumerate() {
+                for input in [&input, &strength, &mask] {
+                    input.fetch_ahead(simd, row);
+                }
+                out.fetch_ahead(simd, row);
                 hillside.slopes(grid.y(y), &mut line);
                 line.start();
                 for octave in &mut octaves {

@@ -15,8 +15,7 @@
 //! | `zlib-rs` 0.6, run-length strategy | 65.2 ms | 4.30 MB |
 //! | `miniz_oxide` 0.9, level 1 | 74.0 ms | 4.43 MB |
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use landloom_core::simd::{Level, dispatch};
 
 /// Bytes, the end of the block, and match lengths.
 const SYMBOLS: usize = 286;
@@ -32,31 +31,14 @@ const LONGEST_STORED_BLOCK: usize = 0xffff;
 pub(super) const LAST_BLOCK: [u8; 2] = [3, 0];
 
 /// Appends `data` as blocks that end on a byte boundary and leave the stream open.
-pub(super) fn compress(data: &[u8], out: &mut Vec<u8>) {
+pub(super) fn compress(level: Level, data: &[u8], out: &mut Vec<u8>) {
     let (words, tail) = data.as_chunks::<8>();
     let code = HuffmanCode::new(&estimate_counts(words));
     let start = out.len();
     out.resize(start + data.len() * usize::from(LONGEST_CODE) / 8 + 256, 0);
     let mut bits = BitWriter { out: &mut out[start..], at: 0, pending: 0, count: 0 };
     code.write_header(&mut bits);
-
-    let mut at = 0;
-    while let Some(word) = words.get(at) {
-        if *word == [0; 8] {
-            let run = words[at..].iter().take_while(|word| **word == [0; 8]).count();
-            code.put_zeros(run * 8, &mut bits);
-            at += run;
-            continue;
-        }
-        for four in word.as_chunks::<4>().0 {
-            let (value, length) = four.iter().fold((0, 0), |(value, length), &byte| {
-                let (symbol, symbol_length) = code.get(byte.into());
-                (value | symbol << length, length + symbol_length)
-            });
-            bits.put((value, length));
-        }
-        at += 1;
-    }
+    let mut bits = dispatch!(level, _ => code.put_words(words, bits));
     for &byte in tail {
         bits.put(code.get(byte.into()));
     }
@@ -87,14 +69,19 @@ fn store(data: &[u8], out: &mut Vec<u8>) {
 
 /// Every symbol is counted at least once, since the sample may miss some that occur.
 fn estimate_counts(words: &[[u8; 8]]) -> [u32; SYMBOLS] {
-    let mut counts = [1; SYMBOLS];
+    // One tally for each place in a word, so that no count waits for the one before.
+    let mut tallies = [[0u32; 256]; 8];
     let mut zero_words = 0;
     for word in words.iter().step_by(SAMPLING) {
         if *word == [0; 8] {
             zero_words += 1;
         } else {
-            word.iter().for_each(|&byte| counts[usize::from(byte)] += SAMPLING as u32);
+            tallies.iter_mut().zip(word).for_each(|(tally, &byte)| tally[usize::from(byte)] += 1);
         }
+    }
+    let mut counts = [1; SYMBOLS];
+    for tally in &tallies {
+        counts.iter_mut().zip(tally).for_each(|(count, seen)| *count += seen * SAMPLING as u32);
     }
     counts[0] += zero_words / 4;
     counts[SYMBOLS - 1] += zero_words / 4;
@@ -104,7 +91,7 @@ fn estimate_counts(words: &[[u8; 8]]) -> [u32; SYMBOLS] {
 
 /// A canonical Huffman code, each symbol's bits in the order they are written.
 struct HuffmanCode {
-    bits: [u16; SYMBOLS],
+    bits: [u64; SYMBOLS],
     lengths: [u8; SYMBOLS],
 }
 
@@ -120,20 +107,56 @@ impl HuffmanCode {
             least *= 2;
         };
         let mut bits = [0; SYMBOLS];
-        let mut next = 0u16;
-        for length in 1..=LONGEST_CODE {
-            for symbol in (0..SYMBOLS).filter(|&symbol| lengths[symbol] == length) {
-                bits[symbol] = next.reverse_bits() >> (16 - length);
-                next += 1;
-            }
-            next <<= 1;
+        // The next code of each length (RFC 1951, 3.2.2).
+        let mut next = [0u16; LONGEST_CODE as usize + 2];
+        lengths.iter().for_each(|&length| next[usize::from(length) + 1] += 1);
+        (1..next.len()).for_each(|length| next[length] = (next[length] + next[length - 1]) << 1);
+        for (bits, &length) in bits.iter_mut().zip(&lengths) {
+            *bits = (next[usize::from(length)].reverse_bits() >> (16 - length)).into();
+            next[usize::from(length)] += 1;
         }
         Self { bits, lengths }
     }
 
     #[inline(always)]
     fn get(&self, symbol: usize) -> (u64, u32) {
-        (self.bits[symbol].into(), self.lengths[symbol].into())
+        (self.bits[symbol], self.lengths[symbol].into())
+    }
+
+    /// The codes of four bytes as one.
+    #[inline(always)]
+    fn get_four(&self, bytes: &[u8]) -> (u64, u32) {
+        let (mut value, mut length) = self.get(bytes[3].into());
+        for &byte in bytes[..3].iter().rev() {
+            let (symbol, symbol_length) = self.get(byte.into());
+            (value, length) = (value << symbol_length | symbol, length + symbol_length);
+        }
+        (value, length)
+    }
+
+    /// The writer is moved into a variable that nothing else can see, so that it stays in registers.
+    #[inline(always)]
+    fn put_words<'a>(&self, mut words: &[[u8; 8]], writer: BitWriter<'a>) -> BitWriter<'a> {
+        let mut bits = BitWriter { out: writer.out, at: writer.at, pending: writer.pending, count: writer.count };
+        while let [word, rest @ ..] = words {
+            if *word == [0; 8] {
+                let run = 1 + rest.iter().take_while(|word| **word == [0; 8]).count();
+                self.put_zeros(run * 8, &mut bits);
+                words = &words[run..];
+                continue;
+            }
+            // Loading each byte again is quicker than taking it out of the word.
+            let word = std::hint::black_box(word);
+            let (first, second) = (self.get_four(&word[..4]), self.get_four(&word[4..]));
+            if first.1 + second.1 <= 4 * u32::from(LONGEST_CODE) {
+                bits.put((first.0 | second.0 << first.1, first.1 + second.1));
+            } else {
+                bits.put(first);
+                bits.put(second);
+            }
+            words = rest;
+        }
+        bits
     }
 
     /// Writes the block's header (RFC 1951, 3.2.7), each code length as a plain four bits.
@@ -169,20 +192,32 @@ impl HuffmanCode {
             bits.put(((length as u64 - 3) & ((1 << extra_bits) - 1), extra_bits + 1));
             left -= length;
         }
-        (0..left).for_each(|_| bits.put(self.get(0)));
+        for _ in 0..left {
+            bits.put(self.get(0));
+        }
     }
 }
 
 fn huffman_lengths(counts: &[u32; SYMBOLS]) -> [u8; SYMBOLS] {
     const NODES: usize = 2 * SYMBOLS - 1;
-    let mut rarest: BinaryHeap<_> = counts.iter().copied().zip(0..).map(Reverse).collect();
+    // Joined nodes come out in rising order too, so the rarest is at the head of one of two queues.
+    let mut leaves: [u64; SYMBOLS] = std::array::from_fn(|symbol| u64::from(counts[symbol]) << 16 | symbol as u64);
+    leaves.sort_unstable();
+    let mut weights = [u64::MAX; NODES];
     let mut parents = [0; NODES];
-    let mut joined = SYMBOLS;
-    while let (Some(Reverse(first)), Some(Reverse(second))) = (rarest.pop(), rarest.pop()) {
-        parents[first.1] = joined;
-        parents[second.1] = joined;
-        rarest.push(Reverse((first.0 + second.0, joined)));
-        joined += 1;
+    let (mut next_leaf, mut next_joined) = (0, SYMBOLS);
+    for joined in SYMBOLS..NODES {
+        let mut sum = 0;
+        for _ in 0..2 {
+            let (weight, node) = match leaves.get(next_leaf) {
+                Some(leaf) if leaf >> 16 <= weights[next_joined] => (leaf >> 16, (leaf & 0xffff) as usize),
+                _ => (weights[next_joined], next_joined),
+            };
+            *(if node < SYMBOLS { &mut next_leaf } else { &mut next_joined }) += 1;
+            parents[node] = joined;
+            sum += weight;
+        }
+        weights[joined] = sum;
     }
     let mut depths = [0; NODES];
     for node in (0..NODES - 1).rev() {
@@ -217,7 +252,7 @@ mod tests {
 
     fn round_trip(pieces: &[Vec<u8>]) -> usize {
         let mut stream = vec![0x78, 1];
-        pieces.iter().for_each(|piece| compress(piece, &mut stream));
+        pieces.iter().for_each(|piece| compress(Level::new(), piece, &mut stream));
         stream.extend(LAST_BLOCK);
         let whole = pieces.concat();
         stream.extend(simd_adler32::adler32(&whole.as_slice()).to_be_bytes());

@@ -50,7 +50,7 @@ impl PngEncoder {
         let mut filtered = vec![0; rows.len() + rows.len() / row_bytes];
         let mut out = Vec::new();
         dispatch!(simd, _simd => filter(rows, row_bytes, pixel_bytes, &mut filtered));
-        chunk(b"IDAT", &mut out, |out| deflate::compress(&filtered, out));
+        chunk(b"IDAT", &mut out, |out| deflate::compress(simd, &filtered, out));
         (out, Adler32::of(&filtered))
     }
 }
@@ -137,9 +137,11 @@ fn filter(rows: &[u8], row_bytes: usize, pixel_bytes: usize, out: &mut [u8]) {
 /// Paeth's predictor in byte arithmetic, which fills a vector with twice as many lanes.
 #[inline(always)]
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (left_cost, up_cost) = (up.abs_diff(corner), left.abs_diff(corner));
+    // The compiler would widen `abs_diff` to 32 bits.
+    let gap = |a: u8, b: u8| a.saturating_sub(b) | b.saturating_sub(a);
+    let (left_cost, up_cost) = (gap(up, corner), gap(left, corner));
     // With both on one side of the corner, its cost is the sum of theirs and it cannot win.
-    let corner_cost = if (left < corner) == (up < corner) { u8::MAX } else { left_cost.abs_diff(up_cost) };
+    let corner_cost = if (left < corner) == (up < corner) { u8::MAX } else { gap(left_cost, up_cost) };
     let (best, best_cost) = if left_cost <= up_cost { (left, left_cost) } else { (up, up_cost) };
     if best_cost <= corner_cost { best } else { corner }
 }

@@ -1,8 +1,7 @@
 //! Arithmetic on fields. The graph loader parses formulas; this runs them.
 
+mod instructions;
 mod machine;
-
-use machine::Machine;
 
 use landloom_core::formula::Program;
 use landloom_core::{Context, Kernel, Reads, Result, ViewMut, node};
@@ -33,7 +32,7 @@ impl Kernel for Formula {
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
-        Machine::new(&self.value, cx).run(cx, out)?;
+        machine::run(&self.value, cx, out)?;
         // `sqrt(u)` is sound on the map, and must not fail because a blur looked past the border.
         let rect = out.rect();
         if self.value.is_partial() && !cx.map().contains(rect) {

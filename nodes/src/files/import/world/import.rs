@@ -167,9 +167,8 @@ impl WorldImport<'_> {
         let share = |pixel: &FilteredPixel| if has_holes || pixel.cover < 0.5 { presence(pixel) } else { 1.0 };
         if pixels.iter().any(|pixel| share(pixel) < 1.0) {
             let fill = match &survey.fill {
-                Some(fill) => {
-                    Resampler::between(&fill.grid, &cx.grid().window(rect), Wrap::default()).to_vec(&fill.view())
-                }
+                Some(fill) => Resampler::between(cx.simd(), &fill.grid, &cx.grid().window(rect), Wrap::default())
+                    .to_vec(&fill.view()),
                 None => vec![void_height.unwrap_or(0.0); pixels.len()],
             };
             for ((height, pixel), fill) in heights.iter_mut().zip(pixels).zip(fill) {
