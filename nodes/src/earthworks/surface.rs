@@ -36,7 +36,7 @@ impl<'a> BilinearField<'a> {
     }
 
     /// The four cells round a place, each with its weight.
-    #[inline]
+    #[inline(always)]
     pub fn corners(&self, at: Xy) -> [(f64, f64); 4] {
         let [x, y] = self.grid.locate(at);
         let between = |place: f64, cells: usize, wraps: bool| {

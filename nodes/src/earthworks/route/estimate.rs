@@ -41,7 +41,7 @@ impl CoarseLand {
         let blocks = || Rect::new(0, 0, fine.rect.width, fine.rect.height).pieces(block, block);
         let height = |block: Rect| cells(block).map(|(x, y)| land.ground.cell(x, y)).sum::<f64>() / block.area() as f64;
         let cost = |block: Rect| {
-            let Some(cost) = &land.cost else { return 0.0 };
+            let Some(cost) = land.cost.as_ref().map(|cost| &cost.field) else { return 0.0 };
             let mean =
                 cells(block).map(|(x, y)| cost.cell(x, y).clamp(0.0, BARRIER)).sum::<f64>() / block.area() as f64;
             if mean < BARRIER { mean as f32 } else { f32::INFINITY }

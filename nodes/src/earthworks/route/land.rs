@@ -1,5 +1,6 @@
 //! The land as a route sees it: what each metre of road costs, and what is allowed.
 
+use super::cost_field::CostField;
 use crate::earthworks::plan::{Xy, distance, moved, offset};
 use crate::earthworks::surface::BilinearField;
 use landloom_core::segment_index::WorldBox;
@@ -14,7 +15,7 @@ const BORDER_PRICE: f64 = 4.0;
 pub struct RouteLand<'a> {
     pub ground: BilinearField<'a>,
     /// None if it is the same everywhere.
-    pub cost: Option<BilinearField<'a>>,
+    pub cost: Option<CostField<'a>>,
     pub map: WorldBox,
     /// The steepest climb that is planned.
     pub grade: f64,
@@ -30,13 +31,15 @@ impl RouteLand<'_> {
     }
 
     pub fn cost_at(&self, at: Xy) -> f64 {
-        self.cost.as_ref().map_or(0.0, |cost| cost.at(at).max(0.0))
+        self.cost.as_ref().map_or(0.0, |cost| cost.field.at(at).max(0.0))
     }
 
     /// The mean `cost` on a straight step, unless that leaves the map or meets a barrier.
     #[inline]
     pub fn cost_between(&self, from: Xy, to: Xy) -> Option<f64> {
-        let Some(cost) = &self.cost else { return self.holds(to).then_some(0.0) };
+        let Some(CostField { field: cost, .. }) = self.cost.as_ref().filter(|cost| !cost.is_free(from, to)) else {
+            return self.holds(to).then_some(0.0);
+        };
         let samples = (2.0 * distance(from, to) / cost.grid.cell).clamp(0.0, 63.0) as u32 + 1;
         let mut sum = 0.0;
         for sample in 1..=samples {

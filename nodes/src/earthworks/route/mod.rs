@@ -1,5 +1,6 @@
 //! Route: the cheapest way across the land that keeps to a grade.
 
+mod cost_field;
 mod estimate;
 mod fairing;
 mod land;

@@ -1,3 +1,4 @@
+use super::cost_field::CostField;
 use super::estimate::{CoarseLand, MOST_CELLS};
 use super::fairing::{SUBDIVISIONS, fair, subdivided};
 use super::land::{BARRIER, RoadHead, RouteLand};
@@ -65,7 +66,7 @@ impl Route {
         let varies = self.cost.as_constant().is_none_or(|cost| f64::from(cost) >= BARRIER);
         RouteLand {
             ground: BilinearField::ground(cx, self.input),
-            cost: varies.then(|| BilinearField::new(*cx.grid(), cx.view(self.cost).packed(), 1.0)),
+            cost: varies.then(|| CostField::new(BilinearField::new(*cx.grid(), cx.view(self.cost).packed(), 1.0))),
             map: map(cx),
             grade: self.grade * PLANNED_GRADE,
             turn: self.turn * PLANNED_TURN,
