@@ -1,12 +1,14 @@
 //! From goals to values: plan, schedule, run.
 
 use super::cache::TaskResult;
-use super::plan::{Action, Coverage, Goal, Task, TaskPlan, WindowRequest};
+use super::plan::{Action, Coverage, Goal, Task, TaskId, TaskPlan, WindowRequest};
 use super::report::Status;
 use super::run::{self, Concurrency, TaskResults};
 use super::schedule::{MemoryDemand, Schedule};
 use super::state::RenderState;
-use crate::graph::{Error, Scene};
+use super::strips::Strips;
+use crate::graph::{Error, InclusionId, Scene};
+use index_vec::IndexVec;
 use landloom_core::sync::lock;
 use landloom_core::{Buffer, Error as CoreError, Rect};
 use std::sync::Arc;
@@ -21,9 +23,20 @@ pub struct Evaluation<'a> {
 impl<'a> Evaluation<'a> {
     /// Computes the goals, while the caller holds `held` bytes of the budget. A buffer may cover more than was wanted.
     pub fn evaluate(self, goals: &[Goal], held: u64) -> Result<Vec<TaskResult>, Error> {
+        self.evaluate_band(goals, held, None)
+    }
+
+    /// The same for the next band of a pass, which reads the `strips` of those before and leaves its own.
+    pub fn evaluate_band(
+        self,
+        goals: &[Goal],
+        held: u64,
+        strips: Option<&mut Strips>,
+    ) -> Result<Vec<TaskResult>, Error> {
         let RenderState { resources, budget, sharded, .. } = *self.state;
+        let held = held.saturating_add(strips.as_deref().map_or(0, Strips::bytes));
         let from_disk = resources.disk.is_some() && self.fits_at_once(goals, held);
-        let (plan, cached) = self.plan(goals, from_disk);
+        let (plan, cached) = self.plan_band(goals, from_disk, strips.as_deref());
 
         let (mut schedule, demand) = self.schedule(plan);
         if demand.peak.saturating_add(held) > budget {
@@ -37,7 +50,12 @@ impl<'a> Evaluation<'a> {
         let _reserved = resources.memory.reserve(working);
         self.keep_for_caches(&mut schedule, (budget - working).min(resources.memory.limit()), concurrency);
 
-        run::execute(self.state, &schedule, cached, concurrency)
+        let values = run::execute(self.state, &schedule, cached, concurrency)?;
+        let plan = &schedule.plan;
+        if let Some(strips) = strips {
+            strips.finish_band(plan.strips.iter().map(|(task, strip)| (*strip, values[task].buffers()[0].clone())));
+        }
+        Ok(plan.goals.iter().filter_map(|task| values.get(task).cloned()).collect())
     }
 
     /// A buffer of exactly the wanted window.
@@ -55,6 +73,10 @@ impl<'a> Evaluation<'a> {
 
     /// The plan for what the caches lack, and the results that they have.
     pub fn plan(self, goals: &[Goal], from_disk: bool) -> (TaskPlan<'a>, TaskResults) {
+        self.plan_band(goals, from_disk, None)
+    }
+
+    fn plan_band(self, goals: &[Goal], from_disk: bool, strips: Option<&Strips>) -> (TaskPlan<'a>, TaskResults) {
         let RenderState { resources, cache, tally, .. } = self.state;
         let mut cached = TaskResults::new();
         let look_up = |id, task: &Task| {
@@ -64,9 +86,10 @@ impl<'a> Evaluation<'a> {
                 Action::Fill { .. } if task.is_pixels() => cache.find_pixels(task, from_disk).map(TaskResult::Pixels),
                 Action::Fill { .. } => cache.find_points(task).map(TaskResult::Points),
                 Action::Repeat { .. } => None,
+                Action::Stack { .. } => strips.zip(task.window()).map(|(strips, window)| strips.within(window)),
             };
             let coverage = match &found {
-                None => Coverage::Missing,
+                None | Some(TaskResult::Strips(_)) => Coverage::Missing,
                 Some(TaskResult::Pixels(buffer)) if !buffer.rect().contains(task.rect) => {
                     Coverage::Middle(buffer.rect())
                 }
@@ -78,7 +101,7 @@ impl<'a> Evaluation<'a> {
             cached.extend(found.map(|value| (id, value)));
             coverage
         };
-        let plan = resources.pool.install(|| TaskPlan::new(self.scene, goals, look_up));
+        let plan = resources.pool.install(|| TaskPlan::new(self.scene, goals, strips.map(Strips::rows), look_up));
         plan.reused.iter().for_each(|&step| tally.mark(step, Status::Cached));
         (plan, cached)
     }
@@ -105,8 +128,18 @@ impl<'a> Evaluation<'a> {
     /// Spends up to `room` bytes on buffers for the fused results that a cache wants.
     fn keep_for_caches(self, schedule: &mut Schedule, room: u64, concurrency: Concurrency) {
         let cache = &self.state.cache;
-        let kept = schedule.keep_intermediates(|task| {
-            if cache.goes_to_memory(task) {
+        let inclusion = |task: &Task| self.scene.outline.labels[task.step.label].inclusion;
+        let tasks = &schedule.plan.tasks;
+        // What only remaps inside a part is quicker to run again than to give fresh memory, and is seldom edited.
+        let mut is_inner: IndexVec<TaskId, _> =
+            tasks.iter().map(|task| task.step.node.only_remaps() && inclusion(task) != InclusionId::ROOT).collect();
+        for reader in tasks {
+            reader.sources().for_each(|source| is_inner[source] &= inclusion(&tasks[source]) == inclusion(reader));
+        }
+        let kept = schedule.keep_intermediates(|id, task| {
+            if is_inner[id] && !cache.reused.contains(&task.key()) {
+                0
+            } else if cache.goes_to_memory(task) {
                 room
             } else if concurrency == Concurrency::Parallel && cache.goes_to_disk(task) {
                 // Whether a result is worth its place on disk is known only after it has run.

@@ -26,6 +26,7 @@ mod run;
 mod schedule;
 mod shared_solves;
 mod state;
+mod strips;
 mod tally;
 mod threads;
 mod write;

@@ -49,7 +49,7 @@ pub(crate) use assemble::RemarkCollector;
 pub use checked::Graph;
 pub use contents::{GraphNode, GraphParam, ParamValue};
 pub use diagnostic::{Diagnostic, Error};
-pub(crate) use id::{Link, StepId};
+pub(crate) use id::{InclusionId, Link, StepId};
 pub(crate) use input::{FileStamp, content_hash, reason};
 pub(crate) use key::Key;
 pub(crate) use limits::SIDECAR_BYTES;

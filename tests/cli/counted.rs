@@ -5,7 +5,7 @@ use landloom::node;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Tests run side by side, so each has a counter of its own.
-static COUNTERS: [AtomicU64; 2] = [const { AtomicU64::new(0) }; 2];
+static COUNTERS: [AtomicU64; 3] = [const { AtomicU64::new(0) }; 3];
 
 pub fn pixels_filled(counter: usize) -> u64 {
     COUNTERS[counter].load(Relaxed)
@@ -15,7 +15,7 @@ node! {
     /// Counts the pixels that it fills.
     pub struct Counted: Kernel {
         /// Which counter to add to.
-        counter: u32, range(0, 1);
+        counter: u32, range(0, 2);
     }
     outputs {
         /// Its column.

@@ -1,5 +1,6 @@
 //! The program as its users meet it: real processes, real files and real file events.
 
+mod bands;
 mod batch;
 mod cache;
 mod cluster;

@@ -49,7 +49,7 @@ pub fn write(file: impl Write, name: Key, value: &TaskResult) -> io::Result<()> 
             out.write_all(bytemuck::cast_slice(&[x, y, width as i64, height as i64, buffer.channels() as i64]))?;
             out.write_all(bytemuck::cast_slice(buffer.values()))?;
         }
-        TaskResult::Points(_) | TaskResult::Blocks(_) | TaskResult::Block(..) => {
+        TaskResult::Strips(_) | TaskResult::Points(_) | TaskResult::Blocks(_) | TaskResult::Block(..) => {
             return Err(io::ErrorKind::Unsupported.into());
         }
         TaskResult::Solved(solved) => {

@@ -10,6 +10,9 @@ use std::sync::Mutex;
 /// Counted for every entry, so that very many tiny ones also keep to the budget.
 const BOOKKEEPING: u64 = 512;
 
+/// The most idle buffers that are kept while new ones are made, in bytes, if the budget has room.
+const MOST_SLACK: u64 = 192 << 20;
+
 pub struct MemoryCache {
     /// For results and working buffers together.
     budget: u64,
@@ -100,6 +103,7 @@ impl MemoryCache {
         let mut state = lock(&self.state);
         state.reserved += bytes;
         self.evict(&mut state);
+        pool::set_slack((self.budget.saturating_sub(state.bytes + state.reserved) / 2).min(MOST_SLACK));
         Reservation(self, bytes)
     }
 

@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex};
 const READ_SECONDS_PER_BYTE: f64 = 1.5e-9;
 const READ_SECONDS: f64 = 2e-3;
 /// The pixels of larger maps would push everything else out of the disk cache.
-const LARGEST_ON_DISK: u64 = 256 << 20;
+const LARGEST_ON_DISK: u64 = 128 << 20;
 
 /// One render's view of the engine's caches.
 pub struct RenderCache<'a> {
@@ -170,7 +170,7 @@ impl<'a> RenderCache<'a> {
                 self.blocks.store(task, set, self.keeps(key));
                 return false;
             }
-            TaskResult::Block(..) => return false,
+            TaskResult::Strips(_) | TaskResult::Block(..) => return false,
             TaskResult::Pixels(_) | TaskResult::Points(_) => {
                 if self.goes_to_memory(task) {
                     self.memory.insert(memory_address(task), key, value.clone());

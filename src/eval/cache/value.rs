@@ -3,7 +3,7 @@
 use super::lock::SolveLock;
 use landloom_core::kernel::{Input, Remark, Solution, Solver};
 use landloom_core::pyramid::{AnyBlock, BlockSet};
-use landloom_core::{Buffer, Geometry, Point, PortType, Rect};
+use landloom_core::{Buffer, Geometry, Point, PortType, Rect, View};
 use rayon::prelude::*;
 use std::sync::{Arc, Mutex};
 
@@ -49,6 +49,8 @@ impl PointWindow {
 #[derive(Clone)]
 pub enum TaskResult {
     Pixels(Arc<Buffer>),
+    /// Buffers that cover a window between them, each across all of it.
+    Strips(Arc<[Arc<Buffer>]>),
     Points(Arc<PointWindow>),
     Solved(Arc<Solved>),
     Blocks(Arc<BlockSet>),
@@ -61,10 +63,19 @@ impl TaskResult {
     pub fn input(&self, shape: PortType, rect: Rect) -> Input<'_> {
         match self {
             Self::Pixels(buffer) => Input::Pixels(buffer.view().crop(rect)),
+            Self::Strips(strips) => Input::Pixels(View::stacked(rect, strips.iter().map(|strip| strip.view()))),
             Self::Points(window) => Input::Points(&window.points),
             Self::Solved(solved) if shape == PortType::Points => Input::Points(&solved.geometry.points),
             Self::Solved(solved) => Input::Lines(&solved.geometry.lines),
             Self::Blocks(_) | Self::Block(..) => Input::Absent,
+        }
+    }
+
+    pub fn buffers(&self) -> &[Arc<Buffer>] {
+        match self {
+            Self::Pixels(buffer) => std::slice::from_ref(buffer),
+            Self::Strips(strips) => strips,
+            _ => &[],
         }
     }
 
@@ -82,13 +93,13 @@ impl TaskResult {
         }
     }
 
-    /// What it takes in a cache. Blocks are cached one by one.
+    /// What it takes in a cache. Strips and blocks are cached one by one.
     pub(super) fn bytes(&self) -> u64 {
         match self {
             Self::Pixels(buffer) => size_of_val(buffer.values()) as u64,
             Self::Points(window) => size_of_val(&window.points[..]) as u64,
             Self::Solved(solved) => solved.bytes,
-            Self::Blocks(_) => 0,
+            Self::Strips(_) | Self::Blocks(_) => 0,
             Self::Block(_, bytes) => *bytes,
         }
     }

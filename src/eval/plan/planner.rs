@@ -1,6 +1,7 @@
 //! Walks backwards from the goals, asking each node what it needs, until it meets results that are at hand.
 
-use super::task::{Action, Coverage, Task, TaskId};
+use super::held_rows::HeldRows;
+use super::task::{Action, Coverage, Task, TaskId, WindowRequest};
 use crate::graph::{Link, Scene, StepId};
 use index_vec::{IndexVec, index_vec};
 use landloom_core::{Grid, Rect, pyramid};
@@ -9,28 +10,6 @@ use landloom_core::{Grid, Rect, pyramid};
 pub const MOST_WINDOWS: usize = 4096;
 /// Two windows are computed as one if that wastes no more than their own pixels and this many.
 const WASTE: u64 = 1 << 16;
-
-/// A window of one output, on the grid whose whole is `map`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct WindowRequest {
-    pub link: Link,
-    pub map: Grid,
-    pub rect: Rect,
-}
-
-impl WindowRequest {
-    /// The window that a node asked for, while it works on the grid whose whole is `map`.
-    pub fn new(scene: &Scene, link: Link, map: Grid, window: Grid) -> Self {
-        let map = if window.cell == map.cell {
-            map
-        } else if scene.steps[link.step].canvas.is_some() {
-            map.covered_by(window.cell)
-        } else {
-            scene.map.grid_with_cells(window.cell)
-        };
-        Self { link, map, rect: window.rect }
-    }
-}
 
 /// What a plan is to give.
 #[derive(Clone, Copy)]
@@ -45,6 +24,8 @@ pub struct TaskPlan<'a> {
     pub tasks: IndexVec<TaskId, Task<'a>>,
     /// The task behind each goal.
     pub goals: Vec<TaskId>,
+    /// The strips of held rows that are made, each with its task. They outlive the plan, as goals do.
+    pub strips: Vec<(TaskId, WindowRequest)>,
     /// Steps that are needed but need not run: their result is at hand, or another step has the same key.
     pub reused: Vec<StepId>,
     /// A step that is needed on more than [`MOST_WINDOWS`]. Such a plan is incomplete, and must be refused.
@@ -53,9 +34,21 @@ pub struct TaskPlan<'a> {
 
 impl<'a> TaskPlan<'a> {
     /// `coverage` is asked once for each task, when its window is final.
-    pub fn new(scene: &'a Scene, goals: &[Goal], mut coverage: impl FnMut(TaskId, &Task) -> Coverage) -> Self {
-        let plan = Self { scene, tasks: IndexVec::new(), goals: Vec::new(), reused: Vec::new(), overflow: None };
-        let mut planner = Planner { plan, by_step: index_vec![Vec::new(); scene.steps.len()] };
+    pub fn new(
+        scene: &'a Scene,
+        goals: &[Goal],
+        held: Option<&HeldRows>,
+        mut coverage: impl FnMut(TaskId, &Task) -> Coverage,
+    ) -> Self {
+        let plan = Self {
+            scene,
+            tasks: IndexVec::new(),
+            goals: Vec::new(),
+            strips: Vec::new(),
+            reused: Vec::new(),
+            overflow: None,
+        };
+        let mut planner = Planner { plan, held, by_step: index_vec![Vec::new(); scene.steps.len()] };
         for goal in goals {
             let task = match *goal {
                 Goal::Window(request) => planner.request_window(request),
@@ -75,12 +68,17 @@ impl<'a> TaskPlan<'a> {
 
     /// The plan if nothing is at hand.
     pub fn from_nothing(scene: &'a Scene, goals: &[Goal]) -> Self {
-        Self::new(scene, goals, |_, _| Coverage::Missing)
+        Self::new(scene, goals, None, |_, _| Coverage::Missing)
     }
 
     /// The plan if every solution is at hand, as it is once the first band has been computed.
     pub fn from_solutions(scene: &'a Scene, goals: &[Goal]) -> Self {
-        Self::new(scene, goals, |_, task| if task.is_solve() { Coverage::Complete } else { Coverage::Missing })
+        Self::new(scene, goals, None, only_solutions)
+    }
+
+    /// The same, with some rows at hand too.
+    pub fn from_held_rows(scene: &'a Scene, goals: &[Goal], held: &HeldRows) -> Self {
+        Self::new(scene, goals, Some(held), only_solutions)
     }
 
     pub fn solves(&self) -> impl Iterator<Item = &Task<'a>> {
@@ -88,17 +86,37 @@ impl<'a> TaskPlan<'a> {
     }
 
     pub fn fills(&self) -> impl Iterator<Item = &Task<'a>> {
-        self.tasks.iter().filter(|task| matches!(task.action, Action::Fill { .. }))
+        self.tasks.iter().filter(|task| task.is_fill())
+    }
+
+    pub fn stacks(&self) -> impl Iterator<Item = &Task<'a>> {
+        self.tasks.iter().filter(|task| task.is_stack())
+    }
+
+    /// The pixels that it fills.
+    pub fn work(&self) -> f64 {
+        self.fills().map(|task| task.rect.area() as f64).sum()
+    }
+
+    /// The size of all its pyramids' blocks.
+    pub fn block_bytes(&self) -> u64 {
+        let levels = self.tasks.iter().filter(|task| task.block_memory().is_some());
+        levels.map(Task::bytes).fold(0, u64::saturating_add)
     }
 }
 
-struct Planner<'a> {
+fn only_solutions(_: TaskId, task: &Task) -> Coverage {
+    if task.is_solve() { Coverage::Complete } else { Coverage::Missing }
+}
+
+struct Planner<'a, 'h> {
     plan: TaskPlan<'a>,
+    held: Option<&'h HeldRows>,
     /// The tasks that are not yet expanded.
     by_step: IndexVec<StepId, Vec<TaskId>>,
 }
 
-impl Planner<'_> {
+impl Planner<'_, '_> {
     /// Takes the task of a step that none of its others will read.
     fn next_of(&mut self, step: StepId) -> Option<TaskId> {
         let waiting = &mut self.by_step[step];
@@ -145,9 +163,17 @@ impl Planner<'_> {
         }
         let canonical = self.plan.scene.steps[link.step].canonical_step;
         self.plan.reused.extend((canonical != link.step).then_some(link.step));
-        let port = link.port;
-        let is_within = self.plan.scene.steps[link.step].wrap().parts(rect, map.rect) == [rect];
-        self.task(canonical, if is_within { Action::Fill { port } } else { Action::Repeat { port } }, map, rect)
+        let window = WindowRequest { link: Link { step: canonical, ..link }, map, rect };
+        if self.held.is_some_and(|held| held.holds(window)) {
+            self.task(canonical, Action::Stack { port: link.port }, map, rect)
+        } else {
+            self.request_fill(window)
+        }
+    }
+
+    fn request_fill(&mut self, WindowRequest { link: Link { step, port }, map, rect }: WindowRequest) -> TaskId {
+        let is_within = self.plan.scene.steps[step].wrap().parts(rect, map.rect) == [rect];
+        self.task(step, if is_within { Action::Fill { port } } else { Action::Repeat { port } }, map, rect)
     }
 
     fn request_solution(&mut self, step: StepId) -> TaskId {
@@ -178,6 +204,16 @@ impl Planner<'_> {
             Coverage::Missing => task.rect,
         };
         let Task { step_id, step, action, map, .. } = *task;
+        if let Some((held, window)) = self.held.zip(task.window()).filter(|_| task.is_stack()) {
+            for rect in held.missing(window) {
+                let strip = WindowRequest { rect, ..window };
+                let part = self.request_fill(strip);
+                self.plan.tasks[part].is_goal = true;
+                self.plan.tasks[id].inputs.push(Some((part, rect)));
+                self.plan.strips.push((part, strip));
+            }
+            return;
+        }
         let cx = task.context(missing);
         if let Action::Repeat { port } = action {
             let parts = step.wrap().parts(missing, map.rect).into_iter();

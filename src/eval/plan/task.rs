@@ -1,12 +1,34 @@
 //! The unit of work: one step on one grid.
 
-use crate::graph::{Key, Step, StepId};
+use crate::graph::{Key, Link, Scene, Step, StepId};
 use landloom_core::kernel::Memory;
-use landloom_core::{Context, Grid, Point, PortType, Rect, pyramid};
+use landloom_core::{Context, Grid, Piece, Point, PortType, Rect, pyramid};
 
 index_vec::define_index_type! {
     /// A task of a plan.
     pub struct TaskId = u32;
+}
+
+/// A window of one output, on the grid whose whole is `map`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WindowRequest {
+    pub link: Link,
+    pub map: Grid,
+    pub rect: Rect,
+}
+
+impl WindowRequest {
+    /// The window that a node asked for, while it works on the grid whose whole is `map`.
+    pub fn new(scene: &Scene, link: Link, map: Grid, window: Grid) -> Self {
+        let map = if window.cell == map.cell {
+            map
+        } else if scene.steps[link.step].canvas.is_some() {
+            map.covered_by(window.cell)
+        } else {
+            scene.map.grid_with_cells(window.cell)
+        };
+        Self { link, map, rect: window.rect }
+    }
 }
 
 /// What a task does with its step. Each sorts after those of the same step that it reads.
@@ -20,6 +42,8 @@ pub enum Action {
     Fill { port: usize },
     /// Puts together a window that crosses a wrapped border, from fills on the map itself.
     Repeat { port: usize },
+    /// Puts together a window from strips of rows: those that earlier bands left, and fills or repeats of the rest.
+    Stack { port: usize },
 }
 
 /// How much of a task's result is at hand.
@@ -41,7 +65,7 @@ pub struct Task<'a> {
     pub map: Grid,
     /// Covers all that its readers need.
     pub rect: Rect,
-    /// For each of the step's links, the task that gives it and the window needed. A repeat has its parts here.
+    /// For each of the step's links, the task that gives it and the window needed. A repeat or a stack has its parts here.
     pub inputs: Vec<Option<(TaskId, Rect)>>,
     /// The task of the same step that it reads: its solve, or a level of its pyramid.
     pub prior: Option<TaskId>,
@@ -58,12 +82,35 @@ impl<'a> Task<'a> {
         matches!(self.action, Action::Repeat { .. })
     }
 
-    /// The type of the output that it fills, if it fills one.
-    pub fn shape(&self) -> Option<PortType> {
+    pub fn is_stack(&self) -> bool {
+        matches!(self.action, Action::Stack { .. })
+    }
+
+    /// Whether its node computes pixels or points for it.
+    pub fn is_fill(&self) -> bool {
+        matches!(self.action, Action::Fill { .. })
+    }
+
+    fn port(&self) -> Option<usize> {
         match self.action {
-            Action::Fill { port } | Action::Repeat { port } => Some(self.step.shapes[port]),
+            Action::Fill { port } | Action::Repeat { port } | Action::Stack { port } => Some(port),
             Action::Solve | Action::Blocks { .. } => None,
         }
+    }
+
+    /// The window that it gives, if it gives one.
+    pub fn window(&self) -> Option<WindowRequest> {
+        Some(WindowRequest { link: Link { step: self.step_id, port: self.port()? }, map: self.map, rect: self.rect })
+    }
+
+    /// The type of that window.
+    pub fn shape(&self) -> Option<PortType> {
+        Some(self.step.shapes[self.port()?])
+    }
+
+    /// The piece that its node prefers.
+    pub fn piece(&self) -> Piece {
+        if self.port().is_some() { self.step.node.piece(&self.context(self.rect)) } else { Piece::rows(usize::MAX) }
     }
 
     pub fn is_pixels(&self) -> bool {
@@ -82,10 +129,7 @@ impl<'a> Task<'a> {
 
     /// Its node's context for a window, with no inputs.
     pub fn context(&self, rect: Rect) -> Context<'a> {
-        let port = match self.action {
-            Action::Solve | Action::Blocks { .. } => "",
-            Action::Fill { port } | Action::Repeat { port } => self.step.kind.ports[port].name,
-        };
+        let port = self.port().map_or("", |port| self.step.kind.ports[port].name);
         Context {
             grid: self.map.window(rect),
             port,
@@ -120,7 +164,9 @@ impl<'a> Task<'a> {
 
     /// The size of its result.
     pub fn bytes(&self) -> u64 {
-        if let Some(memory) = self.solve_memory() {
+        if self.is_stack() {
+            0
+        } else if let Some(memory) = self.solve_memory() {
             memory.solution
         } else if let Some(memory) = self.block_memory() {
             pyramid::covering(self.rect).area().saturating_mul(memory.solution)

@@ -1,8 +1,7 @@
 //! Runs groups as their inputs come ready, and frees each result after its last reader.
 
 use super::results::{Completion, TaskResults};
-use super::{blocks, fill, points, repeat, solve};
-use crate::eval::cache::TaskResult;
+use super::{blocks, fill, points, repeat, solve, stack};
 use crate::eval::plan::{Action, TaskId};
 use crate::eval::schedule::{GroupId, Schedule};
 use crate::eval::state::RenderState;
@@ -42,13 +41,13 @@ struct Executor<'a> {
     state: Mutex<ExecutorState>,
 }
 
-/// Gives the goals' values. `cached` holds whatever the plan was told is at hand.
+/// Gives the values of the goals and of the strips. `cached` holds whatever the plan was told is at hand.
 pub fn execute(
     render: &RenderState,
     schedule: &Schedule,
     cached: TaskResults,
     concurrency: Concurrency,
-) -> Result<Vec<TaskResult>, Error> {
+) -> Result<TaskResults, Error> {
     let plan = &schedule.plan;
     let mut dependents: IndexVec<GroupId, _> = index_vec![Vec::new(); schedule.groups.len()];
     let mut waiting: IndexVec<GroupId, _> = index_vec![0; schedule.groups.len()];
@@ -77,10 +76,7 @@ pub fn execute(
         }
     }
     let mut state = lock(&executor.state);
-    match state.error.take() {
-        Some(error) => Err(error),
-        None => Ok(plan.goals.iter().filter_map(|task| state.values.get(task).cloned()).collect()),
-    }
+    state.error.take().map_or_else(|| Ok(std::mem::take(&mut state.values)), Err)
 }
 
 impl Executor<'_> {
@@ -117,6 +113,7 @@ impl Executor<'_> {
                     pool.install(|| blocks::run(render, plan, root, level, &sources, middle)).map(alone)
                 }
                 Action::Repeat { .. } => pool.install(|| repeat::run(plan, root, &sources)).map(alone),
+                Action::Stack { .. } => Ok(alone(stack::run(plan, root, &sources, middle))),
                 Action::Fill { .. } if plan.tasks[root].is_pixels() => {
                     pool.install(|| fill::run(render, schedule, group, &sources, middle))
                 }
@@ -135,14 +132,13 @@ impl Executor<'_> {
     /// Offers the results to the caches, frees what has no reader left, and queues the groups that are now ready.
     fn finish_group(&self, group: GroupId, completed: Vec<Completion>) {
         let state = &mut *lock(&self.state);
-        let root = self.schedule.groups[group].root();
         for Completion { task: id, value, seconds } in completed {
             let task = &self.schedule.plan.tasks[id];
             let cost = seconds + task.sources().map(|source| state.costs[source]).fold(0.0, f64::max);
             let worth_keeping = value.as_ref().filter(|_| !task.is_repeat());
             let on_disk = worth_keeping.is_some_and(|value| self.render.cache.store(task, value, cost));
             state.costs[id] = if on_disk { 0.0 } else { cost };
-            state.values.extend(value.filter(|_| id == root).map(|value| (id, value)));
+            state.values.extend(value.filter(|_| self.schedule.memberships[id].is_output).map(|value| (id, value)));
         }
         for source in self.schedule.sources(group) {
             state.readers[source] -= 1;

@@ -17,8 +17,8 @@ use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// Scratch buffers that a thread keeps between pieces, while they are warm in its cache.
-const SPARE_SCRATCH: usize = 8;
+/// The floats of scratch space that a thread keeps between pieces, while they are warm in its cache.
+const SPARE_SCRATCH: usize = 1 << 20;
 
 thread_local! {
     static SCRATCH: RefCell<Vec<Scratch>> = const { RefCell::new(Vec::new()) };
@@ -35,10 +35,23 @@ enum PiecePixels<'a> {
 impl Drop for PiecePixels<'_> {
     fn drop(&mut self) {
         if let Self::Scratch(values) = self {
-            SCRATCH
-                .with_borrow_mut(|spare| spare.extend((spare.len() < SPARE_SCRATCH).then(|| std::mem::take(values))));
+            SCRATCH.with_borrow_mut(|spare| {
+                spare.push(std::mem::take(values));
+                while spare.iter().map(Scratch::capacity).sum::<usize>() > SPARE_SCRATCH {
+                    spare.remove(0);
+                }
+            });
         }
     }
+}
+
+/// The spare buffer of about this length that was used last, or a new one.
+fn scratch(length: usize) -> Scratch {
+    let spare = SCRATCH.with_borrow_mut(|spare| {
+        let index = spare.iter().rposition(|values| (length..2 * length + 64).contains(&values.capacity()))?;
+        Some(spare.remove(index))
+    });
+    spare.unwrap_or_default().reused(length)
 }
 
 struct GroupFill<'a> {
@@ -65,7 +78,7 @@ pub fn run(
     let observers = group.members.iter().map(observer).collect();
     let filler = GroupFill { schedule, group, sources, simd: state.resources.simd, observers };
     let buffers = group.members.iter().map(|&task| {
-        let whole = task == group.root() || schedule.memberships[task].kept;
+        let whole = schedule.memberships[task].is_output || schedule.memberships[task].kept;
         whole.then(|| Buffer::new(root.rect, plan.tasks[task].channels())).transpose()
     });
     let mut buffers = buffers.collect::<Result<IndexVec<MemberId, _>, _>>()?;
@@ -107,12 +120,14 @@ impl GroupFill<'_> {
         let Schedule { plan, memberships, .. } = self.schedule;
         let mut pixels: Vec<_> = self.group.members.iter().map(|_| PiecePixels::Absent).collect();
         placed.into_iter().for_each(|(member, view)| pixels[member.index()] = PiecePixels::Placed(view));
+        let own_group = memberships[self.group.root()].group;
+        let is_member = |task: TaskId| !plan.tasks[task].is_done() && memberships[task].group == own_group;
         for (member, &id) in self.group.members.iter_enumerated() {
             let task = &plan.tasks[id];
             let (earlier, own) = pixels.split_at_mut(member.index());
             let input = |link: Link, source: TaskId, rect: Rect| {
-                if let Some(value) = self.sources.get(&source) {
-                    return value.input(plan.scene.shape(link), rect);
+                if !is_member(source) {
+                    return self.sources[&source].input(plan.scene.shape(link), rect);
                 }
                 match earlier.get(memberships[source].member.index()) {
                     Some(PiecePixels::Placed(view)) => Input::Pixels(view.view()),
@@ -140,11 +155,11 @@ impl GroupFill<'_> {
                 self.call(member, &cx, out)?;
             } else {
                 let length = piece.width * piece.height * task.channels();
-                let mut values = SCRATCH.with_borrow_mut(Vec::pop).unwrap_or_default().reused(length);
+                let mut values = scratch(length);
                 self.call(member, &cx, &mut ViewMut::new(piece, &mut values))?;
                 own[0] = PiecePixels::Scratch(values);
             }
-            for source in task.sources().filter(|source| !self.sources.contains_key(source)) {
+            for source in task.sources().filter(|&source| is_member(source)) {
                 if memberships[source].last_reader == member {
                     pixels[memberships[source].member.index()] = PiecePixels::Absent;
                 }

@@ -1,10 +1,11 @@
-//! Fuses chains of point tasks into groups, so that their pixels stay in the processor's cache.
+//! Fuses point tasks that read each other into groups, so that their pixels stay in the processor's cache.
 
 use super::group::{Group, GroupId, MemberId, Membership};
-use super::order::depth_first;
+use super::order::{depth_first, sources_first};
 use crate::eval::plan::{Coverage, Task, TaskId, TaskPlan};
 use index_vec::{IndexVec, index_vec};
 use landloom_core::{Piece, Rect};
+use petgraph::unionfind::UnionFind;
 
 /// A plan's unfinished tasks, in groups.
 pub struct Schedule<'a> {
@@ -19,25 +20,32 @@ pub struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     pub fn new(plan: TaskPlan<'a>, threads: usize) -> Self {
         let order = depth_first(&plan);
-        let roots = roots(&plan, &order);
         let mut groups = IndexVec::new();
         let mut memberships: IndexVec<TaskId, _> =
             index_vec![Membership::new(GroupId::new(0), MemberId::new(0)); plan.tasks.len()];
-        for &root in order.iter().filter(|&&task| roots[task] == Some(task)) {
-            memberships[root].group = groups.push(Group::new(preferred_piece(&plan.tasks[root])));
-        }
-        for &task in &order {
-            let group = memberships[roots[task].unwrap_or(task)].group;
-            let member = groups[group].members.push(task);
-            memberships[task] = Membership::new(group, member);
-            for source in plan.tasks[task].sources().filter(|&source| roots[source] == roots[task]) {
-                memberships[source].last_reader = member;
+        for members in sources_first(&plan, fused(&plan, &order)) {
+            for (member, &task) in members.iter_enumerated() {
+                memberships[task] = Membership::new(groups.next_idx(), member);
+                memberships[task].is_output = plan.tasks[task].is_goal;
+                for source in plan.tasks[task].sources().filter(|&source| !plan.tasks[source].is_done()) {
+                    if memberships[source].group == groups.next_idx() {
+                        memberships[source].last_reader = member;
+                    } else {
+                        memberships[source].is_output = true;
+                    }
+                }
             }
+            groups.push(Group::new(&plan, members));
         }
         for group in &mut groups {
             group.size_pieces(&plan, &memberships, threads);
         }
         Self { plan, groups, memberships, threads }
+    }
+
+    /// The members of a group whose results are read outside it.
+    pub fn outputs(&self, group: GroupId) -> impl Iterator<Item = TaskId> {
+        self.groups[group].members.iter().copied().filter(|&task| self.memberships[task].is_output)
     }
 
     /// The finished results that a group reads, once for each time it does.
@@ -55,11 +63,11 @@ impl<'a> Schedule<'a> {
 
     /// Gives a whole buffer to results that only their own group reads, the most downstream first, and returns
     /// their bytes. A task gets one if the total then stays within its `allowance`.
-    pub fn keep_intermediates(&mut self, allowance: impl Fn(&Task) -> u64) -> u64 {
+    pub fn keep_intermediates(&mut self, allowance: impl Fn(TaskId, &Task) -> u64) -> u64 {
         let mut kept = 0;
-        for &id in self.groups.iter().rev().flat_map(|group| group.members.iter().rev().skip(1)) {
+        for &id in self.groups.iter().rev().flat_map(|group| group.members.iter().rev()) {
             let task = &self.plan.tasks[id];
-            if kept + task.bytes() <= allowance(task) {
+            if !self.memberships[id].is_output && kept + task.bytes() <= allowance(id, task) {
                 kept += task.bytes();
                 self.memberships[id].kept = true;
             }
@@ -68,40 +76,56 @@ impl<'a> Schedule<'a> {
     }
 }
 
-fn is_pixel_fill(task: &Task) -> bool {
-    task.is_pixels() && !task.is_repeat()
+/// Whether a task can run piece by piece among others.
+fn is_fusible(task: &Task) -> bool {
+    task.is_fill() && task.is_pixels() && task.coverage == Coverage::Missing && task.piece() == Piece::CACHED
 }
 
-fn preferred_piece(task: &Task) -> Piece {
-    if task.shape().is_some() { task.step.node.piece(&task.context(task.rect)) } else { Piece::rows(usize::MAX) }
-}
-
-/// For each task, the root of its group: that of the one group that reads it pixel for pixel, or else itself.
-fn roots(plan: &TaskPlan, order: &[TaskId]) -> IndexVec<TaskId, Option<TaskId>> {
-    let mut roots: IndexVec<TaskId, Option<TaskId>> = index_vec![None; plan.tasks.len()];
+/// The tasks of `order` in sets that read each other pixel for pixel, each in that order.
+///
+/// A task's depth is the most links that cannot be fused on any way from it to a goal. Only tasks of one depth are
+/// joined, so no set reads itself by way of another.
+fn fused(plan: &TaskPlan, order: &[TaskId]) -> Vec<IndexVec<MemberId, TaskId>> {
+    let is_fusible: IndexVec<TaskId, _> = plan.tasks.iter().map(is_fusible).collect();
+    let mut depths: IndexVec<TaskId, usize> = index_vec![0; plan.tasks.len()];
+    let mut links = Vec::new();
     for &id in order.iter().rev() {
         let task = &plan.tasks[id];
-        let fusible =
-            is_pixel_fill(task) && preferred_piece(task) == Piece::CACHED && task.coverage == Coverage::Missing;
-        let root = roots[id].filter(|_| fusible && !task.is_goal).unwrap_or(id);
-        roots[id] = Some(root);
-        for (input, is_point) in task.inputs.iter().zip(point_links(task)) {
-            let Some((source, rect)) = *input else { continue };
-            let fuses = fusible && is_point && rect == task.rect && roots[source].is_none_or(|other| other == root);
-            roots[source] = Some(if fuses { root } else { source });
+        let is_point = if is_fusible[id] { point_links(task) } else { Vec::new() };
+        let inputs = task.inputs.iter().enumerate().filter_map(|(link, input)| {
+            let (source, rect) = (*input)?;
+            let is_same_window = rect == task.rect && rect == plan.tasks[source].rect;
+            Some((source, is_fusible[source] && is_same_window && is_point.get(link) == Some(&true)))
+        });
+        for (source, fuses) in inputs.chain(task.prior.map(|prior| (prior, false))) {
+            depths[source] = depths[source].max(depths[id] + usize::from(!fuses));
+            links.extend(fuses.then_some((id, source)));
         }
     }
-    roots
+    let mut joined = UnionFind::new(plan.tasks.len());
+    for (reader, source) in links.into_iter().filter(|&(reader, source)| depths[reader] == depths[source]) {
+        joined.union(reader.index(), source.index());
+    }
+    let mut sets = vec![IndexVec::new(); plan.tasks.len()];
+    let mut lasts = Vec::new();
+    for &task in order {
+        sets[joined.find_mut(task.index())].push(task);
+    }
+    for &task in order {
+        let set = &mut sets[joined.find_mut(task.index())];
+        lasts.extend((set.last() == Some(&task)).then(|| std::mem::take(set)));
+    }
+    lasts
 }
 
 /// For each input, whether a task needs only the same pixels of it for every piece. One that clips
 /// its margin to the map needs no more for the whole map, but does for a pixel in the middle.
-fn point_links(task: &Task) -> impl Iterator<Item = bool> {
+fn point_links(task: &Task) -> Vec<bool> {
     let pixel = Rect::new(task.rect.x + task.rect.width as i64 / 2, task.rect.y + task.rect.height as i64 / 2, 1, 1);
     let same = task.map.window(pixel);
     let mut windows = vec![None; task.inputs.len()];
-    if is_pixel_fill(task) && !task.inputs.is_empty() {
+    if !task.inputs.is_empty() {
         task.step.node.needs(&task.context(pixel), &mut windows);
     }
-    windows.into_iter().map(move |window| window == Some(same))
+    windows.into_iter().map(|window| window == Some(same)).collect()
 }

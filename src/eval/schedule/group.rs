@@ -5,7 +5,9 @@ use index_vec::IndexVec;
 use landloom_core::{Piece, Rect};
 
 /// The most scratch buffers that a group has at full size. With more, its pieces shrink.
-const FULL_SIZE_SCRATCH: usize = 32;
+const FULL_SIZE_SCRATCH: usize = 16;
+/// Small pieces cost more to set up than they save in the cache, so they shrink only slowly after that.
+const SCRATCH_PER_SHRINKING: usize = 48;
 
 index_vec::define_index_type! {
     /// A group of a schedule. Each group's is greater than those of the groups that it reads.
@@ -17,7 +19,8 @@ index_vec::define_index_type! {
     pub struct MemberId = u32;
 }
 
-/// One solve, one level of a pyramid, one window of points, one repeat, or fills that run piece by piece. The last member is the one whose result other groups read.
+/// One solve, one level of a pyramid, one window of points, one repeat, one stack, or fills of one window that
+/// run piece by piece.
 pub struct Group {
     pub members: IndexVec<MemberId, TaskId>,
     pub piece: Piece,
@@ -32,21 +35,24 @@ pub struct Membership {
     pub member: MemberId,
     /// The last member that reads it.
     pub last_reader: MemberId,
+    /// Whether it is a goal, or another group reads it.
+    pub is_output: bool,
     /// Whether it gets a whole buffer although only its own group reads it, so that it can be cached.
     pub kept: bool,
 }
 
 impl Membership {
     pub fn new(group: GroupId, member: MemberId) -> Self {
-        Self { group, member, last_reader: member, kept: false }
+        Self { group, member, last_reader: member, is_output: false, kept: false }
     }
 }
 
 impl Group {
-    pub fn new(piece: Piece) -> Self {
-        Self { members: IndexVec::new(), piece, scratch: 0 }
+    pub fn new(plan: &TaskPlan, members: IndexVec<MemberId, TaskId>) -> Self {
+        Self { piece: plan.tasks[members[members.last_idx()]].piece(), members, scratch: 0 }
     }
 
+    /// The last member, which is always an output.
     pub fn root(&self) -> TaskId {
         self.members[self.members.last_idx()]
     }
@@ -55,8 +61,8 @@ impl Group {
     pub(super) fn size_pieces(&mut self, plan: &TaskPlan, memberships: &IndexVec<TaskId, Membership>, threads: usize) {
         let mut live = 0;
         let mut freed: IndexVec<MemberId, _> = self.members.iter().map(|_| 0).collect();
-        for (member, &task) in self.members.iter_enumerated().take(self.members.len() - 1) {
-            let channels = plan.tasks[task].channels();
+        for (member, &task) in self.members.iter_enumerated() {
+            let channels = if memberships[task].is_output { 0 } else { plan.tasks[task].channels() };
             live += channels;
             freed[memberships[task].last_reader] += channels;
             self.scratch = self.scratch.max(live);
@@ -72,10 +78,16 @@ impl Group {
         let even = |length: usize, asked: usize| {
             length.div_ceil((length as f64 / asked.max(1) as f64).round().max(1.0) as usize)
         };
-        let width = even(rect.width, self.piece.width).next_multiple_of(16).min(rect.width);
-        let mut height = even(rect.height, self.piece.height / self.scratch.div_ceil(FULL_SIZE_SCRATCH).max(1));
+        let shrinking = 1 + (self.scratch + SCRATCH_PER_SHRINKING - FULL_SIZE_SCRATCH - 1) / SCRATCH_PER_SHRINKING;
+        let mut width = even(rect.width, self.piece.width).next_multiple_of(16).min(rect.width);
+        let mut height = even(rect.height, self.piece.height / shrinking);
         while height > 32 && rect.width.div_ceil(width).saturating_mul(rect.height.div_ceil(height)) < threads {
-            height = height.div_ceil(2);
+            // Cutting the longer side adds the least margin.
+            if self.piece.width < usize::MAX && width > 2 * height.max(Piece::CACHED.width) {
+                width = width.div_ceil(2).next_multiple_of(16);
+            } else {
+                height = height.div_ceil(2);
+            }
         }
         self.piece = Piece { width, height };
     }
@@ -83,7 +95,7 @@ impl Group {
     /// What the group holds while it runs, beyond its result.
     pub(super) fn working_bytes(&self, plan: &TaskPlan, threads: usize) -> u64 {
         let root = &plan.tasks[self.root()];
-        if root.is_repeat() {
+        if root.is_repeat() || root.is_stack() {
             return 0;
         }
         if let Some(memory) = root.solve_memory() {

@@ -34,7 +34,7 @@ impl MemoryDemand {
             .fold(0, u64::saturating_add);
         let mut demand = Self { peak: left, total: left, left, largest: None };
         for (id, group) in schedule.groups.iter_enumerated() {
-            let result = plan.tasks[group.root()].bytes();
+            let result = schedule.outputs(id).map(|task| plan.tasks[task].bytes()).fold(0, u64::saturating_add);
             let running = result.saturating_add(group.working_bytes(plan, schedule.threads));
             demand.peak = demand.peak.max(demand.left.saturating_add(running));
             demand.total = demand.total.saturating_add(running);

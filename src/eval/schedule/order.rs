@@ -1,7 +1,7 @@
 //! The order of tasks that frees buffers soonest.
 
 use crate::eval::plan::{TaskId, TaskPlan};
-use index_vec::{IndexVec, index_vec};
+use index_vec::{Idx, IndexVec, index_vec};
 
 /// The tasks to be done, each after those that it reads and as soon after them as can be.
 ///
@@ -27,4 +27,25 @@ pub fn depth_first(plan: &TaskPlan) -> Vec<TaskId> {
         }
     }
     order
+}
+
+/// Sets of tasks in their own order, but for any that must come sooner since another reads it.
+pub fn sources_first<I: Idx>(plan: &TaskPlan, mut sets: Vec<IndexVec<I, TaskId>>) -> Vec<IndexVec<I, TaskId>> {
+    let mut set_of: IndexVec<TaskId, _> = index_vec![None; plan.tasks.len()];
+    for (number, set) in sets.iter().enumerate() {
+        set.iter().for_each(|&task| set_of[task] = Some(number));
+    }
+    let mut seen = vec![false; sets.len()];
+    let mut sorted = Vec::new();
+    let mut stack: Vec<_> = (0..sets.len()).rev().map(|set| (set, false)).collect();
+    while let Some((set, sources_done)) = stack.pop() {
+        if sources_done {
+            sorted.push(std::mem::take(&mut sets[set]));
+        } else if !std::mem::replace(&mut seen[set], true) {
+            stack.push((set, true));
+            let sources = sets[set].iter().rev().flat_map(|&task| plan.tasks[task].sources());
+            stack.extend(sources.filter_map(|task| set_of[task]).filter(|&set| !seen[set]).map(|set| (set, false)));
+        }
+    }
+    sorted
 }

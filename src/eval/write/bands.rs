@@ -1,10 +1,12 @@
 //! Decides whether a frame is computed whole or in bands, so that it keeps within the memory budget.
 
+use super::band_reader::{BandReader, bytes, goals, writers_memory};
+use super::sliding::SlidingPass;
 use crate::eval::evaluation::Evaluation;
-use crate::eval::plan::{Goal, Task, TaskPlan, WindowRequest};
-use crate::graph::{Error, Link, Scene, StepId};
+use crate::eval::plan::{Goal, Task, TaskPlan};
+use crate::graph::{Error, StepId};
 use landloom_core::kernel::RowOrder;
-use landloom_core::{Context, Error as CoreError, Grid, Point, Rect, text};
+use landloom_core::{Error as CoreError, Rect, text};
 
 /// Larger windows go in bands even if they fit, since reused memory is faster than fresh.
 const MOST_PIXELS_WHOLE: u64 = 2100 * 2100;
@@ -14,41 +16,10 @@ const BAND_ROWS: usize = 128;
 /// A band is this many times its margins, where memory allows, so that little is computed twice.
 const BAND_TO_MARGIN: usize = 12;
 
+/// Bands that take more than this with their margins are cut smaller, and share those margins.
+const MOST_BYTES_UNSHARED: u64 = 64 << 20;
 /// The side of the blocks that a band is put together from, where that is less work.
 const SQUARE: usize = 1024;
-
-/// Something that takes pixels band by band: a writer, or the search for a range.
-#[derive(Clone, Copy)]
-pub struct BandReader {
-    pub step: StepId,
-    /// The one input that it reads, if it is not the step's writer.
-    pub only: Option<Link>,
-    pub map: Grid,
-    /// The map that its inputs are computed on, which `map` may overlap across a wrapped border.
-    pub source: Grid,
-    pub rect: Rect,
-    pub feed: RowOrder,
-    /// What it holds besides its inputs.
-    pub memory: u64,
-}
-
-impl BandReader {
-    /// What it needs for one band, link by link.
-    pub fn requests(&self, scene: &Scene, band: Rect) -> Vec<Option<WindowRequest>> {
-        if let Some(link) = self.only {
-            return vec![Some(WindowRequest { link, map: self.source, rect: band })];
-        }
-        let step = &scene.steps[self.step];
-        let mut windows = vec![None; step.links.len()];
-        step.node
-            .needs(&Context { grid: self.map.window(band), ..Context::new(self.map, &step.settings) }, &mut windows);
-        step.links
-            .iter()
-            .zip(windows)
-            .map(|(&link, window)| Some(WindowRequest::new(scene, link, self.source, window?)))
-            .collect()
-    }
-}
 
 /// Readers that are fed together.
 pub struct BandPass {
@@ -62,32 +33,8 @@ pub struct BandPass {
     pub solves: Vec<StepId>,
     /// Bytes held outside the evaluation of a band.
     pub held: u64,
-}
-
-fn goals(scene: &Scene, readers: &[BandReader], band: impl Fn(&BandReader) -> Rect) -> Vec<Goal> {
-    readers.iter().flat_map(|reader| reader.requests(scene, band(reader))).flatten().map(Goal::Window).collect()
-}
-
-/// The size of the goals' pixels and points. A writer's encoded copy of them is no larger.
-fn bytes(scene: &Scene, goals: &[Goal]) -> u64 {
-    let bytes = |goal: &Goal| match goal {
-        Goal::Window(WindowRequest { link, map, rect }) => {
-            let step = &scene.steps[link.step];
-            match step.node.point_maker() {
-                // A point takes about twice as much as text.
-                Some(maker) => maker
-                    .most_points(&Context { grid: map.window(*rect), ..Context::new(*map, &step.settings) })
-                    .saturating_mul(2 * size_of::<Point>() as u64),
-                None => rect.area().saturating_mul(4 * scene.shape(*link).channels() as u64),
-            }
-        }
-        Goal::Solution(_) => 0,
-    };
-    goals.iter().map(bytes).fold(0, u64::saturating_add)
-}
-
-fn writers_memory(readers: &[BandReader]) -> u64 {
-    readers.iter().map(|reader| reader.memory).fold(0, u64::saturating_add)
+    /// How its bands share their margins, if they do.
+    pub sliding: Option<SlidingPass>,
 }
 
 pub fn choose(evaluation: Evaluation, readers: &[BandReader]) -> Result<Vec<BandPass>, Error> {
@@ -109,6 +56,7 @@ pub fn choose(evaluation: Evaluation, readers: &[BandReader]) -> Result<Vec<Band
             columns: None,
             solves: Vec::new(),
             held,
+            sliding: None,
         }]);
     }
     let mut sets: Vec<Vec<usize>> = Vec::new();
@@ -167,8 +115,7 @@ fn banded(
     let mut columns = rect.width;
     // A turned band needs a far larger window of its input than a square of the same area does.
     let work = |columns: usize, rows: usize| {
-        let plan = TaskPlan::from_solutions(scene, &middle(columns, rows));
-        plan.fills().map(|task| task.rect.area() as f64).sum::<f64>() / (columns * rows) as f64
+        TaskPlan::from_solutions(scene, &middle(columns, rows)).work() / (columns * rows) as f64
     };
     let square = [SQUARE.min(rect.width), SQUARE.min(rect.height)];
     if feed != RowOrder::Whole && work(columns, square[1]) > 2.0 * work(square[0], square[1]) {
@@ -176,6 +123,21 @@ fn banded(
         margin = 0;
     }
     let unused = solutions.saturating_sub(probe.solves().map(Task::bytes).sum());
+    let mut least_sliding = u64::MAX;
+    let usual = middle(columns, rows);
+    let usual =
+        evaluation.schedule(TaskPlan::from_solutions(scene, &usual)).1.peak.saturating_add(bytes(scene, &usual));
+    let is_large =
+        usual.saturating_sub(solutions - unused) > MOST_BYTES_UNSHARED.min(budget.saturating_sub(solutions) / 4);
+    if feed != RowOrder::Whole && columns == rect.width && is_large {
+        match SlidingPass::fitting(evaluation, readers, unused, work(columns, rows) * rect.area() as f64) {
+            Ok(sliding) => {
+                let (rows, held) = (Some(sliding.band_rows), sliding.held);
+                return Ok(BandPass { readers: numbers, rows, columns: None, solves, held, sliding: Some(sliding) });
+            }
+            Err(needed) => least_sliding = needed,
+        }
+    }
     loop {
         let (mut schedule, mut demand) = evaluation.schedule(TaskPlan::from_solutions(scene, &middle(columns, rows)));
         if scene.map.wrap().any() {
@@ -191,8 +153,7 @@ fn banded(
         let bands = bytes(scene, &middle(rect.width, rows)).saturating_mul(copies);
         let held = bands.saturating_add(writers_memory(readers)).saturating_add(unused);
         // The cache needs room for a pyramid's blocks, or the next band would make them again.
-        let blocks = schedule.plan.tasks.iter().filter(|task| task.block_memory().is_some()).map(Task::bytes);
-        let blocks = if columns == rect.width && rows > BAND_ROWS { blocks.fold(0, u64::saturating_add) } else { 0 };
+        let blocks = if columns == rect.width && rows > BAND_ROWS { schedule.plan.block_bytes() } else { 0 };
         if demand.peak.saturating_add(held).saturating_add(blocks) <= budget {
             return Ok(BandPass {
                 readers: numbers,
@@ -200,6 +161,7 @@ fn banded(
                 columns: (columns < rect.width).then_some(columns),
                 solves,
                 held,
+                sliding: None,
             });
         }
         // Blocks much smaller than their margins would compute the same pixels over and over.
@@ -211,7 +173,7 @@ fn banded(
         } else if may_narrow && held <= budget {
             columns = columns.div_ceil(2);
         } else if held > demand.peak {
-            let needed = text::bytes(demand.peak.saturating_add(held));
+            let needed = text::bytes(demand.peak.saturating_add(held).min(least_sliding));
             let budget = text::bytes(budget);
             let message = format!(
                 "writing {} x {} pixels to this file needs {needed} of memory, and the limit is {budget}",

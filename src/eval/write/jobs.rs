@@ -1,6 +1,6 @@
 //! The files that a render writes: for each output, its tiles and its frames.
 
-use super::bands::BandReader;
+use super::band_reader::BandReader;
 use super::options::{Render, Tiling};
 use crate::graph::{Diagnostic, Error, Graph, Key, Link, MapSpec, OutputStep, Scene, StepId};
 use landloom_core::declare::Slot;

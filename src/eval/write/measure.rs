@@ -1,6 +1,6 @@
 //! The range of an output's input over the whole map and all frames, for `range: Auto`.
 
-use super::bands::BandReader;
+use super::band_reader::BandReader;
 use super::stream;
 use crate::eval::cache::TaskResult;
 use crate::eval::evaluation::Evaluation;

@@ -1,8 +1,9 @@
 //! Writing: from a graph's outputs to files.
 //!
 //! `jobs` lists the files and `paths` checks where they land. `bands` decides whether a frame is computed whole
-//! or in bands, `stream` has each band evaluated, and `writers` takes it to its files. `render` runs them in turn.
+//! or in bands, `sliding` plans those that share their margins, `stream` has each band evaluated, and `writers` takes it to its files. `render` runs them in turn.
 
+mod band_reader;
 mod bands;
 mod jobs;
 mod manifest;
@@ -12,6 +13,7 @@ mod paths;
 mod render;
 mod resume;
 mod sidecar;
+mod sliding;
 mod stream;
 mod writers;
 

@@ -1,11 +1,13 @@
 //! Feeds readers their bands, computing each band while the one before is written.
 
-use super::bands::{self, BandPass, BandReader};
+use super::band_reader::{BandReader, cut};
+use super::bands::{self, BandPass};
 use crate::eval::cache::{PointWindow, TaskResult};
 use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::{Goal, WindowRequest};
+use crate::eval::strips::Strips;
 use crate::graph::Error;
-use landloom_core::kernel::{Input, RowOrder};
+use landloom_core::kernel::Input;
 use landloom_core::{Buffer, Rect};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -45,13 +47,15 @@ pub fn feed(
             evaluation.evaluate(&pass.solves.iter().map(|&step| Goal::Solution(step)).collect::<Vec<_>>(), 0)?;
         }
         let first = &readers[pass.readers[0]];
-        let mut bands = pass.rows.map_or(vec![None], |rows| first.rect.pieces(usize::MAX, rows).map(Some).collect());
-        if first.feed == RowOrder::BottomUp {
-            bands.reverse();
-        }
-        let mut ready = compute(evaluation, readers, pass, bands[0])?;
+        let bands: Vec<_> = match pass.rows {
+            Some(rows) => cut(first.rect, rows, first.feed).into_iter().map(Some).collect(),
+            None => vec![None],
+        };
+        let mut strips = pass.sliding.as_ref().map(|sliding| Strips::new(sliding.held_rows.clone(), &sliding.uses));
+        let mut ready = compute(evaluation, readers, pass, bands[0], strips.as_mut())?;
         for (done, &band) in bands.iter().enumerate().skip(1) {
-            let (written, next) = pool.join(|| deliver(ready), || compute(evaluation, readers, pass, band));
+            let (written, next) =
+                pool.join(|| deliver(ready), || compute(evaluation, readers, pass, band, strips.as_mut()));
             ready = written.and(next)?;
             advance((number as f64 + done as f64 / bands.len() as f64) / passes.len() as f64);
         }
@@ -66,6 +70,7 @@ fn compute(
     readers: &[BandReader],
     pass: &BandPass,
     band: Option<Rect>,
+    mut strips: Option<&mut Strips>,
 ) -> Result<Vec<Delivery>, Error> {
     evaluation.state.control.checkpoint()?;
     let requests = |block: Option<Rect>| -> Vec<Vec<Option<WindowRequest>>> {
@@ -74,9 +79,9 @@ fn compute(
             .map(|&reader| readers[reader].requests(evaluation.scene, block.unwrap_or(readers[reader].rect)))
             .collect()
     };
-    let evaluate = |block: Option<Rect>| {
+    let mut evaluate = |block: Option<Rect>| {
         let goals: Vec<_> = requests(block).into_iter().flatten().flatten().map(Goal::Window).collect();
-        evaluation.evaluate(&goals, pass.held)
+        evaluation.evaluate_band(&goals, pass.held, strips.as_deref_mut())
     };
     let whole = requests(band);
     let values = match band.zip(pass.columns) {
