@@ -1,9 +1,6 @@
-"""Real places: `location`, `fit: World` and georeferenced outputs, against GDAL."""
+"""Real places: `location` and `fit: World`, against GDAL."""
 
 import gzip
-import json
-import os
-import subprocess
 import zipfile
 from pathlib import Path
 
@@ -11,106 +8,27 @@ import numpy as np
 import pytest
 import rasterio
 from rasterio.crs import CRS
-from rasterio.enums import Resampling
 from rasterio.transform import Affine
-from rasterio.warp import reproject, transform
-from render import Array, load, render
+from render import load
+from surveys import (
+    ALPS,
+    ARC_SECOND,
+    PLACES,
+    SYSTEMS,
+    WGS84,
+    around,
+    cut_out,
+    ground,
+    mountains,
+    rms,
+    save,
+    survey,
+    truth,
+    warped,
+)
 
 # Newer versions of `affine` would have `@` for `*`, which older ones lack.
 pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
-
-WGS84 = CRS.from_epsg(4326)
-ARC_SECOND = 1 / 3600
-ALPS = (46.55, 8.0)
-Place = tuple[float, float]
-
-
-def mountains(longitude: Array, latitude: Array, place: Place) -> Array:
-    """Ridges with 1,500 m of relief and a mean slope of about 30 degrees."""
-    east = ((longitude - place[1] + 180) % 360 - 180) * np.cos(np.radians(place[0]))
-    x, y = east * 111_000, (latitude - place[0]) * 111_000
-    heights = np.full_like(x, 3000.0)
-    for octave, angle in enumerate([0.3, 1.5, 2.4, 0.9, 2.0, 2.9]):
-        length = 5000 / 1.9**octave
-        wave = np.sin((x * np.cos(angle) + y * np.sin(angle)) * np.pi / length + octave)
-        heights -= 0.13 * length * np.sqrt(wave**2 + 0.01)
-    return heights
-
-
-def ground(crs: CRS, grid: Affine, shape: tuple[int, ...], place: Place) -> Array:
-    """The mountains at the middles of a raster's cells."""
-    rows, columns = np.indices(shape) + 0.5
-    x, y = grid * (columns.ravel(), rows.ravel())
-    longitude, latitude = np.array(transform(crs, WGS84, x, y))
-    return mountains(longitude, latitude, place).reshape(shape)
-
-
-def around(place: Place, crs: CRS, cell: float, side: int) -> Affine:
-    """A north-up grid, on multiples of its cell, whose middle is near the place."""
-    (x,), (y,) = transform(WGS84, crs, [place[1]], [place[0]])
-    west, north = round(x / cell) - side // 2, round(y / cell) + side // 2
-    return Affine(cell, 0, west * cell, 0, -cell, north * cell)
-
-
-def save(path: Path, values: Array, crs: CRS | None, grid: Affine, **options) -> None:
-    path.parent.mkdir(exist_ok=True)
-    tags = options.pop("tags", {})
-    height, width = values.shape
-    options = {"dtype": "float32", "count": 1, "crs": crs, "transform": grid} | options
-    with rasterio.open(path, "w", width=width, height=height, **options) as raster:
-        raster.update_tags(**tags)
-        raster.write(values.astype(options["dtype"]), 1)
-
-
-def survey(path: Path, place: Place, crs: CRS, cell: float, side: int, **options):
-    grid = around(place, crs, cell, side)
-    save(path, ground(crs, grid, (side, side), place), crs, grid, **options)
-
-
-def cut_out(folder: Path, place: Place, path: str, settings: str, fields: str = ""):
-    """Renders `out.tif` and `valid.npy`. Gives the heights in metres, and the messages."""
-    nodes = {
-        "ground": f'ImageIn(path: "{path}", fit: World, {fields})',
-        "file": 'ImageOut(input: "ground", path: "out.tif", metres: true)',
-        "valid": 'ImageOut(input: "ground.valid", path: "valid.npy")',
-    }
-    messages = render(folder, f"location: {place}, height: 4000, {settings}", nodes)
-    with rasterio.open(folder / "out.tif") as out:
-        return out.read(1).astype(float), messages
-
-
-def warped(folder: Path, source: Path, **options) -> Array:
-    """What `gdalwarp -r cubic` gives on the grid of `out.tif`."""
-    with (
-        rasterio.open(folder / "out.tif") as out,
-        rasterio.open(source, **options) as raster,
-    ):
-        values = np.zeros(out.shape, np.float32)
-        target = {"dst_transform": out.transform, "dst_crs": out.crs}
-        reproject(
-            rasterio.band(raster, 1), values, resampling=Resampling.cubic, **target
-        )
-        return values.astype(float)
-
-
-def truth(folder: Path, place: Place) -> Array:
-    """The mountains where GDAL takes the pixels of `out.tif` to be."""
-    with rasterio.open(folder / "out.tif") as out:
-        return ground(out.crs, out.transform, out.shape, place)
-
-
-def rms(difference: Array) -> float:
-    return float(np.sqrt(np.mean(difference**2)))
-
-
-PLACES = {
-    "Alps": (ALPS, 32632),
-    "Andes": ((-32.653, -70.011), 32719),
-    "New Zealand": ((-43.595, 170.142), 32759),
-    "Alaska": ((63.069, -151.007), 32605),
-    "zone border": ((45.2, 5.9995), 32631),
-    "equator": ((-0.001, 37.3), 32737),
-}
 
 
 @pytest.mark.parametrize("name", PLACES)
@@ -126,23 +44,6 @@ def test_degrees_are_warped_as_gdal_does(tmp_path: Path, name: str, size: int) -
 
 
 # A place, the system's code, and a cell in its unit.
-SYSTEMS = {
-    "the next UTM zone": (ALPS, 32631, 25),
-    "Web Mercator": (ALPS, 3857, 38.22),
-    "British": ((56.797, -5.004), 27700, 25),
-    "Swiss": (ALPS, 2056, 25),
-    "old Swiss": (ALPS, 21781, 25),
-    "French": ((45.05, 6.3), 2154, 25),
-    "old French": ((45.05, 6.3), 27572, 25),
-    "Austrian": ((47.2, 11.3), 31254, 25),
-    "Dutch": ((50.8, 5.9), 28992, 25),
-    "European": (ALPS, 3035, 25),
-    "Colorado, in feet": ((39.1, -106.4), 2232, 80),
-    "New York, in feet": ((44.1, -73.9), 2260, 80),
-    "Antarctic": ((-78.5, -85.6), 3031, 25),
-}
-
-
 @pytest.mark.parametrize("name", SYSTEMS)
 def test_national_grids_however_they_are_stated(tmp_path: Path, name: str) -> None:
     place, epsg, cell = SYSTEMS[name]
@@ -320,78 +221,3 @@ def test_heights_in_feet(tmp_path: Path) -> None:
         assert rms(ours - truth(tmp_path, place)) < 1, name
         assert "warning" not in messages
     assert "`unit: Feet`" in cut_out(tmp_path, place, "silent.tif", settings)[1]
-
-
-OUTPUT_PLACES = [(place, None) for place, _ in PLACES.values()]
-OUTPUT_PLACES += [((-16.8, 179.999), None), ((51.9, -179.999), None), ((88, 20), None)]
-OUTPUT_PLACES += [SYSTEMS[name][:2] for name in ["British", "Swiss", "French"]]
-OUTPUT_PLACES += [SYSTEMS["Colorado, in feet"][:2]]
-
-
-@pytest.mark.parametrize(("place", "epsg"), OUTPUT_PLACES)
-def test_gdal_places_the_outputs(tmp_path: Path, place: Place, epsg: int | None):
-    nodes = {
-        "tif": 'ImageOut(input: "u", path: "a.tif", metres: true)',
-        "flipped": 'ImageOut(input: "u", path: "flipped.tif", flip: true)',
-        "asc": 'ImageOut(input: "u", path: "b.asc")',
-        "mark": "Path(points: [(1100, 700), (2900, -100)], smooth: false)",
-        "points": 'VectorOut(input: "mark.points", path: "points.geojson")',
-    }
-    settings = f"location: {place}, epsg: {epsg}, origin: (100, -300)"
-    render(tmp_path, f"{settings}, extent: 4000, size: (400, 300)", nodes)
-    collection = json.loads((tmp_path / "points.geojson").read_text())
-    assert "crs" not in collection
-    marks = [feature["geometry"]["coordinates"] for feature in collection["features"]]
-    assert all(abs(longitude) <= 180 for longitude, _ in marks)
-    longitudes, latitudes = zip((place[1], place[0]), *marks, strict=True)
-    for name in ["a.tif", "flipped.tif", "b.asc"]:
-        with rasterio.open(tmp_path / name) as raster:
-            x, y = transform(WGS84, raster.crs, longitudes, latitudes)
-            columns, rows = ~raster.transform * (np.array(x), np.array(y))
-            assert epsg is None or raster.crs.to_epsg() == epsg
-        rows = 300 - rows if name == "flipped.tif" else rows
-        assert abs(columns - [200, 280, 100]).max() < 0.01, name
-        assert abs(rows - [150, 20, 100]).max() < 0.01, name
-
-
-@pytest.mark.parametrize("epsg", [4326, 3857, 2056])
-def test_geojson_lies_where_gdal_says(tmp_path: Path, epsg: int) -> None:
-    longitudes, latitudes = [7.99, 8.013], [46.56, 46.541]
-    line = list(zip(*transform(WGS84, f"EPSG:{epsg}", longitudes, latitudes)))
-    feature = {"type": "LineString", "coordinates": line}
-    if epsg != 4326:
-        name = f"urn:ogc:def:crs:EPSG::{epsg}"
-        feature["crs"] = {"type": "name", "properties": {"name": name}}
-    (tmp_path / "road.geojson").write_text(json.dumps(feature))
-    nodes = {
-        "road": 'VectorIn(path: "road.geojson")',
-        "table": 'VectorOut(input: "road", path: "road.csv")',
-        "tif": 'ImageOut(input: "u", path: "out.tif")',
-    }
-    render(tmp_path, f"location: {ALPS}, extent: 4000, size: 400", nodes)
-    world = np.loadtxt(tmp_path / "road.csv", delimiter=",", skiprows=1, usecols=(1, 2))
-    with rasterio.open(tmp_path / "out.tif") as out:
-        x, y = transform(WGS84, out.crs, longitudes, latitudes)
-        pixels = np.array(~out.transform * (np.array(x), np.array(y))).T
-    assert abs(world / 10 - pixels).max() < 0.01
-
-
-@pytest.mark.parametrize(("epsg", "cell"), [(32632, 5), (2056, 2), (4326, ARC_SECOND)])
-def test_a_starter_graph_fits_its_file(tmp_path: Path, epsg: int, cell: float) -> None:
-    survey(tmp_path / "data/dem.tif", ALPS, CRS.from_epsg(epsg), cell, 600)
-    for arguments in [
-        ["new", "graphs/site.ron", "--from", "data/dem.tif"],
-        ["render", "graphs/site.ron", "--no-cache", "--out", "."],
-    ]:
-        command = [os.environ["LANDLOOM"], *arguments]
-        result = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
-        assert b"warning" not in result.stderr, result.stderr
-    (tmp_path / "site_elevation.tif").rename(tmp_path / "out.tif")
-    with (
-        rasterio.open(tmp_path / "out.tif") as out,
-        rasterio.open(tmp_path / "data/dem.tif") as source,
-    ):
-        assert rms(out.read(1) - truth(tmp_path, ALPS)) < 1
-        if epsg != 4326:
-            assert (out.crs, out.transform) == (source.crs, source.transform)
-            assert abs(out.read(1) - source.read(1)).max() < 1e-3
