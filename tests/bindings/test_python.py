@@ -182,7 +182,7 @@ def test_points_stand_on_the_ground_and_contours_lie_at_their_heights(engine):
     assert {line.closed for line in rings} == {True, False}
     assert all(len(set(line.vertices["z"])) == 1 and line.vertices["z"][0] % 100 == 0 for line in rings)
 
-    bare = landloom.Graph.load(WORLD, set={"trees.density": 0, "rings.interval": 1e6, "rings.base": 1e5})
+    bare = landloom.Graph.load(WORLD, set={"trees.density": 0, "rings.interval": 1e6, "rings.datum": 1e5})
     assert engine.points(bare, "trees")["normal"].shape == (0, 3)
     assert engine.lines(bare, "rings") == []
 
@@ -215,7 +215,7 @@ def test_warnings_are_pythons_and_point_at_the_caller(engine):
         report = engine.render(graph)
     assert (len(caught), len(report.warnings)) == (1, 2)
 
-    text = """Graph(size: 8, nodes: {"none": Contours(input: 0.3, interval: 1e6, base: 1e5),
+    text = """Graph(size: 8, nodes: {"none": Contours(input: 0.3, interval: 1e6, datum: 1e5),
         "road": Road(input: 0.3, along: "none")})"""
     graph = landloom.Graph.parse(text)
     with pytest.warns(landloom.GraphWarning, match="no lines") as caught:

@@ -6,6 +6,7 @@
 // - Any number of threads may use a handle at once. Free it once, after the last call that uses it has returned.
 // - `capacity` is how many items a buffer holds. Unless `count` is null, `*count` is set to how many there are, even
 //   if they do not fit. To ask for the count alone, pass a null buffer and a capacity of 0.
+// - Later releases only add to this file. No struct changes, so a program need not be compiled again.
 
 #ifndef LANDLOOM_H
 #define LANDLOOM_H
@@ -14,7 +15,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// How a call ended. `landloom_message` says more.
+// How a call ended. `landloom_message` says more. Later releases may add ways to fail.
 typedef enum LandloomStatus {
   LANDLOOM_STATUS_OK = 0,
   // A mistake in the graph or the request, a file that cannot be read or written, or too little memory.
@@ -28,7 +29,7 @@ typedef enum LandloomStatus {
   // `landloom_engine_cancel` stopped the call.
   LANDLOOM_STATUS_CANCELLED = 5,
   // A bug in Landloom. The handles can still be used and freed.
-  LANDLOOM_STATUS_PANIC = 6,
+  LANDLOOM_STATUS_INTERNAL_ERROR = 6,
 } LandloomStatus;
 
 // Threads, and the results that they have computed.
@@ -164,18 +165,19 @@ enum LandloomStatus landloom_render(const struct LandloomEngine *engine,
 
 // Reads a graph file, and sets `*graph`, to null if it fails.
 //
-// `width` shows the same map at that many pixels, or at its own size if it is 0. `overrides` holds `count` items.
+// `width` shows the same map at that many pixels, or at its own size if it is 0. `overrides` may be null if
+// there are none.
 enum LandloomStatus landloom_graph_load(const char *path,
                                         uint32_t width,
                                         const struct LandloomOverride *overrides,
-                                        size_t count,
+                                        size_t override_count,
                                         struct LandloomGraph **graph);
 
 // As `landloom_graph_load`, from text. The files that it reads are relative to the current folder.
 enum LandloomStatus landloom_graph_parse(const char *source,
                                          uint32_t width,
                                          const struct LandloomOverride *overrides,
-                                         size_t count,
+                                         size_t override_count,
                                          struct LandloomGraph **graph);
 
 // Sets `*map` to the graph's settings.
@@ -187,6 +189,9 @@ void landloom_graph_free(struct LandloomGraph *graph);
 // The error of this thread's last call that returned a status, or its warnings if it succeeded. Often empty, never
 // null, and valid until this thread's next such call.
 const char *landloom_message(void);
+
+// The release of the library that is loaded, such as `0.1.0`. It is never null, and stays valid.
+const char *landloom_version(void);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -63,7 +63,7 @@ unsafe fn apply(loader: Loader, change: &LandloomOverride, index: usize) -> Resu
 unsafe fn open(
     width: u32,
     overrides: *const LandloomOverride,
-    count: usize,
+    override_count: usize,
     graph: *mut *mut LandloomGraph,
     read: impl FnOnce(Loader) -> Result<Graph, Failure>,
 ) -> LandloomStatus {
@@ -72,7 +72,7 @@ unsafe fn open(
         let handle = unsafe { place(graph, "graph") }?.write(std::ptr::null_mut());
         let mut loader = if width == 0 { Loader::new() } else { Loader::new().width(width) };
         // SAFETY: as above.
-        for (index, change) in unsafe { items(overrides, count, "overrides") }?.iter().enumerate() {
+        for (index, change) in unsafe { items(overrides, override_count, "overrides") }?.iter().enumerate() {
             // SAFETY: as above.
             loader = unsafe { apply(loader, change, index) }?;
         }
@@ -85,17 +85,18 @@ unsafe fn open(
 
 /// Reads a graph file, and sets `*graph`, to null if it fails.
 ///
-/// `width` shows the same map at that many pixels, or at its own size if it is 0. `overrides` holds `count` items.
+/// `width` shows the same map at that many pixels, or at its own size if it is 0. `overrides` may be null if
+/// there are none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn landloom_graph_load(
     path: *const c_char,
     width: u32,
     overrides: *const LandloomOverride,
-    count: usize,
+    override_count: usize,
     graph: *mut *mut LandloomGraph,
 ) -> LandloomStatus {
     // SAFETY: the header's contract.
-    unsafe { open(width, overrides, count, graph, |loader| Ok(loader.load(text(path, "path")?)?)) }
+    unsafe { open(width, overrides, override_count, graph, |loader| Ok(loader.load(text(path, "path")?)?)) }
 }
 
 /// As `landloom_graph_load`, from text. The files that it reads are relative to the current folder.
@@ -104,11 +105,11 @@ pub unsafe extern "C" fn landloom_graph_parse(
     source: *const c_char,
     width: u32,
     overrides: *const LandloomOverride,
-    count: usize,
+    override_count: usize,
     graph: *mut *mut LandloomGraph,
 ) -> LandloomStatus {
     // SAFETY: the header's contract.
-    unsafe { open(width, overrides, count, graph, |loader| Ok(loader.parse(text(source, "source")?)?)) }
+    unsafe { open(width, overrides, override_count, graph, |loader| Ok(loader.parse(text(source, "source")?)?)) }
 }
 
 /// Sets `*map` to the graph's settings.

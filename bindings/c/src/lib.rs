@@ -8,3 +8,4 @@ mod geometry;
 mod graph;
 mod pointers;
 mod status;
+mod version;

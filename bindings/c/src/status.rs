@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// How a call ended. `landloom_message` says more.
+/// How a call ended. `landloom_message` says more. Later releases may add ways to fail.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LandloomStatus {
@@ -21,7 +21,7 @@ pub enum LandloomStatus {
     /// `landloom_engine_cancel` stopped the call.
     Cancelled = 5,
     /// A bug in Landloom. The handles can still be used and freed.
-    Panic = 6,
+    InternalError = 6,
 }
 
 #[derive(Debug)]
@@ -50,7 +50,7 @@ thread_local! {
 pub fn guard(body: impl FnOnce() -> Result<Vec<Diagnostic>, Failure>) -> LandloomStatus {
     let result = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Failure::new(LandloomStatus::Panic, format!("internal error: {}", cause.unwrap_or("a panic"))))
+        Err(Failure::new(LandloomStatus::InternalError, format!("internal error: {}", cause.unwrap_or("a panic"))))
     });
     let (status, message) = match result {
         Ok(warnings) => (LandloomStatus::Ok, warnings.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n")),
@@ -75,7 +75,7 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_a_status_and_a_message_that_the_next_call_clears() {
-        assert_eq!(guard(|| panic!("index {} is \0 out", 3 + 4)), LandloomStatus::Panic);
+        assert_eq!(guard(|| panic!("index {} is \0 out", 3 + 4)), LandloomStatus::InternalError);
         assert_eq!(MESSAGE.take().to_str(), Ok("error: internal error: index 7 is \u{fffd} out"));
         guard(|| panic!("again"));
         assert_eq!(guard(|| Ok(Vec::new())), LandloomStatus::Ok);
