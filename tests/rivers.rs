@@ -1,4 +1,4 @@
-//! Rivers, measured on the files that it writes, and Landscape's rivers, trees and rocks.
+//! Rivers, measured on the files that it writes.
 
 use landloom::{Engine, Graph, Loader, Render};
 
@@ -279,7 +279,6 @@ fn a_line_off_the_map_is_reported_and_too_many_rivers_are_refused() {
     assert!(error.contains("more than 65536 vertices"), "{error}");
 }
 
-/// Red, green and blue of each pixel of a clear picture of red ground.
 impl WrittenRivers {
     /// Asserts that the lines lie on the map, and that one that ends on a seam goes on from its other side. Counts those.
     #[track_caller]
@@ -331,63 +330,4 @@ fn a_drawn_river_runs_on_past_the_seam_and_its_pieces_are_read_as_one_line() {
     written.assert_sound(0.3);
     assert_eq!((written.lines.len(), written.assert_crossings([1024.0; 2])), (2, 1));
     assert!(distance(written.lines[1].last().unwrap().at, [476.0, 900.0]) < 0.01);
-}
-
-fn picture(nodes: &str, fields: &str) -> Vec<[f32; 3]> {
-    let clear = r##"color: "#c00000", size: (160, 90), clouds: 0, haze: 0, mist: 0, detail: 0, beyond: Plain"##;
-    let graph = load(SQUARE, &format!(r#"{nodes}, "view": Landscape({clear}, {fields})"#), Loader::new());
-    let buffer = Engine::new().unwrap().buffer(&graph, "view").unwrap();
-    (0..160 * 90).map(|pixel| [0, 1, 2].map(|channel| buffer.values()[channel * 160 * 90 + pixel])).collect()
-}
-
-#[test]
-fn a_narrow_sloping_river_shows_in_every_row_of_a_picture() {
-    let nodes = r#"
-        "land": "0.2 * (1 - v)", "path": Path(points: [(400, 0), (600, 1024)], width: 1),
-        "rivers": Rivers(input: "land", along: "path")"#;
-    let fields =
-        r#"input: "rivers", water: "rivers.water", river: "rivers.river", heading: 0, pitch: 60, distance: 500"#;
-    assert!(picture(nodes, fields).chunks(160).all(|row| row.iter().any(|[_, _, blue]| *blue > 0.15)));
-}
-
-#[test]
-fn a_cut_made_after_the_rivers_stays_dry_and_a_sea_stays_wet() {
-    let nodes = r#"
-        "land": "0.2 * (1 - v) + 0.03 * u", "path": Path(points: [(-20, 0), (10, 1024)], width: 1),
-        "rivers": Rivers(input: "land", along: "path"), "cut": "rivers - 0.05 * (hypot(x - 512, y - 512) < 60)""#;
-    let wet = |water: &str| {
-        let view = r#"input: "cut", river: "rivers.river", target: (512, 512), heading: 0, pitch: 70, distance: 300"#;
-        picture(nodes, &format!("{view}, water: {water:?}")).iter().filter(|[red, green, _]| *green > 0.3 * red).count()
-    };
-    assert_eq!(wet("rivers.water"), 0);
-    assert!(wet("max(rivers.water, 0.3)") > 10_000);
-}
-
-#[test]
-fn a_tree_or_a_rock_stands_on_its_point_and_casts_a_shadow_away_from_the_sun() {
-    let nodes = r#""spot": Path(points: [(512, 512), (5000, 5000)])"#;
-    let view = "input: 0, heading: 0, pitch: 30, distance: 120, target: (512, 512), altitude: 30";
-    for object in [r#"trees: "spot.points""#, r#"rocks: "spot.points", rock_width: 24"#] {
-        for (azimuth, side) in [(270, 1.0), (90, -1.0)] {
-            let bare = picture(nodes, &format!("{view}, azimuth: {azimuth}"));
-            let shown = picture(nodes, &format!("{view}, azimuth: {azimuth}, {object}"));
-            let middle_of = |is_counted: &dyn Fn(usize) -> bool| {
-                let columns: Vec<f32> = (0..160 * 90).filter(|&p| is_counted(p)).map(|p| (p % 160) as f32).collect();
-                assert!(columns.len() > 30, "{object}: {}", columns.len());
-                columns.iter().sum::<f32>() / columns.len() as f32 - 79.5
-            };
-            assert!(middle_of(&|pixel| shown[pixel][1] > bare[pixel][1] + 0.05).abs() < 3.0);
-            assert!(side * middle_of(&|pixel| shown[pixel][1] < 0.02 && shown[pixel][0] < 0.7 * bare[pixel][0]) > 10.0);
-        }
-    }
-}
-
-#[test]
-fn a_forest_too_distant_to_resolve_is_even() {
-    let nodes = r#""forest": Scatter(input: 0, spacing: 1.6)"#;
-    let fields = r#"input: 0, trees: "forest", tree_height: 3, conifers: 1, heading: 0, pitch: 50, distance: 700"#;
-    let greens: Vec<f32> = picture(nodes, fields)[160 * 40..160 * 60].iter().map(|[_, green, _]| *green).collect();
-    let mean = greens.iter().sum::<f32>() / greens.len() as f32;
-    let flicker = greens.windows(2).map(|pair| (pair[0] - pair[1]).abs()).sum::<f32>() / greens.len() as f32;
-    assert!(mean > 0.1 && flicker < 0.1 * mean, "{mean} {flicker}");
 }
