@@ -1,11 +1,14 @@
 //! One block of one level of the ground's pyramid.
 
-use super::channel::{BANK, ChannelReach};
+use super::channel::ChannelReach;
+use super::row::BlockRow;
 use super::stencil::WorkArray;
+use fearless_simd::{f32x16, prelude::*};
 use landloom_core::Rect;
 use landloom_core::math::{self, ROUNDER};
 use landloom_core::pyramid::{BLOCK, Blocks};
-use landloom_core::simd::{Level, dispatch};
+use landloom_core::simd::{LANES, Level, dispatch};
+use std::sync::OnceLock;
 
 /// What each level hands to the next besides heights, each from 0 to 1.
 #[derive(Clone, Copy)]
@@ -24,7 +27,7 @@ pub enum GroundLayer {
     Departure,
 }
 
-const ALL_LAYERS: usize = 6;
+pub const ALL_LAYERS: usize = 6;
 /// The last level that keeps `Smoothness` and `Departure`. Finer relief neither heeds nor moves the input's cells.
 pub const LAST_BROAD_LEVEL: u32 = 2;
 const FULL: f32 = 65535.0;
@@ -36,10 +39,19 @@ pub fn layer_count(level: u32) -> usize {
 pub struct GroundBlock {
     /// In metres, row by row.
     pub heights: Vec<f32>,
-    /// One layer after another.
-    layers: Vec<u16>,
+    /// Row by row, and in each row one layer after another.
+    layers: Vec<[u16; BLOCK]>,
     /// Every reach whose extent touches the block.
     pub reaches: Vec<ChannelReach>,
+    /// Those that the next level takes over. Most blocks are of the last level, and never need them.
+    inherited: OnceLock<Vec<InheritedReach>>,
+}
+
+/// Where to look for a reach without reading it: whole cells from the block's corner that hold its extent.
+struct InheritedReach {
+    index: u32,
+    low: [i16; 2],
+    high: [i16; 2],
 }
 
 /// The heights and layers of a block and its halo.
@@ -48,67 +60,121 @@ pub struct GroundArrays<const SIDE: usize> {
     pub layers: Vec<WorkArray<SIDE>>,
 }
 
-/// The point of a rectangle that is nearest to a reach's start, if the reach extends to it.
-#[inline(always)]
-pub fn contact(reach: &ChannelReach, cell: f32, rect: Rect) -> Option<[f64; 2]> {
-    let [x, y] = reach.ends[0];
-    let near = [
-        -math::larger(-math::larger(x, rect.x as f64), 1e-3 - rect.columns().end as f64),
-        -math::larger(-math::larger(y, rect.y as f64), 1e-3 - rect.rows().end as f64),
-    ];
-    let distance = math::larger((x - near[0]).abs(), (y - near[1]).abs());
-    (distance <= f64::from(BANK) || distance <= reach.extent(cell)).then_some(near)
+/// A rectangle of cells, as reaches are measured against it.
+#[derive(Clone, Copy)]
+pub struct ReachArea {
+    low: [f64; 2],
+    /// Just inside its far sides.
+    high: [f64; 2],
+    /// In metres.
+    cell: f32,
+}
+
+impl ReachArea {
+    #[inline(always)]
+    pub fn new(rect: Rect, cell: f32) -> Self {
+        let high = [rect.columns().end as f64 - 1e-3, rect.rows().end as f64 - 1e-3];
+        Self { low: [rect.x as f64, rect.y as f64], high, cell }
+    }
+
+    /// Its point that is nearest to a reach's start.
+    #[inline(always)]
+    fn contact(self, reach: &ChannelReach) -> [f64; 2] {
+        let [x, y] = reach.ends[0];
+        let smaller = |a: f64, b: f64| if a < b { a } else { b };
+        [smaller(math::larger(x, self.low[0]), self.high[0]), smaller(math::larger(y, self.low[1]), self.high[1])]
+    }
+
+    /// Whether a reach extends to it.
+    #[inline(always)]
+    pub fn meets(self, reach: &ChannelReach) -> bool {
+        let ([x, y], near) = (reach.ends[0], self.contact(reach));
+        math::larger((x - near[0]).abs(), (y - near[1]).abs()) <= reach.extent(self.cell)
+    }
+
+    /// A reach near a border is in both blocks, and the one that holds its contact gives it.
+    #[inline(always)]
+    fn takes(self, reach: &ChannelReach, block: Rect) -> bool {
+        let [x, y] = self.contact(reach);
+        let is_within = |at: f64, first: i64| (at >= first as f64) & (at < (first + BLOCK as i64) as f64);
+        self.meets(reach) & is_within(x, block.x) & is_within(y, block.y)
+    }
 }
 
 impl GroundBlock {
     /// The bytes of a block, with room for more reaches than ordinary ground has.
-    pub const BYTES: u64 =
-        (BLOCK * BLOCK * (4 + 2 * ALL_LAYERS) + BLOCK * BLOCK / 8 * size_of::<ChannelReach>()) as u64;
+    pub const BYTES: u64 = (BLOCK * BLOCK * (4 + 2 * ALL_LAYERS)
+        + BLOCK * BLOCK / 8 * (size_of::<ChannelReach>() + size_of::<InheritedReach>()))
+        as u64;
 
-    /// Cuts off the halo.
-    pub fn new<const SIDE: usize>(simd: Level, arrays: &GroundArrays<SIDE>, mut reaches: Vec<ChannelReach>) -> Self {
-        let halo = (SIDE - BLOCK) / 2;
-        let mut heights = Vec::with_capacity(BLOCK * BLOCK);
-        for row in 0..BLOCK {
-            heights.extend_from_slice(&arrays.heights.row(halo + row)[halo..][..BLOCK]);
-        }
-        let mut layers = vec![0; arrays.layers.len() * BLOCK * BLOCK];
-        dispatch!(simd, _ => {
-            for (row, out) in layers.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
-                let values = &arrays.layers[row / BLOCK].row(halo + row % BLOCK)[halo..][..BLOCK];
-                for (out, &value) in out.iter_mut().zip(values) {
-                    *out = (math::saturate(value) * FULL + ROUNDER).to_bits() as u16;
-                }
-            }
-        });
+    /// With no rows yet.
+    pub fn new(level: u32, mut reaches: Vec<ChannelReach>) -> Self {
         reaches.shrink_to_fit();
-        Self { heights, layers, reaches }
+        let layers = Vec::with_capacity(BLOCK * layer_count(level));
+        Self { heights: Vec::with_capacity(BLOCK * BLOCK), layers, reaches, inherited: OnceLock::new() }
     }
 
-    /// Reads a layer from cell number `start` on.
+    #[inline(always)]
+    pub fn push_row(&mut self, heights: &BlockRow, layers: &[BlockRow]) {
+        self.heights.extend_from_slice(&**heights);
+        for layer in layers {
+            let mut row = [0; BLOCK];
+            for column in 0..BLOCK {
+                row[column] = (math::saturate(layer[column]) * FULL + ROUNDER).to_bits() as u16;
+            }
+            self.layers.push(row);
+        }
+    }
+
+    /// Reads a layer from cell number `start` on, within one row.
     #[inline(always)]
     pub fn read(&self, layer: usize, start: usize, out: &mut [f32]) {
-        for (out, &value) in out.iter_mut().zip(&self.layers[layer * BLOCK * BLOCK + start..]) {
+        let row = &self.layers[start / BLOCK * (self.layers.len() / BLOCK) + layer];
+        for (out, &value) in out.iter_mut().zip(&row[start % BLOCK..]) {
             *out = f32::from(value) * (1.0 / FULL);
         }
+    }
+
+    /// `whole` is the block's own cells, each of `cell` metres.
+    fn inherited(&self, whole: Rect, cell: f32) -> &[InheritedReach] {
+        self.inherited.get_or_init(|| {
+            let mut inherited = Vec::with_capacity(self.reaches.len());
+            // A faint gully is cut once, and from then on is only part of the ground.
+            for (index, reach) in (0..).zip(&self.reaches).filter(|(_, reach)| reach.age == 0 || reach.is_lasting()) {
+                let [x, y] = [reach.ends[0][0] - whole.x as f64, reach.ends[0][1] - whole.y as f64];
+                let extent = reach.extent(cell) + 2.0;
+                let (low, high) =
+                    ([(x - extent) as i16, (y - extent) as i16], [(x + extent) as i16, (y + extent) as i16]);
+                inherited.push(InheritedReach { index, low, high });
+            }
+            inherited
+        })
     }
 }
 
 impl<const SIDE: usize> GroundArrays<SIDE> {
-    /// The cells of `rect`, which is `SIDE` on a side.
+    /// The cells of `rect`, which is `SIDE` on a side and made of whole vectors.
     pub fn gather(simd: Level, blocks: &Blocks<GroundBlock>, rect: Rect) -> Self {
         let count = layer_count(blocks.level());
         let mut arrays = Self { heights: WorkArray::unset(), layers: (0..count).map(|_| WorkArray::unset()).collect() };
         for (whole, block) in blocks.touching(rect) {
             let part = whole.intersection(rect);
             let left = (part.x - rect.x) as usize;
-            dispatch!(simd, _ => {
+            dispatch!(simd, simd => {
+                let (first, width) = ((part.x - whole.x) as usize, part.width);
                 for y in part.rows() {
-                    let start = (y - whole.y) as usize * BLOCK + (part.x - whole.x) as usize;
-                    let row = (y - rect.y) as usize;
-                    arrays.heights.row_mut(row)[left..][..part.width].copy_from_slice(&block.heights[start..][..part.width]);
-                    for (layer, array) in arrays.layers.iter_mut().enumerate() {
-                        block.read(layer, start, &mut array.row_mut(row)[left..][..part.width]);
+                    let (from, to) = ((y - whole.y) as usize, (y - rect.y) as usize);
+                    let heights = &block.heights[from * BLOCK + first..][..width];
+                    arrays.heights.row_mut(to)[left..][..width].copy_from_slice(heights);
+                    for (array, layer) in arrays.layers.iter_mut().zip(&block.layers[from * count..]) {
+                        let outs = array.row_mut(to)[left..][..width].as_chunks_mut::<LANES>().0;
+                        for (out, values) in outs.iter_mut().zip(layer[first..].as_chunks::<LANES>().0) {
+                            let mut floats = [0.0; LANES];
+                            for lane in 0..LANES {
+                                floats[lane] = f32::from(values[lane]);
+                            }
+                            *out = (f32x16::load_array(simd, floats) * (1.0 / FULL)).to_array();
+                        }
                     }
                 }
             });
@@ -127,17 +193,41 @@ impl<const SIDE: usize> GroundArrays<SIDE> {
 }
 
 /// Each reach that extends to `rect`, once. `cell` is the level's, in metres.
-pub fn reaches_near(blocks: &Blocks<GroundBlock>, cell: f32, rect: Rect) -> Vec<ChannelReach> {
-    let mut reaches = Vec::with_capacity(blocks.touching(rect).map(|(_, block)| block.reaches.len()).sum());
+pub fn reaches_near<'a>(
+    blocks: &Blocks<'a, GroundBlock>,
+    cell: f32,
+    rect: Rect,
+) -> impl Iterator<Item = &'a ChannelReach> {
+    let area = ReachArea::new(rect, cell);
+    blocks
+        .touching(rect)
+        .flat_map(move |(whole, block)| block.reaches.iter().filter(move |reach| area.takes(reach, whole)))
+}
+
+/// Those of them that the next level takes over.
+#[inline(always)]
+pub fn inherited_near<'a>(blocks: &Blocks<'a, GroundBlock>, cell: f32, rect: Rect) -> Vec<&'a ChannelReach> {
+    let area = ReachArea::new(rect, cell);
+    let mut found = Vec::new();
     for (whole, block) in blocks.touching(rect) {
-        let [left, right, top, bottom] =
-            [whole.x, whole.columns().end, whole.y, whole.rows().end].map(|edge| edge as f64);
-        for reach in &block.reaches {
-            // A reach near a border is in both blocks, and the one that holds its contact gives it.
-            if contact(reach, cell, rect).is_some_and(|[x, y]| (x >= left) & (x < right) & (y >= top) & (y < bottom)) {
-                reaches.push(*reach);
-            }
+        let (inherited, own) = (block.inherited(whole, cell), rect.moved([-whole.x, -whole.y]));
+        let (low, high) = ([own.x as i16, own.y as i16], [own.columns().end as i16, own.rows().end as i16]);
+        // Each is written down, and then counted or not, since no branch could foresee which.
+        let mut near = vec![0; inherited.len()];
+        let mut count = 0;
+        for reach in inherited {
+            near[count] = reach.index;
+            let overlaps = |axis: usize| (reach.high[axis] >= low[axis]) & (reach.low[axis] <= high[axis]);
+            count += usize::from(overlaps(0) & overlaps(1));
         }
+        let Some(any) = block.reaches.first() else { continue };
+        let mut end = found.len();
+        found.resize(end + count, any);
+        for &index in &near[..count] {
+            found[end] = &block.reaches[index as usize];
+            end += usize::from(area.takes(found[end], whole));
+        }
+        found.truncate(end);
     }
-    reaches
+    found
 }

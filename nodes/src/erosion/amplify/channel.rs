@@ -1,6 +1,7 @@
 //! Streams and gullies as curves, which stay unbroken however far they are enlarged.
 
 use super::pattern::signed;
+use super::stencil::{inlined, length};
 use landloom_core::random::scramble;
 
 /// One reach of a channel: a cubic Hermite curve. Positions are in cells of its level, with cell centres at halves.
@@ -34,6 +35,7 @@ pub fn bed_depth(catchment: f32) -> f32 {
     landloom_core::math::min(0.065 * catchment.sqrt(), 0.004 * catchment)
 }
 
+#[inline(always)]
 fn halves([from, to]: [f32; 2]) -> [[f32; 2]; 2] {
     let middle = 0.5 * (from + to);
     [[from, middle], [middle, to]]
@@ -64,22 +66,33 @@ impl ChannelReach {
         f64::from(1.5 * (x.abs() + y.abs()) + self.half_width(cell) + BANK + 1.0)
     }
 
-    /// The same reach on the next level, whose cells are `cell` metres: in two halves, unless it is already short for its width.
+    /// With its ends on the next level, and the cells between them there.
     #[inline(always)]
-    pub fn enlarge(&self, cell: f32, mut keep: impl FnMut(Self)) {
+    fn doubled(&self) -> (Self, f32) {
         let twice = |[x, y]: [f64; 2]| [2.0 * x, 2.0 * y];
-        let ends = [twice(self.ends[0]), twice(self.ends[1])];
-        let whole = Self { ends, age: self.age.saturating_add(1), ..*self };
-        let [x, y] = whole.chord();
-        let length = (x * x + y * y).sqrt();
-        let width = 2.0 * self.half_width(cell);
+        let whole = Self { ends: [twice(self.ends[0]), twice(self.ends[1])], age: self.age.saturating_add(1), ..*self };
+        (whole, length(whole.chord()))
+    }
+
+    /// Whether it is long enough for its width to be halved on the next level, whose cells are `cell` metres.
+    #[inline(always)]
+    pub fn divides(&self, cell: f32) -> bool {
+        self.doubled().1 >= landloom_core::math::max(2.5, 0.3 * (2.0 * self.half_width(cell)))
+    }
+
+    /// The same reach on the next level.
+    #[inline(always)]
+    pub fn enlarged(&self) -> Self {
         let [first, last] = self.tangents;
-        if length < landloom_core::math::max(2.5, 0.3 * width) {
-            return keep(Self {
-                tangents: [[2.0 * first[0], 2.0 * first[1]], [2.0 * last[0], 2.0 * last[1]]],
-                ..whole
-            });
-        }
+        Self { tangents: [[2.0 * first[0], 2.0 * first[1]], [2.0 * last[0], 2.0 * last[1]]], ..self.doubled().0 }
+    }
+
+    /// Its two halves there.
+    #[inline(always)]
+    pub fn halved(&self, cell: f32) -> [Self; 2] {
+        let (whole, length) = self.doubled();
+        let ([x, y], ends, [first, last]) = (whole.chord(), whole.ends, self.tangents);
+        let width = 2.0 * self.half_width(cell);
         // A stream makes no bend that is shorter than a few of its widths.
         let swing = self.sinuosity * signed(self.bits, 0) * landloom_core::math::saturate(length / (4.0 * width) - 0.5);
         let middle = [
@@ -87,8 +100,9 @@ impl ChannelReach {
             ends[0][1] + f64::from(0.5 * y + 0.25 * (first[1] - last[1]) + swing * x),
         ];
         let tangent = [0.75 * x - 0.25 * (first[0] + last[0]), 0.75 * y - 0.25 * (first[1] + last[1])];
-        for half in 0..2 {
-            keep(Self {
+        let half = inlined(
+            #[inline(always)]
+            |half: usize| Self {
                 ends: [[ends[0], middle], [middle, ends[1]]][half],
                 tangents: [[first, tangent], [tangent, last]][half],
                 bed: self.bed.map(|bed| halves(bed)[half]),
@@ -97,7 +111,8 @@ impl ChannelReach {
                 catchment: halves(self.catchment)[half],
                 bits: scramble(self.bits.wrapping_add(half as u32 + 1)),
                 ..whole
-            });
-        }
+            },
+        );
+        [half(0), half(1)]
     }
 }

@@ -1,7 +1,7 @@
 //! Crests and troughs: keeping them sharp through each enlargement, and free of the grid's beads.
 
 use super::block::{GroundArrays, GroundLayer};
-use super::enlarge::{FineArray, SIDE};
+use super::enlarge::{FineArray, SIDE, UNUSED_ROWS};
 use super::gullies::PARENT_SIDE;
 use super::site::BlockSite;
 use super::stencil::{Stencil, WorkArray, inlined, ramp};
@@ -18,7 +18,7 @@ pub fn prepare(site: &BlockSite, parent: &GroundArrays<PARENT_SIDE>) -> WorkArra
         [[0.22, 0.9, 1.0], [0.5, 0.0, 1.0], [0.2, 0.0, 0.0]][site.level.min(3) as usize - 1];
     let corner_damping = if site.level > 1 { 0.09 } else { 0.0 };
     let sharpen = sharpen * ramp(0.5, 2.0, cell_size);
-    WorkArray::from_fn(
+    WorkArray::from_fn_within::<UNUSED_ROWS>(
         site.simd,
         #[inline(always)]
         move |cell| {
@@ -125,7 +125,7 @@ pub fn softly_within(change: f32, most: f32) -> f32 {
 /// How far to move a cell so that the slopes on either side of a rounded crease run on until they meet.
 /// A bend of a cell or more is sharp already, and is moved less.
 #[inline(always)]
-pub fn sharpening<const N: usize>(ground: Stencil<N>, cell: usize, cell_size: f32) -> f32 {
+pub fn sharpening<const N: usize, const ROWS: usize>(ground: Stencil<N, ROWS>, cell: usize, cell_size: f32) -> f32 {
     let here = ground.at(cell);
     let along = inlined(
         #[inline(always)]

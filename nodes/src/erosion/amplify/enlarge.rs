@@ -1,59 +1,19 @@
 //! A block's own arrays, and filling them from those of the level above.
 
 use super::gullies::{PARENT_HALO, PARENT_SIDE};
-use super::lattice::TurnedLattice;
-use super::pattern::PatternLattice;
-use super::site::{BlockSite, PatternSeed};
-use super::stencil::WorkArray;
-use landloom_core::math;
+use super::row::{BlockRow, HALO};
+use super::stencil::{WorkArray, inlined};
+use fearless_simd::{f32x16, prelude::*};
 use landloom_core::pyramid::BLOCK;
-use landloom_core::simd::{Level, dispatch};
+use landloom_core::simd::{LANES, Level, dispatch};
 
-pub const HALO: usize = 8;
 pub const SIDE: usize = BLOCK + 2 * HALO;
 pub type FineArray = WorkArray<SIDE>;
 
 /// The first cell of the parent's array that the fine one covers.
 const FIRST: usize = PARENT_HALO - HALO / 2;
-
-/// A pass over the rows of the block itself.
-pub fn over_block(simd: Level, value: impl Fn(usize) -> f32 + Copy) -> FineArray {
-    let [array] = FineArray::from_fns_within::<HALO, 1>(
-        simd,
-        #[inline(always)]
-        move |cell| [value(cell)],
-    );
-    array
-}
-
-/// Noise of a long period over the rows of the block, worked out on every fourth row and interpolated between.
-pub fn slow_noise<L: TurnedLattice>(site: &BlockSite, pattern: PatternSeed, period: f64) -> FineArray {
-    let (simd, place) = (site.simd, site.place(HALO));
-    let lattice = PatternLattice::<L>::turned(site.seed(pattern), place, period);
-    // Those rows are fixed to the world, and closer if they would not otherwise repeat with the map.
-    let stride = if place.map[1].is_some_and(|rows| rows % 4 != 0) { 2 } else { 4 };
-    let first = HALO - place.corner[1].rem_euclid(stride as i64) as usize;
-    let mut noise = FineArray::unset();
-    dispatch!(simd, _ => {
-        #[expect(clippy::redundant_locals, reason = "a local copy stays in registers")]
-        let lattice = lattice;
-        let mut above = [0.0; SIDE];
-        for row in (first..HALO + BLOCK + stride).step_by(stride) {
-            let mut below = [0.0; SIDE];
-            for column in 0..SIDE {
-                below[column] = lattice.smooth([column as u32, row as u32]);
-            }
-            for step in 0..stride {
-                let (out, share) = (noise.row_mut(row - stride + step), step as f32 / stride as f32);
-                for column in 0..SIDE {
-                    out[column] = math::lerp(above[column], below[column], share);
-                }
-            }
-            above = below;
-        }
-    });
-    noise
-}
+/// The rows at the top and the bottom of the parent's array that enlarging does not read.
+pub const UNUSED_ROWS: usize = FIRST - 2;
 
 /// Splits each cell in four. `split` gives a cell's two halves from the five cells in line with it.
 #[inline(always)]
@@ -101,4 +61,25 @@ pub fn layer(simd: Level, parent: &WorkArray<PARENT_SIDE>) -> FineArray {
         #[inline(always)]
         |[_, b, c, d, _]| [0.75 * c + 0.25 * b, 0.75 * c + 0.25 * d],
     )
+}
+
+/// One row of the block itself, as [`layer`] gives it.
+#[inline(always)]
+pub fn layer_row<S: Simd>(simd: S, parent: &WorkArray<PARENT_SIDE>, row: usize, out: &mut BlockRow) {
+    let own = PARENT_HALO + row / 2;
+    let (own, beside) = (parent.row(own), parent.row(own + 2 * (row % 2) - 1));
+    let between = inlined(
+        #[inline(always)]
+        |first: usize| {
+            f32x16::from_slice(simd, &own[first..][..LANES]) * 0.75
+                + f32x16::from_slice(simd, &beside[first..][..LANES]) * 0.25
+        },
+    );
+    for (vector, out) in out.as_chunks_mut::<{ 2 * LANES }>().0.iter_mut().enumerate() {
+        let first = PARENT_HALO + vector * LANES;
+        let middle = between(first) * 0.75;
+        let (west, east) = (middle + between(first - 1) * 0.25, middle + between(first + 1) * 0.25);
+        west.zip_low(east).store_slice(&mut out[..LANES]);
+        west.zip_high(east).store_slice(&mut out[LANES..]);
+    }
 }

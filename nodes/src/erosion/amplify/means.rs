@@ -2,10 +2,12 @@
 
 use super::block::{GroundArrays, GroundLayer};
 use super::creases::softly_within;
-use super::enlarge::{FineArray, HALO};
+use super::enlarge::FineArray;
 use super::gullies::PARENT_SIDE;
+use super::row::{BlockRow, HALO};
 use super::site::BlockSite;
 use super::stencil::{WorkArray, length, ramp};
+use landloom_core::pyramid::BLOCK;
 
 /// In the input's cells: the most that each of the first levels moves any ground, and the most that a mean keeps of its move.
 const FIRST_MOVE: f32 = 0.2;
@@ -37,22 +39,19 @@ pub fn restore(site: &BlockSite, parent: &mut GroundArrays<PARENT_SIDE>) {
     parent.layers[GroundLayer::Departure as usize] = departure;
 }
 
-/// A level's heights and its `Departure`, given the plain enlargements of both from the level above.
-pub fn record(site: &BlockSite, heights: &FineArray, plain: &FineArray, departure: &FineArray) -> [FineArray; 2] {
-    let (ground, plain, departure) = (heights.stencil(), plain.stencil(), departure.stencil());
+/// Holds back a row of a level's heights and adds their move to its `Departure`. `plain` is the level above, only enlarged.
+#[inline(always)]
+pub fn record(site: &BlockSite, plain: &FineArray, row: usize, heights: &mut BlockRow, departure: &mut BlockRow) {
+    let plain = plain.stencil_at(HALO, HALO + row);
     let base_cell = base_cell(site);
     let per_metre = 1.0 / site.cell as f32;
     let most = FIRST_MOVE * site.level as f32;
-    FineArray::from_fns_within::<HALO, 2>(
-        site.simd,
-        #[inline(always)]
-        move |cell| {
-            // Among cliffs everything would reach the limit, so it is lower there.
-            let steepness = (length(plain.gradient(cell)) + 6.0 * plain.excess_around(cell).abs()) * per_metre;
-            let most = most * (1.0 - 0.8 * ramp(1.5, 3.0, steepness));
-            let before = departure.at(cell) - 0.5;
-            let after = softly_within(before + (ground.at(cell) - plain.at(cell)) / base_cell, most);
-            [plain.at(cell) + (after - before) * base_cell, 0.5 + after]
-        },
-    )
+    for cell in 0..BLOCK {
+        // Among cliffs everything would reach the limit, so it is lower there.
+        let steepness = (length(plain.gradient(cell)) + 6.0 * plain.excess_around(cell).abs()) * per_metre;
+        let most = most * (1.0 - 0.8 * ramp(1.5, 3.0, steepness));
+        let before = departure[cell] - 0.5;
+        let after = softly_within(before + (heights[cell] - plain.at(cell)) / base_cell, most);
+        (heights[cell], departure[cell]) = (plain.at(cell) + (after - before) * base_cell, 0.5 + after);
+    }
 }

@@ -22,6 +22,7 @@ mod realism;
 mod refine;
 mod relief;
 mod routing;
+mod row;
 mod sample;
 mod site;
 mod stencil;

@@ -1,5 +1,4 @@
 use super::block::{GroundBlock, GroundLayer};
-use super::enlarge::{self, FineArray};
 use super::site::BlockSite;
 use super::stencil::WorkArray;
 use super::{base, gullies, refine, relief, sample};
@@ -90,19 +89,20 @@ impl Amplify {
         let (land, rect) = (self.land(cx), cx.grid().rect.grown(base::HALO));
         let input = cx.window(self.input, nearest_within(rect, land));
         let height = cx.height() as f32;
-        let metres = |x: i64, y: i64| math::clamp(input.at(x, y) * height, -HIGHEST, HIGHEST);
+        let metres = |value: f32| math::clamp(value * height, -HIGHEST, HIGHEST);
         // The nearest cell of land, and the one as far inside as this is outside.
         let mirror = |at: i64, land: Range<i64>| {
             let edge = at.clamp(land.start, land.end - 1);
             (edge, (edge - (at - edge).clamp(-RUN_OUT, RUN_OUT)).clamp(land.start, land.end - 1))
         };
+        let within = |(edge, inner): (i64, i64), first: i64| [(edge - first) as usize, (inner - first) as usize];
+        let columns: Vec<_> = rect.columns().map(|x| within(mirror(x, land.columns()), input.rect().x)).collect();
         let mut heights = WorkArray::unset();
         for (row, y) in rect.rows().enumerate() {
-            let (edge_y, inner_y) = mirror(y, land.rows());
-            for (out, x) in heights.row_mut(row).iter_mut().zip(rect.columns()) {
-                let (edge_x, inner_x) = mirror(x, land.columns());
-                let edge = metres(edge_x, edge_y);
-                *out = edge + (edge - metres(inner_x, inner_y));
+            let [edges, inners] = within(mirror(y, land.rows()), input.rect().y).map(|row| input.row(row));
+            for (out, &[edge, inner]) in heights.row_mut(row).iter_mut().zip(&columns) {
+                let edge = metres(edges[edge]);
+                *out = edge + (edge - metres(inners[inner]));
             }
         }
         heights
@@ -123,14 +123,11 @@ fn nearest_within(rect: Rect, land: Rect) -> Rect {
     Rect::spanning(span(rect.columns(), land.columns()), span(rect.rows(), land.rows()))
 }
 
-/// A field on a block and its halo.
-fn field_array<const SIDE: usize>(cx: &Context, field: Field, halo: usize) -> WorkArray<SIDE> {
-    if let Some(value) = field.as_constant() {
-        return WorkArray::filled(value);
-    }
-    let view = cx.window(field, cx.grid().rect.grown(halo));
+/// A field on a block of the first level and near it.
+fn near_field(cx: &Context, field: Field) -> base::NearArray {
+    let view = cx.window(field, cx.grid().rect.grown(base::NEAR_HALO));
     let mut array = WorkArray::unset();
-    (0..SIDE).for_each(|row| array.row_mut(row).copy_from_slice(view.row(row)));
+    view.rows().enumerate().for_each(|(row, values)| array.row_mut(row).copy_from_slice(values));
     array
 }
 
@@ -180,11 +177,10 @@ impl Pyramid for Amplify {
         if level == 0 {
             let rect = cx.grid().rect.grown(base::HALO);
             needs.window(self.input, nearest_within(rect, self.land(cx)));
-            needs.window(self.hardness, rect);
+            needs.window(self.hardness, cx.grid().rect.grown(base::NEAR_HALO));
         } else {
-            let rect = cx.grid().rect.grown(enlarge::HALO);
-            needs.window(self.roughness, rect);
-            needs.window(self.hardness, rect);
+            needs.window(self.roughness, cx.grid().rect);
+            needs.window(self.hardness, cx.grid().rect);
         }
     }
 
@@ -197,16 +193,10 @@ impl Pyramid for Amplify {
             } else {
                 Rect { x: land.x - rect.x, y: land.y - rect.y, ..land }
             };
-            return Ok(base::block(
-                &self.site(0, cx),
-                self.base_heights(cx),
-                &field_array(cx, self.hardness, base::HALO),
-                land,
-            ));
+            return Ok(base::block(&self.site(0, cx), self.base_heights(cx), &near_field(cx, self.hardness), land));
         };
-        let [roughness, hardness]: [FineArray; 2] =
-            [self.roughness, self.hardness].map(|field| field_array(cx, field, enlarge::HALO));
-        Ok(refine::block(&self.site(above.level() + 1, cx), &above, &roughness, &hardness))
+        let fields = [self.roughness, self.hardness].map(|field| cx.window(field, cx.grid().rect));
+        Ok(refine::block(&self.site(above.level() + 1, cx), &above, &fields))
     }
 
     fn cells(&self, cx: &Context) -> Option<(u32, Rect)> {
@@ -240,9 +230,17 @@ impl Pyramid for Amplify {
         match Self::wanted(cx) {
             AmplifyPort::value => {
                 let height = cx.height() as f32;
-                sample::resample(cx, &blocks, out, |block, start, out| {
-                    out.iter_mut().zip(&block.heights[start..]).for_each(|(out, metres)| *out = metres / height);
-                });
+                sample::resample(
+                    cx,
+                    &blocks,
+                    out,
+                    #[inline(always)]
+                    move |block, start, out| {
+                        for (out, metres) in out.iter_mut().zip(&block.heights[start..]) {
+                            *out = metres / height;
+                        }
+                    },
+                );
                 mask::apply(cx, self.input, self.mask, out);
                 return Ok(());
             }

@@ -10,10 +10,19 @@ use landloom_core::random::{self, scramble};
 #[derive(Clone, Copy)]
 pub struct PatternLattice<L>(pub L);
 
-/// Bits from `shift` up as a number from -1 to 1.
+/// What takes a [`raw`] number to one from -1 to 1. As a power of two it can be applied at any step, with the same result.
+const UNIT: f32 = 1.0 / 2_147_483_648.0;
+
+/// Bits from `shift` up as a signed number.
+#[inline(always)]
+fn raw(bits: u32, shift: u32) -> f32 {
+    ((bits << shift) as i32) as f32
+}
+
+/// The same from -1 to 1.
 #[inline(always)]
 pub fn signed(bits: u32, shift: u32) -> f32 {
-    ((bits << shift) as i32) as f32 * (1.0 / 2_147_483_648.0)
+    raw(bits, shift) * UNIT
 }
 
 impl<L: TurnedLattice> PatternLattice<L> {
@@ -28,7 +37,7 @@ impl<L: TurnedLattice> PatternLattice<L> {
         let LatticeSquare { hashes, within: [u, v] } = self.0.square(at, [0.0; 2]);
         let plane = inlined(
             #[inline(always)]
-            |bits: u32, u: f32, v: f32| 0.5 * signed(bits, 0) + 1.4 * (signed(bits, 7) * u + signed(bits, 14) * v),
+            |bits: u32, u: f32, v: f32| raw(bits, 0) + 2.8 * (raw(bits, 7) * u + raw(bits, 14) * v),
         );
         let ease = inlined(
             #[inline(always)]
@@ -36,7 +45,7 @@ impl<L: TurnedLattice> PatternLattice<L> {
         );
         let north = math::lerp(plane(hashes[0], u, v), plane(hashes[1], u - 1.0, v), ease(u));
         let south = math::lerp(plane(hashes[2], u, v - 1.0), plane(hashes[3], u - 1.0, v - 1.0), ease(u));
-        math::lerp(north, south, ease(v))
+        math::lerp(north, south, ease(v)) * (0.5 * UNIT)
     }
 
     /// Rock broken by two sets of joints: blocks of uneven size, each raised and tilted by itself, with a deviation of about 0.4.
@@ -47,14 +56,14 @@ impl<L: TurnedLattice> PatternLattice<L> {
         let face = inlined(
             #[inline(always)]
             |bits: u32, u: f32, v: f32| {
-                let raised = signed(bits, 0);
-                raised * (0.3 + 0.5 * raised.abs()) + 0.6 * (signed(bits, 7) * u + signed(bits, 14) * v)
+                let raised = raw(bits, 0);
+                raised * (0.3 + 0.5 * UNIT * raised.abs()) + 0.6 * (raw(bits, 7) * u + raw(bits, 14) * v)
             },
         );
         let step = inlined(
             #[inline(always)]
             |t: f32, bits: u32, sharpness: f32| {
-                math::saturate((t - 0.5 - (0.5 - 0.5 / sharpness) * signed(bits, 21)) * sharpness + 0.5)
+                math::saturate((t - 0.5 - (0.5 - 0.5 / sharpness) * UNIT * raw(bits, 21)) * sharpness + 0.5)
             },
         );
         let north = math::lerp(face(hashes[0], u, v), face(hashes[1], u - 1.0, v), step(u, hashes[0], sharpness[0]));
@@ -65,7 +74,7 @@ impl<L: TurnedLattice> PatternLattice<L> {
         );
         let west = step(v, hashes[0] << 4, sharpness[1]);
         let east = step(v, hashes[1] << 4, sharpness[1]);
-        math::lerp(north, south, math::lerp(west, east, u))
+        math::lerp(north, south, math::lerp(west, east, u)) * UNIT
     }
 
     /// Loose stones: the highest of some tilted, flat-topped pyramids, from 0 to about 0.7.
@@ -76,13 +85,13 @@ impl<L: TurnedLattice> PatternLattice<L> {
         let block = inlined(
             #[inline(always)]
             |bits: u32, u: f32, v: f32| {
-                let u = u + 0.25 * signed(bits, 5);
-                let v = v + 0.25 * signed(bits, 10);
+                let u = u + 0.25 * UNIT * raw(bits, 5);
+                let v = v + 0.25 * UNIT * raw(bits, 10);
                 // Three pairs of sides, turned at random, under a tilted top.
                 let (a, b) = (signed(bits, 15), signed(bits, 20));
                 let first = a * u + b * v;
                 let second = 1.1 * (a * v - b * u) + 0.5 * first;
-                let size = math::min((share - 0.5 - 0.5 * signed(bits, 0)) * (0.9 / share), 0.72);
+                let size = math::min((share - 0.5 - 0.5 * UNIT * raw(bits, 0)) * (0.9 / share), 0.72);
                 let round = (u * u + v * v).sqrt();
                 let sides = size - math::max(round, 1.5 * math::max(first.abs(), second.abs()));
                 math::min(1.7 * sides, 0.85 * size + 0.35 * first - 0.35 * round)
@@ -151,7 +160,7 @@ impl Bedding {
         let rounded = phase + ROUNDER;
         let within = phase - (rounded - ROUNDER);
         let bits = scramble((rounded.to_bits().wrapping_add(self.corner.0) & self.cycle) ^ self.seed);
-        let stepped = math::clamp((within - 0.3 * signed(bits, 8)) * 3.0, -0.5, 0.5);
-        math::saturate(0.15 + 1.2 * signed(bits, 0)) * (stepped - within)
+        let stepped = math::clamp((within - 0.3 * UNIT * raw(bits, 8)) * 3.0, -0.5, 0.5);
+        math::saturate(0.15 + 1.2 * UNIT * raw(bits, 0)) * (stepped - within)
     }
 }

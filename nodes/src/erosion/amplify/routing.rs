@@ -4,8 +4,11 @@ use super::channel::ChannelReach;
 use super::pattern::{cell_bits, signed};
 use super::site::{BlockSite, PatternSeed};
 use super::stencil::{COMPASS, WorkArray, inlined};
+use fearless_simd::{prelude::*, u8x16};
 use landloom_core::math::{self, ROUNDER};
-use landloom_core::simd::{Level, dispatch};
+use landloom_core::simd::{LANES, Level, dispatch};
+use std::hint::select_unpredictable;
+use std::ops::{Add, BitAnd};
 
 /// The direction of a cell whose water goes nowhere.
 const SINK: usize = 8;
@@ -15,11 +18,15 @@ const JITTER: f32 = 0.45;
 /// A tree with one node in each cell.
 pub struct LocalDrainage<const SIDE: usize> {
     /// Each node's offset from the centre of its cell.
-    pub offsets: [WorkArray<SIDE>; 2],
-    directions: Vec<u16>,
-    /// The cells that drain through each cell.
-    pub areas: Vec<u16>,
+    offsets: [WorkArray<SIDE>; 2],
+    directions: Vec<u8>,
 }
+
+/// A number of cells. The smaller it is, the more of them a vector holds.
+pub trait CellCount: Copy + Eq + From<u8> + Add<Output = Self> + BitAnd<Output = Self> {}
+
+impl CellCount for u8 {}
+impl CellCount for u16 {}
 
 impl<const SIDE: usize> LocalDrainage<SIDE> {
     /// For each cell of the site's array: where its node would lie if the ground had no say, from -1 to 1 east and south.
@@ -101,35 +108,42 @@ impl<const SIDE: usize> LocalDrainage<SIDE> {
         let mut packed = vec![0; SIDE * SIDE];
         dispatch!(simd, _ => {
             for (out, direction) in packed.iter_mut().zip(directions.cells()) {
-                *out = direction.to_bits() as u16;
+                *out = direction.to_bits() as u8;
             }
         });
-        Self { offsets, directions: packed, areas: Vec::new() }
+        Self { offsets, directions: packed }
     }
 
-    /// Ends all flow in a cell, at this offset from its centre.
-    pub fn stop_at(&mut self, cell: usize, offset: [f32; 2]) {
-        self.directions[cell] = SINK as u16;
-        self.offsets[0].cells_mut()[cell] = offset[0];
-        self.offsets[1].cells_mut()[cell] = offset[1];
-    }
-
-    /// Counts the cells with `rain` within `rounds` steps upstream. Spoils that many cells of halo.
-    pub fn accumulate(&mut self, simd: Level, rain: &[u16], rounds: usize) {
-        let mut areas = rain.to_vec();
-        let mut next = rain.to_vec();
-        for round in 1..=rounds {
-            let first = (round + 1) * SIDE;
-            let count = SIDE * SIDE - 2 * first;
-            let out = &mut next[first..][..count];
-            dispatch!(simd, _ => gather::<SIDE>(&self.directions, &areas, &rain[first..], first, out));
-            std::mem::swap(&mut areas, &mut next);
+    /// Ends all flow in each cell that has no rain, at its offset from the centre.
+    #[inline(always)]
+    pub fn stop_where_dry(&mut self, rain: &[u8], offsets: &[[f32; 2]]) {
+        for (direction, &rain) in self.directions.iter_mut().zip(rain) {
+            *direction = select_unpredictable(rain == 0, SINK as u8, *direction);
         }
-        self.areas = areas;
+        let [east, south] = &mut self.offsets;
+        let own = east.cells_mut().iter_mut().zip(south.cells_mut());
+        for ((east, south), (&rain, &[x, y])) in own.zip(rain.iter().zip(offsets)) {
+            (*east, *south) = (math::choose(rain == 0, x, *east), math::choose(rain == 0, y, *south));
+        }
+    }
+
+    /// For each cell, the `rain` within `rounds` steps upstream. Spoils that many cells of halo, and `unused` rows.
+    pub fn accumulate<T: CellCount>(&self, simd: Level, rain: &[T], rounds: usize, unused: usize) -> Vec<T> {
+        let (mut areas, mut next, mut donors) = (rain.to_vec(), rain.to_vec(), rain.to_vec());
+        dispatch!(simd, _ => {
+            find_donors::<SIDE, T>(&self.directions, 2 * SIDE, &mut donors[2 * SIDE..SIDE * (SIDE - 2)]);
+            for round in 1..=rounds {
+                let first = (round + unused.saturating_sub(rounds).max(1)) * SIDE;
+                let out = &mut next[first..SIDE * SIDE - first];
+                gather::<SIDE, T>(&donors[first..], &areas, &rain[first..], first, out);
+                std::mem::swap(&mut areas, &mut next);
+            }
+        });
+        areas
     }
 
     /// Spreads `marks` to the cells whose water reaches one within `rounds` steps. Spoils that many cells of halo.
-    pub fn upstream_of(&self, simd: Level, mut marks: Vec<u16>, rounds: usize) -> Vec<u16> {
+    pub fn upstream_of(&self, simd: Level, mut marks: Vec<u8>, rounds: usize) -> Vec<u8> {
         let mut next = marks.clone();
         for _ in 0..rounds {
             let out = &mut next[2 * SIDE..SIDE * (SIDE - 2)];
@@ -139,12 +153,51 @@ impl<const SIDE: usize> LocalDrainage<SIDE> {
         marks
     }
 
+    /// Whether each cell's water goes nowhere.
+    #[inline(always)]
+    pub fn sinks(&self) -> impl Iterator<Item = bool> {
+        self.directions.iter().map(|&direction| direction == SINK as u8)
+    }
+
+    /// A bit for each cell of a vector from `cell` on, which is set if its water goes anywhere.
+    #[inline(always)]
+    pub fn flowing<S: Simd>(&self, simd: S, cell: usize) -> u64 {
+        u8x16::from_slice(simd, &self.directions[cell..][..LANES]).simd_lt(SINK as u8).to_bitmask()
+    }
+
+    /// `corner` is where the array lies on its level.
+    #[inline(always)]
+    pub fn tree(&self, corner: [i64; 2]) -> DrainageTree<'_, SIDE> {
+        DrainageTree {
+            directions: &self.directions[..SIDE * SIDE],
+            offsets: [self.offsets[0].cells(), self.offsets[1].cells()],
+            corner: [corner[0] as f64 + 0.5, corner[1] as f64 + 0.5],
+        }
+    }
+}
+
+/// A finished drainage, for following water from cell to cell.
+#[derive(Clone, Copy)]
+pub struct DrainageTree<'a, const SIDE: usize> {
+    directions: &'a [u8],
+    offsets: [&'a [f32]; 2],
+    /// The centre of the first cell.
+    corner: [f64; 2],
+}
+
+impl<const SIDE: usize> DrainageTree<'_, SIDE> {
     /// The cell that a cell drains to, which is itself if it drains nowhere.
     #[inline(always)]
     pub fn receiver(&self, cell: usize) -> usize {
-        COMPASS
-            .get(usize::from(self.directions[cell]))
-            .map_or(cell, |(x, y)| cell.wrapping_add_signed(y * SIDE as isize + x))
+        let steps = &const {
+            let (mut steps, mut direction) = ([0; 16], 0);
+            while direction < SINK {
+                steps[direction] = COMPASS[direction].1 * SIDE as isize + COMPASS[direction].0;
+                direction += 1;
+            }
+            steps
+        };
+        cell.wrapping_add_signed(steps[usize::from(self.directions[cell] % 16)])
     }
 
     /// A cell and the next three downstream.
@@ -155,25 +208,22 @@ impl<const SIDE: usize> LocalDrainage<SIDE> {
         [cell, second, third, self.receiver(third)]
     }
 
-    /// A node's position from the array's corner.
+    /// Of a cell's node.
     #[inline(always)]
-    fn position(&self, cell: usize, corner: [i64; 2]) -> [f64; 2] {
-        let along = |index: usize, axis: usize| {
-            (corner[axis] + index as i64) as f64 + 0.5 + f64::from(self.offsets[axis].cells()[cell])
-        };
-        [along(cell % SIDE, 0), along(cell / SIDE, 1)]
+    fn position(&self, cell: usize) -> [f64; 2] {
+        let (column, row) = (cell as u32 % SIDE as u32, cell as u32 / SIDE as u32);
+        [
+            self.corner[0] + f64::from(column) + f64::from(self.offsets[0][cell]),
+            self.corner[1] + f64::from(row) + f64::from(self.offsets[1][cell]),
+        ]
     }
 
     /// The stretch of the cubic B-spline through four cells in a row that lies between the middle two, with no bed or size.
     /// It depends only on cells downstream, so tributaries meet exactly.
     #[inline(always)]
-    pub fn reach(&self, path: [usize; 4], corner: [i64; 2]) -> ChannelReach {
-        let [a, b, c, d] = [
-            self.position(path[0], corner),
-            self.position(path[1], corner),
-            self.position(path[2], corner),
-            self.position(path[3], corner),
-        ];
+    pub fn reach(&self, path: [usize; 4]) -> ChannelReach {
+        let [a, b, c, d] =
+            [self.position(path[0]), self.position(path[1]), self.position(path[2]), self.position(path[3])];
         let end = inlined(
             #[inline(always)]
             |a: [f64; 2], b: [f64; 2], c: [f64; 2]| {
@@ -198,28 +248,43 @@ impl<const SIDE: usize> LocalDrainage<SIDE> {
     }
 }
 
+/// For each cell from `first` on, a bit for each direction in which water comes to it.
 #[inline(always)]
-fn gather<const SIDE: usize>(directions: &[u16], areas: &[u16], rain: &[u16], first: usize, out: &mut [u16]) {
+fn find_donors<const SIDE: usize, T: CellCount>(directions: &[u8], first: usize, out: &mut [T]) {
     let count = out.len();
-    let mut donors = [(rain, rain); 8];
-    for (donor, (x, y)) in donors.iter_mut().zip(COMPASS) {
-        let start = first.wrapping_add_signed(-(y * SIDE as isize + x));
-        *donor = (&directions[start..][..count], &areas[start..][..count]);
+    let mut neighbours = [directions; 8];
+    for (neighbour, (x, y)) in neighbours.iter_mut().zip(COMPASS) {
+        *neighbour = &directions[first.wrapping_add_signed(-(y * SIDE as isize + x))..][..count];
     }
-    let rain = &rain[..count];
+    for cell in 0..count {
+        let mut donors = 0;
+        for direction in 0..8 {
+            donors |= if neighbours[direction][cell] == direction as u8 { 1 << direction } else { 0 };
+        }
+        out[cell] = T::from(donors);
+    }
+}
+
+#[inline(always)]
+fn gather<const SIDE: usize, T: CellCount>(donors: &[T], areas: &[T], rain: &[T], first: usize, out: &mut [T]) {
+    let count = out.len();
+    let mut neighbours = [areas; 8];
+    for (neighbour, (x, y)) in neighbours.iter_mut().zip(COMPASS) {
+        *neighbour = &areas[first.wrapping_add_signed(-(y * SIDE as isize + x))..][..count];
+    }
+    let (donors, rain, none) = (&donors[..count], &rain[..count], T::from(0));
     for cell in 0..count {
         let mut sum = rain[cell];
         for direction in 0..8 {
-            let (directions, areas) = donors[direction];
-            let area = areas[cell];
-            sum = sum.wrapping_add(if directions[cell] == direction as u16 { area } else { 0 });
+            let area = neighbours[direction][cell];
+            sum = sum + if donors[cell] & T::from(1 << direction) == none { none } else { area };
         }
         out[cell] = sum;
     }
 }
 
 #[inline(always)]
-fn follow<const SIDE: usize>(directions: &[u16], marks: &[u16], first: usize, out: &mut [u16]) {
+fn follow<const SIDE: usize>(directions: &[u8], marks: &[u8], first: usize, out: &mut [u8]) {
     let count = out.len();
     let mut receivers = [marks; 8];
     for (receiver, (x, y)) in receivers.iter_mut().zip(COMPASS) {
@@ -229,7 +294,7 @@ fn follow<const SIDE: usize>(directions: &[u16], marks: &[u16], first: usize, ou
     for cell in 0..count {
         let mut mark = marks[cell];
         for direction in 0..8 {
-            mark |= receivers[direction][cell] & u16::from(directions[cell] == direction as u16);
+            mark |= receivers[direction][cell] & u8::from(directions[cell] == direction as u8);
         }
         out[cell] = mark;
     }

@@ -111,7 +111,15 @@ pub fn resample(
         }
     };
     if scale == [1.0; 2] {
-        return rect.rows().zip(out.rows()).for_each(|(y, out)| read_row(rect.columns(), y, out));
+        return dispatch!(cx.simd(), _ => {
+            for (whole, block) in blocks.touching(rect) {
+                let part = whole.intersection(rect);
+                for y in part.rows() {
+                    let out = &mut out.row((y - rect.y) as usize)[(part.x - rect.x) as usize..][..part.width];
+                    read(block, (y - whole.y) as usize * BLOCK + (part.x - whole.x) as usize, out);
+                }
+            }
+        });
     }
     let (columns, rows) = (LevelTaps::new(rect.columns(), scale[0]), LevelTaps::new(rect.rows(), scale[1]));
     let mut line = vec![0.0; columns.span().count()];

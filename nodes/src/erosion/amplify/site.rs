@@ -82,6 +82,7 @@ impl BlockSite {
     }
 
     /// The same ground on the level above.
+    #[inline(always)]
     pub fn parent(&self) -> Self {
         let rect = Rect::new(self.rect.x / 2, self.rect.y / 2, self.rect.width / 2, self.rect.height / 2);
         Self { level: self.level - 1, cell: 2.0 * self.cell, rect, ..*self }

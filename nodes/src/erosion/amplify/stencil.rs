@@ -3,6 +3,7 @@
 //! A pass runs over the whole array as one row, so cells near the edge get meaningless values. Each
 //! pass spoils as many more cells as its stencil reaches, and callers leave a halo for that.
 
+use landloom_core::math::{self, ROUNDER};
 use landloom_core::raster::Scratch;
 use landloom_core::simd::{Level, dispatch};
 use std::cell::RefCell;
@@ -22,14 +23,14 @@ pub const COMPASS: [(isize, isize); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 
 /// `SIDE` by `SIDE` values, row by row.
 pub struct WorkArray<const SIDE: usize>(Scratch);
 
-/// An array as a pass reads it. Its length is a constant, which lets the compiler drop bounds checks.
+/// `ROWS` rows of an array, as a pass reads them. Their length is a constant, which lets the compiler drop bounds checks.
 #[derive(Clone, Copy)]
-pub struct Stencil<'a, const SIDE: usize>(&'a [f32]);
+pub struct Stencil<'a, const SIDE: usize, const ROWS: usize = SIDE>(&'a [f32]);
 
 impl<const SIDE: usize> WorkArray<SIDE> {
     const GUARD: usize = GUARD_ROWS * SIDE;
     const CELLS: usize = SIDE * SIDE;
-    const LENGTH: usize = Self::CELLS + 2 * Self::GUARD;
+    const LENGTH: usize = Stencil::<SIDE>::LENGTH;
 
     /// With whatever an earlier array left in it.
     pub fn unset() -> Self {
@@ -44,7 +45,12 @@ impl<const SIDE: usize> WorkArray<SIDE> {
 
     /// One value for each cell, from a closure that must be `#[inline(always)]` and `move`.
     pub fn from_fn(simd: Level, value: impl Fn(usize) -> f32 + Copy) -> Self {
-        let [array] = Self::from_fns(
+        Self::from_fn_within::<0>(simd, value)
+    }
+
+    /// The same, leaving `HALO` rows unset at the top and the bottom.
+    pub fn from_fn_within<const HALO: usize>(simd: Level, value: impl Fn(usize) -> f32 + Copy) -> Self {
+        let [array] = Self::from_fns_within::<HALO, 1>(
             simd,
             #[inline(always)]
             move |cell| [value(cell)],
@@ -57,9 +63,8 @@ impl<const SIDE: usize> WorkArray<SIDE> {
         Self::from_fns_within::<0, N>(simd, values)
     }
 
-    /// The same, leaving `HALO` rows unset at the top and the bottom.
     #[inline(never)]
-    pub fn from_fns_within<const HALO: usize, const N: usize>(
+    fn from_fns_within<const HALO: usize, const N: usize>(
         simd: Level,
         values: impl Fn(usize) -> [f32; N] + Copy,
     ) -> [Self; N] {
@@ -87,10 +92,25 @@ impl<const SIDE: usize> WorkArray<SIDE> {
         Stencil(&self.0)
     }
 
+    /// One row as a stencil, whose cell 0 is at this column.
+    #[inline(always)]
+    pub fn stencil_at(&self, column: usize, row: usize) -> Stencil<'_, SIDE, 1> {
+        Stencil(&self.0[row * SIDE + column..][..Stencil::<SIDE, 1>::LENGTH])
+    }
+
+    /// The middle of it.
+    pub fn cropped<const INNER: usize>(&self) -> WorkArray<INNER> {
+        let (mut inner, halo) = (WorkArray::unset(), (SIDE - INNER) / 2);
+        (0..INNER).for_each(|row| inner.row_mut(row).copy_from_slice(&self.row(halo + row)[halo..][..INNER]));
+        inner
+    }
+
+    #[inline(always)]
     pub fn cells(&self) -> &[f32] {
         &self.0[Self::GUARD..][..Self::CELLS]
     }
 
+    #[inline(always)]
     pub fn cells_mut(&mut self) -> &mut [f32] {
         &mut self.0[Self::GUARD..][..Self::CELLS]
     }
@@ -123,7 +143,9 @@ impl<const SIDE: usize> Drop for WorkArray<SIDE> {
     }
 }
 
-impl<const SIDE: usize> Stencil<'_, SIDE> {
+impl<const SIDE: usize, const ROWS: usize> Stencil<'_, SIDE, ROWS> {
+    const LENGTH: usize = (ROWS + 2 * GUARD_ROWS) * SIDE;
+
     #[inline(always)]
     pub fn at(self, cell: usize) -> f32 {
         self.near(cell, 0, 0)
@@ -133,7 +155,7 @@ impl<const SIDE: usize> Stencil<'_, SIDE> {
     #[inline(always)]
     pub fn near(self, cell: usize, east: isize, south: isize) -> f32 {
         let offset = WorkArray::<SIDE>::GUARD.wrapping_add_signed(south * SIDE as isize + east);
-        self.0[..WorkArray::<SIDE>::LENGTH][cell + offset]
+        self.0[..Self::LENGTH][cell + offset]
     }
 
     /// The 3 x 3 binomial mean, which leaves level ground exactly level.
@@ -167,8 +189,7 @@ impl<const SIDE: usize> Stencil<'_, SIDE> {
 /// A cell's column and row. A multiplication vectorises where a division would not.
 #[inline(always)]
 pub fn column_and_row<const SIDE: usize>(cell: usize) -> [u32; 2] {
-    let row = ((cell as u32 as i32 as f32 + 0.5) * (1.0 / SIDE as f32) - 0.5 + landloom_core::math::ROUNDER).to_bits()
-        & 0xffff;
+    let row = ((cell as u32 as i32 as f32 + 0.5) * (1.0 / SIDE as f32) - 0.5 + ROUNDER).to_bits() & 0xffff;
     [(cell as u32).wrapping_sub(row.wrapping_mul(SIDE as u32)), row]
 }
 
@@ -180,7 +201,7 @@ pub fn length([x, y]: [f32; 2]) -> f32 {
 /// Rises smoothly from 0 at `low` to 1 at `high`. With constant edges it needs no division.
 #[inline(always)]
 pub fn ramp(low: f32, high: f32, value: f32) -> f32 {
-    let t = landloom_core::math::saturate((value - low) * (1.0 / (high - low)));
+    let t = math::saturate((value - low) * (1.0 / (high - low)));
     t * t * (3.0 - 2.0 * t)
 }
 
