@@ -140,9 +140,9 @@ impl Kernel for Strata {
     }
 
     fn fill_memory(&self, cx: &Context) -> u64 {
-        // Two noises, and the structure's columns, which are as large as a dozen rows.
+        // Two noises, and the structure's terms, which are a dozen for each column and row.
         let rect = Self::runs(cx).rect;
-        let floats = Rect { height: 2 * rect.height + 12, ..rect }.area();
+        let floats = Rect { width: rect.width + 6, height: 2 * rect.height + 12, ..rect }.area();
         floats.saturating_mul(4).saturating_add(Halo::memory(cx, self.input, self.margin(cx)))
     }
 
@@ -153,7 +153,7 @@ impl Kernel for Strata {
             Self::Port::bed => Some(RockProperty::Tone),
         };
         let (grid, margin, structure) = (Self::runs(cx), self.margin(cx), self.structure(cx));
-        let columns = dispatch!(cx.simd(), _ => structure.columns(&grid));
+        let terms = dispatch!(cx.simd(), _ => structure.terms(&grid));
         let mut carver = self.carver(cx, &structure);
         let noises = [self.noise(cx, 2, 4.5, 1, 1.0), self.noise(cx, 3, 1.7, 4, 0.6)];
         let [bays, joints] = noises.each_ref().map(|noise| noise.as_chunks::<RUN>().0);
@@ -161,7 +161,7 @@ impl Kernel for Strata {
         let heights = halo.view();
         let (mut datums, mut bases) = (vec![0; grid.rect.width], Scratch::new(grid.rect.width));
         dispatch!(cx.simd(), simd => out.fill_rows(simd, #[inline(always)] |row, out| {
-            structure.row(&columns, grid.y(grid.rect.y + row as i64), &mut datums, &mut bases);
+            structure.row(&terms, row, &mut datums, &mut bases);
             heights.fetch_ahead(simd, row + 2 * margin);
             let (north, middle, south) = (heights.row(row), heights.row(row + margin), heights.row(row + 2 * margin));
             for (run, out) in out.chunks_mut(RUN).enumerate() {

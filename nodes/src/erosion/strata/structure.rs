@@ -52,8 +52,8 @@ pub struct Structure {
     waves: Vec<FoldWave>,
 }
 
-/// A structure's terms for each column of a window.
-pub struct StructureColumns {
+/// A structure's terms for each column of a window, or for each row.
+pub struct StructureTerms {
     datums: Vec<i32>,
     levels: Vec<f32>,
     /// The sine and cosine of each wave.
@@ -104,31 +104,38 @@ impl Structure {
         (datum as i64 as i32, (level - whole) as f32)
     }
 
+    /// For the columns of a window and for its rows.
     #[inline(always)]
-    pub fn columns(&self, grid: &Grid) -> StructureColumns {
+    pub fn terms(&self, grid: &Grid) -> [StructureTerms; 2] {
         let xs: Vec<f64> = grid.rect.columns().map(|column| grid.x(column)).collect();
-        let (mut datums, mut levels) = (vec![0; xs.len()], vec![0.0; xs.len()]);
-        for ((datum, level), x) in datums.iter_mut().zip(&mut levels).zip(&xs) {
-            (*datum, *level) = self.split(x * self.gradient[0]);
+        let ys: Vec<f64> = grid.rect.rows().map(|row| grid.y(row)).collect();
+        [self.terms_along(0, &xs), self.terms_along(1, &ys)]
+    }
+
+    #[inline(always)]
+    fn terms_along(&self, axis: usize, places: &[f64]) -> StructureTerms {
+        let (mut datums, mut levels) = (vec![0; places.len()], vec![0.0; places.len()]);
+        for ((datum, level), at) in datums.iter_mut().zip(&mut levels).zip(places) {
+            (*datum, *level) = self.split(at * self.gradient[axis]);
         }
-        let mut waves = vec![[vec![0.0; xs.len()], vec![0.0; xs.len()]]; self.waves.len()];
-        for ([sines, cosines], &FoldWave { frequency, .. }) in waves.iter_mut().zip(&self.waves) {
-            for ((sin, cos), x) in sines.iter_mut().zip(cosines).zip(&xs) {
-                (*sin, *cos) = sin_cos(x * frequency[0]);
+        let mut waves = vec![[vec![0.0; places.len()], vec![0.0; places.len()]]; self.waves.len()];
+        for ([sines, cosines], &FoldWave { frequency, phase, .. }) in waves.iter_mut().zip(&self.waves) {
+            let phase = [0.0, phase][axis];
+            for ((sin, cos), at) in sines.iter_mut().zip(cosines).zip(places) {
+                (*sin, *cos) = sin_cos(at * frequency[axis] + phase);
             }
         }
-        StructureColumns { datums, levels, waves }
+        StructureTerms { datums, levels, waves }
     }
 
     /// The level of each point of a row at height 0.
     #[inline(always)]
-    pub fn row(&self, columns: &StructureColumns, y: f64, datums: &mut [i32], levels: &mut [f32]) {
-        let (datum, level) = self.split(y * self.gradient[1]);
+    pub fn row(&self, [columns, rows]: &[StructureTerms; 2], row: usize, datums: &mut [i32], levels: &mut [f32]) {
+        let (datum, level) = (rows.datums[row], rows.levels[row]);
         datums.iter_mut().zip(&columns.datums).for_each(|(out, column)| *out = column.wrapping_add(datum));
         levels.iter_mut().zip(&columns.levels).for_each(|(out, column)| *out = column + level);
-        for (wave, [sines, cosines]) in self.waves.iter().zip(&columns.waves) {
-            let (sin, cos) = sin_cos(y * wave.frequency[1] + wave.phase);
-            let (sin, cos) = (sin * wave.amplitude as f32, cos * wave.amplitude as f32);
+        for ((wave, [sines, cosines]), [sin, cos]) in self.waves.iter().zip(&columns.waves).zip(&rows.waves) {
+            let (sin, cos) = (sin[row] * wave.amplitude as f32, cos[row] * wave.amplitude as f32);
             for ((level, column_sin), column_cos) in levels.iter_mut().zip(sines).zip(cosines) {
                 *level += column_sin * cos + column_cos * sin;
             }
