@@ -49,7 +49,7 @@ struct CraterFootprint {
     /// For each column and each row, its offset from the crater's centre in radii.
     offsets: [Vec<f32>; 2],
     /// For each row, the first column and the one past the last.
-    spans: [Vec<f32>; 2],
+    spans: [Vec<i32>; 2],
 }
 
 const BOWL: u8 = 0;
@@ -63,8 +63,8 @@ impl CraterCanvas {
     }
 
     pub fn new(window: Rect, kind: CraterMask) -> Self {
-        let (area, rows) = (Self::rect(window).area() as usize, || vec![0.0; window.height + LANES]);
-        let offsets = [vec![0.0; window.width + 2 * LANES], rows()];
+        let (area, rows) = (Self::rect(window).area() as usize, || vec![0; window.height + LANES]);
+        let offsets = [vec![0.0; window.width + 2 * LANES], vec![0.0; window.height + LANES]];
         Self {
             relief: Scratch::new(area),
             mask: Scratch::new(if kind == CraterMask::None { 0 } else { area }),
@@ -184,32 +184,34 @@ impl CraterFootprint {
     fn place<S: Simd>(&mut self, simd: S, centre: [f64; 2], radius: f32, reach: f32) {
         let window = self.window;
         let (scale, pixels) = (1.0 / f64::from(radius), f64::from(radius * reach));
-        let [columns, rows] = [(0, window.x, window.width), (1, window.y, window.height)].map(
-            #[inline(always)]
-            |(axis, first, count)| {
-                let index = |at: f64| (at.ceil() - first as f64).clamp(0.0, count as f64) as usize;
-                index(centre[axis] - pixels)..index(centre[axis] + pixels)
-            },
-        );
+        let columns = pixels_near(centre[0], pixels, window.x, window.width);
+        let rows = pixels_near(centre[1], pixels, window.y, window.height);
+        // One vector covers each row of a small crater.
+        let is_small = columns.len() <= Pixels::<S>::LEN && rows.len() < LANES;
         let [across, down] = &mut self.offsets;
-        fill_offsets(
-            &mut across[columns.start..columns.end + 2 * LANES],
-            window.x + columns.start as i64,
-            centre[0],
-            scale,
-        );
+        let end = if is_small { columns.start + LANES } else { columns.end + 2 * LANES };
+        fill_offsets(&mut across[columns.start..end], window.x + columns.start as i64, centre[0], scale);
         fill_offsets(&mut down[rows.start..rows.end + LANES], window.y + rows.start as i64, centre[1], scale);
+        self.rows = rows.clone();
+        if is_small {
+            self.spans[0][rows.start..][..LANES].fill(columns.start as i32);
+            return self.spans[1][rows.start..][..LANES].fill(columns.end as i32);
+        }
         // Positions lose precision far from a crater's centre, which the slack makes up for.
         let (middle, slack) = ((centre[0] - window.x as f64) as f32, 1e-3 * radius + 1e-6 * window.width as f32);
         let (left, right) = (columns.start as f32, columns.end as f32);
-        for row in rows.clone().step_by(Pixels::<S>::LEN) {
+        for row in rows.step_by(Pixels::<S>::LEN) {
             let lanes = row..row + Pixels::<S>::LEN;
             let y = Pixels::<S>::from_slice(simd, &down[lanes.clone()]);
             let half = (y * -y + reach * reach).max(0.0).sqrt() * radius + slack;
-            (-half + middle).ceil().max(left).store_slice(&mut self.spans[0][lanes.clone()]);
-            (half + middle).ceil().min(right).store_slice(&mut self.spans[1][lanes]);
+            (-half + middle)
+                .ceil()
+                .max(left)
+                .min(right)
+                .to_int::<S::i32s>()
+                .store_slice(&mut self.spans[0][lanes.clone()]);
+            (half + middle).ceil().min(right).max(left).to_int::<S::i32s>().store_slice(&mut self.spans[1][lanes]);
         }
-        self.rows = rows;
     }
 
     /// Calls `work` with each vector of pixels: where it lies in the canvas, and where from the crater's centre.
@@ -218,7 +220,7 @@ impl CraterFootprint {
         let ([across, down], [starts, ends]) = (&self.offsets, &self.spans);
         let (across, stride) = (&across[..], self.window.width + LANES);
         for row in self.rows.clone() {
-            let (mut column, end, y) = (starts[row] as u32 as usize, ends[row] as u32 as usize, down[row]);
+            let (mut column, end, y) = (starts[row] as usize, ends[row] as usize, down[row]);
             while column < end {
                 let x = Pixels::<S>::from_slice(simd, &across[column..column + Pixels::<S>::LEN]);
                 let start = row * stride + column;
@@ -227,6 +229,13 @@ impl CraterFootprint {
             }
         }
     }
+}
+
+/// Of `count` pixels from `first` on, those within `reach` of `centre`, counted from 0.
+#[inline(always)]
+fn pixels_near(centre: f64, reach: f64, first: i64, count: usize) -> Range<usize> {
+    let [start, end] = [(centre - reach).ceil() - first as f64, (centre + reach).ceil() - first as f64];
+    (start as i64).clamp(0, count as i64) as usize..(end as i64).clamp(0, count as i64) as usize
 }
 
 /// The offsets from `centre` of the pixels from `first` on, in whole vectors. Each comes from its own global index.

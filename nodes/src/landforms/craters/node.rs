@@ -102,17 +102,16 @@ impl Craters {
         let densities = uniform.is_none().then(|| cx.window(self.density, density_grid.rect));
         let (reach, smallest) = (self.mask_kind(cx).reach().into(), f64::from(FADE_IN[0]) * grid.cell);
         let mut impacts = Vec::new();
-        self.population(cx).visit(corners, reach, smallest, |impact, rank| {
+        self.population(cx).visit(corners, reach, smallest, uniform.unwrap_or(1.0), |impact, rank| {
             let density = densities.as_ref().map(|densities| {
                 let ([column, row], rect) = (density_grid.pixel(cx.wrap().fold(impact.centre)), density_grid.rect);
                 densities.at(column.clamp(rect.x, rect.columns().end - 1), row.clamp(rect.y, rect.rows().end - 1))
             });
-            if density.or(uniform).is_some_and(|density| rank < density) {
+            if density.is_none_or(|density| rank < density) {
                 impacts.push(impact);
             }
         });
-        impacts.sort_by_key(|impact| impact.order);
-        impacts
+        youngest_first(&impacts)
     }
 
     /// The noise that breaks up complex craters.
@@ -157,7 +156,7 @@ impl Kernel for Craters {
     fn fill_memory(&self, cx: &Context) -> u64 {
         // Four planes, and a crater for every twelve pixels in a list that doubles as it grows and again to be sorted.
         let pixels = CraterCanvas::rect(cx.grid().rect).grown(16).area();
-        pixels.saturating_mul((4 * size_of::<f32>() + 3 * size_of::<Impact>() / 12) as u64)
+        pixels.saturating_mul((4 * size_of::<f32>() + (3 * size_of::<Impact>() + 4).div_ceil(12)) as u64)
     }
 
     fn fill(&self, cx: &Context, out: &mut ViewMut) -> Result {
@@ -189,6 +188,27 @@ impl Kernel for Craters {
         });
         Ok(())
     }
+}
+
+/// A stable sort. Ages are spread evenly, so counting them into bins leaves few to compare.
+fn youngest_first(impacts: &[Impact]) -> Vec<Impact> {
+    let bin = |impact: &Impact| ((u64::from(impact.order) * impacts.len() as u64) >> 32) as usize;
+    let mut starts = vec![0u32; impacts.len() + 1];
+    impacts.iter().for_each(|impact| starts[bin(impact) + 1] += 1);
+    (1..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
+    let mut sorted = impacts.to_vec();
+    for impact in impacts {
+        sorted[starts[bin(impact)] as usize] = *impact;
+        starts[bin(impact)] += 1;
+    }
+    let mut first = 0;
+    for end in starts.into_iter().map(|end| end as usize) {
+        if end > first + 1 {
+            sorted[first..end].sort_by_key(|impact| impact.order);
+        }
+        first = end;
+    }
+    sorted
 }
 
 #[inline(always)]

@@ -3,6 +3,7 @@
 //! Octaves are fixed to powers of two metres, so changing the range of radii keeps the craters that stay within it.
 
 use landloom_core::Wrap;
+use landloom_core::math::larger;
 use landloom_core::random::{hash, unit};
 
 /// At full density and an exponent of 2, the craters larger than r in an area of r².
@@ -84,12 +85,20 @@ impl Population {
     /// Calls `found` for every crater of at least `smallest` metres that lies within `reach` of its own radii of a
     /// box, given by its corners. With it comes a number from 0 to 1: the density that the crater needs.
     ///
-    /// Any two craters come in the same order for every box.
-    pub fn visit(&self, corners: [[f64; 2]; 2], reach: f64, smallest: f64, mut found: impl FnMut(Impact, f32)) {
+    /// Any two craters come in the same order for every box. Those that need `densest` or more are left out.
+    pub fn visit(
+        &self,
+        corners: [[f64; 2]; 2],
+        reach: f64,
+        smallest: f64,
+        densest: f32,
+        mut found: impl FnMut(Impact, f32),
+    ) {
         let [least, greatest] = [self.radius[0].max(smallest), self.radius[1]];
         let fall = 1.0 - libm::exp2(-self.exponent);
         let radii =
             std::array::from_fn(|step| libm::pow(1.0 - fall * step as f64 / RADIUS_STEPS as f64, -1.0 / self.exponent));
+        let mut drawn = Vec::new();
         for octave in libm::ilogb(least)..=libm::ilogb(greatest) {
             let class = self.class(octave, &radii);
             let margin = reach * class.radii[RADIUS_STEPS].min(greatest);
@@ -98,35 +107,76 @@ impl Population {
                 cell(corners[0][axis] - margin)..=cell(corners[1][axis] + margin)
             });
             for row in rows {
+                let mut count = 0;
                 for column in columns.clone() {
-                    class.draw([column, row], |impact, rank| {
-                        let Impact { centre: [x, y], radius, .. } = impact;
-                        let gap = |at: f64, axis: usize| (corners[0][axis] - at).max(at - corners[1][axis]);
-                        if (least..=greatest).contains(&radius) && gap(x, 0).max(gap(y, 1)) <= reach * radius {
-                            found(impact, rank);
-                        }
-                    });
+                    drawn.resize(drawn.len().max(count + MOST), DrawnCrater::default());
+                    count += class.draw([column, row], densest, &mut drawn[count..]);
+                }
+                for crater in &drawn[..count] {
+                    let impact @ Impact { centre: [x, y], radius, .. } = class.impact(crater, row);
+                    let gap = |at: f64, axis: usize| larger(corners[0][axis] - at, at - corners[1][axis]);
+                    if (radius >= least) & (radius <= greatest) & (larger(gap(x, 0), gap(y, 1)) <= reach * radius) {
+                        found(impact, crater.rank());
+                    }
                 }
             }
         }
     }
 }
 
-impl SizeClass {
+/// A crater of which only the first random bits are drawn.
+#[derive(Clone, Copy, Default)]
+struct DrawnCrater {
+    column: i64,
+    /// Its cell's seed, and its number in the cell.
+    seed: u64,
+    number: u64,
+    /// Its place in the cell, its size and its rank.
+    bits: u64,
+}
+
+impl DrawnCrater {
     #[inline(always)]
-    fn draw(&self, cell: [i64; 2], mut found: impl FnMut(Impact, f32)) {
-        let [column, row] = [0, 1].map(|axis| Wrap::fold_index(cell[axis], self.cells[axis]));
+    fn share(&self, first_bit: u32) -> f64 {
+        f64::from((self.bits >> first_bit) as u16) * (1.0 / 65_536.0)
+    }
+
+    /// The density that it needs.
+    #[inline(always)]
+    fn rank(&self) -> f32 {
+        self.share(48) as f32
+    }
+}
+
+impl SizeClass {
+    /// Lists a cell's craters that need less than `densest`, and says how many there are.
+    ///
+    /// No branch can foresee that, so the first few are always drawn, and then counted or not.
+    #[inline(always)]
+    fn draw(&self, cell: [i64; 2], densest: f32, out: &mut [DrawnCrater]) -> usize {
+        const USUAL: usize = 5;
+        let [column, row] = [Wrap::fold_index(cell[0], self.cells[0]), Wrap::fold_index(cell[1], self.cells[1])];
         let seed = hash(self.seed ^ (row as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15), column as u64);
-        let chance = unit(seed);
-        let count = self.counts.iter().take_while(|&&sum| sum <= chance).count();
-        for number in 0..count as u64 {
-            let [place, nature] = [0, 1].map(|half| hash(seed, 2 * number + half));
-            let share = |first_bit: u32| f64::from((place >> first_bit) as u16) * (1.0 / 65_536.0);
-            let centre = [0, 1].map(|axis| (cell[axis] as f64 + share(16 * axis as u32)) * self.cell[axis]);
-            let step = (place >> 44) as usize % RADIUS_STEPS;
-            let between = f64::from((place >> 32) as u16 % 4096) * (1.0 / 4096.0);
-            let radius = self.radii[step] + (self.radii[step + 1] - self.radii[step]) * between;
-            found(Impact { centre, radius, order: (nature >> 32) as u32, bits: nature as u32 }, share(48) as f32);
-        }
+        let (chance, mut count) = (unit(seed), 0);
+        let mut add = |number: usize| {
+            let crater =
+                DrawnCrater { column: cell[0], seed, number: number as u64, bits: hash(seed, 2 * number as u64) };
+            out[count] = crater;
+            count += usize::from((self.counts[number] <= chance) & (crater.rank() < densest));
+        };
+        (0..USUAL).for_each(&mut add);
+        (USUAL..MOST).take_while(|&number| self.counts[number] <= chance).for_each(add);
+        count
+    }
+
+    #[inline(always)]
+    fn impact(&self, crater: &DrawnCrater, row: i64) -> Impact {
+        let nature = hash(crater.seed, 2 * crater.number + 1);
+        let centre =
+            [(crater.column as f64 + crater.share(0)) * self.cell[0], (row as f64 + crater.share(16)) * self.cell[1]];
+        let step = (crater.bits >> 44) as usize % RADIUS_STEPS;
+        let between = f64::from((crater.bits >> 32) as u16 % 4096) * (1.0 / 4096.0);
+        let radius = self.radii[step] + (self.radii[step + 1] - self.radii[step]) * between;
+        Impact { centre, radius, order: (nature >> 32) as u32, bits: nature as u32 }
     }
 }

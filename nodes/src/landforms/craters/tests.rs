@@ -11,7 +11,7 @@ use landloom_core::{Field, Rect, Wrap};
 fn impacts(radius: [f64; 2], exponent: f64, side: f64) -> Vec<Impact> {
     let mut found = Vec::new();
     let population = Population { seed: 1, radius, exponent, wrap: Wrap::default() };
-    population.visit([[0.0; 2], [side; 2]], 0.0, 0.0, |impact, _| found.push(impact));
+    population.visit([[0.0; 2], [side; 2]], 0.0, 0.0, 1.0, |impact, _| found.push(impact));
     found
 }
 
