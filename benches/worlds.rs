@@ -21,13 +21,6 @@ const SMOOTHED: &str = r#"Graph(size: (SIDE, SIDE), extent: SIDE, nodes: {
     "file": ImageOut(input: "soft", path: "world.r16"),
 })"#;
 
-const AMPLIFIED: &str = r#"Graph(extent: 20480, height: 3400, nodes: {
-    "noise": PerlinNd(period: 6800, octaves: 8),
-    "eroded": HydraulicErosion(input: "noise"),
-    "land": Amplify(input: "eroded"),
-    "file": ImageOut(input: "land", path: "world.r16"),
-})"#;
-
 const EDITED: &str = r#"Graph(nodes: {
     "noise": PerlinNd(octaves: 8),
     "ridge": Ridge(input: "noise", median: MEDIAN),
@@ -104,11 +97,6 @@ fn main() -> Result<ExitCode> {
         1024.0,
         " MiB",
     );
-    fs::write(folder.join("amplified.ron"), AMPLIFIED)?;
-    let (small, _) = render(folder, "amplified.ron --size 8192 --memory 1G")?;
-    let (large, peak) = render(folder, "amplified.ron --size 32768 --memory 1G")?;
-    row(&format!("Amplify, 1024² to 32768² ({large:.0} s), `--memory 1G`: peak resident"), peak, 1024.0, " MiB");
-    row("The same: time per pixel against 8192²", large / small / 16.0, 1.0, "x");
     row("1,000 edits in watch mode at 1024², `--memory 128M`: peak resident", watched_edits(folder)?, 160.0, " MiB");
     Ok(ExitCode::SUCCESS)
 }

@@ -1,10 +1,11 @@
-//! Amplify: a large map, and a window beside the last.
+//! Amplify: large maps, and a window beside the last.
 
 use crate::race::{Job, Result, Table};
 use crate::{peers, plain};
 use landloom::{Engine, Graph, Loader, Rect, Render};
 use std::path::Path;
-use std::time::Instant;
+use std::process::Command;
+use std::time::{Duration, Instant};
 
 /// Eroded mountains of 1024 cells a side, `extent` metres across, saved in `folder` to be amplified to `side` pixels.
 fn mountains(extent: u32, side: u32, folder: &Path) -> Result<Graph> {
@@ -37,6 +38,49 @@ fn whole_map(threads: usize) -> Result<Job> {
     }))
 }
 
+/// One run of the program on the graph in `folder`: the seconds for each 2048² pixels, and on Linux its peak in MiB.
+fn whole_process(folder: &Path, side: u32) -> Result<(f64, Option<f64>)> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_landloom"));
+    command.args(["render", "land.ron", "--no-cache", "--quiet", "--memory", "1G", "--size", &side.to_string()]);
+    let (start, mut peak) = (Instant::now(), None);
+    let mut child = command.current_dir(folder).spawn()?;
+    let status = loop {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        peak = line.and_then(|line| line.trim_end_matches("kB").trim().parse::<f64>().ok()).or(peak);
+        match child.try_wait()? {
+            Some(status) => break status,
+            None => std::thread::sleep(Duration::from_millis(5)),
+        }
+    };
+    let seconds = start.elapsed().as_secs_f64();
+    if !status.success() {
+        return Err("`landloom render` failed".into());
+    }
+    std::fs::remove_dir_all(folder.join("out"))?;
+    Ok((seconds / (f64::from(side) / 2048.0).powi(2), peak.map(|kilobytes| kilobytes / 1024.0)))
+}
+
+/// One run to 32768², which writes 2 GiB, between two to 8192².
+#[derive(Clone, Copy)]
+struct LargestMap {
+    /// Seconds for each 2048² pixels.
+    large: f64,
+    small: f64,
+    peak: Option<f64>,
+}
+
+impl LargestMap {
+    fn measure() -> Result<Self> {
+        let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+        mountains(20_480, 8192, folder.path())?;
+        let (before, _) = whole_process(folder.path(), 8192)?;
+        let (large, peak) = whole_process(folder.path(), 32_768)?;
+        let (after, _) = whole_process(folder.path(), 8192)?;
+        Ok(Self { large, small: 0.5 * (before + after), peak })
+    }
+}
+
 /// The mean seconds for each of 64 windows in a row, each sharing an edge with the last.
 fn walk() -> Result<Job> {
     const STEPS: i64 = 64;
@@ -65,6 +109,17 @@ pub fn rows(table: &mut Table, peers: bool) {
     table.row_on_all_cores("Two threads, Amplify, 8192², for each 2048²", "one thread", 1.8, || {
         Ok([whole_map(2)?, whole_map(1)?])
     });
+    let mut known = None;
+    let mut largest = || known.map_or_else(LargestMap::measure, Ok).inspect(|&map| known = Some(map));
+    table.figures("Whole process, Amplify to 32768², for each 2048²", "8192²", 1.0, "ms", || {
+        largest().map(|map| [map.large * 1e3, map.small * 1e3, map.small / map.large])
+    });
+    if cfg!(target_os = "linux") {
+        table.figures("Whole process, Amplify to 32768², peak memory", "a limit", 1.0, "MiB", || {
+            let peak = largest()?.peak.ok_or("no peak in /proc")?;
+            Ok([peak, 1024.0, 1024.0 / peak])
+        });
+    }
     table.row("Amplify, a 257² window of 100 km at 1 m, beside the last", "a frame", 1.0, || {
         Ok([walk()?, plain::budget(0.016)])
     });

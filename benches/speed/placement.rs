@@ -13,8 +13,10 @@ const SIDE: usize = 1256;
 
 pub fn rows(table: &mut Table, peers: bool) {
     if peers {
-        table.row("Scatter, a million points", "fast_poisson", 5.0, || {
-            Ok([scatter()?, peers::native(&format!("fast_poisson {SIDE} scatter 1"))?])
+        table.row("Scatter, a million points", "fast_poisson on a 16th of the area, times 16", 5.0, || {
+            // Its time grows faster than the area, to many minutes on the whole, so this favours it.
+            let mut part = peers::native(&format!("fast_poisson {} scatter 1", SIDE / 4))?;
+            Ok([scatter()?, Box::new(move || Ok(16.0 * part()?))])
         });
     }
 }

@@ -55,14 +55,31 @@ impl Table {
 
     /// The same for jobs with several threads.
     pub fn row_on_all_cores(&mut self, work: &str, rival: &str, target: f64, jobs: impl FnOnce() -> Result<[Job; 2]>) {
+        self.figures(work, rival, target, "ms", || {
+            let [ours, theirs, ratio] = race(jobs()?)?;
+            Ok([ours * 1e3, theirs * 1e3, ratio])
+        });
+    }
+
+    /// A row that is not a race. `measure` gives Landloom's figure, its rival's and their ratio.
+    pub fn figures(
+        &mut self,
+        work: &str,
+        rival: &str,
+        target: f64,
+        unit: &str,
+        measure: impl FnOnce() -> Result<[f64; 3]>,
+    ) {
         let label = format!("{work} {rival}").to_lowercase();
         if !self.filters.is_empty() && !self.filters.iter().any(|filter| label.contains(filter)) {
             return;
         }
-        match jobs().and_then(race) {
+        match measure() {
             Ok([ours, theirs, ratio]) => {
-                let (ours, theirs, met) = (ours * 1e3, theirs * 1e3, if ratio >= target { "yes" } else { "**no**" });
-                println!("| {work} | {ours:.1} ms | {rival} | {theirs:.1} ms | {ratio:.2}x | {target}x | {met} |");
+                let met = if ratio >= target { "yes" } else { "**no**" };
+                println!(
+                    "| {work} | {ours:.1} {unit} | {rival} | {theirs:.1} {unit} | {ratio:.2}x | {target}x | {met} |"
+                );
             }
             Err(error) => {
                 println!("| {work} | | {rival} | | | {target}x | **not measured** |");
