@@ -93,7 +93,7 @@ pub trait Solver: Sync {
 pub trait BlockMaker: Sync {
     fn cell(&self) -> Option<f64>;
     fn halo(&self) -> usize;
-    fn memory(&self) -> Memory;
+    fn memory(&self, level: u32) -> Memory;
     fn block_needs(&self, level: u32, cx: &Context, windows: &mut [Option<Grid>]);
     /// The context holds the level above.
     fn block(&self, cx: &Context) -> Result<AnyBlock>;

@@ -30,8 +30,8 @@ pub trait Pyramid: Declared {
         Ok(())
     }
 
-    /// The most bytes that making one block holds at once, and the bytes of a block.
-    fn memory(&self) -> Memory;
+    /// The most bytes that making one block of a level holds at once, and the bytes of that block.
+    fn memory(&self, level: u32) -> Memory;
 
     /// What some blocks of a level need; the context's window is their cells. It gets no input that it does not ask for.
     fn block_needs(&self, level: u32, needs: &mut Needs);

@@ -178,8 +178,8 @@ impl<T: super::Pyramid> BlockMaker for Pyramid<T> {
         T::HALO
     }
 
-    fn memory(&self) -> Memory {
-        self.0.memory()
+    fn memory(&self, level: u32) -> Memory {
+        self.0.memory(level)
     }
 
     fn block_needs(&self, level: u32, cx: &Context, windows: &mut [Option<Grid>]) {

@@ -149,11 +149,8 @@ impl<'a> Task<'a> {
 
     /// What its node says that one block takes, if it makes blocks.
     pub fn block_memory(&self) -> Option<Memory> {
-        self.step
-            .node
-            .block_maker()
-            .filter(|_| matches!(self.action, Action::Blocks { .. }))
-            .map(|maker| maker.memory())
+        let Action::Blocks { level } = self.action else { return None };
+        self.step.node.block_maker().map(|maker| maker.memory(level))
     }
 
     /// What its node says that it takes, if it is a solve.

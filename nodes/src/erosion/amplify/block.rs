@@ -102,10 +102,12 @@ impl ReachArea {
 }
 
 impl GroundBlock {
-    /// The bytes of a block, with room for more reaches than ordinary ground has.
-    pub const BYTES: u64 = (BLOCK * BLOCK * (4 + 2 * ALL_LAYERS)
-        + BLOCK * BLOCK / 8 * (size_of::<ChannelReach>() + size_of::<InheritedReach>()))
-        as u64;
+    /// A bound on the bytes of a block. A steep, even slope of soft ground has the most reaches, as all its water runs far.
+    pub fn bytes(level: u32) -> u64 {
+        let reaches = [9216, 5120, 4096, 3584, 3328][level.min(4) as usize];
+        let cells = BLOCK * BLOCK * (size_of::<f32>() + layer_count(level) * size_of::<u16>());
+        (cells + reaches * (size_of::<ChannelReach>() + size_of::<InheritedReach>())) as u64
+    }
 
     /// With no rows yet.
     pub fn new(level: u32, mut reaches: Vec<ChannelReach>) -> Self {
@@ -230,4 +232,49 @@ pub fn inherited_near<'a>(blocks: &Blocks<'a, GroundBlock>, cell: f32, rect: Rec
         found.truncate(end);
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::site::BlockSite;
+    use super::super::{base, refine};
+    use super::*;
+    use landloom_core::pyramid::{self, AnyBlock, BlockSet};
+    use landloom_core::{Grid, View};
+    use std::sync::Arc;
+
+    /// A block of soft ground that rises by `slope` to the east and to the south.
+    fn make(site: &BlockSite, above: Option<&BlockSet>, slope: [f64; 2]) -> GroundBlock {
+        if let Some(above) = above {
+            let fields = [1.0, 0.0].map(|value| View::constant(site.rect, &[value]));
+            return refine::block(site, &Blocks::new(above), &fields);
+        }
+        let mut heights = WorkArray::unset();
+        for (height, at) in heights.cells_mut().iter_mut().zip(site.rect.grown(base::HALO).pieces(1, 1)) {
+            *height = ((slope[0] * at.x as f64 + slope[1] * at.y as f64) * site.cell) as f32;
+        }
+        base::block(site, heights, &WorkArray::filled(0.0), Rect::new(0, 0, base::SIDE, base::SIDE))
+    }
+
+    #[test]
+    fn blocks_of_steep_even_slopes_are_within_their_estimate() {
+        let rect = Rect::new(-1, -1, 2, 2);
+        for slope in [[0.9, 0.0], [0.6, 0.3], [0.7, 0.7], [1.3, 0.2], [0.0, 0.3]] {
+            let mut above = None;
+            for level in 0..6 {
+                let (simd, cell, sea) = (Level::new(), 400.0 / f64::from(1 << level), f32::NEG_INFINITY);
+                let blocks = rect.pieces(1, 1).map(pyramid::cells_of).map(|rect| {
+                    let site = BlockSite { simd, seed: 1, level, cell, rect, origin: [0; 2], map: [None; 2], sea };
+                    let block = make(&site, above.as_ref(), slope);
+                    let bytes = size_of_val(&block.heights[..])
+                        + size_of_val(&block.layers[..])
+                        + block.reaches.capacity() * (size_of::<ChannelReach>() + size_of::<InheritedReach>());
+                    assert!(bytes as u64 <= GroundBlock::bytes(level), "{} reaches on {level}", block.reaches.len());
+                    Some(Arc::new(block) as AnyBlock)
+                });
+                let blocks = blocks.collect();
+                above = Some(BlockSet { level, grid: Grid::new([0.0; 2], cell, rect), rect, blocks });
+            }
+        }
+    }
 }

@@ -168,8 +168,8 @@ impl Pyramid for Amplify {
         }
     }
 
-    fn memory(&self) -> Memory {
-        Memory { peak: base::WORKING_BYTES, solution: GroundBlock::BYTES }
+    fn memory(&self, level: u32) -> Memory {
+        Memory { peak: base::WORKING_BYTES, solution: GroundBlock::bytes(level) }
     }
 
     fn block_needs(&self, level: u32, needs: &mut Needs) {
