@@ -45,13 +45,16 @@ fn lower(simd: Level, grid: &Grid, segments: &[LinkedSegment], reach: f64, metre
         while let Some((block, parent)) = stack.pop() {
             let (area, first) = (centres(block), parent.end);
             lists.truncate(first);
-            for place in parent {
-                if !segments[lists[place]].yields(simd, area) {
-                    lists.push(lists[place]);
-                }
+            lists.extend_from_within(parent.clone());
+            let count = drop_yielding(simd, area, segments, &mut lists[first..]);
+            lists.truncate(first + count);
+            // Where only a stretch of one line is left, the costlier test would drop little.
+            let side = block.width.max(block.height);
+            let is_stretch = (1..parent.len()).contains(&count) && lists[first] + count == lists[first + count - 1] + 1;
+            if !is_stretch || side > 2 * SMALL_BLOCK.0 {
+                drop_farther(area, reach, segments, &mut lists, first);
             }
-            drop_farther(area, reach, segments, &mut lists, first);
-            let (own, side) = (&lists[first..], block.width.max(block.height));
+            let own = &lists[first..];
             if own.len() > FEW_SEGMENTS && side > TILE && (side > SMALL_BLOCK.0 || own.len() > SMALL_BLOCK.1) {
                 let half = side.div_ceil(2).next_multiple_of(TILE);
                 stack.extend(block.pieces(half, half).map(|part| (part, first..lists.len())));
@@ -80,18 +83,22 @@ fn lower(simd: Level, grid: &Grid, segments: &[LinkedSegment], reach: f64, metre
 fn measure<S: Simd>(simd: S, xs: &[f64], ys: &[f64], segments: &[LinkedSegment], listed: &[usize]) -> [f64x8<S>; TILE] {
     let area = WorldBox { min: [xs[0], ys[0]], max: [xs[TILE - 1], ys[TILE - 1]] };
     let mut squares = [f64x8::splat(simd, f64::INFINITY); TILE];
-    for &index in listed {
-        let segment = &segments[index];
-        if segment.yields(simd, area) {
-            continue;
+    for listed in listed.chunks(u64::BITS as usize) {
+        let mut left = 0u64;
+        for &index in listed.iter().rev() {
+            left = 2 * left + u64::from(!segments[index].yields(simd, area));
         }
-        let (from, step) = (segment.ends[0], segment.step);
-        let east = f64x8::from_slice(simd, xs) - from[0];
-        for row in 0..TILE {
-            let south = f64x8::splat(simd, ys[row]) - from[1];
-            let along = ((east * step[0] + south * step[1]) * segment.per_square).max(0.0).min(1.0);
-            let (x, y) = (east - along * step[0], south - along * step[1]);
-            squares[row] = squares[row].min(x * x + y * y);
+        while left != 0 {
+            let segment = &segments[listed[left.trailing_zeros() as usize]];
+            left &= left - 1;
+            let (from, step) = (segment.ends[0], segment.step);
+            let east = f64x8::from_slice(simd, xs) - from[0];
+            for row in 0..TILE {
+                let south = f64x8::splat(simd, ys[row]) - from[1];
+                let along = ((east * step[0] + south * step[1]) * segment.per_square).max(0.0).min(1.0);
+                let (x, y) = (east - along * step[0], south - along * step[1]);
+                squares[row] = squares[row].min(x * x + y * y);
+            }
         }
     }
     squares
@@ -161,6 +168,18 @@ impl LinkedSegment {
         let along = -larger(-larger((east * self.step[0] + south * self.step[1]) * self.per_square, 0.0), -1.0);
         [east - along * self.step[0], south - along * self.step[1]]
     }
+}
+
+/// Moves to the front of a list the segments that do not yield in a box, and counts them.
+#[inline(always)]
+fn drop_yielding<S: Simd>(simd: S, area: WorldBox, segments: &[LinkedSegment], list: &mut [usize]) -> usize {
+    let mut count = 0;
+    for place in 0..list.len() {
+        let index = list[place];
+        list[count] = index;
+        count += usize::from(!segments[index].yields(simd, area));
+    }
+    count
 }
 
 /// Keeps, of the segments listed from `first` on, those that may be the nearest somewhere in a box.
