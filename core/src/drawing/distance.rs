@@ -268,7 +268,7 @@ mod tests {
         for case in 0..60 {
             let (origin, reach) = ([0.0, -3e6, 1e9][case % 3], [f64::INFINITY, 25.0][case % 2]);
             let lines: Vec<_> = (0..1 + case % 4).map(|_| line(&mut random, origin)).collect();
-            let rect = Rect::new(-3, 5, 1 + random.below(100) as usize, 1 + random.below(70) as usize);
+            let rect = Rect::new(-3, 5, 1 + random.below(100), 1 + random.below(70));
             let grid = Grid::new([origin; 2], libm::exp(random.between(-3.0, 2.0)), rect);
             let lines = IndexedLines::new(lines);
             let mut least = vec![reach; rect.area() as usize];

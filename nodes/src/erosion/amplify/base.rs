@@ -1,7 +1,7 @@
 //! The pyramid's first level: the input as it is, with its streams, outcrops, scree and valley floors found.
 
-use super::block::{ALL_LAYERS, GroundBlock, ReachArea};
-use super::channel::ChannelReach;
+use super::block::{ALL_LAYERS, GroundBlock};
+use super::channel::{ChannelReach, ReachArea};
 use super::lattice::{OpenLattice, PeriodicLattice, TurnedLattice};
 use super::pattern::{PatternLattice, cell_bits};
 use super::routing::LocalDrainage;

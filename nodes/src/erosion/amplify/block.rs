@@ -1,6 +1,6 @@
 //! One block of one level of the ground's pyramid.
 
-use super::channel::ChannelReach;
+use super::channel::{ChannelReach, ReachArea};
 use super::row::BlockRow;
 use super::stencil::WorkArray;
 use fearless_simd::{f32x16, prelude::*};
@@ -58,47 +58,6 @@ struct InheritedReach {
 pub struct GroundArrays<const SIDE: usize> {
     pub heights: WorkArray<SIDE>,
     pub layers: Vec<WorkArray<SIDE>>,
-}
-
-/// A rectangle of cells, as reaches are measured against it.
-#[derive(Clone, Copy)]
-pub struct ReachArea {
-    low: [f64; 2],
-    /// Just inside its far sides.
-    high: [f64; 2],
-    /// In metres.
-    cell: f32,
-}
-
-impl ReachArea {
-    #[inline(always)]
-    pub fn new(rect: Rect, cell: f32) -> Self {
-        let high = [rect.columns().end as f64 - 1e-3, rect.rows().end as f64 - 1e-3];
-        Self { low: [rect.x as f64, rect.y as f64], high, cell }
-    }
-
-    /// Its point that is nearest to a reach's start.
-    #[inline(always)]
-    fn contact(self, reach: &ChannelReach) -> [f64; 2] {
-        let [x, y] = reach.ends[0];
-        let smaller = |a: f64, b: f64| if a < b { a } else { b };
-        [smaller(math::larger(x, self.low[0]), self.high[0]), smaller(math::larger(y, self.low[1]), self.high[1])]
-    }
-
-    /// Whether a reach extends to it.
-    #[inline(always)]
-    pub fn meets(self, reach: &ChannelReach) -> bool {
-        let ([x, y], near) = (reach.ends[0], self.contact(reach));
-        math::larger((x - near[0]).abs(), (y - near[1]).abs()) <= reach.extent(self.cell)
-    }
-
-    /// A reach near a border is in both blocks, and the one that holds its contact gives it.
-    #[inline(always)]
-    fn takes(self, reach: &ChannelReach, block: Rect) -> bool {
-        let [x, y] = self.contact(reach);
-        let is_within = |at: f64, first: i64| (at >= first as f64) & (at < (first + BLOCK as i64) as f64);
-        self.meets(reach) & is_within(x, block.x) & is_within(y, block.y)
-    }
 }
 
 impl GroundBlock {

@@ -2,7 +2,9 @@
 
 use super::pattern::signed;
 use super::stencil::{inlined, length};
+use landloom_core::pyramid::BLOCK;
 use landloom_core::random::scramble;
+use landloom_core::{Rect, math};
 
 /// One reach of a channel: a cubic Hermite curve. Positions are in cells of its level, with cell centres at halves.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +34,7 @@ pub const BANK: f32 = 2.6;
 /// How far a stream's bed lies below its banks, in metres: 2 m for a square kilometre.
 #[inline(always)]
 pub fn bed_depth(catchment: f32) -> f32 {
-    landloom_core::math::min(0.065 * catchment.sqrt(), 0.004 * catchment)
+    math::min(0.065 * catchment.sqrt(), 0.004 * catchment)
 }
 
 #[inline(always)]
@@ -56,7 +58,7 @@ impl ChannelReach {
     /// Half of the bed's greatest width, in cells of `cell` metres.
     #[inline(always)]
     pub fn half_width(&self, cell: f32) -> f32 {
-        landloom_core::math::max(self.catchment[0], self.catchment[1]) * (HALF_WIDTH / cell)
+        math::max(self.catchment[0], self.catchment[1]) * (HALF_WIDTH / cell)
     }
 
     /// How far from its start, along either axis, it and all that it will be divided into have any effect.
@@ -77,7 +79,7 @@ impl ChannelReach {
     /// Whether it is long enough for its width to be halved on the next level, whose cells are `cell` metres.
     #[inline(always)]
     pub fn divides(&self, cell: f32) -> bool {
-        self.doubled().1 >= landloom_core::math::max(2.5, 0.3 * (2.0 * self.half_width(cell)))
+        self.doubled().1 >= math::max(2.5, 0.3 * (2.0 * self.half_width(cell)))
     }
 
     /// The same reach on the next level.
@@ -94,7 +96,7 @@ impl ChannelReach {
         let ([x, y], ends, [first, last]) = (whole.chord(), whole.ends, self.tangents);
         let width = 2.0 * self.half_width(cell);
         // A stream makes no bend that is shorter than a few of its widths.
-        let swing = self.sinuosity * signed(self.bits, 0) * landloom_core::math::saturate(length / (4.0 * width) - 0.5);
+        let swing = self.sinuosity * signed(self.bits, 0) * math::saturate(length / (4.0 * width) - 0.5);
         let middle = [
             ends[0][0] + f64::from(0.5 * x + 0.25 * (first[0] - last[0]) - swing * y),
             ends[0][1] + f64::from(0.5 * y + 0.25 * (first[1] - last[1]) + swing * x),
@@ -114,5 +116,46 @@ impl ChannelReach {
             },
         );
         [half(0), half(1)]
+    }
+}
+
+/// A rectangle of cells, as reaches are measured against it.
+#[derive(Clone, Copy)]
+pub struct ReachArea {
+    low: [f64; 2],
+    /// Just inside its far sides.
+    high: [f64; 2],
+    /// In metres.
+    cell: f32,
+}
+
+impl ReachArea {
+    #[inline(always)]
+    pub fn new(rect: Rect, cell: f32) -> Self {
+        let high = [rect.columns().end as f64 - 1e-3, rect.rows().end as f64 - 1e-3];
+        Self { low: [rect.x as f64, rect.y as f64], high, cell }
+    }
+
+    /// Its point that is nearest to a reach's start.
+    #[inline(always)]
+    fn contact(self, reach: &ChannelReach) -> [f64; 2] {
+        let [x, y] = reach.ends[0];
+        let smaller = |a: f64, b: f64| if a < b { a } else { b };
+        [smaller(math::larger(x, self.low[0]), self.high[0]), smaller(math::larger(y, self.low[1]), self.high[1])]
+    }
+
+    /// Whether a reach extends to it.
+    #[inline(always)]
+    pub fn meets(self, reach: &ChannelReach) -> bool {
+        let ([x, y], near) = (reach.ends[0], self.contact(reach));
+        math::larger((x - near[0]).abs(), (y - near[1]).abs()) <= reach.extent(self.cell)
+    }
+
+    /// A reach near a border is in both blocks, and the one that holds its contact gives it.
+    #[inline(always)]
+    pub fn takes(self, reach: &ChannelReach, block: Rect) -> bool {
+        let [x, y] = self.contact(reach);
+        let is_within = |at: f64, first: i64| (at >= first as f64) & (at < (first + BLOCK as i64) as f64);
+        self.meets(reach) & is_within(x, block.x) & is_within(y, block.y)
     }
 }

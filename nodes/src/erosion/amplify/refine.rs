@@ -1,10 +1,8 @@
 //! One doubling: a block of a level from the level above it.
 
-use super::block::{
-    ALL_LAYERS, GroundArrays, GroundBlock, GroundLayer, LAST_BROAD_LEVEL, ReachArea, inherited_near, layer_count,
-};
+use super::block::{ALL_LAYERS, GroundArrays, GroundBlock, GroundLayer, LAST_BROAD_LEVEL, inherited_near, layer_count};
 use super::carve::{Carving, sink_bed};
-use super::channel::ChannelReach;
+use super::channel::{ChannelReach, ReachArea};
 use super::enlarge::{self, FineArray};
 use super::gullies::{self, PARENT_HALO, PARENT_SIDE};
 use super::lattice::{OpenLattice, PeriodicLattice, TurnedLattice};
