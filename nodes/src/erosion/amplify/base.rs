@@ -5,7 +5,7 @@ use super::channel::{ChannelReach, ReachArea};
 use super::lattice::{OpenLattice, PeriodicLattice, TurnedLattice};
 use super::pattern::{PatternLattice, cell_bits};
 use super::routing::LocalDrainage;
-use super::row::BlockRow;
+use super::row::CellRow;
 use super::site::{BlockSite, PatternSeed};
 use super::stencil::{COMPASS, WorkArray, column_and_row, inlined, length, ramp};
 use landloom_core::pyramid::BLOCK;
@@ -64,7 +64,7 @@ pub fn block(site: &BlockSite, heights: BaseArray, hardness: &NearArray, land: R
     let mut block = GroundBlock::new(0, streams(site, &drainage, &areas, &heights, [&slopes, &gullying]));
     let arrays = [&near, &outcrop, &debris, &gullying, &floodplain, &smoothness];
     // The last is `Departure`, which starts at a half.
-    let mut rows = [BlockRow::ZERO; 1 + ALL_LAYERS];
+    let mut rows = [CellRow::ZERO; 1 + ALL_LAYERS];
     rows[ALL_LAYERS].fill(0.5);
     for row in NEAR_HALO..NEAR_HALO + BLOCK {
         rows.iter_mut().zip(arrays).for_each(|(out, array)| out.copy_from_slice(&array.row(row)[NEAR_HALO..][..BLOCK]));

@@ -1,7 +1,7 @@
 //! One block of one level of the ground's pyramid.
 
 use super::channel::{ChannelReach, ReachArea};
-use super::row::BlockRow;
+use super::row::CellRow;
 use super::stencil::WorkArray;
 use fearless_simd::{f32x16, prelude::*};
 use landloom_core::Rect;
@@ -76,7 +76,7 @@ impl GroundBlock {
     }
 
     #[inline(always)]
-    pub fn push_row(&mut self, heights: &BlockRow, layers: &[BlockRow]) {
+    pub fn push_row(&mut self, heights: &CellRow, layers: &[CellRow]) {
         self.heights.extend_from_slice(&**heights);
         for layer in layers {
             let mut row = [0; BLOCK];

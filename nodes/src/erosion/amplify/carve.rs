@@ -3,7 +3,7 @@
 use super::channel::{BANK, ChannelReach, HALF_WIDTH, bed_depth};
 use super::enlarge::FineArray;
 use super::gullies::{PARENT_HALO, PARENT_SIDE};
-use super::row::{BlockRow, HALO};
+use super::row::{CellRow, HALO};
 use super::site::BlockSite;
 use super::stencil::{WorkArray, inlined, length, ramp};
 use super::stroke::{Stroke, StrokeOffsets, TILE};
@@ -177,7 +177,7 @@ impl Carving {
     }
 
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, row: usize, cut: &mut BlockRow, channel: &mut BlockRow) {
+    pub fn read<S: Simd>(&self, simd: S, row: usize, cut: &mut CellRow, channel: &mut CellRow) {
         for (tiles, out) in [(&self.cuts, cut), (&self.channels, channel)] {
             let tiles = &tiles.cells()[row / TILE[1] * ACROSS * LANES + row % TILE[1] * TILE[0]..];
             let tiles = &tiles[..ACROSS * LANES - TILE[0]];

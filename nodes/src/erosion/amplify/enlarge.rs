@@ -1,7 +1,7 @@
 //! A block's own arrays, and filling them from those of the level above.
 
 use super::gullies::{PARENT_HALO, PARENT_SIDE};
-use super::row::{BlockRow, HALO};
+use super::row::{CellRow, HALO};
 use super::stencil::{WorkArray, inlined};
 use fearless_simd::{f32x16, prelude::*};
 use landloom_core::pyramid::BLOCK;
@@ -65,7 +65,7 @@ pub fn layer(simd: Level, parent: &WorkArray<PARENT_SIDE>) -> FineArray {
 
 /// One row of the block itself, as [`layer`] gives it.
 #[inline(always)]
-pub fn layer_row<S: Simd>(simd: S, parent: &WorkArray<PARENT_SIDE>, row: usize, out: &mut BlockRow) {
+pub fn layer_row<S: Simd>(simd: S, parent: &WorkArray<PARENT_SIDE>, row: usize, out: &mut CellRow) {
     let own = PARENT_HALO + row / 2;
     let (own, beside) = (parent.row(own), parent.row(own + 2 * (row % 2) - 1));
     let between = inlined(

@@ -4,7 +4,7 @@ use super::block::{GroundArrays, GroundLayer};
 use super::creases::softly_within;
 use super::enlarge::FineArray;
 use super::gullies::PARENT_SIDE;
-use super::row::{BlockRow, HALO};
+use super::row::{CellRow, HALO};
 use super::site::BlockSite;
 use super::stencil::{WorkArray, length, ramp};
 use landloom_core::pyramid::BLOCK;
@@ -41,7 +41,7 @@ pub fn restore(site: &BlockSite, parent: &mut GroundArrays<PARENT_SIDE>) {
 
 /// Holds back a row of a level's heights and adds their move to its `Departure`. `plain` is the level above, only enlarged.
 #[inline(always)]
-pub fn record(site: &BlockSite, plain: &FineArray, row: usize, heights: &mut BlockRow, departure: &mut BlockRow) {
+pub fn record(site: &BlockSite, plain: &FineArray, row: usize, heights: &mut CellRow, departure: &mut CellRow) {
     let plain = plain.stencil_at(HALO, HALO + row);
     let base_cell = base_cell(site);
     let per_metre = 1.0 / site.cell as f32;

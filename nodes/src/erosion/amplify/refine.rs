@@ -7,7 +7,7 @@ use super::enlarge::{self, FineArray};
 use super::gullies::{self, PARENT_HALO, PARENT_SIDE};
 use super::lattice::{OpenLattice, PeriodicLattice, TurnedLattice};
 use super::relief::{LevelRelief, ReliefInputs};
-use super::row::{BlockRow, HALO};
+use super::row::{CellRow, HALO};
 use super::site::BlockSite;
 use super::stencil::inlined;
 use super::{creases, means};
@@ -47,8 +47,8 @@ fn add_rows<L: TurnedLattice>(
     let (count, relief) = (layer_count(site.level), LevelRelief::<L>::new(site));
     dispatch!(site.simd, simd => {
         let (mut relief, site) = (relief, *site);
-        let mut layers = [BlockRow::ZERO; ALL_LAYERS];
-        let [mut cut, mut channel, mut heights] = [BlockRow::ZERO; 3];
+        let mut layers = [CellRow::ZERO; ALL_LAYERS];
+        let [mut cut, mut channel, mut heights] = [CellRow::ZERO; 3];
         for row in 0..BLOCK {
             for (out, layer) in layers[..count].iter_mut().zip(&parent.layers) {
                 enlarge::layer_row(simd, layer, row, out);

@@ -7,7 +7,7 @@ use super::creases::sharpening;
 use super::enlarge::SIDE;
 use super::lattice::TurnedLattice;
 use super::pattern::{Bedding, PatternLattice};
-use super::row::{BlockRow, HALO, RowRuns, SlowNoise, pattern_place};
+use super::row::{CellRow, HALO, RowRuns, SlowNoise, pattern_place};
 use super::site::{ArrayPlace, BlockSite, PatternSeed};
 use super::stencil::{Stencil, length, ramp};
 use fearless_simd::Simd;
@@ -33,9 +33,9 @@ pub struct ReliefInputs<'a> {
     pub row: usize,
     pub ground: Stencil<'a, SIDE, 1>,
     /// How far channels lower the ground, in metres.
-    pub cut: &'a BlockRow,
+    pub cut: &'a CellRow,
     /// 1 in a channel, falling to 0 beside it.
-    pub channel: &'a BlockRow,
+    pub channel: &'a CellRow,
     pub roughness: &'a [f32; BLOCK],
     pub hardness: &'a [f32; BLOCK],
 }
@@ -59,9 +59,9 @@ pub struct LevelRelief<L> {
 
 /// What the passes over a row share.
 struct Hillslopes {
-    bumps: BlockRow,
-    swells: BlockRow,
-    slopes: BlockRow,
+    bumps: CellRow,
+    swells: CellRow,
+    slopes: CellRow,
 }
 
 /// How much of a cell is bare rock, given its `Outcrop`. The edge of the rock narrows with each level.
@@ -107,8 +107,8 @@ impl<L: TurnedLattice> LevelRelief<L> {
         &mut self,
         simd: S,
         inputs: ReliefInputs,
-        layers: &mut [BlockRow; ALL_LAYERS],
-        heights: &mut BlockRow,
+        layers: &mut [CellRow; ALL_LAYERS],
+        heights: &mut CellRow,
     ) {
         let hillslopes = self.hillslopes(inputs, &mut layers[GroundLayer::Outcrop as usize]);
         let rock = self.rock(RowRuns::above(simd, &layers[GroundLayer::Outcrop as usize], BURIED), inputs, &hillslopes);
@@ -120,10 +120,10 @@ impl<L: TurnedLattice> LevelRelief<L> {
     }
 
     #[inline(always)]
-    fn hillslopes(&mut self, inputs: ReliefInputs, outcrop: &mut BlockRow) -> Hillslopes {
+    fn hillslopes(&mut self, inputs: ReliefInputs, outcrop: &mut CellRow) -> Hillslopes {
         let ReliefInputs { row, ground, .. } = inputs;
         let (lattice, wander, per_metre) = (self.bumps, self.wander, 1.0 / self.site.cell as f32);
-        let mut own = Hillslopes { bumps: BlockRow::ZERO, swells: BlockRow::ZERO, slopes: BlockRow::ZERO };
+        let mut own = Hillslopes { bumps: CellRow::ZERO, swells: CellRow::ZERO, slopes: CellRow::ZERO };
         self.swells.read(row, &mut own.swells);
         own.bumps.set(
             #[inline(always)]
@@ -147,13 +147,13 @@ impl<L: TurnedLattice> LevelRelief<L> {
 
     /// Bedded and jointed rock, on the runs where it may show.
     #[inline(always)]
-    fn rock(&self, runs: RowRuns, inputs: ReliefInputs, hillslopes: &Hillslopes) -> BlockRow {
+    fn rock(&self, runs: RowRuns, inputs: ReliefInputs, hillslopes: &Hillslopes) -> CellRow {
         let ReliefInputs { row, ground, hardness, .. } = inputs;
         let Hillslopes { bumps, swells, slopes } = hillslopes;
         let (joints, bedding) = (self.joints, self.bedding);
         // Faces smaller than a few metres are mostly whole.
         let breakage = 0.45 + 0.55 * ramp(0.3, 4.0, self.site.cell as f32);
-        let (mut blocks, mut rock) = (BlockRow::ZERO, BlockRow::ZERO);
+        let (mut blocks, mut rock) = (CellRow::ZERO, CellRow::ZERO);
         blocks.set_runs(
             runs,
             #[inline(always)]
@@ -193,12 +193,12 @@ impl<L: TurnedLattice> LevelRelief<L> {
         simd: S,
         inputs: ReliefInputs,
         hillslopes: &Hillslopes,
-        floodplain: &BlockRow,
-    ) -> BlockRow {
+        floodplain: &CellRow,
+    ) -> CellRow {
         let Hillslopes { bumps, swells, slopes } = hillslopes;
         let (terraces, cell_size) = (self.terraces, self.site.cell as f32);
         let height = 0.3 * math::min(1.0, 5.0 / cell_size) * ramp(24.0, 12.0, cell_size) * ramp(0.5, 5.0, cell_size);
-        let [mut heights, mut meanders, mut relief] = [BlockRow::ZERO; 3];
+        let [mut heights, mut meanders, mut relief] = [CellRow::ZERO; 3];
         heights.set(
             #[inline(always)]
             |cell| {
@@ -230,14 +230,14 @@ impl<L: TurnedLattice> LevelRelief<L> {
     }
 
     #[inline(always)]
-    fn stones(&self, inputs: ReliefInputs, hillslopes: &Hillslopes, layers: &[BlockRow; ALL_LAYERS]) -> BlockRow {
+    fn stones(&self, inputs: ReliefInputs, hillslopes: &Hillslopes, layers: &[CellRow; ALL_LAYERS]) -> CellRow {
         let Hillslopes { bumps, swells, slopes } = hillslopes;
         let (outcrop, debris) = (&layers[GroundLayer::Outcrop as usize], &layers[GroundLayer::Debris as usize]);
         let (stones, cell_size) = (self.stones, self.site.cell as f32);
         // Many more are small than large.
         let plenty = 0.25 + 0.75 * ramp(LARGEST_STONES, 0.15, cell_size);
         let cobbles = ramp(0.3, 0.1, cell_size);
-        let mut relief = BlockRow::ZERO;
+        let mut relief = CellRow::ZERO;
         relief.set(
             #[inline(always)]
             |cell| {
@@ -259,9 +259,9 @@ impl<L: TurnedLattice> LevelRelief<L> {
         &self,
         inputs: ReliefInputs,
         Hillslopes { bumps, slopes, .. }: &Hillslopes,
-        layers: &[BlockRow; ALL_LAYERS],
-        [rock, loose]: [&BlockRow; 2],
-        heights: &mut BlockRow,
+        layers: &[CellRow; ALL_LAYERS],
+        [rock, loose]: [&CellRow; 2],
+        heights: &mut CellRow,
     ) {
         let ReliefInputs { ground, cut, channel, roughness, .. } = inputs;
         let (outcrop, debris) = (&layers[GroundLayer::Outcrop as usize], &layers[GroundLayer::Debris as usize]);
@@ -278,7 +278,7 @@ impl<L: TurnedLattice> LevelRelief<L> {
         let uplift = 0.065 * ramp(0.5, 6.0, cell_size);
         // On small cells, sharpening would put a rim round every stone.
         let sharp = 0.95 * (0.45 + 0.55 * ramp(0.4, 1.5, cell_size));
-        let mut creases = BlockRow::ZERO;
+        let mut creases = CellRow::ZERO;
         creases.set(
             #[inline(always)]
             |cell| sharpening(ground, cell, cell_size) * per_metre,

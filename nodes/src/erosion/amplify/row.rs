@@ -16,9 +16,9 @@ const RUN: usize = 32;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct BlockRow([f32; BLOCK]);
+pub struct CellRow([f32; BLOCK]);
 
-impl BlockRow {
+impl CellRow {
     pub const ZERO: Self = Self([0.0; BLOCK]);
 
     /// Sets each column, from a closure that must be `#[inline(always)]`.
@@ -44,7 +44,7 @@ impl BlockRow {
     }
 }
 
-impl Deref for BlockRow {
+impl Deref for CellRow {
     type Target = [f32; BLOCK];
 
     #[inline(always)]
@@ -53,7 +53,7 @@ impl Deref for BlockRow {
     }
 }
 
-impl DerefMut for BlockRow {
+impl DerefMut for CellRow {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f32; BLOCK] {
         &mut self.0
@@ -67,7 +67,7 @@ pub struct RowRuns(u32);
 impl RowRuns {
     /// Those with a column whose value is above `least`.
     #[inline(always)]
-    pub fn above<S: Simd>(simd: S, values: &BlockRow, least: f32) -> Self {
+    pub fn above<S: Simd>(simd: S, values: &CellRow, least: f32) -> Self {
         let mut runs = 0;
         for (vector, values) in values.as_chunks::<LANES>().0.iter().enumerate() {
             let is_above = f32x16::load_array_ref(simd, values).simd_gt(least).any_true();
@@ -95,7 +95,7 @@ pub struct SlowNoise<L> {
     /// How far the block's first row lies below one that is worked out.
     phase: usize,
     /// Two such rows, and the place of the upper among the patterns.
-    known: [BlockRow; 2],
+    known: [CellRow; 2],
     upper: Option<usize>,
 }
 
@@ -106,12 +106,12 @@ impl<L: TurnedLattice> SlowNoise<L> {
         let stride = if place.map[1].is_some_and(|rows| rows % 4 != 0) { 2 } else { 4 };
         let phase = place.corner[1].rem_euclid(stride as i64) as usize;
         let lattice = PatternLattice::turned(site.seed(pattern), place, period);
-        Self { lattice, stride, phase, known: [BlockRow::ZERO; 2], upper: None }
+        Self { lattice, stride, phase, known: [CellRow::ZERO; 2], upper: None }
     }
 
     /// It is quickest for one row after another.
     #[inline(always)]
-    pub fn read(&mut self, row: usize, out: &mut BlockRow) {
+    pub fn read(&mut self, row: usize, out: &mut CellRow) {
         let (lattice, stride) = (self.lattice, self.stride);
         let step = (row + self.phase) & (stride - 1);
         let upper = HALO + row - step;
