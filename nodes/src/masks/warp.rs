@@ -74,13 +74,13 @@ impl Kernel for Warp {
         let (rect, margin) = (out.rect(), self.margin(cx));
         let (input, reach) = (cx.window(self.input, rect.grown(margin)), self.strength / cx.grid().cell);
         let movements = [self.movement(cx, self.dx, 0), self.movement(cx, self.dy, 1)];
-        let mut taps = [(); 2].map(|()| vec![CubicWeights::default(); rect.width]);
+        let mut taps = [(); 2].map(|()| vec![WarpWeights::default(); rect.width]);
         let sources: Vec<_> = (0..out.channels()).map(|channel| rows_of(&input, channel)).collect();
         dispatch!(cx.simd(), _ => {
             for row in 0..rect.height {
                 for (taps, movement) in taps.iter_mut().zip(&movements) {
                     for (tap, &amount) in taps.iter_mut().zip(&movement[row * rect.width..]) {
-                        *tap = CubicWeights::new(margin, reach * f64::from(1.0 - 2.0 * math::saturate(amount)));
+                        *tap = WarpWeights::new(margin, reach * f64::from(1.0 - 2.0 * math::saturate(amount)));
                     }
                 }
                 for (channel, source) in sources.iter().enumerate() {
@@ -102,13 +102,13 @@ fn rows_of<'a>(view: &'a View, channel: usize) -> Vec<&'a [f32]> {
 
 /// Four pixels in a line, and their Catmull-Rom weights.
 #[derive(Clone, Copy, Default)]
-struct CubicWeights {
+struct WarpWeights {
     first: usize,
     /// Halved, so that no sum can overflow.
     weights: [f32; 4],
 }
 
-impl CubicWeights {
+impl WarpWeights {
     /// For a point `offset` pixels from pixel `centre`.
     #[inline(always)]
     fn new(centre: usize, offset: f64) -> Self {
@@ -126,7 +126,7 @@ impl CubicWeights {
 
 /// The result is held between the four nearest pixels, so that edges do not ring and masks keep their range.
 #[inline(always)]
-fn bicubic(rows: &[&[f32]], column: usize, across: &CubicWeights, down: &CubicWeights) -> f32 {
+fn bicubic(rows: &[&[f32]], column: usize, across: &WarpWeights, down: &WarpWeights) -> f32 {
     let block = [&rows[0][column..][..4], &rows[1][column..][..4], &rows[2][column..][..4], &rows[3][column..][..4]];
     let mut sums = [0.0; 4];
     for (values, weight) in block.iter().zip(down.weights) {
