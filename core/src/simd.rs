@@ -90,6 +90,24 @@ pub fn prefetch_one<S: Simd, T>(simd: S, address: *const T) {
 #[inline(always)]
 pub fn prefetch_one<S: Simd, T>(_: S, _: *const T) {}
 
+/// As [`prefetch_one`], but into the first-level cache, for a line that is wanted within a row or two.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn prefetch_near<S: Simd, T>(simd: S, address: *const T) {
+    fearless_simd::kernel!(
+        #[inline(always)]
+        fn hint(_sse2: Sse2, address: *const i8) {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
+        }
+    );
+    if let Some(sse2) = simd.level().as_sse2() {
+        hint(sse2, address.cast());
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub use prefetch_one as prefetch_near;
+
 /// Writes as much of a run as `out` holds.
 #[inline(always)]
 pub fn store_run<S: Simd>([a, b, c, d]: VectorRun<S>, out: &mut [f32]) {

@@ -1,7 +1,9 @@
 //! Whole grids of packed rows, which simulations sweep on every thread.
 
+use crate::raster::PooledSlice;
 use crate::simd::dispatch;
 use crate::{Context, Rect, Result};
+use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -157,13 +159,32 @@ impl GridSize {
         })
     }
 
+    /// A new grid of one value. Every thread takes some of its page faults, which cost more than most sweeps.
+    pub fn filled<T: Clone + Send>(self, value: T) -> Vec<T> {
+        if self.cells() < 4 * Self::BAND || rayon::current_num_threads() == 1 {
+            return vec![value; self.cells()];
+        }
+        rayon::iter::ParallelIterator::collect(rayon::iter::repeat_n(value, self.cells()))
+    }
+
     /// A new grid, made by [`sweep`](Self::sweep).
     pub fn make<T: Clone + Default + Send>(
         self,
         cx: &Context,
         work: impl Fn(usize, &mut [T]) + Sync,
     ) -> Result<Vec<T>> {
-        let mut values = vec![T::default(); self.cells()];
+        let mut values = self.filled(T::default());
+        self.sweep(cx, &mut values, work)?;
+        Ok(values)
+    }
+
+    /// The same for a grid that the solve will not keep. `work` must set every cell.
+    pub fn make_pooled<T: Pod + Send>(
+        self,
+        cx: &Context,
+        work: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Result<PooledSlice<T>> {
+        let mut values = PooledSlice::new(self.cells())?;
         self.sweep(cx, &mut values, work)?;
         Ok(values)
     }

@@ -4,16 +4,15 @@
 //! basins (Cordonnier, Bovy and Braun 2019). Only passes are sorted, never cells.
 
 use super::direction::FlowDirection;
+use super::labels::{OPEN, label};
 use super::neighbours::Neighbours;
+use crate::raster::PooledSlice;
 use crate::simd::dispatch;
 use crate::sweep::{COMPASS, GridSize, STRIDE};
 use crate::{Context, Result, math};
 use fearless_simd::{prelude::*, u32x4, u32x16};
 use rayon::prelude::*;
 use std::hint::select_unpredictable;
-
-/// The basin of everything that drains to an outlet.
-const OPEN: u32 = 0;
 
 /// Cells that are gone over several times while they are in the fastest cache.
 const RUN: usize = 2048;
@@ -47,7 +46,7 @@ impl Saddle {
 
 pub struct Basins {
     /// The basin of each cell.
-    labels: Vec<u32>,
+    labels: PooledSlice<u32>,
     /// The way out of each hollow, after that of the basin it enters.
     exits: Vec<Saddle>,
 }
@@ -84,9 +83,10 @@ impl Basins {
     pub fn open(&self, cx: &Context, neighbours: &Neighbours, routes: &mut [FlowDirection]) -> Result {
         // Water that left a hollow could otherwise spread back into it, and go round for ever.
         let width = neighbours.grid_size.width;
+        let (neighbours, labels) = (*neighbours, &self.labels[..]);
         neighbours.grid_size.sweep(cx, routes, |y, routes| {
             for (cell, route) in (y * width..).zip(routes) {
-                if self.labels[neighbours.of(cell, route.side())] != self.labels[cell] {
+                if labels[neighbours.of(cell, route.side())] != labels[cell] {
                     *route = FlowDirection::straight(route.main());
                 }
             }
@@ -107,40 +107,6 @@ impl Basins {
 
 fn opposite(direction: usize) -> usize {
     direction ^ 4
-}
-
-/// Gives each cell the number of the pit that it drains to. Also returns the number of basins.
-fn label(cx: &Context, neighbours: &Neighbours, routes: &[FlowDirection]) -> Result<(Vec<u32>, usize)> {
-    /// Marks a basin's number. Until it has one, a cell holds the number of some cell downstream.
-    const KNOWN: u32 = 1 << 31;
-    let mut last = OPEN;
-    let first_step = |(cell, &route): (usize, &FlowDirection)| match route {
-        FlowDirection::OUTLET => KNOWN | OPEN,
-        FlowDirection::PIT => {
-            last += 1;
-            KNOWN | last
-        }
-        _ => neighbours.of(cell, route.main()) as u32,
-    };
-    let mut labels: Vec<u32> = routes.iter().enumerate().map(first_step).collect();
-    // Each sweep at least halves every path, and unlike following them it has no branch to mispredict.
-    let mut unfinished: Vec<_> =
-        (0..labels.len()).step_by(RUN).map(|first| first..labels.len().min(first + RUN)).collect();
-    while !unfinished.is_empty() {
-        cx.checkpoint()?;
-        unfinished.retain(|cells| {
-            let mut jump = |cell: usize| {
-                let label = labels[cell];
-                labels[cell] = labels[select_unpredictable(label >= KNOWN, cell, label as usize)];
-            };
-            cells.clone().for_each(&mut jump);
-            cells.clone().rev().for_each(&mut jump);
-            labels[cells.clone()].iter().fold(KNOWN, |all, label| all & label) == 0
-        });
-        unfinished.reverse();
-    }
-    labels.iter_mut().for_each(|label| *label &= !KNOWN);
-    Ok((labels, last as usize + 1))
 }
 
 /// The lowest pass between each two basins that touch, and a few higher ones.

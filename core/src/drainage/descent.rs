@@ -16,11 +16,12 @@ pub fn base_level(grid_size: GridSize, heights: &[f32], sea: f32) -> f32 {
 pub fn routes(cx: &Context, neighbours: &Neighbours, heights: &[f32], sea: f32) -> Result<Vec<FlowDirection>> {
     let grid_size = neighbours.grid_size;
     let sea = base_level(grid_size, heights, sea);
-    grid_size.make(
+    let mut routes = grid_size.filled(FlowDirection::OUTLET);
+    grid_size.sweep(
         cx,
+        &mut routes,
         #[inline(always)]
         |y, routes: &mut [FlowDirection]| {
-            routes.fill(FlowDirection::OUTLET);
             for run in grid_size.inner_runs(y) {
                 let (centre, around) = grid_size.around(heights, y, &run);
                 let routes = &mut routes[run.start..][..centre.len()];
@@ -29,11 +30,14 @@ pub fn routes(cx: &Context, neighbours: &Neighbours, heights: &[f32], sea: f32) 
                     routes[x] = if centre[x] <= sea { FlowDirection::OUTLET } else { route };
                 }
             }
-            for (x, route) in routes.iter_mut().enumerate().filter(|(_, route)| **route == FlowDirection::PIT) {
-                *route = along_the_level(neighbours, heights, y * grid_size.width + x);
+            for (routes, first) in routes.chunks_mut(32).zip((y * grid_size.width..).step_by(32)) {
+                for place in FlowDirection::pits(routes) {
+                    routes[place] = along_the_level(neighbours, heights, first + place);
+                }
             }
         },
-    )
+    )?;
+    Ok(routes)
 }
 
 #[inline(always)]

@@ -33,6 +33,26 @@ impl FlowDirection {
         usize::from(self.0 >> 4 & 15)
     }
 
+    /// What the main direction, if there is one, adds to a cell's number away from the seams. It vectorises.
+    #[inline(always)]
+    pub(super) fn step(self, width: i32) -> i32 {
+        let main = self.0 & 7;
+        let sign = |eighths: u16| i32::from(eighths & 7 > 4) - i32::from(eighths.wrapping_sub(1) & 7 < 3);
+        sign(main + 6) - sign(main) * width
+    }
+
+    /// The places of the pits among at most 32 routes, found without a branch for each.
+    #[inline(always)]
+    pub(super) fn pits(routes: &[Self]) -> impl Iterator<Item = usize> + use<> {
+        let mut bits =
+            (0..32).zip(routes).fold(0u32, |bits, (bit, &route)| bits | u32::from(route == Self::PIT) << bit);
+        std::iter::from_fn(move || {
+            let place = (bits != 0).then_some(bits.trailing_zeros() as usize);
+            bits &= bits.wrapping_sub(1);
+            place
+        })
+    }
+
     /// The part of the water that goes to the second neighbour.
     #[inline(always)]
     pub fn share(self) -> f32 {

@@ -1,11 +1,13 @@
 //! Routes for a whole map, and the water that gathers along them.
 
+use super::accumulation::{FlowGraph, FlowOrder};
 use super::basins::Basins;
 use super::descent;
 use super::direction::FlowDirection;
 use super::neighbours::Neighbours;
-use crate::sweep::{COMPASS, GridSize};
+use crate::sweep::{GridSize, STRIDE};
 use crate::{Context, Result};
+use rayon::prelude::*;
 
 /// The routes of a whole map. The limit on `resolution` keeps the number of each cell within 31 bits.
 pub struct Drainage {
@@ -49,67 +51,25 @@ impl Drainage {
 
     /// Sends all of each cell's water to its steepest neighbour, which makes streams one cell wide.
     pub fn concentrate(&mut self) {
-        self.routes.iter_mut().for_each(|route| *route = FlowDirection::straight(route.main()));
+        self.routes.par_chunks_mut(STRIDE).for_each(|routes| {
+            routes.iter_mut().for_each(|route| *route = FlowDirection::straight(route.main()));
+        });
     }
 
     /// Turns what falls on each cell into what passes through it. Returns the cells, each before its receivers.
     pub fn accumulate(&self, cx: &Context, water: &mut [f32]) -> Result<Vec<u32>> {
-        /// Starting from a few rows of divides at a time keeps the queue's cells in the processor's cache.
-        const BATCH: usize = 4096;
-        let cells = self.routes.len();
-        let mut waiting = self.donors(cx)?;
-        // Cells are written unconditionally and counted only when ready, since such a branch is unpredictable.
-        let mut order = vec![0; cells + 1];
-        let (mut done, mut ready) = (0, 0);
-        for first in (0..cells).step_by(BATCH) {
-            cx.checkpoint()?;
-            for (cell, &waiting) in (first..).zip(&waiting[first..cells.min(first + BATCH)]) {
-                order[ready] = cell as u32;
-                ready += usize::from(waiting == 0);
-            }
-            while done < ready {
-                let cell = order[done] as usize;
-                done += 1;
-                let route = self.routes[cell];
-                if route.is_outlet() {
-                    continue;
-                }
-                let aside = water[cell] * route.share();
-                for (receiver, amount) in self.receivers(cell).into_iter().zip([water[cell] - aside, aside]) {
-                    water[receiver] += amount;
-                    // Counting down to 1 tells a finished cell from a divide that has not been started.
-                    waiting[receiver] -= 2;
-                    order[ready] = receiver as u32;
-                    ready += usize::from(waiting[receiver] == 1);
-                }
-            }
-        }
-        order.truncate(ready);
-        Ok(order)
+        Ok(self.graph().accumulate(cx, water, 1)?.single_queue().to_vec())
     }
 
-    /// 0 for a cell that nothing drains to, and otherwise one more than twice the links into it.
-    fn donors(&self, cx: &Context) -> Result<Vec<u8>> {
-        let grid_size = self.neighbours.grid_size;
-        grid_size.make(
-            cx,
-            #[inline(always)]
-            |y, counts: &mut [u8]| {
-                // Each direction reaches this row from one other.
-                for (direction, (dx, dy)) in (0u16..).zip(COMPASS) {
-                    let Some(first) = grid_size.neighbour(y * grid_size.width, (0, -dy)) else { continue };
-                    let links = |route: &FlowDirection| {
-                        u8::from(route.0 & 15 == direction) + u8::from(route.0 >> 4 & 15 == direction)
-                    };
-                    // The row turned by one column. Its odd cell crosses the seam, or else is an outlet and has no links.
-                    let turn = dx.rem_euclid(grid_size.width as isize) as usize;
-                    let (head, tail) = self.routes[first..][..grid_size.width].split_at(grid_size.width - turn);
-                    for (start, donors) in [(turn, head), (0, tail)] {
-                        counts[start..].iter_mut().zip(donors).for_each(|(count, route)| *count += links(route));
-                    }
-                }
-                counts.iter_mut().for_each(|count| *count = 2 * *count + u8::from(*count > 0));
-            },
-        )
+    /// Gives the same sums on every thread. Only the order of the cells depends on how many threads there are.
+    pub fn accumulate_in_parallel(&self, cx: &Context, water: &mut [f32]) -> Result<FlowOrder> {
+        /// Rivers that leave a band are followed on one thread, and would be too large a part of a thinner one.
+        const FEWEST_ROWS: usize = 128;
+        let bands = (self.neighbours.grid_size.height / FEWEST_ROWS).clamp(1, rayon::current_num_threads());
+        self.graph().accumulate(cx, water, bands)
+    }
+
+    pub(super) fn graph(&self) -> FlowGraph<'_> {
+        FlowGraph { neighbours: self.neighbours, routes: &self.routes }
     }
 }

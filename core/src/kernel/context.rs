@@ -219,12 +219,25 @@ impl<'a> Context<'a> {
 
     /// Works through items on every thread, stopping if cancelled, and counts their time as the node's.
     pub fn for_each<I: IntoParallelIterator>(&self, items: I, work: impl Fn(I::Item) + Sync + Send) -> Result {
+        self.try_for_each(items, |item| {
+            work(item);
+            Ok(())
+        })
+    }
+
+    /// As [`for_each`](Self::for_each), for work that can fail.
+    #[doc(hidden)]
+    pub fn try_for_each<I: IntoParallelIterator>(
+        &self,
+        items: I,
+        work: impl Fn(I::Item) -> Result + Sync + Send,
+    ) -> Result {
         let start = Instant::now();
         let result = items.into_par_iter().try_for_each(|item| {
             let start = Instant::now();
-            work(item);
+            let result = work(item);
             self.monitor.add_time(start.elapsed().as_secs_f64());
-            self.checkpoint()
+            result.and_then(|()| self.checkpoint())
         });
         self.monitor.add_time(-start.elapsed().as_secs_f64());
         result

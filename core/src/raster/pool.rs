@@ -116,6 +116,7 @@ impl Block {
         }
     }
 
+    #[inline]
     pub fn values_mut(&mut self) -> &mut [f32] {
         match &mut self.mapped {
             Some(block) => bytemuck::cast_slice_mut(&mut block.map[block.start..][..self.len * 4]),

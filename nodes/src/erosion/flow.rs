@@ -50,7 +50,7 @@ impl WholeMap for Flow {
         let drainage = Drainage::new(cx, GridSize::of(cx), &values, sea)?;
         cx.progress(0.6)?;
         values.fill(1.0);
-        drainage.accumulate(cx, &mut values)?;
+        drainage.accumulate_in_parallel(cx, &mut values)?;
         Ok(Plane::new(*cx.grid(), values))
     }
 
