@@ -124,6 +124,9 @@ fn engine(table: &mut Table) {
             Ok([map.job(2)?, map.job(1)?])
         });
     }
+    table.row_on_all_cores("Two threads, HydraulicErosion, 2048²", "one thread", 1.7, || {
+        Ok([eroded(2048).job(2)?, eroded(2048).job(1)?])
+    });
     table.row_on_all_cores("Watch, save to new file, last point node edited, 1024²", "a budget", 1.0, || {
         let edit = |edits| {
             let last = format!(r#"TerraceBlend(input: "soft", levels: {})"#, 8 + edits);
@@ -147,10 +150,13 @@ fn scaling(table: &mut Table) {
     table.row("Whole process, noise and Smooth to BMP, 10,000²", "3,162², times ten", 0.7, || {
         Ok([pixels(10_000).process(1)?, ten_times(pixels(3162).process(1)?)])
     });
-    let cells = |side| Map::of(side, r#"HydraulicErosion(input: "ground")"#).with("ground", HILLS);
     table.row("HydraulicErosion, 2048²", "648², times ten", 0.7, || {
-        Ok([cells(2048).job(1)?, ten_times(cells(648).job(1)?)])
+        Ok([eroded(2048).job(1)?, ten_times(eroded(648).job(1)?)])
     });
+}
+
+fn eroded(side: usize) -> Map {
+    Map::of(side, r#"HydraulicErosion(input: "ground")"#).with("ground", HILLS)
 }
 
 fn smooth(sigma: u32) -> Map {

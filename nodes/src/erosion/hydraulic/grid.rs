@@ -1,8 +1,9 @@
 //! The ever finer grids, or levels, that erosion is solved on.
 
-use landloom_core::raster::Resampler;
+use landloom_core::raster::{PooledSlice, Resampler};
 use landloom_core::sweep::GridSize;
-use landloom_core::{Context, Field, Rect, Result, math};
+use landloom_core::{Context, Field, Rect, Result, ViewMut, math};
+use rayon::prelude::*;
 
 /// The map at one resolution, with a margin through which rivers leave, and which is cropped from the result.
 ///
@@ -55,23 +56,29 @@ impl ErosionGrid {
     }
 
     /// A field averaged over this level's cells. In the margin the map's edge repeats.
-    pub fn gather(self, cx: &Context, field: Field) -> Vec<f32> {
+    pub fn gather(self, cx: &Context, field: Field) -> Result<PooledSlice<f32>> {
+        /// The rows of the node's own grid that one thread averages at a time.
+        const BAND: usize = 128;
         if let Some(value) = field.as_constant() {
-            return vec![value; self.grid_size.cells()];
+            return self.grid_size.make_pooled(cx, |_, row| row.fill(value));
         }
         let [left, top] = self.margins.map(|margin| -(margin as i64));
-        let window = Rect::new(left, top, self.grid_size.width, self.grid_size.height);
         let finest = Self::finest(self.own);
         let scale = [0, 1].map(|axis| finest.density(axis) as f64 / self.density(axis) as f64);
-        Resampler::new(window, scale, [self.own.width, self.own.height]).to_vec(&cx.view(field))
+        let (width, rows) = (self.grid_size.width, (BAND * self.resolution).div_ceil(finest.resolution));
+        let mut values = PooledSlice::new(self.grid_size.cells())?;
+        cx.for_each(values.par_chunks_mut(rows * width).enumerate(), |(band, values)| {
+            let window = Rect::new(left, top + (band * rows) as i64, width, values.len() / width);
+            let resampler = Resampler::new(window, scale, [self.own.width, self.own.height]);
+            resampler.fill(&cx.view(field), &mut ViewMut::new(window, values));
+        })?;
+        Ok(values)
     }
 
-    /// For the finest level: a value for each cell of the map, from its number on the map and on the level.
-    pub fn crop(self, cx: &Context, value: impl Fn(usize, usize) -> f32 + Sync) -> Result<Vec<f32>> {
-        self.own.make(cx, |y, row: &mut [f32]| {
-            let (own, cell) = (y * self.own.width, (y + self.margins[1]) * self.grid_size.width + self.margins[0]);
-            row.iter_mut().enumerate().for_each(|(x, out)| *out = value(own + x, cell + x));
-        })
+    /// For the finest level: the values of its cells that lie on row `y` of the map.
+    #[inline(always)]
+    pub fn crop<T>(self, values: &[T], y: usize) -> &[T] {
+        &self.grid_size.row(values, y + self.margins[1])[self.margins[0]..][..self.own.width]
     }
 
     /// Its cells along an axis, over a length that is the same on every level.

@@ -7,10 +7,10 @@
 //! Lengths and slopes are in [`ErosionUnits`].
 
 use super::node::HydraulicErosion;
-use super::state::{ErosionState, Rock, SHORE, ValleyFloor};
+use super::state::{ErosionState, PackedFloor, PackedRock, Rock, SHORE, ValleyFloor};
 use super::units::ErosionUnits;
 use fearless_simd::Simd;
-use landloom_core::drainage::{Drainage, STRIDE};
+use landloom_core::drainage::Drainage;
 use landloom_core::simd::{dispatch, prefetch_one};
 use landloom_core::{Context, Result, math};
 use std::hint::select_unpredictable;
@@ -42,6 +42,7 @@ const FLOOR_SLOPE: f32 = 0.15;
 const FOOTSLOPE: f32 = 0.004;
 
 /// The node's fields, as the passes use them.
+#[derive(Clone, Copy)]
 pub struct IncisionLaw {
     pub repose: f32,
     /// The size of floors and fans, as a multiple of the usual.
@@ -59,34 +60,51 @@ impl IncisionLaw {
 
 pub fn incise(cx: &Context, law: &IncisionLaw, land: &mut ErosionState) -> Result {
     let drainage = Drainage::new(cx, land.level.grid_size, &land.height, land.sea)?;
-    land.start_rain();
-    let order = drainage.accumulate(cx, &mut land.discharge)?;
-    for cells in order.rchunks(STRIDE) {
-        cx.checkpoint()?;
-        dispatch!(cx.simd(), simd => settle_all(simd, law, &drainage, land, cells));
-    }
-    Ok(())
+    let order = land.gather_rain(cx, &drainage)?;
+    let ErosionState { cell, sea, coarsest, ref rock, ref rain, ref discharge, .. } = *land;
+    order.ascend(cx, (&mut land.height, &mut land.floors), |cells, (heights, floors), first| {
+        let law = *law;
+        let part =
+            LandPart { law, drainage: &drainage, cell, sea, coarsest, rock, rain, discharge, first, heights, floors };
+        dispatch!(cx.simd(), simd => settle_all(simd, part, cells));
+    })
+}
+
+/// What one thread sees of an [`ErosionState`].
+struct LandPart<'a> {
+    law: IncisionLaw,
+    drainage: &'a Drainage,
+    cell: f32,
+    sea: f32,
+    coarsest: bool,
+    rock: &'a [PackedRock],
+    rain: &'a [f32],
+    discharge: &'a [f32],
+    /// The cell at which `heights` and `floors` start.
+    first: usize,
+    heights: &'a mut [f32],
+    floors: &'a mut [PackedFloor],
 }
 
 /// Settles cells from the last to the first.
 #[inline(always)]
-fn settle_all<S: Simd>(simd: S, law: &IncisionLaw, drainage: &Drainage, land: &mut ErosionState, mut cells: &[u32]) {
+fn settle_all<S: Simd>(simd: S, mut land: LandPart, mut cells: &[u32]) {
     let mut batch = TermBatch { known: [[0.0; BATCH]; 6], terms: [[0.0; BATCH]; 6] };
     while !cells.is_empty() {
         let (later, now) = cells.split_at(cells.len().saturating_sub(BATCH));
-        batch.gather(drainage, land, now);
-        batch.weigh(law, land.cell);
+        batch.gather(&land, now);
+        batch.weigh(&land.law, land.cell);
         let mut coming = later.iter().rev().map(|&cell| cell as usize);
         for (place, &cell) in now.iter().enumerate().rev() {
             // Rivers wander all over memory.
             if let Some(cell) = coming.next() {
-                prefetch_one(simd, &land.rock[cell]);
-                prefetch_one(simd, &land.discharge[cell]);
-                prefetch_one(simd, &land.height[cell]);
-                prefetch_one(simd, &land.floors[cell]);
-                prefetch_one(simd, &drainage.routes[cell]);
+                prefetch_one(simd, land.rock.as_ptr().wrapping_add(cell));
+                prefetch_one(simd, land.discharge.as_ptr().wrapping_add(cell));
+                prefetch_one(simd, land.heights.as_ptr().wrapping_add(cell - land.first));
+                prefetch_one(simd, land.floors.as_ptr().wrapping_add(cell - land.first));
+                prefetch_one(simd, land.drainage.routes.as_ptr().wrapping_add(cell));
             }
-            settle(law, drainage, land, cell as usize, batch.terms(place));
+            settle(&mut land, cell as usize, batch.terms(place));
         }
         cells = later;
     }
@@ -115,11 +133,11 @@ struct TermBatch {
 
 impl TermBatch {
     #[inline(always)]
-    fn gather(&mut self, drainage: &Drainage, land: &ErosionState, cells: &[u32]) {
+    fn gather(&mut self, land: &LandPart, cells: &[u32]) {
         for (place, cell) in (0..BATCH).zip(cells.iter().map(|&cell| cell as usize)) {
-            let Rock { erodibility, repose, grain, .. } = land.rock[cell];
-            let known =
-                [land.discharge[cell], land.rain(cell), drainage.routes[cell].slant(), erodibility, repose, grain];
+            let Rock { erodibility, repose, grain, .. } = land.rock[cell].into();
+            let rain = land.rain[cell.min(land.rain.len() - 1)];
+            let known = [land.discharge[cell], rain, land.drainage.routes[cell].slant(), erodibility, repose, grain];
             self.known.iter_mut().zip(known).for_each(|(list, value)| list[place] = value);
         }
     }
@@ -152,34 +170,36 @@ impl TermBatch {
 
 /// Sets a cell's height from those of its receivers.
 #[inline(always)]
-fn settle(law: &IncisionLaw, drainage: &Drainage, land: &mut ErosionState, cell: usize, terms: IncisionTerms) {
-    let (route, rock, IncisionTerms { power, wear, run, repose, width, silting }) =
-        (drainage.routes[cell], land.rock[cell], terms);
+fn settle(land: &mut LandPart, cell: usize, terms: IncisionTerms) {
+    let IncisionTerms { power, wear, run, repose, width, silting } = terms;
+    let (route, rock, own) = (land.drainage.routes[cell], Rock::from(land.rock[cell]), cell - land.first);
     if route.is_outlet() {
-        if land.coarsest && !land.is_sea(cell) {
+        if land.coarsest && rock.top > land.sea {
             let balanced = math::min(rock.top, rock.top / (1.0 + wear * power / OUTFALL));
-            land.height[cell] = math::max((land.height[cell] + balanced) / 2.0, land.sea + SHORE);
+            land.heights[own] = math::max((land.heights[own] + balanced) / 2.0, land.sea + SHORE);
         }
         return;
     }
 
-    let [main, side] = drainage.receivers(cell);
-    let below = math::lerp_precise(land.height[main], land.height[side], route.share());
+    let [main, side] = land.drainage.receivers(cell);
+    let (main, side) = (main - land.first, side - land.first);
+    let below = math::lerp_precise(land.heights[main], land.heights[side], route.share());
     let (depth, yielding) = (rock.top - below, run + wear * power);
     let crumbling = wear * CRUMBLING;
     let slope = math::max(math::min(depth / yielding, (depth + crumbling * repose) / (yielding + crumbling)), 0.0);
 
     // Big, gentle rivers swing from side to side and plane a floor, which cells upstream inherit.
-    let width = (width - FLOOR_NARROWING * slope) * law.sediment;
+    let width = (width - FLOOR_NARROWING * slope) * land.law.sediment;
     let width = math::choose(width > 0.0, width, ValleyFloor::NONE.reach);
-    let beside = land.floors[select_unpredictable(land.floors[main].reach > land.floors[side].reach, main, side)];
+    let floor = |cell: usize| ValleyFloor::from(land.floors[cell]);
+    let beside = floor(select_unpredictable(floor(main).reach > floor(side).reach, main, side));
     let reach = beside.reach - run * (1.0 + 0.5 * rock.grain);
     let planed = math::saturate(1.0 + reach / FOOTSLOPE) * math::saturate(rock.erodibility * 4.0);
     let excess = math::max(slope - (FLOOR_SLOPE + beside.grade) * (1.0 + rock.grain), 0.0);
     let is_river = width > reach;
-    land.floors[cell] =
-        ValleyFloor { reach: math::max(reach, width), grade: math::choose(is_river, slope, beside.grade) };
+    land.floors[own] =
+        ValleyFloor { reach: math::max(reach, width), grade: math::choose(is_river, slope, beside.grade) }.packed();
     let slope = math::choose(is_river, slope, slope - excess * planed * planed);
 
-    land.height[cell] = math::max(below + run * math::max(slope, silting), land.sea + SHORE);
+    land.heights[own] = math::max(below + run * math::max(slope, silting), land.sea + SHORE);
 }

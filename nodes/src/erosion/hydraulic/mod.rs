@@ -1,5 +1,6 @@
 //! The HydraulicErosion node. `docs/erosion.md` describes the method.
 
+mod cones;
 mod creep;
 mod fans;
 mod grid;
@@ -11,7 +12,7 @@ mod realism;
 mod solve;
 mod state;
 mod streams;
-
+mod surface;
 #[cfg(test)]
 mod tests;
 mod units;

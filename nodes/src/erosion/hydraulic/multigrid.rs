@@ -2,6 +2,7 @@
 //!
 //! Relaxing alone would take sweeps in proportion to the square of the distance that `u` spreads.
 
+use landloom_core::raster::PooledSlice;
 use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Result};
 
@@ -12,14 +13,14 @@ const DAMPING: f32 = 0.8;
 
 pub struct Multigrid {
     grid_size: GridSize,
-    stiffness: Vec<f32>,
+    stiffness: PooledSlice<f32>,
     /// The same problem on cells twice as wide, unless relaxing converges quickly here.
     coarser: Option<Box<Self>>,
 }
 
 impl Multigrid {
     /// `least` is a positive lower bound on `stiffness`, whose unit is one over the square of a cell.
-    pub fn new(cx: &Context, grid_size: GridSize, stiffness: Vec<f32>, least: f32) -> Result<Self> {
+    pub fn new(cx: &Context, grid_size: GridSize, stiffness: PooledSlice<f32>, least: f32) -> Result<Self> {
         let mut coarser = None;
         if least < 1.0 && grid_size.cells() > 1 {
             let sums = restrict(cx, grid_size, &stiffness)?;
@@ -30,7 +31,7 @@ impl Multigrid {
 
     /// Improves `values` from any first guess.
     pub fn solve(&self, cx: &Context, load: &[f32], values: &mut [f32]) -> Result {
-        let mut spare = vec![0.0; values.len()];
+        let mut spare = PooledSlice::new(values.len())?;
         (0..CYCLES).try_for_each(|_| self.cycle(cx, load, values, &mut spare))
     }
 
@@ -39,7 +40,7 @@ impl Multigrid {
         if let Some(coarser) = &self.coarser {
             self.map_residuals(cx, load, values, spare, |_, residual, _| residual)?;
             let residuals = restrict(cx, self.grid_size, spare)?;
-            let mut correction = vec![0.0; residuals.len()];
+            let mut correction = coarser.grid_size.make_pooled(cx, |_, row| row.fill(0.0))?;
             coarser.cycle(cx, &residuals, &mut correction, &mut spare[..residuals.len()])?;
             self.add_enlarged(cx, &correction, values)?;
         }
@@ -119,9 +120,10 @@ fn halved(grid_size: GridSize) -> GridSize {
 }
 
 /// The sum over each block of two by two cells.
-fn restrict(cx: &Context, grid_size: GridSize, values: &[f32]) -> Result<Vec<f32>> {
+fn restrict(cx: &Context, grid_size: GridSize, values: &[f32]) -> Result<PooledSlice<f32>> {
     let coarser = halved(grid_size);
-    coarser.make(cx, |y, sums: &mut [f32]| {
+    coarser.make_pooled(cx, |y, sums: &mut [f32]| {
+        sums.fill(0.0);
         let end = if y + 1 == coarser.height { grid_size.height } else { 2 * y + 2 };
         for y in 2 * y..end {
             let (pairs, rest) = grid_size.row(values, y).as_chunks();
@@ -162,6 +164,7 @@ mod tests {
             let settings = Settings::default();
             let cx = Context::new(NodeHarness::new(width, height).map, &settings);
             let mut values = vec![0.0; load.len()];
+            let stiffness = size.make_pooled(&cx, |y, row| row.copy_from_slice(size.row(&stiffness, y))).unwrap();
             let solver = Multigrid::new(&cx, size, stiffness, least).unwrap();
             solver.solve(&cx, &load, &mut values).unwrap();
             let error = values.iter().zip(plain).map(|(fast, plain)| (fast - plain).abs()).fold(0.0, f32::max);

@@ -4,11 +4,12 @@ use super::super::flow;
 use super::grid::ErosionGrid;
 use super::incision::{self, IncisionLaw};
 use super::node::HydraulicErosion;
-use super::state::ErosionState;
-use super::units::ErosionUnits;
+use super::state::{ErosionState, Rock};
+use super::units::{ErosionUnits, range_of};
 use super::{creep, fans, streams};
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
+use landloom_core::raster::PooledSlice;
 use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Declared, Needs, Plane, Reads, Reshaped, Resolution, Result, ViewMut, WholeMap, math};
 use serde::{Deserialize, Serialize};
@@ -39,7 +40,7 @@ impl WholeMap for HydraulicErosion {
     }
 
     fn solve(&self, cx: &Context) -> Result<Eroded> {
-        let units = ErosionUnits::new(self, cx);
+        let units = ErosionUnits::new(self, cx)?;
         let law = IncisionLaw::new(self, &units);
         let levels = ErosionGrid::coarse_to_fine(GridSize::of(cx));
         // The finishing passes cost about as much as two rounds on the finest level.
@@ -89,23 +90,31 @@ impl WholeMap for HydraulicErosion {
 }
 
 impl HydraulicErosion {
-    /// The share of the result that replaces the input at each cell, or one share for all.
+    /// The share of the result that replaces the input at each cell of the map. The sea has none.
     ///
     /// Rivers of any strength would fill hollows and round off ridges, so the result fades out with the work done.
     /// The share ignores the rock's grain, which would print itself on every filled hollow.
-    fn result_shares(&self, cx: &Context, units: &ErosionUnits) -> Vec<f32> {
+    fn result_shares(&self, cx: &Context, units: &ErosionUnits, land: &ErosionState) -> Result<PooledSlice<f32>> {
         /// The work on the softest rock below which the whole result fades.
         const FULL_WORK: f32 = 0.1;
         /// The work below which it fades on rock that is harder than the rest.
         const FULL_LOCAL_WORK: f32 = 0.036;
-        let hardness = self.hardness.as_constant().map_or_else(|| cx.view(self.hardness).to_vec(), |value| vec![value]);
-        let [softest, _] = math::range([&hardness[..]]);
+        let [softest, _] = range_of(cx, self.hardness);
         let overall = math::smoothstep(0.0, FULL_WORK, units.work(softest));
-        let share = |hardness| {
-            let local = units.work(hardness) / FULL_LOCAL_WORK;
-            math::min(overall, local * local)
-        };
-        hardness.into_iter().map(share).collect()
+        let hardness = cx.view(self.hardness);
+        GridSize::of(cx).make_pooled(
+            cx,
+            #[inline(always)]
+            |y, shares| {
+                let (units, overall, sea) = (*units, overall, land.sea);
+                for ((share, &hardness), &rock) in
+                    shares.iter_mut().zip(hardness.row(y)).zip(land.level.crop(&land.rock, y))
+                {
+                    let local = units.work(hardness) / FULL_LOCAL_WORK;
+                    *share = if Rock::from(rock).top <= sea { 0.0 } else { math::min(overall, local * local) };
+                }
+            },
+        )
     }
 
     /// Crops the finest level to the map and returns it to the input's units.
@@ -116,26 +125,32 @@ impl HydraulicErosion {
         land: &ErosionState,
         sediment: &fans::Sediment,
     ) -> Result<Eroded> {
-        let (grid, level) = (*cx.grid(), land.level);
-        let before = Plane::new(grid, cx.view(self.input).to_vec());
-        let plane =
-            |value: &(dyn Fn(usize, usize) -> f32 + Sync)| level.crop(cx, value).map(|cells| Plane::new(grid, cells));
-        let shares = self.result_shares(cx, units);
-        let worked = |own: usize, cell| if land.is_sea(cell) { 0.0 } else { shares[own.min(shares.len() - 1)] };
-        let after = plane(&|own, cell| match worked(own, cell) {
-            0.0 => before.values[own],
-            worked => math::lerp_precise(before.values[own], units.restore(land.height[cell]), worked),
+        let (own, level, input) = (GridSize::of(cx), land.level, cx.view(self.input));
+        let shares = self.result_shares(cx, units, land)?;
+        let before = own.make(cx, |y, row| row.copy_from_slice(input.row(y)))?;
+        let after = own.make(cx, |y, row| {
+            let cells = input.row(y).iter().zip(level.crop(&land.height, y)).zip(own.row(&shares, y));
+            for (after, ((&before, &height), &share)) in row.iter_mut().zip(cells) {
+                let mixed = math::lerp_precise(before, units.restore(height), share);
+                *after = if share == 0.0 { before } else { mixed };
+            }
         })?;
-        let deposit = plane(&|own, cell| {
-            let laid = (f64::from(sediment.depth[cell] * worked(own, cell)) * units.relief) as f32;
-            math::min(math::max(laid, after.values[own] - before.values[own]), f32::MAX)
+        let deposit = own.make(cx, |y, row| {
+            let rises = own.row(&after, y).iter().zip(input.row(y)).map(|(after, before)| after - before);
+            let cells = rises.zip(level.crop(&sediment.depth, y)).zip(own.row(&shares, y));
+            for (deposit, ((rise, &depth), &share)) in row.iter_mut().zip(cells) {
+                let laid = (f64::from(depth * share) * units.relief) as f32;
+                *deposit = math::min(math::max(laid, rise), f32::MAX);
+            }
         })?;
-        Ok(Eroded {
-            discharge: plane(&|_, cell| land.discharge[cell])?,
-            alluvium: plane(&|own, cell| math::saturate(sediment.cover[cell]) * worked(own, cell))?,
-            ground: Reshaped { before, after },
-            deposit,
-        })
+        let discharge = own.make(cx, |y, row| row.copy_from_slice(level.crop(&land.discharge, y)))?;
+        let alluvium = own.make(cx, |y, row| {
+            let cells = level.crop(&sediment.cover, y).iter().zip(own.row(&shares, y));
+            row.iter_mut().zip(cells).for_each(|(alluvium, (&cover, share))| *alluvium = math::saturate(cover) * share);
+        })?;
+        let [before, after, deposit, discharge, alluvium] =
+            [before, after, deposit, discharge, alluvium].map(|values| Plane::new(*cx.grid(), values));
+        Ok(Eroded { ground: Reshaped { before, after }, discharge, deposit, alluvium })
     }
 
     fn sample_masked(&self, plane: &Plane, cx: &Context, out: &mut ViewMut) {

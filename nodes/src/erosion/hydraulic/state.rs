@@ -2,9 +2,13 @@
 
 use super::grid::ErosionGrid;
 use super::node::HydraulicErosion;
+use super::surface::Surface;
 use super::units::ErosionUnits;
+use landloom_core::drainage::{Drainage, FlowOrder, STRIDE};
 use landloom_core::random::{hash, white_noise};
+use landloom_core::raster::PooledSlice;
 use landloom_core::{Context, Field, Result, math};
+use rayon::prelude::*;
 
 /// The lowest that dry land can be.
 pub const SHORE: f32 = 1e-6;
@@ -20,7 +24,7 @@ const CHANNEL_HEAD: f32 = 0.7;
 const SHORTEST_HILLSLOPE: f32 = 0.1;
 
 /// What a cell is made of. It does not change while the rivers work.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Rock {
     /// The height of the input.
     pub top: f32,
@@ -30,6 +34,16 @@ pub struct Rock {
     pub repose: f32,
     /// Fractal noise about 0 that makes it softer or harder.
     pub grain: f32,
+}
+
+/// A [`Rock`] as plain numbers, which pooled memory can hold.
+pub type PackedRock = [f32; 4];
+
+impl From<PackedRock> for Rock {
+    #[inline(always)]
+    fn from([top, erodibility, repose, grain]: PackedRock) -> Self {
+        Self { top, erodibility, repose, grain }
+    }
 }
 
 /// Where a cell lies in relation to the valley floor that it drains to.
@@ -43,6 +57,21 @@ pub struct ValleyFloor {
 
 impl ValleyFloor {
     pub const NONE: Self = Self { reach: -1e3, grade: 0.0 };
+
+    #[inline(always)]
+    pub fn packed(self) -> PackedFloor {
+        [self.reach, self.grade]
+    }
+}
+
+/// A [`ValleyFloor`] as plain numbers.
+pub type PackedFloor = [f32; 2];
+
+impl From<PackedFloor> for ValleyFloor {
+    #[inline(always)]
+    fn from([reach, grade]: PackedFloor) -> Self {
+        Self { reach, grade }
+    }
 }
 
 /// Heights and lengths are in [`ErosionUnits`].
@@ -53,13 +82,13 @@ pub struct ErosionState {
     pub sea: f32,
     /// Whether it is the coarsest level, which decides how low the rivers leave the map.
     pub coarsest: bool,
-    pub rock: Vec<Rock>,
+    pub rock: PooledSlice<PackedRock>,
     /// What falls on each cell, unless that is the same everywhere; then just the one value.
-    rain: Vec<f32>,
-    pub height: Vec<f32>,
+    pub rain: PooledSlice<f32>,
+    pub height: PooledSlice<f32>,
     /// Rain that passes through each cell, counted in cells of usual rain.
-    pub discharge: Vec<f32>,
-    pub floors: Vec<ValleyFloor>,
+    pub discharge: PooledSlice<f32>,
+    pub floors: PooledSlice<PackedFloor>,
     /// The distance from a divide at which valleys begin, in cells. It is 0 if no soil creeps.
     pub hillslope: f32,
     seed: u64,
@@ -74,38 +103,38 @@ impl ErosionState {
         level: ErosionGrid,
         coarser: Option<Self>,
     ) -> Result<Self> {
-        let gather = |field: Field| field.as_constant().map_or_else(|| level.gather(cx, field), |value| vec![value]);
+        let gather = |field: Field| field.as_constant().map_or_else(|| level.gather(cx, field), PooledSlice::single);
+        let grid_size = level.grid_size;
         let hillslope = units.hillslope * level.resolution as f32;
         let mut land = Self {
             level,
             cell: units.span / level.resolution as f32,
             sea: units.sea,
             coarsest: coarser.is_none(),
-            rock: Vec::new(),
-            rain: gather(node.rain).into_iter().map(|rain| math::clamp(rain, 0.0, 100.0)).collect(),
-            height: Vec::new(),
-            discharge: vec![0.0; level.grid_size.cells()],
-            floors: vec![ValleyFloor::NONE; level.grid_size.cells()],
+            rock: PooledSlice::default(),
+            rain: gather(node.rain)?,
+            height: PooledSlice::default(),
+            discharge: PooledSlice::default(),
+            floors: PooledSlice::default(),
             hillslope: if hillslope > SHORTEST_HILLSLOPE { hillslope } else { 0.0 },
             seed: hash(cx.seed(node.seed), level.resolution as u64),
         };
+        cx.for_each(land.rain.par_chunks_mut(STRIDE), |rain| {
+            rain.iter_mut().for_each(|rain| *rain = math::clamp(*rain, 0.0, 100.0));
+        })?;
         land.rock =
-            land.make_rock(cx, units, &level.gather(cx, node.input), &gather(node.hardness), coarser.as_ref())?;
+            land.make_rock(cx, units, &level.gather(cx, node.input)?, &gather(node.hardness)?, coarser.as_ref())?;
         land.height = match coarser {
             Some(coarser) => land.refine(cx, &coarser)?,
-            None => land.rock.iter().map(|rock| math::max(rock.top, land.sea)).collect(),
+            None => grid_size.make_pooled(cx, |y, row| {
+                for (height, &rock) in row.iter_mut().zip(grid_size.row(&land.rock, y)) {
+                    *height = math::max(Rock::from(rock).top, land.sea);
+                }
+            })?,
         };
+        land.discharge = PooledSlice::new(grid_size.cells())?;
+        land.floors = grid_size.make_pooled(cx, |_, row| row.fill(ValleyFloor::NONE.packed()))?;
         Ok(land)
-    }
-
-    #[inline(always)]
-    pub fn is_sea(&self, cell: usize) -> bool {
-        self.rock[cell].top <= self.sea
-    }
-
-    #[inline(always)]
-    pub fn rain(&self, cell: usize) -> f32 {
-        self.rain[cell.min(self.rain.len() - 1)]
     }
 
     /// The discharge at which a channel begins.
@@ -120,12 +149,14 @@ impl ErosionState {
         if self.hillslope == 0.0 { 1.0 } else { math::smoothstep(1.0, 4.0, discharge / self.channel_head()) }
     }
 
-    /// Sets the discharge to the rain alone, ready to be accumulated.
-    pub fn start_rain(&mut self) {
-        match self.rain[..] {
-            [rain] => self.discharge.fill(rain),
-            _ => self.discharge.copy_from_slice(&self.rain),
-        }
+    /// Sets the discharge to the rain that `drainage` brings through each cell.
+    pub fn gather_rain(&mut self, cx: &Context, drainage: &Drainage) -> Result<FlowOrder> {
+        let (grid_size, rain) = (self.level.grid_size, &self.rain[..]);
+        grid_size.sweep(cx, &mut self.discharge, |y, row| match *rain {
+            [rain] => row.fill(rain),
+            _ => row.copy_from_slice(grid_size.row(rain, y)),
+        })?;
+        drainage.accumulate_in_parallel(cx, &mut self.discharge)
     }
 
     /// The seed of one row of this level's white noise for some purpose.
@@ -141,32 +172,37 @@ impl ErosionState {
         input: &[f32],
         hardness: &[f32],
         coarser: Option<&Self>,
-    ) -> Result<Vec<Rock>> {
+    ) -> Result<PooledSlice<PackedRock>> {
         let grid_size = self.level.grid_size;
         let octave = GRAIN * math::pow(math::min(self.cell * 128.0, 1.0), 0.33);
         let columns = coarser.map_or(Vec::new(), |coarser| coarser.columns(self.level));
-        grid_size.make(cx, |y, row: &mut [Rock]| {
-            let seed = self.row_seed(NoiseStream::Grain, y);
-            let inherited =
-                coarser.map(|coarser| coarser.stretch(self.level, &columns, y, |x, y| coarser.rock_at(x, y).grain));
-            for (x, rock) in row.iter_mut().enumerate() {
-                let cell = y * grid_size.width + x;
-                let top = units.measure(input[cell]);
-                let hardness = math::saturate(hardness[cell.min(hardness.len() - 1)]);
-                let grain = inherited.as_ref().map_or(0.0, |grain| grain[x]) + octave * white_noise(seed, x as u32);
-                let grain = math::clamp(grain, -0.7, 0.7);
-                // High ground resists more, so peaks keep most of their height and lowlands are gentle.
-                let altitude = math::saturate(top);
-                let work = units.work(hardness);
-                let erodibility = work * math::min(work, 1.0) * (1.0 + grain) * (1.5 - altitude);
-                let repose = (0.5 + hardness) * (1.0 - 0.6 * grain) * (0.58 + 0.7 * altitude);
-                *rock = Rock { top, erodibility, repose, grain };
-            }
-        })
-    }
-
-    fn rock_at(&self, x: usize, y: usize) -> &Rock {
-        &self.rock[y * self.level.grid_size.width + x]
+        let even_hardness = vec![hardness[0]; grid_size.width];
+        grid_size.make_pooled(
+            cx,
+            #[inline(always)]
+            |y, row: &mut [PackedRock]| {
+                let (units, octave, seed) = (*units, octave, self.row_seed(NoiseStream::Grain, y));
+                let inherited = match coarser {
+                    Some(coarser) => coarser.stretch(self.level, &columns, y, |y| {
+                        coarser.level.grid_size.row(&coarser.rock, y).iter().map(|&rock| Rock::from(rock).grain)
+                    }),
+                    None => vec![0.0; row.len()],
+                };
+                let hardness = if hardness.len() == 1 { &even_hardness } else { grid_size.row(hardness, y) };
+                let cells = grid_size.row(input, y).iter().zip(hardness).zip(&inherited);
+                for (x, (rock, ((&input, &hardness), inherited))) in row.iter_mut().zip(cells).enumerate() {
+                    let top = units.measure(input);
+                    let hardness = math::saturate(hardness);
+                    let grain = math::clamp(inherited + octave * white_noise(seed, x as u32), -0.7, 0.7);
+                    // High ground resists more, so peaks keep most of their height and lowlands are gentle.
+                    let altitude = math::saturate(top);
+                    let work = units.work(hardness);
+                    let erodibility = work * math::min(work, 1.0) * (1.0 + grain) * (1.5 - altitude);
+                    let repose = (0.5 + hardness) * (1.0 - 0.6 * grain) * (0.58 + 0.7 * altitude);
+                    *rock = [top, erodibility, repose, grain];
+                }
+            },
+        )
     }
 
     /// For each column of a finer level, the columns of this one to its west and east, and how far between them it lies.
@@ -175,59 +211,62 @@ impl ErosionState {
     }
 
     /// Interpolates a value of this level's cells along one row of a finer level, which has these [`columns`](Self::columns).
-    fn stretch(
+    #[inline(always)]
+    fn stretch<Row: Iterator<Item = f32>>(
         &self,
         finer: ErosionGrid,
         columns: &[([usize; 2], f32)],
         y: usize,
-        value: impl Fn(usize, usize) -> f32,
+        row: impl Fn(usize) -> Row,
     ) -> Vec<f32> {
-        let width = self.level.grid_size.width;
         let ([upper, lower], south) = self.level.between(1, self.level.locate(finer, 1, y));
-        let line: Vec<f32> = (0..width).map(|x| math::lerp_precise(value(x, upper), value(x, lower), south)).collect();
+        let mut line = vec![0.0; self.level.grid_size.width];
+        for (value, (upper, lower)) in line.iter_mut().zip(row(upper).zip(row(lower))) {
+            *value = math::lerp_precise(upper, lower, south);
+        }
         columns.iter().map(|&([left, right], east)| math::lerp_precise(line[left], line[right], east)).collect()
-    }
-
-    /// The height at a point between cells, and the rise over one cell there.
-    #[inline(always)]
-    fn surface(&self, x: f32, y: f32) -> (f32, f32) {
-        let ([left, right], east) = self.level.between(0, x);
-        let ([top, bottom], south) = self.level.between(1, y);
-        let at = |x: usize, y: usize| self.height[y * self.level.grid_size.width + x];
-        let [nw, ne, sw, se] = [at(left, top), at(right, top), at(left, bottom), at(right, bottom)];
-        let (upper, lower) = (math::lerp_precise(nw, ne, east), math::lerp_precise(sw, se, east));
-        let (dx, dy) = (math::lerp_precise(ne - nw, se - sw, south), lower - upper);
-        (math::lerp_precise(upper, lower, south), (dx * dx + dy * dy).sqrt())
     }
 
     /// A first guess at the heights: the coarser valleys, bent a little so that no river stays straight,
     /// and roughened so that new ones can start. It only steers the water; incision sets every height anew.
-    fn refine(&self, cx: &Context, coarser: &Self) -> Result<Vec<f32>> {
+    fn refine(&self, cx: &Context, coarser: &Self) -> Result<PooledSlice<f32>> {
         let (grid_size, columns) = (self.level.grid_size, coarser.columns(self.level));
         let places: Vec<f32> = (0..grid_size.width).map(|x| coarser.level.locate(self.level, 0, x)).collect();
-        grid_size.make(cx, |y, row: &mut [f32]| {
-            let v = coarser.level.locate(self.level, 1, y);
-            let bend = |purpose| {
-                let (rows, _) = coarser.level.between(1, v);
-                let seeds = rows.map(|row| coarser.row_seed(purpose, row));
-                let noise = |x: usize, y: usize| BEND * white_noise(seeds[usize::from(y != rows[0])], x as u32);
-                coarser.stretch(self.level, &columns, y, noise)
-            };
-            let (bend_x, bend_y) = (bend(NoiseStream::BendX), bend(NoiseStream::BendY));
-            let seed = self.row_seed(NoiseStream::Roughness, y);
-            for (x, (out, &u)) in row.iter_mut().zip(&places).enumerate() {
-                let height = if grid_size.is_inner(x, y) {
-                    let (height, rise) = coarser.surface(u + bend_x[x], v + bend_y[x]);
-                    height + ROUGHNESS * rise * white_noise(seed, x as u32)
-                } else {
-                    // Outlets keep their height from here on, and an interpolated one would dam its river.
+        let surface = Surface { level: coarser.level, heights: &coarser.height };
+        grid_size.make_pooled(
+            cx,
+            #[inline(always)]
+            |y, row: &mut [f32]| {
+                let (sea, v) = (self.sea, coarser.level.locate(self.level, 1, y));
+                let mut bends = [Vec::new(), Vec::new()];
+                for (bend, purpose) in bends.iter_mut().zip([NoiseStream::BendX, NoiseStream::BendY]) {
+                    *bend = coarser.stretch(self.level, &columns, y, |y| {
+                        let seed = coarser.row_seed(purpose, y);
+                        (0..coarser.level.grid_size.width).map(move |x| BEND * white_noise(seed, x as u32))
+                    });
+                }
+                let [mut across, mut down] = bends;
+                across.iter_mut().zip(&places).for_each(|(bend, u)| *bend += u);
+                down.iter_mut().for_each(|bend| *bend += v);
+                let seed = self.row_seed(NoiseStream::Roughness, y);
+                surface.sample(
+                    [&across, &down],
+                    row,
+                    #[inline(always)]
+                    |x, height, rise| height + ROUGHNESS * rise * white_noise(seed, x as u32),
+                );
+                // Outlets keep their height from here on, and an interpolated one would dam its river.
+                let apart = if grid_size.inner(1).contains(&y) { (row.len() - 1).max(1) } else { 1 };
+                for x in (0..row.len()).step_by(apart).filter(|&x| !grid_size.is_inner(x, y)) {
                     let nearby = [(-0.7, 0.0), (0.7, 0.0), (0.0, -0.7), (0.0, 0.7)];
-                    nearby.map(|(du, dv)| coarser.surface(u + du, v + dv).0).into_iter().fold(f32::MAX, math::min)
-                };
-                *out =
-                    if self.is_sea(y * grid_size.width + x) { self.sea } else { math::max(height, self.sea + SHORE) };
-            }
-        })
+                    let heights = nearby.map(|(du, dv)| surface.height_at(places[x] + du, v + dv));
+                    row[x] = heights.into_iter().fold(f32::MAX, math::min);
+                }
+                for (height, &rock) in row.iter_mut().zip(grid_size.row(&self.rock, y)) {
+                    *height = if Rock::from(rock).top <= sea { sea } else { math::max(*height, sea + SHORE) };
+                }
+            },
+        )
     }
 }
 

@@ -1,8 +1,9 @@
 //! The last pass: winding stream beds, cut into rock and sediment alike, by which every cell drains.
 
 use super::state::{ErosionState, NoiseStream, SHORE};
-use landloom_core::drainage::{Drainage, STRIDE};
+use landloom_core::drainage::Drainage;
 use landloom_core::random::white_noise;
+use landloom_core::raster::PooledSlice;
 use landloom_core::{Context, Result, math};
 
 /// The depth of a rill, over the ground's rise in one cell.
@@ -22,10 +23,11 @@ pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
     let grid_size = land.level.grid_size;
     // Creep smooths away the roughness of slopes.
     let roughness = 0.5 / (1.0 + land.hillslope);
-    let rises = grid_size.make(
+    let rises = grid_size.make_pooled(
         cx,
         #[inline(always)]
         |y, row: &mut [f32]| {
+            row.fill(0.0);
             for run in grid_size.inner_runs(y) {
                 let (_, [east, _, south, _, west, _, north, _]) = grid_size.around(&land.height, y, &run);
                 let row = &mut row[run.start..][..east.len()];
@@ -38,8 +40,7 @@ pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
     )?;
     let mut drainage = Drainage::new(cx, grid_size, &roughened(cx, land, &rises)?, land.sea)?;
     drainage.concentrate();
-    land.start_rain();
-    let order = drainage.accumulate(cx, &mut land.discharge)?;
+    let order = land.gather_rain(cx, &drainage)?;
 
     let mut cuts = rises;
     grid_size.sweep(
@@ -54,26 +55,30 @@ pub fn cut(cx: &Context, land: &mut ErosionState) -> Result {
         },
     )?;
     // Sloping banks hide the steps of a bed that goes from cell to cell.
-    let mut banks = vec![0.0; grid_size.cells()];
+    let mut banks = PooledSlice::new(grid_size.cells())?;
     grid_size.blur(cx, &cuts, &mut banks)?;
-    cuts.iter_mut().zip(banks).for_each(|(cut, bank)| *cut = math::lerp_precise(*cut, bank, 0.8));
-    for cells in order.rchunks(STRIDE) {
-        cx.checkpoint()?;
+    grid_size.sweep(cx, &mut cuts, |y, row| {
+        row.iter_mut()
+            .zip(grid_size.row(&banks, y))
+            .for_each(|(cut, &bank)| *cut = math::lerp_precise(*cut, bank, 0.8));
+    })?;
+    let (sea, least_fall) = (land.sea, LEAST_FALL * land.cell);
+    order.ascend(cx, (&mut land.height, &mut cuts), |cells, (heights, cuts), first| {
         for cell in cells.iter().rev().map(|&cell| cell as usize) {
             let [below, _] = drainage.receivers(cell);
-            let lowest = if below == cell { land.sea } else { (land.height[below] + LEAST_FALL * land.cell).next_up() };
-            let bed = math::max(land.height[cell] - cuts[cell], math::max(lowest, land.sea + SHORE));
-            land.height[cell] = if land.height[cell] > land.sea { bed } else { land.sea };
+            let (cell, below) = (cell - first, below - first);
+            let lowest = if below == cell { sea } else { (heights[below] + least_fall).next_up() };
+            let bed = math::max(heights[cell] - cuts[cell], math::max(lowest, sea + SHORE));
+            heights[cell] = if heights[cell] > sea { bed } else { sea };
         }
-    }
-    Ok(())
+    })
 }
 
 /// The ground with blurred noise added, for routing only. On a smooth slope streams would run side by side
 /// and never join.
-fn roughened(cx: &Context, land: &ErosionState, rises: &[f32]) -> Result<Vec<f32>> {
+fn roughened(cx: &Context, land: &ErosionState, rises: &[f32]) -> Result<PooledSlice<f32>> {
     let grid_size = land.level.grid_size;
-    let mut ground = grid_size.make(
+    let mut ground = grid_size.make_pooled(
         cx,
         #[inline(always)]
         |y, row: &mut [f32]| {
@@ -81,7 +86,7 @@ fn roughened(cx: &Context, land: &ErosionState, rises: &[f32]) -> Result<Vec<f32
             (0..).zip(row).for_each(|(x, out)| *out = white_noise(seed, x));
         },
     )?;
-    let mut boulders = vec![0.0; grid_size.cells()];
+    let mut boulders = PooledSlice::new(grid_size.cells())?;
     grid_size.blur(cx, &ground, &mut boulders)?;
     grid_size.blur(cx, &boulders, &mut ground)?;
     grid_size.sweep(cx, &mut ground, |y, row| {

@@ -52,6 +52,20 @@ fn noise_becomes_lifelike_and_keeps_its_valleys_at_half_the_resolution() {
 }
 
 #[test]
+fn a_map_of_several_bands_is_the_same_on_any_threads() {
+    for wrap in [[false; 2], [true, false], [true; 2]] {
+        let (mut harness, node, _) = eroding(120, 640);
+        harness.wrap = wrap;
+        let [one, two, five] = [1, 2, 5].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let solution = pool.install(|| harness.solve(&node)).unwrap();
+            ["value", "flow", "deposit"].map(|port| harness.sample(&node, &solution, port, harness.map.rect))
+        });
+        assert!(one == two && one == five, "{wrap:?}");
+    }
+}
+
+#[test]
 fn every_cell_drains_and_the_outputs_add_up() {
     let (harness, node, input) = eroding(150, 110);
     let solution = harness.solve(&node).unwrap();

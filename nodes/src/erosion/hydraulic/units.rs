@@ -4,9 +4,11 @@ use super::grid::ErosionGrid;
 use super::node::HydraulicErosion;
 use landloom_core::levels::warn_if_in_metres;
 use landloom_core::sweep::GridSize;
-use landloom_core::{Context, math};
+use landloom_core::{Context, Field, Result, math};
+use rayon::prelude::*;
 
 /// In these units the sea, or else the lowest ground, is at 0, and the highest ground is near 1.
+#[derive(Clone, Copy)]
 pub struct ErosionUnits {
     base: f64,
     /// The input's units to one of height. It is 0 if there is nothing to erode.
@@ -29,10 +31,10 @@ impl ErosionUnits {
     /// The breadth of a landform, over the distance in which its height changes by one standard deviation.
     const BREADTH: f64 = 19.0;
 
-    pub fn new(node: &HydraulicErosion, cx: &Context) -> Self {
+    pub fn new(node: &HydraulicErosion, cx: &Context) -> Result<Self> {
         let own = GridSize::of(cx);
         let side = own.width.max(own.height);
-        let range = cx.view(node.input).range();
+        let range = range_of(cx, node.input);
         if let Some(sea_level) = node.sea_level {
             warn_if_in_metres(cx, "sea_level", sea_level, range);
         }
@@ -41,7 +43,7 @@ impl ErosionUnits {
         let mut resolution = Self::RESOLUTION.min(side);
         let (base, summit, hills) = loop {
             let level = ErosionGrid::new(own, resolution);
-            let heights: Vec<f64> = level.gather(cx, node.input).into_iter().map(f64::from).collect();
+            let heights: Vec<f64> = level.gather(cx, node.input)?.iter().copied().map(f64::from).collect();
             let base = sea_level.unwrap_or_else(|| heights.iter().copied().fold(highest, f64::min));
             let hills = hill_size(level, &heights, base);
             if hills > Self::RESOLVED || resolution * 2 > side.min(4 * Self::RESOLUTION) {
@@ -57,15 +59,15 @@ impl ErosionUnits {
             // A coarse level overstates small hills more than large ones.
             None => libm::pow((1.0 / (Self::BREADTH * hills)).max(1.0), 1.25),
         };
-        let wettest = cx.view(node.rain).range()[1];
-        Self {
+        let wettest = range_of(cx, node.rain)[1];
+        Ok(Self {
             base,
             relief,
             sea: if sea_level.is_some() { 0.0 } else { f32::NEG_INFINITY },
             hillslope: (node.hillslope / (side as f64 * cx.grid().cell)).min(1.0) as f32,
             span: span.clamp(0.01, 1000.0) as f32,
             strength: if relief > 0.0 { node.strength * math::saturate(wettest * 10.0) } else { 0.0 },
-        }
+        })
     }
 
     /// How much the rivers do to rock of some hardness: 1 at the defaults.
@@ -85,6 +87,16 @@ impl ErosionUnits {
     pub fn restore(&self, height: f32) -> f32 {
         math::clamp((self.base + f64::from(height) * self.relief) as f32, f32::MIN, f32::MAX)
     }
+}
+
+/// The lowest and highest value of a field on the node's own grid.
+pub fn range_of(cx: &Context, field: Field) -> [f32; 2] {
+    if let Some(value) = field.as_constant() {
+        return math::range([&[value][..]]);
+    }
+    let bands: Vec<_> = cx.grid().rect.pieces(usize::MAX, GridSize::of(cx).band()).collect();
+    let ranges: Vec<_> = bands.into_par_iter().map(|band| cx.window(field, band).range()).collect();
+    math::range([ranges.as_flattened()])
 }
 
 /// The deviation of the land's height over its mean slope, in cells.
