@@ -78,6 +78,9 @@ pub(super) struct StripColumns<S: Simd> {
 }
 
 impl<S: Simd> StripColumns<S> {
+    /// Whether one shuffle reaches across a whole vector, whose pixels then make one group and not four.
+    pub const IS_ONE_REGISTER: bool = S::f32s::LEN == LANES;
+
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         Self {
@@ -137,6 +140,11 @@ impl<S: Simd> StripColumns<S> {
             *entry = (cell - first) as f32;
         }
         let entries: i32x16<S> = f32x16::load_array(simd, entries).to_int();
+        if Self::IS_ONE_REGISTER {
+            let steps = entries - entries[0];
+            (self.starts[vector][0], self.shuffles[vector]) = (entries[0] as u8, pick(steps));
+            return steps.simd_lt(LANES as i32).all_true();
+        }
         let steps = entries - entries.swizzle_dyn_within_blocks(pick(i32x16::splat(simd, 0)));
         self.starts[vector] = [0, 4, 8, 12].map(|lane| entries[lane] as u8);
         self.shuffles[vector] = pick(steps);
@@ -170,6 +178,14 @@ impl<S: Simd> StripColumns<S> {
     /// [`Self::sides`] from a shared table, given [`Self::close`].
     #[inline(always)]
     pub fn gather(&self, simd: S, table: &PerColumn<f32>, vector: usize, close: bool) -> [f32x16<S>; 2] {
+        if Self::IS_ONE_REGISTER {
+            let (entries, shuffle) = (&table[self.starts[vector][0].into()..], self.shuffles[vector]);
+            let (left, right) = (&entries[..LANES], &entries[1..=LANES]);
+            return [
+                f32x16::from_slice(simd, left).swizzle_dyn(shuffle),
+                f32x16::from_slice(simd, right).swizzle_dyn(shuffle),
+            ];
+        }
         let (fours, shuffle) = (self.fours(simd, table, vector, 0), self.shuffles[vector]);
         let right = match close {
             true => fours.swizzle_dyn_within_blocks(shuffle + size_of::<f32>() as u8),
@@ -189,7 +205,7 @@ impl<S: Simd> StripColumns<S> {
     }
 }
 
-/// The byte shuffle by which each lane takes the given lane, 0 to 3, of its group of four.
+/// The byte shuffle by which each lane takes the given lane of its group.
 #[inline(always)]
 fn pick<S: Simd>(lanes: i32x16<S>) -> u8x64<S> {
     (lanes * 0x0404_0404 + i32::from_ne_bytes([0, 1, 2, 3])).to_bytes()

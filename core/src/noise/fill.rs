@@ -11,12 +11,10 @@ impl Fractal {
     pub fn fill(&self, level: Level, grid: &Grid, gain: Gain, out: &mut ViewMut) {
         match (&self.octaves[..], gain) {
             ([octave], Gain::Uniform(_))
-                if self.basis == Basis::Gradient
-                    && self.is_unshaped()
-                    && octave.frequency[1] * grid.cell * lone::NARROWEST <= 1.0 =>
+                if self.basis == Basis::Gradient && octave.frequency[1] * grid.cell * lone::NARROWEST <= 1.0 =>
             {
-                let amplitude = 0.5 * self.amplitudes(gain)[0];
-                dispatch!(level, simd => lone::fill(simd, octave, self.fade, amplitude, grid, out));
+                let amplitude = self.amplitudes(gain)[0];
+                dispatch!(level, simd => lone::fill(simd, self, amplitude, grid, out));
             }
             _ => dispatch!(level, simd => sum::fill(simd, self, grid, gain, out)),
         }

@@ -23,11 +23,33 @@ pub(super) struct Tangent<S: Simd> {
 type LatticeLine<S> = [Tangent<S>; VECTORS];
 
 /// Where a row of pixels lies in the lattice.
-struct RowPosition {
+pub(super) struct RowPosition {
     /// The lattice row at or above it.
-    cell: f64,
+    pub cell: f64,
     /// What the heights of the upper and lower line are multiplied by, and then their slopes.
-    shares: [f32; 4],
+    pub shares: [f32; 4],
+}
+
+impl RowPosition {
+    /// For at least `height` rows from the start of `ruler`.
+    #[inline(always)]
+    pub fn list<S: Simd>(
+        simd: S,
+        octave: &Octave,
+        fade: Fade,
+        amplitude: f32,
+        ruler: PixelAxis,
+        height: usize,
+    ) -> Vec<Self> {
+        let mut rows = Vec::with_capacity(height + LANES);
+        for top in (0..height).step_by(LANES) {
+            let places = LatticePositions::new(simd, ruler.skip(top), octave.frequency[1], octave.shift[1], fade);
+            let [a, b] = places.shares(amplitude);
+            let [c, d] = places.levers([a, b]);
+            rows.extend((0..LANES).map(|y| Self { cell: places.cells[y], shares: [a[y], b[y], c[y], d[y]] }));
+        }
+        rows
+    }
 }
 
 pub(super) struct OctaveCursor<'a, S: Simd> {
@@ -45,13 +67,7 @@ impl<'a, S: Simd> OctaveCursor<'a, S> {
     /// For `height` rows from the start of `ruler`.
     #[inline(always)]
     pub fn new(simd: S, octave: &'a Octave, fade: Fade, amplitude: f32, ruler: PixelAxis, height: usize) -> Self {
-        let mut rows = Vec::with_capacity(height + LANES);
-        for top in (0..height).step_by(LANES) {
-            let places = LatticePositions::new(simd, ruler.skip(top), octave.frequency[1], octave.shift[1], fade);
-            let [a, b] = places.shares(amplitude);
-            let [c, d] = places.levers([a, b]);
-            rows.extend((0..LANES).map(|y| RowPosition { cell: places.cells[y], shares: [a[y], b[y], c[y], d[y]] }));
-        }
+        let rows = RowPosition::list(simd, octave, fade, amplitude, ruler, height);
         let zero = f32x16::splat(simd, 0.0);
         let lines = [[Tangent { height: zero, slope: zero }; VECTORS]; 2];
         Self { octave, columns: StripColumns::new(simd), rows, lines, swapped: false, cell: f64::NAN }
@@ -169,7 +185,7 @@ fn spread<S: Simd>(simd: S, columns: &StripColumns<S>, points: &LatticeRow, clos
 impl<S: Simd> Tangent<S> {
     /// From the slopes at the points to the left and right.
     #[inline(always)]
-    fn new(columns: &StripColumns<S>, vector: usize, x_slopes: [f32x16<S>; 2], y_slopes: [f32x16<S>; 2]) -> Self {
+    pub fn new(columns: &StripColumns<S>, vector: usize, x_slopes: [f32x16<S>; 2], y_slopes: [f32x16<S>; 2]) -> Self {
         Self { height: mix(x_slopes, columns.levers[vector]), slope: mix(y_slopes, columns.weights[vector]) }
     }
 }
@@ -194,6 +210,6 @@ impl<S: Simd> LinePair<'_, S> {
 }
 
 #[inline(always)]
-fn mix<S: Simd>(values: [f32x16<S>; 2], weights: [f32x16<S>; 2]) -> f32x16<S> {
+pub(super) fn mix<S: Simd>(values: [f32x16<S>; 2], weights: [f32x16<S>; 2]) -> f32x16<S> {
     values[0] * weights[0] + values[1] * weights[1]
 }

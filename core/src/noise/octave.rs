@@ -72,7 +72,10 @@ impl Octave {
     /// The lattice line whose random numbers stand at `line`.
     #[inline(always)]
     pub fn fold(&self, axis: usize, line: f64) -> f64 {
-        self.repeats[axis].map_or(line, |count| line - (line / count).floor() * count)
+        let Some(count) = self.repeats[axis] else { return line };
+        // Otherwise every map would wait for the division.
+        std::hint::cold_path();
+        line - (line / count).floor() * count
     }
 }
 

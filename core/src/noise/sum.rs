@@ -4,19 +4,23 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::axis::{STRIP, VECTORS};
+use super::axis::{STRIP, StripColumns, VECTORS};
+use super::fine::{self, FineOctave, RowSums};
 use super::fractal::Fractal;
 use super::lanes::{self, LANES, PixelAxis};
 use super::lattice::LatticeRow;
 use super::layer::OctaveCursor;
 use super::params::{Basis, Gain, MAX_GAIN, Style};
-use super::shape::shape;
-use crate::simd::{GROUP, RUN, VectorRun, apart, prefetch, store_run};
+use super::shape::{Shaping, shape};
+use crate::raster::Scratch;
+use crate::simd::{GROUP, RUN, VectorRun, apart, prefetch_near, store_run};
 use crate::{Grid, Rect, ViewMut};
 
 /// With more octaves than this, strips are half as wide, so that their lines stay in the first-level cache.
 /// That does not pay once an octave is finer than the pixels, and draws new lines for every row.
 const FEW_OCTAVES: usize = 4;
+/// The same beside a tile of fine octaves, which is faster on a wide strip.
+const FEW_COARSE_OCTAVES: usize = 7;
 /// How many rows ahead the output is fetched.
 const LEAD: usize = 2;
 
@@ -27,13 +31,23 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
     // Where the sum needs no shaping, it is made in 0..1 from the start.
     let unshaped = matches!(gain, Gain::Uniform(_)) && fractal.is_unshaped();
     let amplitudes = fractal.amplitudes(gain);
-    let mut layers = Vec::with_capacity(amplitudes.len());
+    let (mut fine, mut layers) = (Vec::new(), Vec::with_capacity(amplitudes.len()));
+    let is_plain_gradient =
+        fractal.basis == Basis::Gradient && fractal.style == Style::Plain && matches!(gain, Gain::Uniform(_));
+    let mut finest_layer = 0.0;
     // Finest first, so that a field of gains needs only `sum * gain + noise`.
     for (octave, amplitude) in fractal.octaves.iter().zip(amplitudes).rev() {
         let amplitude = if unshaped { amplitude * 0.5 } else { amplitude };
-        layers.push(OctaveCursor::new(simd, octave, fractal.fade, amplitude, down, height));
+        if is_plain_gradient && layers.is_empty() && FineOctave::<S>::suits(octave, grid.cell) {
+            fine.push(FineOctave::new(simd, octave, fractal.fade, amplitude, down, height));
+        } else {
+            layers.push(OctaveCursor::new(simd, octave, fractal.fade, amplitude, down, height));
+            finest_layer = octave.frequency[1].max(finest_layer);
+        }
     }
-    let mut points = LatticeRow::ZERO;
+    let start = if unshaped { 0.5 } else { 0.0 };
+    let mut tile = vec![[f32x16::splat(simd, start); VECTORS]; if fine.is_empty() { 0 } else { fine::ROWS }];
+    let (mut points, mut table) = (LatticeRow::ZERO, Scratch::default());
     // For each row: every layer's shares side by side, and a bit for each layer that needs new lines there.
     let (mut shares, mut moves) = (vec![[0.0; 4]; height * layers.len()], vec![0u32; height]);
     for (number, layer) in layers.iter().enumerate() {
@@ -43,14 +57,28 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
         }
     }
 
-    let is_narrow = layers.len() > FEW_OCTAVES && fractal.octaves[layers.len() - 1].frequency[1] * grid.cell <= 1.0;
+    let few = if fine.is_empty() { FEW_OCTAVES } else { FEW_COARSE_OCTAVES };
+    let is_narrow = layers.len() > few && finest_layer * grid.cell <= 1.0;
     let strip = if is_narrow { STRIP / 2 } else { STRIP };
     for left in (0..width).step_by(strip) {
         let columns = left..width.min(left + strip);
         for layer in &mut layers {
             layer.start_strip(simd, fractal.fade, across.skip(left), columns.len().div_ceil(LANES));
         }
-        for (y, (shares, &moves)) in shares.chunks_exact(layers.len()).zip(&moves).enumerate() {
+        for octave in &mut fine {
+            octave.start_strip(simd, fractal.fade, across.skip(left), columns.len().div_ceil(LANES));
+        }
+        for (y, &moves) in moves.iter().enumerate() {
+            if !fine.is_empty() && y % fine::ROWS == 0 {
+                tile.fill([f32x16::splat(simd, start); VECTORS]);
+                for octave in &fine {
+                    apart(
+                        simd,
+                        #[inline(always)]
+                        || octave.add(simd, y, &mut tile, &mut table),
+                    );
+                }
+            }
             let mut moves = moves;
             while let Some(layer) = layers.get_mut(moves.trailing_zeros() as usize) {
                 layer.seek(simd, fractal.basis, y, &mut points);
@@ -58,7 +86,8 @@ pub(super) fn fill<S: Simd>(simd: S, fractal: &Fractal, grid: &Grid, gain: Gain,
             }
             let (out, later) = out.row_and_later(0, y, LEAD);
             let (out, later) = (&mut out[columns.clone()], later.get(columns.clone()).unwrap_or_default());
-            let row = OctaveRows { simd, layers: &layers, shares };
+            let shares = &shares[y * layers.len()..][..layers.len()];
+            let row = OctaveRows { simd, layers: &layers, shares, fine_sums: tile.get(y % fine::ROWS) };
             // Constant arguments give each case a loop of its own, free of branches.
             match (fractal.basis, unshaped) {
                 (Basis::Gradient, true) => row.write_plain(Basis::Gradient, out, later),
@@ -84,6 +113,8 @@ struct OctaveRows<'a, S: Simd> {
     simd: S,
     layers: &'a [OctaveCursor<'a, S>],
     shares: &'a [[f32; 4]],
+    /// The sums of the octaves that are finer than the layers, if there are any.
+    fine_sums: Option<&'a RowSums<S>>,
 }
 
 impl<S: Simd> OctaveRows<'_, S> {
@@ -108,7 +139,7 @@ impl<S: Simd> OctaveRows<'_, S> {
                 (Basis::Value, Some(field)) => self.multifractal(Basis::Value, folded, &field[run * RUN..], run),
             };
             for sum in &mut sums {
-                *sum = shape(fractal, *sum);
+                *sum = shape(Shaping::of(fractal), *sum);
             }
             store_run(sums, out);
         }
@@ -117,7 +148,7 @@ impl<S: Simd> OctaveRows<'_, S> {
     #[inline(always)]
     fn fetch(&self, later: &[f32], run: usize) {
         if let Some(later) = later.as_chunks::<RUN>().0.get(run) {
-            prefetch(self.simd, later);
+            later.as_chunks::<LANES>().0.iter().for_each(|line| prefetch_near(self.simd, line));
         }
     }
 
@@ -141,7 +172,10 @@ impl<S: Simd> OctaveRows<'_, S> {
 
     #[inline(always)]
     fn sum(&self, basis: Basis, folded: bool, gains: Option<&VectorRun<S>>, run: usize, start: f32) -> VectorRun<S> {
-        let mut sums = [f32x16::splat(self.simd, start); GROUP];
+        let mut sums = match self.fine_sums {
+            Some(sums) if StripColumns::<S>::IS_ONE_REGISTER => sums.as_chunks::<GROUP>().0[run],
+            _ => [f32x16::splat(self.simd, start); GROUP],
+        };
         for (layer, shares) in self.layers.iter().zip(self.shares) {
             let between = layer.between(self.simd, shares);
             for (index, sum) in sums.iter_mut().enumerate() {

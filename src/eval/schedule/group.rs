@@ -72,7 +72,7 @@ impl Group {
         let rect = root.rect;
         // Pixels that nothing reads back need not fit the cache, and larger pieces spread a kernel's set-up.
         if self.members.len() == 1 && self.piece == Piece::CACHED && root.step.node.always_finite() {
-            self.piece = Piece { width: 2 * self.piece.width, height: 4 * self.piece.height };
+            self.piece = Piece { width: 8 * self.piece.width, height: 2 * self.piece.height };
         }
         // Near the size asked for, but with no sliver left over at the edge.
         let even = |length: usize, asked: usize| {
