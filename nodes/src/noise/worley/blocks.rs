@@ -2,18 +2,19 @@
 //!
 //! The map is cut into squares about as wide as the points are apart. Each gets a shortlist, which
 //! is thinned again for each of its blocks. Squares and blocks are fixed to the map, not to the
-//! window, so a pixel is worked out the same way in any window.
+//! window, so a pixel is worked out the same way in any window. Several blocks side by side are written
+//! row by row, as memory takes long runs much faster than short ones.
 
 use std::ops::Range;
 
 use fearless_simd::{f32x16, prelude::*};
 
 use super::measure::{DistanceQuery, Feature, Metric, Nearest};
-use super::shortlist::{Rectangle, Shortlist};
+use super::shortlist::{Rectangle, Shortlist, Site};
 use super::sites::Sites;
 use landloom_core::noise::lanes::{LANES, PixelAxis};
-use landloom_core::simd::{apart, prefetch};
-use landloom_core::{Grid, Rect, ViewMut};
+use landloom_core::simd::{apart, prefetch_near};
+use landloom_core::{Grid, ViewMut};
 
 /// The widest square, in pixels.
 const SQUARE: usize = 256;
@@ -21,6 +22,10 @@ const SQUARE: usize = 256;
 const RUN: usize = 2 * LANES;
 /// Runs across a block of the widest square, where few points are near.
 const RUNS: usize = 2;
+/// The most blocks that are written together.
+const BLOCKS: usize = 8;
+/// How many rows ahead the output is fetched.
+const LEAD: usize = 2;
 
 /// A number for each pixel along one side of a block.
 type BlockSide<S> = [[f32x16<S>; 2]; RUNS];
@@ -28,8 +33,20 @@ type BlockSide<S> = [[f32x16<S>; 2]; RUNS];
 /// A site, measured from each column and each row of a block.
 struct Candidate<S: Simd> {
     columns: BlockSide<S>,
-    rows: BlockSide<S>,
+    rows: [f32; RUNS * RUN],
     value: f32,
+}
+
+/// The columns of one block that are worked out together.
+struct BlockRun {
+    /// The block's part of the list.
+    candidates: Range<usize>,
+    /// Its number in the block.
+    number: usize,
+    /// Its first pixel in the window, counted from its own start.
+    skip: usize,
+    /// Its pixels in the window, counted from that of the window.
+    columns: Range<usize>,
 }
 
 /// The part of a square or block that lies in the window, along one axis.
@@ -52,6 +69,16 @@ impl BlockSpan {
     /// The pixels in the window, counted from its first.
     fn pixels(&self) -> Range<i64> {
         self.start + self.inside.start as i64..self.start + self.inside.end as i64
+    }
+
+    /// The runs of a block with these columns.
+    fn runs(&self, candidates: Range<usize>) -> impl Iterator<Item = BlockRun> {
+        let Range { start: first, end: last } = self.inside;
+        (first / RUN..last.div_ceil(RUN)).map(move |number| {
+            let ends = [first.max(number * RUN), last.min((number + 1) * RUN)];
+            let [left, right] = ends.map(|column| (self.start + column as i64) as usize);
+            BlockRun { candidates: candidates.clone(), number, skip: ends[0] % RUN, columns: left..right }
+        })
     }
 }
 
@@ -76,57 +103,72 @@ pub(super) fn fill<S: Simd>(simd: S, query: DistanceQuery, sites: &Sites, grid: 
 
     let mut wide = Shortlist::new(metric, feature);
     let mut narrow = Shortlist::new(metric, feature);
-    let mut standing = Vec::new();
-    let mut candidates = Vec::new();
+    let (mut standing, mut squares) = (Vec::new(), Vec::new());
+    let (mut candidates, mut runs) = (Vec::new(), Vec::new());
     for rows in cuts(grid.rect.y, 0..grid.rect.height as i64, square) {
-        for columns in cuts(grid.rect.x, 0..grid.rect.width as i64, square) {
-            wide.restart(area([0, 0], square));
-            sites.gather([across.at(columns.start) / period[0], down.at(rows.start) / period[1]], &mut wide);
+        for strip in cuts(grid.rect.x, 0..grid.rect.width as i64, SQUARE.min(BLOCKS * block)) {
             standing.clear();
-            standing.extend(wide.sites());
-
+            squares.clear();
+            for columns in cuts(grid.rect.x, strip.pixels(), square) {
+                wide.restart(area([0, 0], square));
+                sites.gather([across.at(columns.start) / period[0], down.at(rows.start) / period[1]], &mut wide);
+                let first = standing.len();
+                standing.extend(wide.sites());
+                squares.push((columns, first..standing.len()));
+            }
             for block_rows in cuts(grid.rect.y, rows.pixels(), block) {
-                for block_columns in cuts(grid.rect.x, columns.pixels(), block) {
-                    let area = area([block_columns.start - columns.start, block_rows.start - rows.start], block);
-                    narrow.restart(area);
-                    standing.iter().for_each(|&site| narrow.offer(site));
-
-                    candidates.clear();
-                    for site in narrow.sites() {
-                        let rest = f32x16::splat(simd, site.rest as f32);
-                        let [x, y] = [0, 1].map(|axis| (site.at[axis] - area.low[axis]) as f32);
-                        let mut candidate = Candidate { columns: steps[0], rows: steps[1], value: site.value };
-                        for (column, row) in
-                            candidate.columns.as_flattened_mut().iter_mut().zip(candidate.rows.as_flattened_mut())
-                        {
-                            *column = metric.parts(*column - x);
-                            *row = metric.joins(metric.parts(*row - y), rest);
+                candidates.clear();
+                runs.clear();
+                for (columns, sites) in &squares {
+                    for block_columns in cuts(grid.rect.x, columns.pixels(), block) {
+                        let area = area([block_columns.start - columns.start, block_rows.start - rows.start], block);
+                        narrow.restart(area);
+                        standing[sites.clone()].iter().for_each(|&site| narrow.offer(site));
+                        let first = candidates.len();
+                        for site in narrow.sites() {
+                            candidates.push(Candidate::new(simd, metric, site, area.low, &steps));
                         }
-                        candidates.push(candidate);
+                        runs.extend(block_columns.runs(first..candidates.len()));
                     }
-                    let block =
-                        PixelBlock { candidates: &candidates, columns: &block_columns, rows: &block_rows, side: block };
-                    apart(
-                        simd,
-                        #[inline(always)]
-                        || block.fill(simd, metric, feature, out),
-                    );
                 }
+                let blocks = BlockStrip { candidates: &candidates, runs: &runs, rows: &block_rows };
+                apart(
+                    simd,
+                    #[inline(always)]
+                    || blocks.fill(simd, metric, feature, out.all_rows()),
+                );
             }
         }
     }
 }
 
-struct PixelBlock<'a, S: Simd> {
-    candidates: &'a [Candidate<S>],
-    columns: &'a BlockSpan,
-    rows: &'a BlockSpan,
-    side: usize,
+impl<S: Simd> Candidate<S> {
+    /// `steps` leads from the block's `corner` to each of its columns and rows.
+    #[inline(always)]
+    fn new(simd: S, metric: Metric, site: Site, corner: [f64; 2], steps: &[BlockSide<S>; 2]) -> Self {
+        let rest = f32x16::splat(simd, site.rest as f32);
+        let [x, y] = [(site.at[0] - corner[0]) as f32, (site.at[1] - corner[1]) as f32];
+        let (mut columns, mut rows) = (steps[0], [0.0; RUNS * RUN]);
+        for column in columns.as_flattened_mut() {
+            *column = metric.parts(*column - x);
+        }
+        for (rows, &steps) in rows.as_chunks_mut().0.iter_mut().zip(steps[1].as_flattened()) {
+            metric.joins(metric.parts(steps - y), rest).store_array(rows);
+        }
+        Self { columns, rows, value: site.value }
+    }
 }
 
-impl<S: Simd> PixelBlock<'_, S> {
+/// Some blocks side by side.
+struct BlockStrip<'a, S: Simd> {
+    candidates: &'a [Candidate<S>],
+    runs: &'a [BlockRun],
+    rows: &'a BlockSpan,
+}
+
+impl<S: Simd> BlockStrip<'_, S> {
     #[inline(always)]
-    fn fill(&self, simd: S, metric: Metric, feature: Feature, out: &mut ViewMut) {
+    fn fill(&self, simd: S, metric: Metric, feature: Feature, out: &mut [&mut [f32]]) {
         // Constant arguments give the common cases loops of their own, free of branches.
         match (metric, feature) {
             (Metric::Euclidean, Feature::F1) => self.fill_as(simd, Metric::Euclidean, Feature::F1, out),
@@ -136,39 +178,30 @@ impl<S: Simd> PixelBlock<'_, S> {
     }
 
     #[inline(always)]
-    fn fill_as(&self, simd: S, metric: Metric, feature: Feature, out: &mut ViewMut) {
-        let Range { start: first, end: last } = self.columns.inside;
-        let left = self.columns.pixels().start as usize;
-        // The next block is to the right, or else at the start of the next row of blocks.
-        let Rect { width, height, .. } = out.rect();
-        let (ahead, lower) = if left + last - first < width { (left + last - first, 0) } else { (0, self.side) };
-        let ahead = ahead..width.min(ahead + self.side);
-
+    fn fill_as(&self, simd: S, metric: Metric, feature: Feature, out: &mut [&mut [f32]]) {
+        let (candidates, runs) = (self.candidates, self.runs);
         for (row, y) in self.rows.inside.clone().zip(self.rows.pixels().start as usize..) {
-            prefetch(simd, &out.row((y + lower).min(height - 1))[ahead.clone()]);
-            let out = &mut out.row(y)[left..][..last - first];
-            for run in first / RUN..last.div_ceil(RUN).min(RUNS) {
-                let results = self.run(simd, metric, feature, row, run);
-                let columns = first.max(run * RUN)..last.min((run + 1) * RUN);
-                let out = &mut out[columns.start - first..columns.end - first];
-                match <&mut [f32; RUN]>::try_from(&mut *out) {
-                    Ok(whole) => whole.copy_from_slice(results.as_flattened()),
-                    Err(_) => out.copy_from_slice(&results.as_flattened()[columns.start % RUN..][..out.len()]),
+            let later = out.get(y + LEAD).unwrap_or(&out[y]).as_ptr();
+            let out = &mut *out[y];
+            for run in runs {
+                prefetch_near(simd, later.wrapping_add(run.columns.start));
+                prefetch_near(simd, later.wrapping_add(run.columns.start + LANES));
+                let mut nearest = [Nearest::none(simd); 2];
+                for candidate in &candidates[run.candidates.clone()] {
+                    let down = f32x16::splat(simd, candidate.rows[row % (RUNS * RUN)]);
+                    let values = f32x16::splat(simd, candidate.value);
+                    for (nearest, &across) in nearest.iter_mut().zip(&candidate.columns[run.number % RUNS]) {
+                        nearest.meet(feature, metric.joins(across, down), values);
+                    }
+                }
+                let (left, right) = (nearest[0].result(feature, metric), nearest[1].result(feature, metric));
+                let out = &mut out[run.columns.clone()];
+                match out.as_chunks_mut().0 {
+                    [first, second] => (*first, *second) = (left.to_array(), right.to_array()),
+                    _ => out
+                        .copy_from_slice(&[left.to_array(), right.to_array()].as_flattened()[run.skip..][..out.len()]),
                 }
             }
         }
-    }
-
-    #[inline(always)]
-    fn run(&self, simd: S, metric: Metric, feature: Feature, row: usize, run: usize) -> [[f32; LANES]; 2] {
-        let mut nearest = [Nearest::none(simd); 2];
-        for candidate in self.candidates {
-            let down = f32x16::splat(simd, candidate.rows[row / RUN % RUNS][row / LANES % 2][row % LANES]);
-            let values = f32x16::splat(simd, candidate.value);
-            for (nearest, &across) in nearest.iter_mut().zip(&candidate.columns[run]) {
-                nearest.meet(feature, metric.joins(across, down), values);
-            }
-        }
-        [nearest[0].result(feature, metric).to_array(), nearest[1].result(feature, metric).to_array()]
     }
 }
