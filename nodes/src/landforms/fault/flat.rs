@@ -182,6 +182,10 @@ impl WholeMap for Fault {
 
     fn solve(&self, cx: &Context) -> Result<Faults> {
         let (scatter, mut random) = (self.scatter(cx), Stream::new(cx.seed(self.seed)));
+        if self.is_sharp() && !cx.wrap().any() {
+            let edges = (0..self.count).map(|_| scatter.draw(&mut random)).collect();
+            return Ok(Faults { layout: FaultLayout::Sharp(edges), lift: 0.0 });
+        }
         let mut surplus = 0i32;
         let faults = (0..self.count).map(|_| {
             let copies = self.copies(cx, scatter.draw(&mut random));
@@ -202,7 +206,7 @@ impl WholeMap for Fault {
     }
 
     fn piece(&self, _: &Context) -> Piece {
-        Piece::rows(STRIP_ROWS)
+        Piece::rows(if self.is_sharp() { STRIP_ROWS } else { 4 * blocks::SIDE })
     }
 
     fn fill_memory(&self, cx: &Context) -> u64 {

@@ -9,7 +9,7 @@ use super::tally::{ColumnRun, DifferenceRows, ROWS, SumScale};
 use landloom_core::{Grid, ViewMut};
 
 /// Rows that share one choice of the edges that can cross them.
-pub(super) const STRIP_ROWS: usize = 32;
+pub(super) const STRIP_ROWS: usize = 64;
 
 /// Faults taken apart into their edges.
 #[derive(Default, Serialize, Deserialize)]
@@ -106,8 +106,9 @@ impl StripEdges {
         self.straight.resize(edges.straight.len(), StraightEdge::default());
         // A branch here would be unpredictable, so every edge is written and only kept ones are counted.
         let (mut chosen, mut left) = (0, edges.left);
+        let (kept, origin) = (&mut self.straight[..], grid.origin[0]);
         for edge in &edges.straight {
-            let (x, slope) = ((edge.x - grid.origin[0]) * per_metre, edge.slope * per_metre);
+            let (x, slope) = ((edge.x - origin) * per_metre, edge.slope * per_metre);
             // Rounding keeps order, so these two bound the crossing of every row between them.
             let (upper, lower) = (x + slope * top, x + slope * bottom);
             let meets_rows = (edge.rows[0] <= bottom) & (edge.rows[1] > top);
@@ -115,7 +116,7 @@ impl StripEdges {
             let passes_left = spans_rows & (upper <= columns.first) & (lower <= columns.first);
             let passes_right = (upper >= columns.end) & (lower >= columns.end);
             left = left.wrapping_add(edge.step * i32::from(passes_left));
-            self.straight[chosen] = StraightEdge { x, slope, ..*edge };
+            kept[chosen] = StraightEdge { x, slope, ..*edge };
             chosen += usize::from(meets_rows & !passes_left & !passes_right);
         }
         (chosen, left)

@@ -60,6 +60,10 @@ impl ColumnRun {
     }
 }
 
+/// Where a batch's edges cross each row, with no vector across two cache lines.
+#[repr(align(64))]
+struct AlignedPlaces<const EDGES: usize>([[[u64; ROWS]; EDGES]; BATCH]);
+
 /// The changes in the sum from each column to the next, in [`ROWS`] rows.
 pub(super) struct DifferenceRows {
     pub columns: ColumnRun,
@@ -81,18 +85,19 @@ impl DifferenceRows {
         mut edges: impl FnMut(&T) -> [(f64x8<S>, i32); EDGES],
     ) {
         let (ColumnRun { first, end }, tally) = (self.columns, self.steps.as_mut_slice());
-        let mut batch = [[([0u64; ROWS], 0); EDGES]; BATCH];
+        let mut places = AlignedPlaces([[[0; ROWS]; EDGES]; BATCH]);
+        let mut steps = [[0; EDGES]; BATCH];
         for items in items.chunks(BATCH) {
-            for (item, slots) in items.iter().zip(&mut batch) {
-                for ((x, step), slot) in edges(item).into_iter().zip(slots) {
-                    let places = (x.max(first).min(end) + ROUND).to_bits() - (first + ROUND).to_bits();
-                    *slot = (places.to_array(), step);
+            for (item, (places, steps)) in items.iter().zip(places.0.iter_mut().zip(&mut steps)) {
+                for (edge, (x, step)) in edges(item).into_iter().enumerate() {
+                    places[edge] = ((x.max(first).min(end) + ROUND).to_bits() - (first + ROUND).to_bits()).to_array();
+                    steps[edge] = step;
                 }
             }
-            for (places, step) in batch[..items.len()].as_flattened() {
+            for (places, &step) in places.0[..items.len()].as_flattened().iter().zip(steps.as_flattened()) {
                 for (row, &place) in places.iter().enumerate() {
                     let slot = &mut tally[place as usize][row];
-                    *slot = slot.wrapping_add(*step);
+                    *slot = slot.wrapping_add(step);
                 }
             }
         }
