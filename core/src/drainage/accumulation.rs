@@ -14,7 +14,6 @@ use crate::simd::{dispatch, prefetch_near};
 use crate::sweep::{COMPASS, STRIDE};
 use crate::{Context, Result};
 use fearless_simd::Simd;
-use rayon::prelude::*;
 
 /// Starting from a few rows of divides at a time keeps the queue's cells in the processor's cache.
 pub(super) const BATCH: usize = 4096;
@@ -53,8 +52,8 @@ impl FlowOrder {
             })
         };
         visit_all(&self.shared, (a, b), 0)?;
-        let parts = a.par_chunks_mut(self.band).zip(b.par_chunks_mut(self.band));
-        cx.try_for_each(self.queues.par_chunks(self.band + 1).zip(parts).enumerate(), |(band, (queue, parts))| {
+        let parts = a.chunks_mut(self.band).zip(b.chunks_mut(self.band));
+        cx.try_for_all(self.queues.chunks(self.band + 1).zip(parts).enumerate(), |(band, (queue, parts))| {
             visit_all(&queue[..self.lengths[band]], parts, band * self.band)
         })
     }
@@ -104,8 +103,8 @@ impl FlowGraph<'_> {
         };
         let mut logs: Vec<_> = (0..cells.div_ceil(band)).map(|_| BandLog::default()).collect();
         let mut queues = PooledSlice::new(cells + logs.len())?;
-        let parts = waiting.par_chunks_mut(band).zip(water.par_chunks_mut(band)).zip(queues.par_chunks_mut(band + 1));
-        cx.try_for_each(parts.zip(&mut logs).enumerate(), |(number, (((waiting, water), queue), log))| {
+        let parts = waiting.chunks_mut(band).zip(water.chunks_mut(band)).zip(queues.chunks_mut(band + 1));
+        cx.try_for_all(parts.zip(&mut logs).enumerate(), |(number, (((waiting, water), queue), log))| {
             log.queued = PooledSlice::new(if band < cells { water.len() } else { 0 })?;
             dispatch!(cx.simd(), simd => self.run_band(simd, cx, number * band, (waiting, water), queue, log))
         })?;

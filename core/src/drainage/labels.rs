@@ -8,7 +8,6 @@ use super::neighbours::Neighbours;
 use crate::raster::PooledSlice;
 use crate::simd::dispatch;
 use crate::{Context, Result};
-use rayon::prelude::*;
 use std::hint::select_unpredictable;
 
 /// The basin of everything that drains to an outlet.
@@ -27,7 +26,7 @@ pub fn label(cx: &Context, neighbours: &Neighbours, routes: &[FlowDirection]) ->
     let width = neighbours.grid_size.width;
     let band = ROWS * width;
     let mut pits = vec![0; routes.len().div_ceil(band)];
-    cx.for_each(routes.par_chunks(band).zip(&mut pits), |(routes, pits)| {
+    cx.for_all(routes.chunks(band).zip(&mut pits), |(routes, pits)| {
         *pits = dispatch!(cx.simd(), _ => routes.iter().map(|&route| u32::from(route == FlowDirection::PIT)).sum());
     })?;
     let mut last = OPEN;
@@ -38,8 +37,8 @@ pub fn label(cx: &Context, neighbours: &Neighbours, routes: &[FlowDirection]) ->
     // A link below `band` is a cell of the same band, and any other is `band` more than a place in `edges`.
     let mut labels = PooledSlice::new(routes.len())?;
     let mut edges = vec![0; 2 * width * pits.len()];
-    let bands = labels.par_chunks_mut(band).zip(edges.par_chunks_mut(2 * width)).zip(pits).enumerate();
-    cx.for_each(bands, |(number, ((labels, edges), pits_before))| {
+    let bands = labels.chunks_mut(band).zip(edges.chunks_mut(2 * width)).zip(pits).enumerate();
+    cx.for_all(bands, |(number, ((labels, edges), pits_before))| {
         dispatch!(cx.simd(), _ => first_steps(neighbours, routes, number * band, pits_before, labels));
         follow(labels);
         let rows = labels[..width].iter().chain(&labels[labels.len() - width..]);
@@ -48,7 +47,7 @@ pub fn label(cx: &Context, neighbours: &Neighbours, routes: &[FlowDirection]) ->
         }
     })?;
     follow(&mut edges);
-    cx.for_each(labels.par_chunks_mut(band), |labels| {
+    cx.for_all(labels.chunks_mut(band), |labels| {
         dispatch!(cx.simd(), _ => {
             for labels in labels.chunks_mut(64) {
                 if labels.iter().fold(KNOWN, |all, label| all & label) == 0 {

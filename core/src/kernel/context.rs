@@ -219,25 +219,12 @@ impl<'a> Context<'a> {
 
     /// Works through items on every thread, stopping if cancelled, and counts their time as the node's.
     pub fn for_each<I: IntoParallelIterator>(&self, items: I, work: impl Fn(I::Item) + Sync + Send) -> Result {
-        self.try_for_each(items, |item| {
-            work(item);
-            Ok(())
-        })
-    }
-
-    /// As [`for_each`](Self::for_each), for work that can fail.
-    #[doc(hidden)]
-    pub fn try_for_each<I: IntoParallelIterator>(
-        &self,
-        items: I,
-        work: impl Fn(I::Item) -> Result + Sync + Send,
-    ) -> Result {
         let start = Instant::now();
         let result = items.into_par_iter().try_for_each(|item| {
             let start = Instant::now();
-            let result = work(item);
+            work(item);
             self.monitor.add_time(start.elapsed().as_secs_f64());
-            result.and_then(|()| self.checkpoint())
+            self.checkpoint()
         });
         self.monitor.add_time(-start.elapsed().as_secs_f64());
         result
@@ -248,6 +235,22 @@ impl<'a> Context<'a> {
     pub fn for_all<I: IntoIterator<Item: Send>>(&self, items: I, work: impl Fn(I::Item) + Sync) -> Result {
         let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
         self.for_each_index(items.len(), &|index| lock(&items[index]).take().into_iter().for_each(&work))
+    }
+
+    /// As [`for_all`](Self::for_all), for work that can fail.
+    #[doc(hidden)]
+    pub fn try_for_all<I: IntoIterator<Item: Send>>(
+        &self,
+        items: I,
+        work: impl Fn(I::Item) -> Result + Sync,
+    ) -> Result {
+        let failure = Mutex::new(None);
+        self.for_all(items, |item| {
+            if let Err(error) = work(item) {
+                *lock(&failure) = Some(error);
+            }
+        })?;
+        lock(&failure).take().map_or(Ok(()), Err)
     }
 
     #[inline(never)]

@@ -12,7 +12,6 @@ use landloom_core::raster::PooledSlice;
 use landloom_core::simd::{dispatch, prefetch_near};
 use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Result, math};
-use rayon::prelude::*;
 
 /// The longest stretch of a stream that feeds a fan.
 const LONGEST: f32 = 0.02;
@@ -57,8 +56,8 @@ pub fn raise(cx: &Context, law: &IncisionLaw, land: &ErosionState) -> Result<Poo
     let mut surface = PooledSlice::new(width * height)?;
     let mut owners = PooledSlice::new(width * height)?;
     let mut bands: Vec<_> = (0..height.div_ceil(2 * half)).map(|_| ConeBand::default()).collect();
-    let parts = surface.par_chunks_mut(2 * half * width).zip(owners.par_chunks_mut(2 * half * width));
-    cx.try_for_each(parts.zip(&mut bands).enumerate(), |(number, ((surface, owners), band))| {
+    let parts = surface.chunks_mut(2 * half * width).zip(owners.chunks_mut(2 * half * width));
+    cx.try_for_all(parts.zip(&mut bands).enumerate(), |(number, ((surface, owners), band))| {
         let rows = surface.chunks_mut(width).zip(owners.chunks_mut(width));
         (2 * half * number..).zip(rows).try_for_each(|(y, (surface, owners))| {
             surface.copy_from_slice(land.level.grid_size.row(&land.height, y));
@@ -79,7 +78,7 @@ pub fn raise(cx: &Context, law: &IncisionLaw, land: &ErosionState) -> Result<Poo
             moving.extend(part.filter(|_| !band.front.is_empty()).map(|part| (band, part, taken)));
             taken = end;
         }
-        cx.try_for_each(
+        cx.try_for_all(
             moving,
             |(band, part, first)| dispatch!(cx.simd(), simd => band.step(simd, cx, land, first, part)),
         )?;

@@ -3,7 +3,6 @@
 use landloom_core::raster::{PooledSlice, Resampler};
 use landloom_core::sweep::GridSize;
 use landloom_core::{Context, Field, Rect, Result, ViewMut, math};
-use rayon::prelude::*;
 
 /// The map at one resolution, with a margin through which rivers leave, and which is cropped from the result.
 ///
@@ -67,7 +66,7 @@ impl ErosionGrid {
         let scale = [0, 1].map(|axis| finest.density(axis) as f64 / self.density(axis) as f64);
         let (width, rows) = (self.grid_size.width, (BAND * self.resolution).div_ceil(finest.resolution));
         let mut values = PooledSlice::new(self.grid_size.cells())?;
-        cx.for_each(values.par_chunks_mut(rows * width).enumerate(), |(band, values)| {
+        cx.for_all(values.chunks_mut(rows * width).enumerate(), |(band, values)| {
             let window = Rect::new(left, top + (band * rows) as i64, width, values.len() / width);
             let resampler = Resampler::new(window, scale, [self.own.width, self.own.height]);
             resampler.fill(&cx.view(field), &mut ViewMut::new(window, values));

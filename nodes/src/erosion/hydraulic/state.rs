@@ -8,7 +8,6 @@ use landloom_core::drainage::{Drainage, FlowOrder, STRIDE};
 use landloom_core::random::{hash, white_noise};
 use landloom_core::raster::PooledSlice;
 use landloom_core::{Context, Field, Result, math};
-use rayon::prelude::*;
 
 /// The lowest that dry land can be.
 pub const SHORE: f32 = 1e-6;
@@ -119,7 +118,7 @@ impl ErosionState {
             hillslope: if hillslope > SHORTEST_HILLSLOPE { hillslope } else { 0.0 },
             seed: hash(cx.seed(node.seed), level.resolution as u64),
         };
-        cx.for_each(land.rain.par_chunks_mut(STRIDE), |rain| {
+        cx.for_all(land.rain.chunks_mut(STRIDE), |rain| {
             rain.iter_mut().for_each(|rain| *rain = math::clamp(*rain, 0.0, 100.0));
         })?;
         land.rock =
