@@ -7,6 +7,8 @@ use std::ops::Range;
 
 /// The most segments in a leaf of the tree.
 const LEAF: usize = 8;
+/// The most segments that are put in order together, where there may be any number.
+const BATCH: usize = 1 << 14;
 
 /// One segment of a list of lines. They order as they are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -179,20 +181,46 @@ impl SegmentIndex {
 
     /// In drawing order, every segment within `reach` metres of a box, and perhaps some a little farther.
     pub fn near(&self, area: WorldBox, reach: f64) -> Vec<SegmentId> {
-        let area = area.grown(reach);
-        self.select(|branch| branch.meets(area), |ends| crosses(ends, area))
-    }
-
-    /// In drawing order, the segments that `keeps` takes, from the branches whose boxes `enters` takes.
-    pub fn select(&self, enters: impl Fn(WorldBox) -> bool, keeps: impl Fn([[f64; 2]; 2]) -> bool) -> Vec<SegmentId> {
-        let mut found = Vec::new();
+        let (area, mut found) = (area.grown(reach), Vec::new());
         if !self.segments.is_empty() {
-            self.for_each_leaf(0, 0..self.segments.len(), &enters, &mut |leaf| {
-                found.extend(leaf.iter().filter(|segment| keeps(segment.ends)).map(|segment| segment.id));
+            self.for_each_leaf(0, 0..self.segments.len(), &|branch| branch.meets(area), &mut |leaf| {
+                found.extend(leaf.iter().filter(|segment| crosses(segment.ends, area)).map(|segment| segment.id));
             });
         }
         found.sort_unstable();
         found
+    }
+
+    /// Visits the segments that [`near`](Self::near) lists, with no list of them all.
+    pub fn for_each_near(&self, area: WorldBox, reach: f64, mut visit: impl FnMut(SegmentId)) {
+        let area = area.grown(reach);
+        let visit_all = |batch: &[SegmentId]| batch.iter().copied().for_each(&mut visit);
+        self.select(|branch| branch.meets(area), |ends| crosses(ends, area), visit_all);
+    }
+
+    /// Visits the segments that `keeps` takes, from the branches whose boxes `enters` takes. They come in batches, each in
+    /// drawing order.
+    pub fn select(
+        &self,
+        enters: impl Fn(WorldBox) -> bool,
+        keeps: impl Fn([[f64; 2]; 2]) -> bool,
+        mut visit: impl FnMut(&[SegmentId]),
+    ) {
+        let mut found = Vec::new();
+        let mut hand_over = |found: &mut Vec<SegmentId>| {
+            found.sort_unstable();
+            visit(found);
+            found.clear();
+        };
+        if !self.segments.is_empty() {
+            self.for_each_leaf(0, 0..self.segments.len(), &enters, &mut |leaf| {
+                found.extend(leaf.iter().filter(|segment| keeps(segment.ends)).map(|segment| segment.id));
+                if found.len() > BATCH - LEAF {
+                    hand_over(&mut found);
+                }
+            });
+        }
+        hand_over(&mut found);
     }
 
     fn for_each_leaf(

@@ -8,9 +8,9 @@ use super::map::MapSpec;
 use super::outline::Outline;
 use super::scene::{SolveSpec, Step};
 use index_vec::{IndexVec, index_vec};
-use landloom_core::kernel::{Monitor, Remark};
+use landloom_core::kernel::{Input, Monitor, Remark};
 use landloom_core::sync::lock;
-use landloom_core::{Context, Error as CoreError, Grid, Reads, Rect, Wrap};
+use landloom_core::{Context, Error as CoreError, Grid, Point, PortType, Reads, Rect, Wrap};
 use std::sync::Mutex;
 
 /// Collects a node's notes and warnings.
@@ -37,11 +37,21 @@ pub struct Assembly {
     pub declared: Vec<Link>,
 }
 
+/// A bound on the points that a step gives on the whole map. Those of a whole-map node are part of its solution.
+fn most_points(step: &Step, map: &MapSpec) -> u64 {
+    match step.node.solver().zip(step.solve) {
+        Some((solver, solve)) => {
+            solver.memory(&Context::new(solve.grid, &step.settings)).solution / size_of::<Point>() as u64
+        }
+        None => step.node.point_maker().map_or(0, |maker| maker.most_points(&Context::new(map.grid(), &step.settings))),
+    }
+}
+
 impl Expansion {
     /// Runs every decoded node's own check, and returns the warnings by label.
-    pub fn check_nodes(&mut self, map: &MapSpec) -> Vec<(LabelId, CoreError)> {
+    pub fn check_nodes(&mut self, map: &MapSpec, wiring: &Wiring) -> Vec<(LabelId, CoreError)> {
         let mut warnings = std::mem::take(&mut self.warnings);
-        for item in &self.decoded {
+        for (item, links) in self.decoded.iter().zip(&wiring.links) {
             let Some(node) = &item.node else { continue };
             let inclusion = self.outline.labels[item.label].inclusion;
             let settings =
@@ -49,7 +59,14 @@ impl Expansion {
             let grid = node.solver().map_or(map.grid(), |solver| solve_grid(map, solver.resolution()));
             let remarks = RemarkCollector::default();
             let base = node.block_maker().map_or(grid, |maker| map.base_grid(maker.cell()));
-            if let Err(error) = node.check(&Context { base, monitor: &remarks, ..Context::new(grid, &settings) }) {
+            // Nothing is computed yet, but a node may need to tell lines from points.
+            let inputs = links.iter().map(|link| match link.map(|link| wiring.shapes[link.step][link.port]) {
+                Some(PortType::Lines) => Input::Lines(&[]),
+                _ => Input::Absent,
+            });
+            let inputs: Vec<_> = inputs.collect();
+            let cx = Context { base, monitor: &remarks, inputs: &inputs, ..Context::new(grid, &settings) };
+            if let Err(error) = node.check(&cx) {
                 self.errors.push((inclusion, self.outline.attach_span(item.label, error)));
             }
             for remark in remarks.into_vec() {
@@ -110,6 +127,9 @@ impl Expansion {
             });
             let base = node.block_maker().map(|maker| map.base_grid(maker.cell()));
             let key = Key::of(&(&identity, values, inputs, solve.map(|solve| solve.key), base));
+            let with_points = links.iter().filter(|link| steps[link.step].shapes[link.port] == PortType::Points);
+            settings.most_points =
+                with_points.map(|link| most_points(&steps[link.step], map)).fold(0, u64::saturating_add);
             steps.push(Step {
                 key,
                 canonical_step: *first_with_key.entry(key).or_insert(steps.next_idx()),

@@ -66,7 +66,7 @@ impl SceneBuilder {
             .flatten()
             .map(|(_, link)| link)
             .collect();
-        let mut warnings = expansion.check_nodes(&map);
+        let mut warnings = expansion.check_nodes(&map, &wiring);
         let paths = self.output_paths(&expansion, &mut errors);
         if map.place.is_none()
             && errors.iter().any(|(_, error)| matches!(error.field.as_deref(), Some("location" | "epsg")))

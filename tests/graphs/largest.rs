@@ -5,6 +5,7 @@
 //! ```
 
 use crate::folder_with;
+use crate::geometry_limits::{drawing, points, straight_line};
 use crate::limits::many;
 use crate::program::{landloom, run_within};
 use std::fs::{self, File};
@@ -120,4 +121,95 @@ fn work_in_one_node() {
     ] {
         attempt(node, folder_with(&[("0.ron", format!(r#"(nodes: {{ "a": {node} }})"#))]).path(), RENDER, refusal);
     }
+}
+
+/// Renders the node `a` with the file for the first count, and is refused that for the second.
+#[track_caller]
+fn assert_sides(what: &str, counts: [usize; 2], refusal: &str, nodes: &str, file: impl Fn(usize) -> String) {
+    for (count, refusal) in counts.into_iter().zip([None, Some(refusal)]) {
+        let file = file(count);
+        let name = if file.starts_with('<') { "a.svg" } else { "a.csv" };
+        let text = format!(r#"(size: 64, nodes: {{ "in": VectorIn(path: "{name}"), {nodes} }})"#);
+        let folder = folder_with(&[("0.ron", text), (name, file)]);
+        attempt(&format!("{what}, {count}"), folder.path(), &RENDER.replace("2G", "3G"), refusal);
+    }
+}
+
+/// Closed lines through each of these lists of places.
+fn outlines(lines: impl IntoIterator<Item = Vec<[f64; 2]>>) -> String {
+    let rows = lines.into_iter().enumerate().flat_map(|(line, places)| {
+        let rows = places.iter().chain(&places[..1]).map(|[x, y]| format!("{line},{x:.4},{y:.4}\n"));
+        rows.collect::<Vec<_>>()
+    });
+    format!("line,x,y\n{}", rows.collect::<String>())
+}
+
+#[test]
+#[ignore = "slow"]
+fn files_of_lines_and_points() {
+    let draw = r#""a": Draw(input: "in.points", width: 0.5)"#;
+    assert_sides("Points", [4_000_000, 4_000_001], "more than 4000000", draw, points);
+    assert_sides("Bytes", [256 << 20, (256 << 20) + 1], "limit is 256 MiB", draw, |bytes| {
+        let row = format!("\n1,2,{}", "a".repeat(995));
+        let rows = format!("x,y,note{}", row.repeat(bytes / 1000));
+        let rest = "a".repeat(bytes - rows.len());
+        rows + &rest
+    });
+    let draw = r#""a": Draw(input: "in", width: 0)"#;
+    assert_sides("Shapes", [450_000, 1_000_000], "too many shapes", draw, |count| {
+        drawing(&r#"<path d="M1 1h9"/>"#.repeat(count))
+    });
+    assert_sides("Rings within rings", [7800, 8400], "even-odd", draw, |count| {
+        let rings = many(count, |n| format!("M-{0} -{0}H{0}V{0}H-{0}z", n + 1)).replace(',', "");
+        drawing(&format!(r#"<path fill-rule="evenodd" d="{rings}"/>"#))
+    });
+}
+
+#[test]
+#[ignore = "slow"]
+fn work_on_lines_and_points() {
+    let road = r#""a": Road(input: "u", along: "in")"#;
+    assert_sides("Metres of road", [1_599_990, 1_600_001], "too much road", road, straight_line);
+    let flatten = r#""a": Flatten(input: "u", within: "in", level: 0.5)"#;
+    let ring = |count: usize, turn: f64| {
+        let place = |index: usize| (turn * index as f64).sin_cos().into();
+        (0..count).map(place).map(|place: [f64; 2]| place.map(|part| 512.0 + 400.0 * part)).collect()
+    };
+    assert_sides("Vertices to level", [500_000, 500_001], "too many to level", flatten, |count| {
+        outlines([ring(count, std::f64::consts::TAU / count as f64)])
+    });
+    assert_sides("Segments that all cross", [4000, 7000], "too often", flatten, |count| {
+        outlines([ring(count, 3.0), ring(count, 3.1)])
+    });
+    let rivers = r#""a": Rivers(input: "u", along: "in", width: 1)"#;
+    assert_sides("Rivers", [10_000, 40_000], "65536 vertices", rivers, |count| {
+        let rows = |line: usize| format!("{line},{0},{1}\n{line},{0}.9,{1}\n", line % 200 * 5, line / 200 * 5);
+        format!("line,x,y\n{}", (0..count).map(rows).collect::<String>())
+    });
+    let picture = r#""a": Landscape(input: 0, trees: "in.points", tree_height: 1, size: (64, 36))"#;
+    assert_sides("Trees", [2_000_000, 2_000_001], "a picture can hold", picture, points);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_scatter_of_100_million_points() {
+    let text =
+        r#"(extent: 12549, nodes: { "dots": Scatter(input: 0, spacing: 1), "a": Draw(input: "dots", width: 0) })"#;
+    attempt("100 million points", folder_with(&[("0.ron", text)]).path(), RENDER, None);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_mosaic_of_100_000_files() {
+    let text = r#"(size: 64, location: (46, 8), nodes: { "a": ImageIn(path: "*.asc", fit: World) })"#;
+    let folder = folder_with(&[("0.ron", text)]);
+    let add = |index: usize| {
+        let [west, south] = [(7.98, index % 400), (45.99, index / 400)].map(|(start, step)| start + 1e-4 * step as f64);
+        let tile = format!("ncols 2\nnrows 2\nxllcorner {west}\nyllcorner {south}\ncellsize 0.00005\n1 2 3 4");
+        fs::write(folder.path().join(format!("{index}.asc")), tile).unwrap();
+    };
+    (0..100_000).for_each(add);
+    attempt("100,000 files", folder.path(), RENDER, None);
+    add(100_000);
+    attempt("  one more", folder.path(), RENDER, Some("more than 100"));
 }

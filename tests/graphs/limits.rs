@@ -6,7 +6,7 @@ use landloom::{Engine, Graph, Rect};
 use std::path::Path;
 
 #[track_caller]
-fn assert_limit(limit: usize, expected: &str, text: impl Fn(usize) -> String) {
+pub fn assert_limit(limit: usize, expected: &str, text: impl Fn(usize) -> String) {
     Graph::parse(&text(limit)).unwrap();
     let error = Graph::parse(&text(limit + 1)).unwrap_err();
     assert!(error.diagnostics()[0].message().contains(expected), "{error}");

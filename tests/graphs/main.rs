@@ -3,6 +3,7 @@
 mod cases;
 mod encodings;
 mod geometry;
+mod geometry_limits;
 mod keys;
 mod kinds;
 mod language;

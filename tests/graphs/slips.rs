@@ -126,3 +126,17 @@ fn the_time_cannot_choose_a_part_by_any_route() {
     load(r#"path: "0.ron", with: { "p": "t" }, seed: "frame""#).unwrap();
     load(r#"path: "outer.ron", with: { "p": 1 }, seed: "frame""#).unwrap();
 }
+
+#[test]
+fn a_datum_whose_shift_depends_on_the_region_gets_a_warning() {
+    let warnings = |settings: &str, epsg: u32| {
+        let nodes =
+            format!(r#""a": Path(points: [(1, 2)]), "b": VectorOut(input: "a", path: "a.geojson", epsg: {epsg})"#);
+        let graph =
+            landloom::Graph::parse(&format!("(location: (-12, -77), {settings} nodes: {{ {nodes} }})")).unwrap();
+        graph.warnings().iter().filter(|warning| warning.message().contains("region to region")).count()
+    };
+    // EPSG:24878 and 4248 are both on the South American datum of 1956.
+    assert_eq!([warnings("", 24_878), warnings("epsg: 24878,", 4326)], [1, 1]);
+    assert_eq!([warnings("", 4326), warnings("epsg: 24878,", 4248)], [0, 0]);
+}

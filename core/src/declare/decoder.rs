@@ -38,7 +38,8 @@ pub trait Param: Sized {
 
 /// Decodes the fields of one node, collecting every mistake.
 pub struct Decoder<'a> {
-    owner: &'a str,
+    /// The kind that is being decoded.
+    pub owner: &'a str,
     span: Span,
     fields: &'a [FieldInfo],
     entries: &'a [Entry],

@@ -21,12 +21,25 @@ const BATCH: usize = 4096;
 /// The metres from each pixel's centre to the nearest segment, up to `reach`, row by row. A point is a segment of no length.
 ///
 /// It is quickest if the segments of a line follow each other.
-pub fn distances(simd: Level, grid: &Grid, segments: &[Ends], reach: f64) -> Vec<f64> {
+pub fn distances(simd: Level, grid: &Grid, segments: impl IntoIterator<Item = Ends>, reach: f64) -> Vec<f64> {
     let mut metres = vec![reach; grid.rect.area() as usize];
-    for batch in segments.chunks(BATCH) {
-        lower(simd, grid, &LinkedSegment::all(batch, WorldBox::of_centres(grid)), reach, &mut metres);
-    }
+    lower_distances(simd, grid, segments, reach, &mut metres);
     metres
+}
+
+/// Lowers [`distances`] to those from further segments.
+pub fn lower_distances(
+    simd: Level,
+    grid: &Grid,
+    segments: impl IntoIterator<Item = Ends>,
+    reach: f64,
+    metres: &mut [f64],
+) {
+    let mut segments = segments.into_iter().peekable();
+    while segments.peek().is_some() {
+        let batch: Vec<_> = segments.by_ref().take(BATCH).collect();
+        lower(simd, grid, &LinkedSegment::all(&batch, WorldBox::of_centres(grid)), reach, metres);
+    }
 }
 
 /// Lowers each of `metres` to the distance from these segments.
@@ -273,7 +286,7 @@ mod tests {
             let lines = IndexedLines::new(lines);
             let mut least = vec![reach; rect.area() as usize];
             for ends in lines.near(&grid, 1e6) {
-                let alone = distances(Level::new(), &grid, &[ends.map(|end| end.at)], f64::INFINITY);
+                let alone = distances(Level::new(), &grid, [ends.map(|end| end.at)], f64::INFINITY);
                 let exact = project([grid.x(rect.x), grid.y(rect.y)], ends.map(|end| end.at)).1.sqrt();
                 assert!((alone[0] - exact).abs() < 1e-9);
                 least.iter_mut().zip(alone).for_each(|(least, metres)| *least = least.min(metres));

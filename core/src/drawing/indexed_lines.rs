@@ -1,6 +1,6 @@
 //! Lines that are ready to draw on any window.
 
-use super::distance::{DistanceBound, distances};
+use super::distance::{DistanceBound, lower_distances};
 use super::rasterizer::{Rasterizer, RoundStroke};
 use crate::segment_index::{SegmentId, SegmentIndex, WorldBox};
 use crate::simd::Level;
@@ -18,6 +18,10 @@ pub struct IndexedLines {
 }
 
 impl IndexedLines {
+    /// The most that they hold for each vertex, in lines of two or more.
+    pub const BYTES_PER_VERTEX: u64 =
+        (size_of::<Vertex>() + size_of::<Polyline>() / 2) as u64 + SegmentIndex::BYTES_PER_VERTEX;
+
     /// Indexes the lines as they are.
     pub fn new(lines: Vec<Polyline>) -> Self {
         let widths = lines.iter().flat_map(|line| &line.vertices).map(|vertex| vertex.width).filter(|&w| w > 0.0);
@@ -57,6 +61,7 @@ impl IndexedLines {
     }
 
     /// The ends of every segment within `reach` metres of a window's pixel centres, and of a few more.
+    #[cfg(test)]
     pub fn near(&self, grid: &Grid, reach: f64) -> impl Iterator<Item = [Vertex; 2]> + use<'_> {
         let area = WorldBox::of_centres(grid);
         self.shifts(area, reach).flat_map(move |shift| {
@@ -67,12 +72,14 @@ impl IndexedLines {
 
     /// Adds the lines at their own widths.
     pub fn stroke(&self, rasterizer: &mut Rasterizer) {
-        let grid = *rasterizer.grid();
-        if self.widths[1] > 0.0 {
-            for ends in self.near(&grid, f64::from(self.widths[1]) / 2.0 + grid.cell) {
+        let area = WorldBox::of_centres(rasterizer.grid());
+        let reach = f64::from(self.widths[1]) / 2.0 + rasterizer.grid().cell;
+        for shift in self.shifts(area, reach).filter(|_| self.widths[1] > 0.0) {
+            self.index.for_each_near(area.moved(shift.map(|metres| -metres)), reach, |segment| {
+                let ends = segment.ends(&self.lines).map(|end| moved(end, shift));
                 let radii = ends.map(|end| f64::from(end.width) / 2.0);
                 rasterizer.add_stroke(RoundStroke { ends: ends.map(|end| end.at), radii });
-            }
+            });
         }
     }
 
@@ -85,19 +92,17 @@ impl IndexedLines {
             let mut strip = area.moved(shift.map(|metres| -metres));
             // A winding number counts every edge to the west.
             strip.min[0] = strip.min[0].min(bounds.min[0] - cell);
-            for segment in self.index.near(strip, 0.0) {
+            self.index.for_each_near(strip, 0.0, |segment| {
                 if self.lines[segment.line as usize].closed {
                     rasterizer.add_edge(segment.ends(&self.lines).map(|end| moved(end, shift).at));
                 }
-            }
+            });
         }
     }
 
     /// Whether the closed lines enclose each pixel's centre, row by row.
     pub fn encloses(&self, grid: &Grid) -> Vec<bool> {
-        let mut rasterizer = Rasterizer::new(grid, f64::INFINITY);
-        self.fill(&mut rasterizer);
-        rasterizer.enclosed_centres()
+        Rasterizer::enclosed_centres(grid, |rasterizer| self.fill(rasterizer))
     }
 
     /// The metres from each pixel's centre to the middle of the nearest line, up to `reach`, row by row.
@@ -111,15 +116,17 @@ impl IndexedLines {
             let found = self.index.nearest([middle[0] - east, middle[1] - south], most);
             found.map(|found| (found.distance, ends(found.segment, [east, south]))).or(nearest)
         });
-        let mut segments = Vec::new();
+        let mut metres = vec![reach; grid.rect.area() as usize];
         if let Some((distance, nearest)) = nearest {
             let bound = DistanceBound::new(area, nearest, reach);
             for shift in self.shifts(area, reach.min(distance + radius)) {
-                let found = self.index.select(|branch| bound.admits_box(branch.moved(shift)), |_| true);
-                segments.extend(found.into_iter().map(|segment| ends(segment, shift)));
+                let lower = |batch: &[SegmentId]| {
+                    lower_distances(simd, grid, batch.iter().map(|&segment| ends(segment, shift)), reach, &mut metres);
+                };
+                self.index.select(|branch| bound.admits_box(branch.moved(shift)), |_| true, lower);
             }
         }
-        distances(simd, grid, &segments, reach)
+        metres
     }
 }
 

@@ -3,6 +3,7 @@
 //! Each row of pixels is crossed by many scanlines. On each, the spans under the shapes are found exactly, merged, and
 //! summed as whole numbers, so shapes that overlap count once.
 
+use crate::segment_index::WorldBox;
 use crate::{Grid, ViewMut};
 use std::ops::Range;
 
@@ -11,6 +12,8 @@ const PARTS: i64 = 4096;
 /// The least and most scanlines in a pixel, and how many should cross the thinnest stroke.
 const SCANLINES: [f64; 2] = [32.0, 512.0];
 const SCANLINES_PER_STROKE: f64 = 16.0;
+/// The most figures that are held at once. A window with more is drawn in strips, and a row with more in batches.
+const MOST_FIGURES: usize = 1 << 14;
 
 /// A straight stroke with round ends, whose width may change along it. In world metres.
 #[derive(Clone, Copy, Debug)]
@@ -34,13 +37,64 @@ pub struct Rasterizer {
     scanlines: i64,
     /// Each with the scanlines that may cross it, numbered from the top of the map.
     figures: Vec<(Range<i64>, Figure)>,
+    /// Whether one disc covers the whole window, so that nothing else matters.
+    is_covered: bool,
+    excess: ExcessFigures,
+}
+
+/// What becomes of the figures that there is no room for.
+enum ExcessFigures {
+    /// They are counted, and the window is drawn again in strips.
+    Counted(usize),
+    /// What they cover of the scanlines of a window's only row.
+    Crossed(Vec<Scanline>),
+    /// What they add to the winding number from each pixel's centre to the next.
+    Wound(Vec<i32>),
 }
 
 impl Rasterizer {
-    /// An empty window. `thinnest` is the least width to be drawn, and must be the same for every window.
-    pub fn new(grid: &Grid, thinnest: f64) -> Self {
+    /// The most bytes that drawing holds for its figures, and for 256 separate spans on each scanline.
+    pub const BYTES: u64 = 8 << 20;
+
+    fn new(grid: Grid, scanlines: i64, excess: ExcessFigures) -> Self {
+        Self { grid, scanlines, figures: Vec::new(), is_covered: false, excess }
+    }
+
+    /// Sets every pixel to the share of it that is covered by what `add` adds, which may be called for several strips.
+    ///
+    /// `thinnest` is the least width to be drawn, and must be the same for every window.
+    pub fn draw(grid: &Grid, thinnest: f64, out: &mut ViewMut, add: impl Fn(&mut Self)) {
         let scanlines = (SCANLINES_PER_STROKE * grid.cell / thinnest).clamp(SCANLINES[0], SCANLINES[1]) as i64;
-        Self { grid: *grid, scanlines, figures: Vec::new() }
+        let mut strips = vec![grid.rect];
+        while let Some(strip) = strips.pop() {
+            let excess = match strip.height {
+                1 => ExcessFigures::Crossed((0..scanlines).map(|_| Scanline::default()).collect()),
+                _ => ExcessFigures::Counted(0),
+            };
+            let mut rasterizer = Self::new(grid.window(strip), scanlines, excess);
+            add(&mut rasterizer);
+            let rows = &mut out.all_rows()[(strip.y - grid.rect.y) as usize..][..strip.height];
+            match rasterizer.excess {
+                _ if rasterizer.is_covered => rows.iter_mut().for_each(|row| row.fill(1.0)),
+                ExcessFigures::Counted(excess @ 1..) => {
+                    strips.extend(strip.pieces(strip.width, (strip.height / (3 + 2 * excess / MOST_FIGURES)).max(1)));
+                }
+                _ => rasterizer.write(rows),
+            }
+        }
+    }
+
+    /// Whether the edges that `add` adds enclose each pixel's centre, row by row.
+    pub fn enclosed_centres(grid: &Grid, add: impl FnOnce(&mut Self)) -> Vec<bool> {
+        let windings = ExcessFigures::Wound(vec![0; grid.rect.area() as usize]);
+        let mut rasterizer = Self::new(*grid, SCANLINES[0] as i64, windings);
+        add(&mut rasterizer);
+        rasterizer.make_room();
+        let ExcessFigures::Wound(mut windings) = rasterizer.excess else { unreachable!("it was made to wind") };
+        for row in windings.chunks_mut(grid.rect.width) {
+            (1..row.len()).for_each(|column| row[column] += row[column - 1]);
+        }
+        windings.into_iter().map(|winding| winding != 0).collect()
     }
 
     /// The window.
@@ -53,8 +107,12 @@ impl Rasterizer {
         let RoundStroke { ends: [from, to], radii } = stroke;
         let low = [0, 1].map(|axis| (from[axis] - radii[0]).min(to[axis] - radii[1]));
         let high = [0, 1].map(|axis| (from[axis] + radii[0]).max(to[axis] + radii[1]));
-        if self.part(low[0]) == self.part(high[0]) {
+        if self.is_covered || self.part(low[0]) == self.part(high[0]) {
             return;
+        } else if radii[0] > self.grid.cell {
+            let area = WorldBox::of_centres(&self.grid).grown(self.grid.cell);
+            let [x, y] = [0, 1].map(|axis| (from[axis] - area.min[axis]).max(area.max[axis] - from[axis]));
+            self.is_covered = x * x + y * y < radii[0] * radii[0] * (1.0 - 1e-9);
         }
         let step = [to[0] - from[0], to[1] - from[1]];
         let length = (step[0] * step[0] + step[1] * step[1]).sqrt();
@@ -80,8 +138,23 @@ impl Rasterizer {
         let first = scanline(top).max(rows.start * self.scanlines);
         let end = scanline(bottom).saturating_add(1).min(rows.end * self.scanlines);
         if first < end {
+            if self.figures.len() == MOST_FIGURES {
+                self.make_room();
+            }
             self.figures.push((first..end, figure));
         }
+    }
+
+    /// Moves every figure into the excess.
+    fn make_room(&mut self) {
+        let mut excess = std::mem::replace(&mut self.excess, ExcessFigures::Counted(0));
+        match &mut excess {
+            ExcessFigures::Counted(count) => *count += self.figures.len(),
+            ExcessFigures::Crossed(scanlines) => self.cross_row(self.grid.rect.y, &self.figures, scanlines),
+            ExcessFigures::Wound(windings) => self.wind(windings),
+        }
+        self.excess = excess;
+        self.figures.clear();
     }
 
     /// Where a world x falls, in parts of a pixel from the window's west side, and held within it.
@@ -91,15 +164,32 @@ impl Rasterizer {
         part.clamp(columns.start * PARTS, columns.end * PARTS) - columns.start * PARTS
     }
 
-    /// Sets every pixel to its covered share.
-    pub fn write(mut self, out: &mut ViewMut) {
+    fn cross_row<'a>(
+        &self,
+        row: i64,
+        figures: impl IntoIterator<Item = &'a (Range<i64>, Figure)>,
+        scanlines: &mut [Scanline],
+    ) {
+        let first = row * self.scanlines;
+        let spacing = self.grid.cell / self.scanlines as f64;
+        for (crossing, figure) in figures {
+            for number in crossing.start.max(first)..crossing.end.min(first + self.scanlines) {
+                let y = self.grid.origin[1] + (number as f64 + 0.5) * spacing;
+                scanlines[(number - first) as usize].cross(figure, y, |x| self.part(x));
+            }
+        }
+    }
+
+    fn write(mut self, rows: &mut [&mut [f32]]) {
         self.figures.sort_unstable_by_key(|(scanlines, _)| scanlines.start);
         let mut waiting = self.figures.iter().peekable();
         let mut active = Vec::new();
-        let mut scanlines: Vec<Scanline> = (0..self.scanlines).map(|_| Scanline::default()).collect();
+        let mut scanlines = match &mut self.excess {
+            ExcessFigures::Crossed(scanlines) => std::mem::take(scanlines),
+            _ => (0..self.scanlines).map(|_| Scanline::default()).collect(),
+        };
         let mut steps = vec![0; self.grid.rect.width + 2];
-        let spacing = self.grid.cell / self.scanlines as f64;
-        for (row, out) in self.grid.rect.rows().zip(out.rows()) {
+        for (row, out) in self.grid.rect.rows().zip(rows) {
             let first = row * self.scanlines;
             let end = first + self.scanlines;
             active.extend(std::iter::from_fn(|| waiting.next_if(|(crossing, _)| crossing.start < end)));
@@ -108,12 +198,7 @@ impl Rasterizer {
                 out.fill(0.0);
                 continue;
             }
-            for (crossing, figure) in &active {
-                for number in crossing.start.max(first)..crossing.end.min(end) {
-                    let y = self.grid.origin[1] + (number as f64 + 0.5) * spacing;
-                    scanlines[(number - first) as usize].cross(figure, y, |x| self.part(x));
-                }
-            }
+            self.cross_row(row, active.iter().copied(), &mut scanlines);
             steps.fill(0);
             scanlines.iter_mut().for_each(|scanline| scanline.drain_into(&mut steps));
             let mut covered = 0;
@@ -124,10 +209,8 @@ impl Rasterizer {
         }
     }
 
-    /// Whether the edges enclose each pixel's centre, row by row.
-    pub fn enclosed_centres(self) -> Vec<bool> {
+    fn wind(&self, windings: &mut [i32]) {
         let rect = self.grid.rect;
-        let mut windings = vec![0; rect.area() as usize];
         for (crossing, figure) in &self.figures {
             let Figure::Edge(ends) = figure else { continue };
             for row in crossing.start.div_euclid(self.scanlines)..=(crossing.end - 1).div_euclid(self.scanlines) {
@@ -138,10 +221,6 @@ impl Rasterizer {
                 }
             }
         }
-        for row in windings.chunks_mut(rect.width) {
-            (1..row.len()).for_each(|column| row[column] += row[column - 1]);
-        }
-        windings.into_iter().map(|winding| winding != 0).collect()
     }
 }
 
@@ -151,10 +230,32 @@ struct Scanline {
     spans: Vec<[i64; 2]>,
     /// Each with its change to the winding number.
     edges: Vec<(i64, i32)>,
+    /// How many spans and edges were left by the last merge.
+    merged: usize,
 }
 
 impl Scanline {
+    /// Joins spans that overlap and edges in one place, so that any number of them take little room.
+    #[cold]
+    fn merge(&mut self) {
+        self.spans.sort_unstable();
+        self.spans.dedup_by(|next, kept| {
+            let overlaps = next[0] <= kept[1];
+            kept[1] = if overlaps { kept[1].max(next[1]) } else { kept[1] };
+            overlaps
+        });
+        self.edges.sort_unstable();
+        self.edges.dedup_by(|next, kept| {
+            kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
+            next.0 == kept.0
+        });
+        self.merged = self.spans.len() + self.edges.len();
+    }
+
     fn cross(&mut self, figure: &Figure, y: f64, part: impl Fn(f64) -> i64) {
+        if self.spans.len() + self.edges.len() >= (2 * self.merged).max(256) {
+            self.merge();
+        }
         match figure {
             Figure::Edge(ends) => self.edges.extend(crossing_x(*ends, y).map(|x| (part(x), direction(*ends)))),
             Figure::Stroke(stroke, tangents) => {

@@ -192,6 +192,18 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Whether an input is lines. A check can ask this too.
+    #[doc(hidden)]
+    pub fn is_lines(&self, input: impl Into<Slot>) -> bool {
+        matches!(input.into(), Slot::Link(link) if matches!(self.inputs.get(link), Some(Input::Lines(_))))
+    }
+
+    /// A bound on the points that all of the node's inputs have on the whole map.
+    #[doc(hidden)]
+    pub fn most_input_points(&self) -> u64 {
+        self.settings.most_points
+    }
+
     fn geometry(&self, input: Slot) -> &'a Input<'a> {
         match input {
             Slot::Link(index) if let Some(input @ (Input::Lines(_) | Input::Points(_))) = self.inputs.get(index) => {

@@ -51,6 +51,8 @@ node! {
 
 const MOST_LINES: usize = 10_000;
 const MOST_VERTICES: usize = 500_000;
+/// How many times over the areas and their banks may cover the map.
+const MOST_COVER: f64 = 1000.0;
 /// Vertices that move a line by less than this many metres are dropped.
 const TOLERANCE: f64 = 1e-3;
 /// The least and the most samples across an area and its banks, when its earth is measured.
@@ -65,6 +67,13 @@ pub struct LevelArea {
     /// In the input's units.
     level: f32,
     bank: Bank,
+}
+
+impl LevelArea {
+    /// The box round it and its banks.
+    fn works(&self) -> Option<WorldBox> {
+        self.outline.bounds().map(|bounds| bounds.grown(self.bank.reach()))
+    }
 }
 
 /// The metres from each pixel to an area, up to `reach`, and 0 inside it.
@@ -97,14 +106,22 @@ impl Flatten {
         let ground = cx.view(self.input);
         out.copy_from(&ground);
         let window = WorldBox::of_centres(cx.grid());
-        let reaches = |area: &&LevelArea| area.outline.shifts(window, area.bank.reach()).next().is_some();
+        let rect = cx.grid().rect;
         let mut pixels = Vec::new();
-        for area in areas.iter().filter(reaches) {
-            pixels.resize(cx.grid().rect.area() as usize, (Clearance::FREE, None));
+        for area in areas {
+            let Some(works) = area.works() else { continue };
+            let copies = area.outline.shifts(window, area.bank.reach()).map(|shift| works.moved(shift));
+            let Some(works) = copies.reduce(WorldBox::union) else { continue };
+            let [[left, top], [right, bottom]] = [works.min, works.max].map(|corner| {
+                cx.grid().pixel([0, 1].map(|axis| corner[axis].clamp(window.min[axis], window.max[axis])))
+            });
+            let part = Rect::spanning(left..right + 1, top..bottom + 1).grown(1).intersection(rect);
+            pixels.resize(rect.area() as usize, (Clearance::FREE, None));
+            let rows = pixels.chunks_mut(rect.width).skip((part.y - rect.y) as usize);
+            let reached = rows.flat_map(|row| &mut row[(part.x - rect.x) as usize..][..part.width]);
             let level = f64::from(area.level) * cx.height();
-            for ((clearance, inside), gap) in
-                pixels.iter_mut().zip(gaps(cx.simd(), &area.outline, cx.grid(), area.bank.reach()))
-            {
+            let gaps = gaps(cx.simd(), &area.outline, &cx.grid().window(part), area.bank.reach());
+            for (gap, (clearance, inside)) in gaps.zip(reached) {
                 clearance.cut_to(level + area.bank.rise(gap), gap);
                 clearance.fill_to(level - area.bank.rise(gap), gap);
                 *inside = inside.or((gap == 0.0).then_some(area.level));
@@ -160,7 +177,7 @@ impl WholeMap for Flatten {
     }
 
     fn fill_memory(&self, cx: &Context) -> u64 {
-        cx.grid().rect.area().saturating_mul(56)
+        cx.grid().rect.area().saturating_mul(56).saturating_add(Rasterizer::BYTES)
     }
 
     fn solve(&self, cx: &Context) -> Result<Vec<LevelArea>> {
@@ -188,12 +205,23 @@ impl WholeMap for Flatten {
             warn_if_in_metres(cx, "level", level, cx.view(self.input).range());
         }
         let ground = BilinearField::ground(cx, self.input);
+        let map = [cx.grid().rect.width, cx.grid().rect.height].map(|cells| cells as f64 * cx.grid().cell);
+        let mut cover = 0.0;
         let area = |lines| {
             cx.checkpoint()?;
             let area = self.area(cx, lines, &ground);
+            let [width, depth] = area.works().map_or([0.0; 2], WorldBox::size);
+            cover += (width / map[0]).min(1.0) * (depth / map[1]).min(1.0);
+            if cover > MOST_COVER {
+                return Err(Error::new(format!(
+                    "the areas and their banks cover the map more than {MOST_COVER} times over"
+                ))
+                .hint("raise `bank`, bring `level` nearer to the ground, or use fewer lines")
+                .field("within"));
+            }
             Ok(LevelArea { outline: area.outline.wrapping(cx.wrap())?, ..area })
         };
-        separate_areas(closed).into_iter().map(area).collect()
+        separate_areas(closed, cx)?.into_iter().map(area).collect()
     }
 
     fn needs(&self, needs: &mut Needs) {
@@ -214,9 +242,8 @@ impl WholeMap for Flatten {
                 keep_change(cx, self.input, self.mask, out);
             }
             Self::Port::region => {
-                let mut rasterizer = Rasterizer::new(cx.grid(), f64::INFINITY);
-                areas.iter().for_each(|area| area.outline.fill(&mut rasterizer));
-                rasterizer.write(out);
+                let fill = |rasterizer: &mut Rasterizer| areas.iter().for_each(|area| area.outline.fill(rasterizer));
+                Rasterizer::draw(cx.grid(), f64::INFINITY, out, fill);
             }
         }
         Ok(())

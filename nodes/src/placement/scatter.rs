@@ -103,8 +103,12 @@ impl PointKernel for Scatter {
         let squares = |side: f64| cx.bounds().size.iter().map(|length| (length / side).max(1.0)).product::<f64>();
         let points = POINTS_PER_SQUARE * squares(self.spacing);
         if points > MOST_POINTS {
-            let millions = points / 1e6;
-            return Err(Error::new(format!("the map has room for {millions:.0} million points, and the limit is 100"))
+            let count = if points < 1e12 {
+                format!("{:.1} million", (points / 1e5).ceil() / 10.0)
+            } else {
+                format!("{points:.0e}")
+            };
+            return Err(Error::new(format!("the map has room for {count} points, and the limit is 100 million"))
                 .hint("raise `spacing`, or scatter over a smaller `extent`")
                 .field("spacing"));
         }
@@ -137,7 +141,9 @@ impl PointKernel for Scatter {
 
     fn most_points(&self, cx: &Context) -> u64 {
         // Hexagonal packing is the densest.
-        let squares: f64 = Self::spans(cx).iter().map(|span| (span.end - span.start) / self.spacing + 1.0).product();
+        let squares =
+            |span: &Range<f64>| if span.is_empty() { 0.0 } else { (span.end - span.start) / self.spacing + 1.0 };
+        let squares: f64 = Self::spans(cx).iter().map(squares).product();
         (squares * 1.155).ceil() as u64
     }
 

@@ -57,6 +57,8 @@ node! {
 const MOST_CELLS: f64 = 8192.0;
 /// Up to this many cells a side, the stamp is made finer than the output's pixels, for points that enlarge it.
 const OVERSAMPLED_CELLS: f64 = 2048.0;
+/// The most copies that may lie on top of one another.
+const MOST_DEPTH: usize = 1000;
 
 impl Stamp {
     /// The whole map, on cells that suit a copy.
@@ -75,6 +77,40 @@ impl Stamp {
     fn reach(&self, cx: &Context) -> Rect {
         let corner = if self.rim == Rim::Square { SQRT_2 } else { 1.0 };
         cx.grid().rect.grown(cx.grid().pixels(self.radius * f64::from(self.max_scale) * corner) + 2)
+    }
+
+    /// Refuses copies that lie too deep on some pixel of the window, since each costs as much as a whole node.
+    fn check_depth(&self, cx: &Context, points: impl Iterator<Item = Point>) -> Result {
+        let window = cx.grid().rect;
+        // Summed from the north-west, the marks on each copy's corners count the copies on each pixel.
+        let stride = window.width + 1;
+        let mut depths = vec![0_i32; stride * (window.height + 1)];
+        // Copies smaller than a pixel are cheap, and on a small preview there are any number in one.
+        for point in points.filter(|point| self.radius * f64::from(point.scale) > cx.grid().cell) {
+            let rect =
+                Footprint::new(cx.grid(), &point, self.radius, self.rim, self.softness).rect().intersection(window);
+            if rect.area() > 0 {
+                let first = (rect.y - window.y) as usize * stride + (rect.x - window.x) as usize;
+                for (corner, sign) in [(first, 1), (first + rect.height * stride, -1)] {
+                    depths[corner] += sign;
+                    depths[corner + rect.width] -= sign;
+                }
+            }
+        }
+        let mut above = vec![0; stride];
+        for row in depths.chunks(stride) {
+            let mut along = 0;
+            for (depth, mark) in above.iter_mut().zip(row) {
+                along += mark;
+                *depth += along;
+            }
+            if above.iter().any(|&depth| depth as usize > MOST_DEPTH) {
+                return Err(Error::new(format!("more than {MOST_DEPTH} copies lie on top of one another"))
+                    .hint("lower `radius`, or use fewer points")
+                    .field("radius"));
+            }
+        }
+        Ok(())
     }
 
     /// Lays one copy.
@@ -143,11 +179,16 @@ impl Kernel for Stamp {
         let image = StampImage::new(cx.window(self.stamp, stamp_grid.rect), size);
         let reach = self.reach(cx);
         let area = WorldBox::of_centres(&cx.grid().window(reach)).grown(cx.grid().cell);
-        for point in &points_within(cx.points(self.at), area, cx.wrap()) {
-            let [column, row] = cx.grid().pixel(point.at);
-            if !(reach.rows().contains(&row) && reach.columns().contains(&column) && point.scale > 0.0) {
-                continue;
-            }
+        let points = || {
+            points_within(cx.points(self.at), area, cx.wrap()).filter(|point| {
+                let [column, row] = cx.grid().pixel(point.at);
+                reach.rows().contains(&row) && reach.columns().contains(&column) && point.scale > 0.0
+            })
+        };
+        if points().nth(MOST_DEPTH).is_some() {
+            self.check_depth(cx, points())?;
+        }
+        for point in points() {
             if point.scale > self.max_scale {
                 let [x, y] = point.at;
                 let scale = point.scale;
@@ -158,7 +199,7 @@ impl Kernel for Stamp {
                 .field("max_scale"));
             }
             cx.checkpoint()?;
-            dispatch!(cx.simd(), _ => self.lay(cx, &image, point, out));
+            dispatch!(cx.simd(), _ => self.lay(cx, &image, &point, out));
         }
         mask::apply(cx, self.input, self.mask, out);
         Ok(())

@@ -2,7 +2,8 @@ use landloom_core::drawing::{IndexedLines, Rasterizer, RoundStroke, distances, p
 use landloom_core::kernel::Memory;
 use landloom_core::segment_index::WorldBox;
 use landloom_core::{
-    Context, Declared, GeometryInput, Needs, Point, Polyline, Reads, Rect, Resolution, Result, ViewMut, WholeMap, node,
+    Context, Declared, GeometryInput, Grid, Needs, Point, Polyline, Reads, Rect, Resolution, Result, ViewMut, WholeMap,
+    node,
 };
 
 node! {
@@ -40,8 +41,8 @@ const POINT_REACH: f64 = 100.0;
 /// Vertices that move a line by less than this many metres, and this share of the map, are dropped.
 const TOLERANCE: f64 = 1e-3;
 const RELATIVE_TOLERANCE: f64 = 1e-6;
-/// The size of the lines is not known when memory is planned. This holds half a million vertices.
-const SOLUTION_BYTES: u64 = 48 << 20;
+/// The size of the lines is not known when memory is planned. A source of more has reserved room for several copies.
+const SOLUTION_BYTES: u64 = 400_000 * IndexedLines::BYTES_PER_VERTEX;
 
 impl Draw {
     fn disc_width(&self) -> f64 {
@@ -56,29 +57,29 @@ impl Draw {
         }
     }
 
-    fn points_near(&self, cx: &Context) -> Vec<Point> {
-        let area = WorldBox::of_centres(cx.grid()).grown_to_nearest(self.point_reach(cx), cx.wrap());
+    fn points_near<'a>(&self, cx: &Context<'a>, window: &Grid) -> impl Iterator<Item = Point> + use<'a> {
+        let area = WorldBox::of_centres(window).grown_to_nearest(self.point_reach(cx), cx.wrap());
         points_within(cx.points(self.input), area, cx.wrap())
     }
 
     fn cover(&self, lines: &IndexedLines, cx: &Context, out: &mut ViewMut) {
         let thinnest = if lines.lines().is_empty() { self.disc_width() } else { lines.thinnest() };
-        let mut rasterizer = Rasterizer::new(cx.grid(), thinnest);
-        lines.stroke(&mut rasterizer);
-        if self.fill {
-            lines.fill(&mut rasterizer);
-        }
-        for point in self.points_near(cx) {
-            let radius = self.disc_width() * f64::from(point.scale.clamp(0.0, LARGEST_SCALE)) / 2.0;
-            rasterizer.add_stroke(RoundStroke { ends: [point.at; 2], radii: [radius; 2] });
-        }
-        rasterizer.write(out);
+        Rasterizer::draw(cx.grid(), thinnest, out, |rasterizer| {
+            lines.stroke(rasterizer);
+            if self.fill {
+                lines.fill(rasterizer);
+            }
+            self.points_near(cx, rasterizer.grid()).for_each(|point| {
+                let radius = self.disc_width() * f64::from(point.scale.clamp(0.0, LARGEST_SCALE)) / 2.0;
+                rasterizer.add_stroke(RoundStroke { ends: [point.at; 2], radii: [radius; 2] });
+            });
+        });
     }
 
     fn measure(&self, lines: &IndexedLines, cx: &Context, out: &mut ViewMut) {
         let mut metres = if lines.lines().is_empty() {
-            let points: Vec<_> = self.points_near(cx).iter().map(|point| [point.at; 2]).collect();
-            distances(cx.simd(), cx.grid(), &points, self.point_reach(cx))
+            let points = self.points_near(cx, cx.grid()).map(|point| [point.at; 2]);
+            distances(cx.simd(), cx.grid(), points, self.point_reach(cx))
         } else {
             lines.distances(cx.simd(), cx.grid(), self.reach.unwrap_or(f64::INFINITY))
         };
@@ -134,6 +135,10 @@ impl WholeMap for Draw {
 
     fn needs(&self, needs: &mut Needs) {
         needs.margin(self.input, self.point_reach(needs.cx()));
+    }
+
+    fn fill_memory(&self, _: &Context) -> u64 {
+        Rasterizer::BYTES
     }
 
     fn sample(&self, lines: &IndexedLines, cx: &Context, out: &mut ViewMut) -> Result {

@@ -171,6 +171,11 @@ impl WholeMap for Rivers {
         Memory { peak: cells.peak + 320 * vertices, solution: cells.solution + 160 * vertices }
     }
 
+    /// Enough for 16,000 segments near one tile.
+    fn fill_memory(&self, _: &Context) -> u64 {
+        4 << 20
+    }
+
     fn solve(&self, cx: &Context) -> Result<RiverSystem> {
         let grid = *cx.grid();
         let input = cx.view(self.input);

@@ -85,6 +85,11 @@ impl WholeMap for Road {
         Memory { peak: Memory::per_cell(cx.grid(), 4, 0).peak + peak.max(solution + ties), solution }
     }
 
+    /// Enough to draw the bed, or for 16,000 segments of banks.
+    fn fill_memory(&self, _: &Context) -> u64 {
+        Rasterizer::BYTES
+    }
+
     fn solve(&self, cx: &Context) -> Result<RoadWorks> {
         let ground = BilinearField::ground(cx, self.input);
         let alignment = Alignment::new(cx.lines(self.along), self.width)?;
@@ -128,9 +133,7 @@ impl WholeMap for Road {
                 keep_change(cx, self.input, self.mask, out);
             }
             Self::Port::road => {
-                let mut rasterizer = Rasterizer::new(cx.grid(), f64::from(self.width));
-                works.middle.stroke(&mut rasterizer);
-                rasterizer.write(out);
+                Rasterizer::draw(cx.grid(), f64::from(self.width), out, |rasterizer| works.middle.stroke(rasterizer));
             }
             Self::Port::lines => unreachable!("lines are not pixels"),
         }

@@ -54,6 +54,19 @@ impl Reprojection {
         }))
     }
 
+    /// Says so if the shift between the datums may not be the one for this region.
+    pub fn shift_warning(&self) -> Option<Error> {
+        let (file, map) = (&*self.system, &self.map.system);
+        let regional = if file.regional_shift().is_some() { file } else { map };
+        (file.regional_shift() != map.regional_shift()).then(|| {
+            Error::new(format!(
+                "the datum of {} is shifted differently from region to region, so places may be 20 to 250 m out, or more",
+                regional.name
+            ))
+            .hint("keep the map and its files on one datum, with `epsg`, or convert them with `gdalwarp` or `ogr2ogr`")
+        })
+    }
+
     /// The file's coordinates of a world position. They run on across the 180th meridian.
     pub fn to_file(&self, world: [f64; 2]) -> Option<[f64; 2]> {
         if self.is_identity {

@@ -7,6 +7,9 @@ use proj4rs::adaptors::transform_xy;
 /// The EPSG code of the degrees that GPS, GeoJSON and `location` use.
 pub(crate) const WGS84: u32 = 4326;
 const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
+/// Geographic systems whose datum has shifts for several regions, some over 20 m from the one that is built in.
+const REGIONAL_DATUMS: [u32; 19] =
+    [3906, 4127, 4131, 4144, 4159, 4161, 4179, 4209, 4214, 4230, 4240, 4248, 4253, 4270, 4298, 4307, 4618, 4630, 4688];
 
 pub(crate) struct CoordinateSystem {
     /// For messages.
@@ -49,6 +52,13 @@ impl CoordinateSystem {
         let isolated_datum = (!needs_no_shift && !has_shift).then(|| [major, minor].map(|axis| axis.round() as i64));
         let wgs84 = Proj::from_proj_string("+proj=longlat +datum=WGS84").map_err(|_| unsupported())?;
         Ok(Self { name, epsg: None, definition, isolated_datum, projection, wgs84 })
+    }
+
+    /// The shift of its datum, if that is only one of several that are in use.
+    pub fn regional_shift(&self) -> Option<&str> {
+        let shift = self.definition.split(' ').find(|word| word.starts_with("+towgs84="))?;
+        let mut definitions = REGIONAL_DATUMS.into_iter().filter_map(registered);
+        definitions.any(|known| known.proj4.split(' ').any(|word| word == shift)).then_some(shift)
     }
 
     pub fn is_in_degrees(&self) -> bool {

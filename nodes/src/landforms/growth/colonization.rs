@@ -5,7 +5,7 @@ use super::vector::VectorN;
 use landloom_core::kernel::Memory;
 use landloom_core::random::{Stream, hash};
 use landloom_core::{
-    Context, Error, Field, Geometry, Reads, Resolution, Result, Segment, ViewMut, WholeMap, choice, node,
+    Context, Error, Field, Geometry, Reads, Resolution, Result, Segment, Vertex, ViewMut, WholeMap, choice, node,
 };
 
 choice! {
@@ -205,7 +205,8 @@ impl WholeMap for SpaceColonization {
         let count = f64::from(self.attractors.max(1));
         let gap = 2.0 * self.radius / libm::pow(count, 1.0 / f64::from(self.dims));
         let points = (count * (1.0 + gap / self.step)).min(MOST_POINTS as f64) as u64;
-        let (position, solution) = (8 * u64::from(self.dims), points * size_of::<Segment>() as u64);
+        let (position, solution) =
+            (8 * u64::from(self.dims), points * (size_of::<Segment>() + size_of::<Vertex>()) as u64);
         Memory {
             peak: solution + points * (position + 48) + u64::from(self.attractors) * (3 * position + 40),
             solution,

@@ -26,6 +26,7 @@ pub fn place(shapes: &mut Shapes, system: Option<&str>, place: Place, cx: &Conte
     let middle = bounds.centre();
     let reprojection = Reprojection::new(Arc::new(MapProjection::new(place)?), Arc::new(file), middle);
     reprojection.check_datum()?;
+    reprojection.shift_warning().into_iter().for_each(|warning| cx.warn(warning));
     let is_near =
         |world: &[f64; 2]| (0..2).all(|axis| (world[axis] - middle[axis]).abs() < FARTHEST + bounds.size[axis]);
     let mut dropped = 0;

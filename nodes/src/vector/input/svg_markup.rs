@@ -22,6 +22,8 @@ const ATTRIBUTES: &str = "d points x y width height cx cy r rx ry x1 y1 x2 y2 vi
     offset gradientUnits requiredFeatures requiredExtensions systemLanguage";
 /// Groups and clones within one another.
 const DEEPEST: usize = 64;
+/// The XML parser compares each of an element's attributes with all the others.
+const MOST_ATTRIBUTES: usize = 1000;
 /// What usvg holds for an element, for each byte of its attributes, and for a curve of an arc.
 const ELEMENT_BYTES: u64 = 1000;
 const ATTRIBUTE_BYTES: u64 = 16;
@@ -65,6 +67,29 @@ fn check_entities(text: &str) -> Result {
     if longest > 0 && longest.saturating_mul(text.matches('&').count().max(1)) > 8 * text.len() {
         return Err(Error::new("its XML entities name other files or entities, or expand too far")
             .hint("save it as a plain SVG"));
+    }
+    Ok(())
+}
+
+fn check_attributes(text: &str) -> Result {
+    // No tag holds a `<`, and each attribute has one `=` outside quotes.
+    let count = |tag: &str| {
+        let mut quote = None;
+        let bare = tag.bytes().filter(|&byte| {
+            let was_quoted = quote.is_some();
+            quote =
+                if was_quoted { quote.filter(|&open| open != byte) } else { b"\"'".contains(&byte).then_some(byte) };
+            !was_quoted
+        });
+        bare.take_while(|&byte| byte != b'>').filter(|&byte| byte == b'=').count()
+    };
+    if text
+        .split('<')
+        .any(|tag| tag.len() > 4 * MOST_ATTRIBUTES && !tag.starts_with('!') && count(tag) > MOST_ATTRIBUTES)
+    {
+        return Err(
+            Error::new(format!("an element has more than {MOST_ATTRIBUTES} attributes")).hint("save it as a plain SVG")
+        );
     }
     Ok(())
 }
@@ -156,6 +181,7 @@ fn choose(elements: &[Node], layer: Option<&str>) -> Result<HashSet<NodeId>> {
 impl PlainSvg {
     pub fn new(text: &str, layer: Option<&str>) -> Result<Self> {
         check_entities(text)?;
+        check_attributes(text)?;
         let options = ParsingOptions { allow_dtd: true, nodes_limit: 4_000_000, ..ParsingOptions::default() };
         let document = Document::parse_with_options(text.trim_start(), options)
             .map_err(|error| Error::new(format!("it is not valid XML: {error}")).hint("save it again as an SVG"))?;

@@ -109,6 +109,9 @@ impl Sink for VectorOut {
                 "a .glb has glTF's axes, and fits MeshOut's mesh",
                 "write .csv to fit this engine's heightmap, or leave out `preset`",
             )
+        } else if format.is_none() && cx.is_lines(self.input) {
+            let hint = "name an output such as \"path.points\", or write .csv or .geojson";
+            refuse("input", "a .glb holds points, and this is lines", hint)
         } else if format.is_some() && self.mesh.is_some() {
             refuse("mesh", "only a .glb holds a mesh", "write a .glb, or leave out `mesh`")
         } else if self.mesh.as_ref().is_some_and(|mesh| mesh.len > MOST_FILE_BYTES) {
@@ -117,7 +120,8 @@ impl Sink for VectorOut {
         {
             refuse("epsg", "only GeoJSON without a `preset` names a projection", "leave out `epsg`")
         } else {
-            self.placement(cx).map(drop)
+            self.placement(cx)?.iter().filter_map(Reprojection::shift_warning).for_each(|warning| cx.warn(warning));
+            Ok(())
         }
     }
 

@@ -81,6 +81,15 @@ impl FileRegion {
         if let [only] = line.vertices[..] {
             return self.holds(only.at).then(|| vec![only]).into_iter().collect();
         }
+        // Most lines miss any one tile, and this is the quickest way to tell.
+        let is_beside = |axis: usize| {
+            let Range { start, end } = self.spans[axis];
+            line.vertices.iter().all(|vertex| vertex.at[axis] < start)
+                || line.vertices.iter().all(|vertex| vertex.at[axis] > end)
+        };
+        if is_beside(1) || is_beside(0) {
+            return Vec::new();
+        }
         let mut parts: Vec<Vec<Vertex>> = Vec::new();
         let mut is_inside = false;
         for [from, to] in line.segments() {

@@ -5,7 +5,7 @@
 
 use super::axes::Axes;
 use crate::files::crs::{Reprojection, WGS84};
-use landloom_core::{Point, Polyline, Vertex};
+use landloom_core::{Point, Vertex};
 use serde_json::json;
 use std::collections::HashMap;
 
@@ -28,9 +28,25 @@ pub struct TextEncoder {
 
 /// A line, or the part of one that is in the file.
 pub struct LinePart {
-    /// In CSV, the whole cell of the `line` column.
-    pub label: String,
+    /// Its place in the file, and that of its line in the input.
+    pub number: usize,
+    pub line: usize,
     pub vertices: Vec<Vertex>,
+}
+
+/// How many parts have each name, by the hash of its cell in CSV.
+pub struct NameCounts(HashMap<u64, usize>);
+
+impl NameCounts {
+    pub fn of<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        let mut counts = HashMap::new();
+        names.filter(|name| !name.is_empty()).for_each(|name| *counts.entry(Self::key(name)).or_default() += 1);
+        Self(counts)
+    }
+
+    fn key(name: &str) -> u64 {
+        xxhash_rust::xxh3::xxh3_64(csv_text(name).as_bytes())
+    }
 }
 
 fn number(out: &mut Vec<u8>, before: &str, value: impl zmij::Float) {
@@ -75,25 +91,16 @@ impl TextEncoder {
         if self.format == TextFormat::Csv { "" } else { "\n]}\n" }
     }
 
-    /// Labels the `parts` of each line. In CSV only the label keeps them apart, so no two are alike.
-    pub fn label(&self, lines: &[Polyline], parts: impl Fn(&Polyline) -> Vec<Vec<Vertex>>) -> Vec<LinePart> {
-        let parts: Vec<_> =
-            lines.iter().flat_map(|line| parts(line).into_iter().map(|part| (line.name.trim(), part))).collect();
-        let mut uses: HashMap<String, usize> = HashMap::new();
-        parts.iter().for_each(|(name, _)| *uses.entry(csv_text(name)).or_default() += 1);
+    /// In CSV, the whole cell of the `line` column. Only that keeps parts apart, so no two are alike.
+    pub fn label(&self, name: &str, number: usize, counts: &NameCounts) -> String {
         let is_distinct =
-            |name: &str| uses[&csv_text(name)] == 1 && name.parse::<f64>().is_err() && !name.contains(" #");
-        let label = |name: &str, index: usize| match self.format {
+            || counts.0[&NameCounts::key(name)] == 1 && name.parse::<f64>().is_err() && !name.contains(" #");
+        match self.format {
             TextFormat::GeoJson { .. } => json!(name).to_string(),
-            TextFormat::Csv if name.is_empty() => index.to_string(),
-            TextFormat::Csv if is_distinct(name) => csv_text(name),
-            TextFormat::Csv => csv_text(&format!("{name} #{index}")),
-        };
-        parts
-            .into_iter()
-            .zip(0..)
-            .map(|((name, vertices), index)| LinePart { label: label(name, index), vertices })
-            .collect()
+            TextFormat::Csv if name.is_empty() => number.to_string(),
+            TextFormat::Csv if is_distinct() => csv_text(name),
+            TextFormat::Csv => csv_text(&format!("{name} #{number}")),
+        }
     }
 
     /// How many times round the earth a longitude must be taken back, to lie from -180 to 180. A line is moved as
@@ -140,7 +147,7 @@ impl TextEncoder {
         out.extend(b"]}}");
     }
 
-    pub fn line(&self, out: &mut Vec<u8>, LinePart { label, vertices }: &LinePart) {
+    pub fn line(&self, out: &mut Vec<u8>, label: &str, vertices: &[Vertex]) {
         if self.format == TextFormat::Csv {
             for vertex in vertices {
                 out.extend(label.as_bytes());

@@ -2,9 +2,8 @@
 
 use super::instances::InstanceEncoder;
 use super::region::FileRegion;
-use super::text::{LinePart, TextEncoder};
-use landloom_core::declare::Slot;
-use landloom_core::kernel::{Input, OutputFile, Writer};
+use super::text::{LinePart, NameCounts, TextEncoder};
+use landloom_core::kernel::{OutputFile, Writer};
 use landloom_core::{Context, Error, Field, GeometryInput, Point, Rect, Result};
 use rayon::prelude::*;
 use std::io::Write;
@@ -141,28 +140,35 @@ impl GeometryWriter {
         if !self.region.is_last_band(cx) {
             return Ok(());
         }
-        let lines = std::mem::take(&mut self.lines);
-        self.write_records(text, &lines, 8, cx, |out, line| text.line(out, line))
+        let parts = std::mem::take(&mut self.lines);
+        let lines = cx.lines(self.input);
+        let name = |part: &LinePart| lines[part.line].name.trim();
+        let counts = NameCounts::of(parts.iter().map(name));
+        self.write_records(text, &parts, 8, cx, |out, part| {
+            text.line(out, &text.label(name(part), part.number, &counts), &part.vertices);
+        })
     }
 }
 
 impl Writer for GeometryWriter {
     fn write(&mut self, cx: &Context) -> Result {
-        let has_lines =
-            matches!(Slot::from(self.input), Slot::Link(link) if matches!(cx.inputs[link], Input::Lines(_)));
+        let has_lines = cx.is_lines(self.input);
         if let GeometryEncoder::Text(text) = &self.encoder
             && !self.has_header
         {
             self.file.write_all(text.header(has_lines).as_bytes())?;
-            self.lines = text.label(cx.lines(self.input), |line| self.region.parts(line));
+            self.lines.reserve_exact(cx.lines(self.input).len());
+            for (line, whole) in cx.lines(self.input).iter().enumerate() {
+                for mut vertices in self.region.parts(whole) {
+                    vertices.shrink_to_fit();
+                    self.lines.push(LinePart { number: self.lines.len(), line, vertices });
+                }
+            }
             self.has_header = true;
         }
         match &self.encoder {
-            _ if !has_lines => self.write_points(cx),
-            GeometryEncoder::Text(text) => self.write_lines(&text.clone(), cx),
-            GeometryEncoder::Instances(_) => Err(Error::new("a .glb holds points, and this is lines")
-                .hint("name an output such as \"path.points\", or write .csv or .geojson")
-                .field("input")),
+            GeometryEncoder::Text(text) if has_lines => self.write_lines(&text.clone(), cx),
+            _ => self.write_points(cx),
         }
     }
 

@@ -23,9 +23,9 @@ pub(super) struct LayerStack<'a> {
 impl LayerStack<'_> {
     /// The pixels of a window within `whole`, row by row.
     pub fn pixels(&self, whole: Grid, window: Rect, quantity: TileQuantity) -> Result<Vec<FilteredPixel>> {
-        let warp = |layer| LayerWarp { layer, store: self.store, quantity, whole }.pixels(window);
+        let warp = |layer, window| LayerWarp { layer, store: self.store, quantity, whole }.pixels(window);
         if let [layer] = self.layers {
-            return warp(layer);
+            return warp(layer, window);
         }
         let grid = whole.window(window);
         let mut sums = vec![FilteredPixel::default(); window.width * window.height];
@@ -33,12 +33,16 @@ impl LayerStack<'_> {
         let mut weights = vec![(0.0, 1.0); sums.len()];
         for (layer, feather) in self.layers.iter().zip(self.feathers) {
             let reach = 4.0 * (whole.cell + layer.density[0].min(layer.density[1]).recip());
-            if layer.footprint.grown(reach).intersection(BoundingBox::of_window(&grid)).is_none() {
-                continue;
-            }
-            let opacities = feather.as_ref().map(|feather| sampled(feather, &grid));
-            for (index, pixel) in warp(layer)?.into_iter().enumerate() {
-                let (sum, (total, left)) = (&mut sums[index], &mut weights[index]);
+            let Some(area) = layer.footprint.grown(reach).intersection(BoundingBox::of_window(&grid)) else { continue };
+            let ([left, top], [right, bottom]) = (whole.pixel(area.least), whole.pixel(area.most));
+            let part = Rect::spanning(left..right + 1, top..bottom + 1).grown(1).intersection(window);
+            let opacities = feather.as_ref().map(|feather| sampled(feather, &whole.window(part)));
+            let places = part.rows().flat_map(|row| {
+                let first = (row - window.y) as usize * window.width + (part.x - window.x) as usize;
+                first..first + part.width
+            });
+            for ((index, pixel), place) in warp(layer, part)?.into_iter().enumerate().zip(places) {
+                let (sum, (total, left)) = (&mut sums[place], &mut weights[place]);
                 let opacity =
                     opacities.as_ref().map_or(1.0, |opacities| math::clamp(opacities[index], LEAST_OPACITY, 1.0));
                 let weight = *left * opacity * pixel.support;

@@ -83,7 +83,9 @@ impl WorldImport<'_> {
             "a real place does not repeat",
             "leave out `wrap`, or fade it out towards the border",
         );
-        self.mosaic(cx)?.projection.datum_warning().into_iter().for_each(|warning| cx.warn(warning));
+        let mosaic = self.mosaic(cx)?;
+        let shift_warning = mosaic.layers.iter().find_map(|layer| layer.reprojection.shift_warning());
+        mosaic.projection.datum_warning().into_iter().chain(shift_warning).for_each(|warning| cx.warn(warning));
         Ok(())
     }
 
