@@ -24,6 +24,7 @@ mod race;
 mod rivers;
 mod roads;
 mod rock;
+mod tenfold;
 mod wrap;
 
 use ours::Map;
@@ -48,6 +49,7 @@ fn main() -> Result<()> {
     roads::rows(&mut table, peers);
     rock::rows(&mut table);
     rivers::rows(&mut table, peers);
+    tenfold::rows(&mut table);
     wrap::rows(&mut table);
     table.finish()
 }
