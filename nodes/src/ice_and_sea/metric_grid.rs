@@ -162,6 +162,11 @@ impl MetricGrid {
         )
     }
 
+    /// A copy of a field, made on every thread.
+    pub fn copied(self, cx: &Context, values: &[f32]) -> Result<Vec<f32>> {
+        self.size.make(cx, |y, row| row.copy_from_slice(self.size.row(values, y)))
+    }
+
     /// An input on the node's own grid, in metres above `level`.
     pub fn heights(self, cx: &Context, input: Field, level: f32) -> Result<Vec<f32>> {
         let height = cx.height() as f32;
@@ -176,7 +181,7 @@ impl MetricGrid {
     /// A field of another grid, averaged or interpolated onto this one.
     pub fn resampled(self, cx: &Context, from: Self, values: &[f32]) -> Result<Vec<f32>> {
         if self.sides() == from.sides() {
-            return Ok(values.to_vec());
+            return self.copied(cx, values);
         }
         let scale = [0, 1].map(|axis| from.sides()[axis] as f64 / self.sides()[axis] as f64);
         let source = View::new(from.rect(), 1, values);
@@ -190,7 +195,7 @@ impl MetricGrid {
 
     fn in_bands(self, cx: &Context, rows: usize, fill: impl Fn(&mut ViewMut) + Sync) -> Result<Vec<f32>> {
         let width = self.size.width;
-        let mut values = vec![0.0; self.size.cells()];
+        let mut values = self.size.filled(0.0);
         cx.for_each(values.par_chunks_mut(rows * width).enumerate(), |(band, values)| {
             fill(&mut ViewMut::new(Rect::new(0, (band * rows) as i64, width, values.len() / width), values));
         })?;
@@ -231,7 +236,7 @@ impl MetricGrid {
     pub fn blurred(self, cx: &Context, values: &[f32], radius: f32, outside: Outside) -> Result<Vec<f32>> {
         let sigma = f64::from(radius.min(self.extent() / 8.0) / self.cell);
         if sigma < 0.3 {
-            return Ok(values.to_vec());
+            return self.copied(cx, values);
         }
         // The blur mirrors its own border, which is right for a side that is much shorter than its reach.
         let margins = self.sides().map(|side| ((4.0 * sigma).ceil() as usize).min(side));
@@ -239,7 +244,7 @@ impl MetricGrid {
         let map = Rect::new(0, 0, padded.size.width, padded.size.height);
         let (gaussian, source) = (Gaussian::new(sigma, map, Wrap::default()), View::new(map, 1, &padded.values));
         let (width, rows) = (self.size.width, 128.max(4 * margins[1]));
-        let mut blurred = vec![0.0; values.len()];
+        let mut blurred = self.size.filled(0.0);
         cx.for_each(blurred.par_chunks_mut(rows * width).enumerate(), |(band, out)| {
             let window = Rect::new(margins[0] as i64, (margins[1] + band * rows) as i64, width, out.len() / width);
             gaussian.blur(cx.simd(), &source.crop(gaussian.needs(window)), &mut ViewMut::new(window, out));

@@ -154,7 +154,7 @@ impl Glacier {
         let widest = sections.iter().fold(0.0, |widest, section| math::max(widest, section.half_width));
         let planing = math::clamp(widest * widest / 9000.0, 1.0, 45.0);
         let carving = TroughPlan { line, sections, planing, smooth };
-        let (mut cut, mut streams) = (vec![0.0; ground.len()], vec![0.0; ground.len()]);
+        let (mut cut, mut streams) = (grid.size.filled(0.0), grid.size.filled(0.0));
         let cells = BAND * grid.size.width;
         let bands = cut.par_chunks_mut(cells).zip(streams.par_chunks_mut(cells));
         let windows: Vec<_> = own.rect.pieces(usize::MAX, BAND).collect();
@@ -167,11 +167,14 @@ impl Glacier {
         cx.progress(0.8)?;
 
         let (mut bed, mut cold) = (ground, cold);
-        for ((bed, cold), cut) in bed.iter_mut().zip(&mut cold).zip(&cut) {
-            (*bed, *cold) = (*bed - cut, *cold - 0.5 * cut);
+        for (heights, share) in [(&mut bed, 1.0), (&mut cold, 0.5)] {
+            grid.size.sweep(cx, heights, |y, row| {
+                row.iter_mut().zip(grid.size.row(&cut, y)).for_each(|(height, cut)| *height -= share * cut);
+            })?;
         }
         let ice = Plane::new(own, ice::lay(cx, grid, &bed, &streams, &cold, self.sea(cx, line))?);
-        let (before, height) = (Plane::new(own, cx.view(self.input).to_vec()), cx.height() as f32);
+        let before = Plane::new(own, grid.copied(cx, &cx.view(self.input).packed())?);
+        let height = cx.height() as f32;
         let after =
             Plane::new(own, grid.combine(cx, [&before.values, &cut], move |[value, cut]| value - cut / height)?);
         Ok(Glaciated { bed: Reshaped { before, after }, ice, carving })

@@ -177,7 +177,8 @@ impl WholeMap for Snow {
         let falls = self.line.is_none() || reaches_snow_line(cx, line, [lowest, highest]);
         let depth = if falls { self.depths(cx, grid, line)? } else { vec![0.0; grid.size.cells()] };
         let cover = grid.combine(cx, [&depth], |[depth]| self.cover(depth))?;
-        let [ground, depth, cover] = [input.to_vec(), depth, cover].map(|values| Plane::new(*cx.grid(), values));
+        let ground = grid.copied(cx, &input.packed())?;
+        let [ground, depth, cover] = [ground, depth, cover].map(|values| Plane::new(*cx.grid(), values));
         Ok(Snowpack { ground, depth, cover })
     }
 
