@@ -19,6 +19,11 @@ const QUICK: &[(&str, &str, &str)] = &[
     ("Fault", "count", "100"),
 ];
 
+/// The value of a field that asks for less work than its default, if there is one.
+pub fn quick_value(kind: &str, field: &str) -> Option<&'static str> {
+    QUICK.iter().find(|quick| (quick.0, quick.1) == (kind, field)).map(|quick| quick.2)
+}
+
 /// A field that reads no setting, with values from 0.1 to 0.9.
 pub const WAVES: &str = r#""0.5 + 0.25 * sin(x * 0.013 + sin(y * 0.02)) + 0.15 * cos(y * 0.017 + x * 0.007)""#;
 

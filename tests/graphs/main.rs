@@ -15,6 +15,7 @@ mod names;
 mod parts;
 mod program;
 mod random;
+mod random_graph;
 mod sketch;
 mod slips;
 mod wrap;
