@@ -357,5 +357,13 @@ fn new_makes_a_graph_of_the_data() {
     assert!(!project.ok("render graphs/site.ron").stderr.contains("warning"));
     project.write("plain.r16", [0; 8]);
     project.fails("new other.ron --from plain.r16", "no georeference");
+    for (name, south, cell) in [("beyond", -400.0, 0.01), ("speck", 10.0, 1e-11)] {
+        project.write(
+            &format!("{name}.asc"),
+            format!("ncols 2\nnrows 2\nxllcorner 9\nyllcorner {south}\ncellsize {cell}\n1 2 3 4"),
+        );
+        project.write(&format!("{name}.prj"), "EPSG:4326");
+        project.fails(&format!("new other.ron --from {name}.asc"), "nowhere on the earth");
+    }
     assert!(!project.path("other.ron").exists());
 }

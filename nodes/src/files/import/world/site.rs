@@ -11,6 +11,8 @@ use std::sync::Arc;
 
 /// One projection cannot show much more than this truly.
 const LARGEST_EXTENT: f64 = 1e6;
+/// The least that a graph takes.
+const SMALLEST_EXTENT: f64 = 1e-3;
 /// The pixels on a map's longer side.
 const SIDES: (usize, usize) = (512, 4096);
 
@@ -52,7 +54,10 @@ impl DataSite {
         let systems = &mut KnownSystems::default();
         let mut outlines = mosaic::outlines(&files, &options, systems)?;
         outlines[0] = naming_file(files[0], Tile::read(files[0], &options, systems))?.outline;
-        Self::on_own_cells(&outlines).or_else(|| Self::within(&outlines)).ok_or_else(|| {
+        // Files that lie beyond a pole, or that are a mere speck, cover no map.
+        let is_a_map = |site: &Self| site.extent >= SMALLEST_EXTENT && site.cell.is_normal();
+        let site = Self::on_own_cells(&outlines).or_else(|| Self::within(&outlines));
+        site.filter(is_a_map).ok_or_else(|| {
             Error::new(format!(
                 "the coordinates of `{pattern}` are nowhere on the earth in {}",
                 outlines[0].system.name
