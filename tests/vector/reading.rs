@@ -202,3 +202,12 @@ fn styles_and_arcs_cannot_take_unbounded_time_or_memory() {
         &["line 3", "longer than 1 MiB"],
     );
 }
+
+#[test]
+fn a_ring_that_goes_there_and_back_is_an_open_line() {
+    let folder = Folder::new();
+    folder.write("a.svg", svg(r#"<path d="M20 1H50H20Z"/>"#));
+    let graph = folder.graph(MAP, r#""it": VectorIn(path: "a.svg")"#).unwrap();
+    let lines = landloom::Engine::new().unwrap().request(&graph).lines("it").unwrap();
+    assert_eq!((lines[0].closed, lines[0].vertices.len()), (false, 3));
+}

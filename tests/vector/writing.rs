@@ -135,3 +135,16 @@ fn missing_heights_are_blank_or_zero_with_a_warning_unless_there_is_ground() {
         &["holds points"],
     );
 }
+
+#[test]
+fn names_with_control_characters_keep_lines_apart() {
+    let folder = Folder::new();
+    let features = [r"1\u0000", "", r"\u0001", r"a\t#4", "a", "a"].map(|name| {
+        let geometry = r#"{ "type": "LineString", "coordinates": [[1, -1], [500, -300]] }"#;
+        format!(r#"{{ "type": "Feature", "properties": {{ "name": "{name}" }}, "geometry": {geometry} }}"#)
+    });
+    folder.write("in.geojson", format!(r#"{{ "features": [{}] }}"#, features.join(",")));
+    folder.render(MAP, r#""in": VectorIn(path: "in.geojson"), "out": VectorOut(input: "in", path: "a.csv")"#).unwrap();
+    folder.render(MAP, r#""in": VectorIn(path: "a.csv"), "out": VectorOut(input: "in", path: "b.csv")"#).unwrap();
+    assert_eq!(folder.lines("b.csv").iter().map(|(_, line)| line.len()).collect::<Vec<_>>(), [2; 6]);
+}

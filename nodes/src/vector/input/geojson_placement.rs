@@ -3,7 +3,7 @@
 use super::shapes::Shapes;
 use crate::files::crs::{MapProjection, Reprojection, SystemDescription, WGS84, degrees_text};
 use landloom_core::kernel::Place;
-use landloom_core::{Context, Polyline, Result};
+use landloom_core::{Context, Result};
 use std::sync::Arc;
 
 /// Further than this from the map, a projection tears or folds, and what lies there is left out.
@@ -46,12 +46,7 @@ pub fn place(shapes: &mut Shapes, system: Option<&str>, place: Place, cx: &Conte
             line.vertices.retain(|vertex| !vertex.at[0].is_nan());
         }
         for part in line.vertices.split(|vertex| vertex.at[0].is_nan()).filter(|part| !part.is_empty()) {
-            let mut vertices = part.to_vec();
-            vertices.dedup_by_key(|vertex| vertex.at);
-            let closed = line.closed && vertices.len() > 2;
-            let mut part = Polyline::new(vertices, closed);
-            part.name.clone_from(&line.name);
-            shapes.lines.push(part);
+            shapes.add_line(part.to_vec(), line.closed, &line.name);
         }
     }
     shapes.dropped = dropped;

@@ -77,7 +77,8 @@ impl Shapes {
         }
         if !vertices.is_empty() {
             vertices.shrink_to_fit();
-            closed &= vertices.len() > 2;
+            // One that only goes there and back encloses nothing.
+            closed &= vertices.len() > 2 && vertices[0].at != vertices[vertices.len() - 1].at;
             let mut line = Polyline::new(vertices, closed);
             line.name = name[..name.floor_char_boundary(LONGEST_NAME)].into();
             curves::fill_heights(&mut line);

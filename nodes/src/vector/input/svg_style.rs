@@ -141,7 +141,7 @@ impl simplecss::Element for MatchedElement<'_, '_> {
 
     fn attribute_matches(&self, name: &str, operator: AttributeOperator) -> bool {
         let value = self.node.attribute(name);
-        self.rules.spend(1 + (self.node.attributes().len() + value.map_or(0, str::len)) / 16)
+        self.rules.spend(1 + (self.node.attributes().len() + value.map_or(0, str::len)) / 2)
             && value.is_some_and(|value| operator.matches(value))
     }
 

@@ -93,6 +93,9 @@ impl TextEncoder {
 
     /// In CSV, the whole cell of the `line` column. Only that keeps parts apart, so no two are alike.
     pub fn label(&self, name: &str, number: usize, counts: &NameCounts) -> String {
+        // A name is judged as it will be written.
+        let blanked = name.replace(|letter: char| self.format == TextFormat::Csv && letter.is_control(), " ");
+        let name = blanked.trim();
         let is_distinct =
             || counts.0[&NameCounts::key(name)] == 1 && name.parse::<f64>().is_err() && !name.contains(" #");
         match self.format {
