@@ -5,13 +5,15 @@
 use landloom::{Buffer, Graph};
 use landloom_core::InputFile;
 use landloom_core::declare::TileFile;
-use landloom_fuzz::{bounded, is_plain, render, save_files, saved_as};
+use landloom_fuzz::{bounded_by, is_plain, render, save_files, saved_as};
 use landloom_nodes::DataSite;
 use std::path::Path;
 use std::sync::Arc;
 
 /// Around easting 500,000 and northing 0, which is `(0, 9)` in UTM zone 32 north.
 const GRID: &[u8] = b"ncols 2\nnrows 2\nxllcorner 499000\nyllcorner -1000\ncellsize 1000\n1 2 3 4";
+/// The `tiff` crate reserves up to 256 MiB for a tag, and touches only as much as the file really holds.
+const MOST_BYTES: usize = 384 << 20;
 const SYSTEM: &[u8] = b"EPSG:32632";
 
 fn graph(settings: &str, path: &Path) -> Result<Graph, landloom::Error> {
@@ -30,7 +32,10 @@ fn place(files: &[(&str, &[u8])], on_own_site: bool) -> Option<Arc<Buffer>> {
         return render(graph("location: (0, 9)", &path));
     };
     assert!(latitude.abs() <= 90.0 && longitude.abs() <= 180.0, "{site:?}");
-    assert!(extent.is_finite() && cell.is_finite() && size.iter().all(|side| (1..=8192).contains(side)), "{site:?}");
+    assert!(
+        (1e-3..=1e9).contains(&extent) && cell.is_finite() && size.iter().all(|side| (1..=8192).contains(side)),
+        "{site:?}"
+    );
     render(graph(&format!("location: ({latitude}, {longitude}), epsg: {epsg:?}, extent: {extent}"), &path))
 }
 
@@ -60,4 +65,4 @@ fn read_as_saved(input: &[u8]) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| bounded(bytes, read_as_saved));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| bounded_by(MOST_BYTES, bytes, read_as_saved));

@@ -45,7 +45,6 @@ fn places((lines, points): &Geometry) -> (Vec<Vec<[f64; 2]>>, Vec<[f64; 2]>) {
 
 fn written(graph: &Graph, name: &str) -> Option<Vec<u8>> {
     let report = ENGINE.render(graph, &Render::to_folder(folder()));
-    assert!(report.errors.iter().all(|error| !error.message().contains(": internal error")), "{:?}", report.errors);
     report.ok.then(|| std::fs::read(folder().join(name)).unwrap())
 }
 

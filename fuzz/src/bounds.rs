@@ -40,6 +40,11 @@ fn processor_time() -> Duration {
 
 /// Runs a target on one input.
 pub fn bounded(input: &[u8], target: impl FnOnce(&[u8])) {
+    bounded_by(MOST_BYTES, input, target);
+}
+
+/// The same, with another bound on memory.
+pub fn bounded_by(most_bytes: usize, input: &[u8], target: impl FnOnce(&[u8])) {
     let run = || {
         let start = processor_time();
         let held = ALLOCATOR.current_usage();
@@ -48,7 +53,7 @@ pub fn bounded(input: &[u8], target: impl FnOnce(&[u8])) {
         let time = processor_time() - start;
         let bytes = ALLOCATOR.peak_usage().saturating_sub(held);
         assert!(time < MOST_TIME, "it took {time:?}");
-        assert!(bytes < MOST_BYTES, "it took {bytes} bytes");
+        assert!(bytes < most_bytes, "it took {bytes} bytes");
     };
     if *KEEPS_GOING {
         *INPUT.lock().unwrap() = input.into();

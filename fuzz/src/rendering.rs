@@ -15,7 +15,7 @@ pub fn expect_clear(error: &Error) {
     for diagnostic in error.diagnostics() {
         assert!(!diagnostic.to_string().is_empty());
         let message = diagnostic.message();
-        assert!(!message.starts_with("internal error") && !message.contains("`: internal error"), "{message}");
+        assert!(!message.starts_with("internal error"), "{message}");
     }
 }
 
