@@ -17,10 +17,11 @@ mod value {
     use landloom_core::kernel::{Remark, Solution};
     use std::sync::Arc;
 
-    #[allow(dead_code, reason = "the last three never go to disk")]
+    #[allow(dead_code, reason = "the last four never go to disk")]
     pub enum TaskResult {
         Pixels(Arc<Buffer>),
         Solved(Solved),
+        Strips(()),
         Points(()),
         Blocks(()),
         Block(()),
