@@ -202,7 +202,9 @@ impl Pyramid for Amplify {
     fn cells(&self, cx: &Context) -> Option<(u32, Rect)> {
         let level = sample::level(cx);
         let grid = pyramid::level_grid(*cx.base_grid(), level);
-        (!self.adds_nothing(cx)).then(|| (level, sample::cells(cx, &grid)))
+        // With no margin, a band as tall as a block holds one row of blocks and not three.
+        let is_copy = Self::wanted(cx) != AmplifyPort::flow && sample::is_aligned(cx, &grid);
+        (!self.adds_nothing(cx)).then(|| (level, if is_copy { cx.grid().rect } else { sample::cells(cx, &grid) }))
     }
 
     fn needs(&self, needs: &mut Needs) {

@@ -28,6 +28,11 @@ fn scales(cx: &Context, level: &Grid) -> [f64; 2] {
     cx.wrap().scale(level, cx.grid()).map(|scale| if (scale - 1.0).abs() < 1e-12 { 1.0 } else { scale })
 }
 
+/// Whether the context's pixels are a level's own cells.
+pub fn is_aligned(cx: &Context, level: &Grid) -> bool {
+    scales(cx, level) == [1.0; 2]
+}
+
 /// The cells of a level that the context's window draws on. Channels need two pixels more.
 pub fn cells(cx: &Context, level: &Grid) -> Rect {
     let (pixels, [across, down]) = (cx.grid().rect.grown(2), cx.wrap().scale(level, cx.grid()));
