@@ -1,11 +1,12 @@
 //! Amplify: large maps, and a window beside the last.
 
+use crate::process::time_and_peak;
 use crate::race::{Job, Result, Table};
 use crate::{peers, plain};
 use landloom::{Engine, Graph, Loader, Rect, Render};
 use std::path::Path;
 use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Eroded mountains of 1024 cells a side, `extent` metres across, saved in `folder` to be amplified to `side` pixels.
 fn mountains(extent: u32, side: u32, folder: &Path) -> Result<Graph> {
@@ -40,25 +41,11 @@ fn whole_map(threads: usize) -> Result<Job> {
 
 /// One run of the program on the graph in `folder`: the seconds for each 2048² pixels, and on Linux its peak in MiB.
 fn whole_process(folder: &Path, side: u32) -> Result<(f64, Option<f64>)> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_landloom"));
+    let mut command = Command::new(crate::ours::PROGRAM);
     command.args(["render", "land.ron", "--no-cache", "--quiet", "--memory", "1G", "--size", &side.to_string()]);
-    let (start, mut peak) = (Instant::now(), None);
-    let mut child = command.current_dir(folder).spawn()?;
-    let status = loop {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-        peak = line.and_then(|line| line.trim_end_matches("kB").trim().parse::<f64>().ok()).or(peak);
-        match child.try_wait()? {
-            Some(status) => break status,
-            None => std::thread::sleep(Duration::from_millis(5)),
-        }
-    };
-    let seconds = start.elapsed().as_secs_f64();
-    if !status.success() {
-        return Err("`landloom render` failed".into());
-    }
+    let (seconds, peak) = time_and_peak(command.current_dir(folder))?;
     std::fs::remove_dir_all(folder.join("out"))?;
-    Ok((seconds / (f64::from(side) / 2048.0).powi(2), peak.map(|kilobytes| kilobytes / 1024.0)))
+    Ok((seconds / (f64::from(side) / 2048.0).powi(2), peak))
 }
 
 /// One run to 32768², which writes 2 GiB, between two to 8192².

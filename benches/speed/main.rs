@@ -8,11 +8,13 @@
 //!
 //! `--peers` builds `benches/peers`, which takes cmake, a C++ compiler (`CXX`; clang makes the
 //! faster FastNoise2) and libclang, and runs `PYTHON` with `benches/peers/requirements.txt`.
+//! It also installs the first release and the last commit from git, which takes some minutes.
 //! Landloom is the shipped build, on one thread unless a row says otherwise, and `LANDLOOM_SIMD`
 //! caps it as usual. Its times include planning and, but for Smooth, making the node's input; a
 //! peer's never do.
 
 mod amplify;
+mod builds;
 mod ice_and_sea;
 mod ours;
 mod peers;
@@ -51,6 +53,7 @@ fn main() -> Result<()> {
     rivers::rows(&mut table, peers);
     tenfold::rows(&mut table);
     wrap::rows(&mut table);
+    builds::rows(&mut table, peers);
     table.finish()
 }
 

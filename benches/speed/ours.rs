@@ -10,7 +10,7 @@ use landloom::{Engine, Graph};
 use crate::process::Process;
 use crate::race::{Job, Result, timed};
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_landloom");
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_landloom");
 
 /// A square map of one-metre cells. Its node `result` is the one timed.
 pub struct Map {
@@ -133,7 +133,8 @@ pub fn watch(edit: fn(u32) -> Map) -> Result<Job> {
     }))
 }
 
-fn rendered(watcher: &mut Process) -> Result<()> {
+/// Waits for the next report.
+pub fn rendered(watcher: &mut Process) -> Result<()> {
     let report: serde_json::Value = serde_json::from_str(&watcher.receive()?)?;
     if report["ok"] == true { Ok(()) } else { Err(format!("`landloom watch` failed: {}", report["errors"]).into()) }
 }
