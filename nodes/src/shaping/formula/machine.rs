@@ -123,11 +123,11 @@ mod tests {
     fn expression(random: &mut Stream, depth: u32, inputs: &[Vec<f32>; 2], ops: &mut Vec<Op>) -> Vec<f32> {
         use Function::{Add, Max, Multiply, Smoothstep, Subtract};
         if depth == 0 || random.below(3) == 0 {
-            let (link, number) = (random.below(4) as usize, VALUES[random.below(9) as usize]);
+            let (link, number) = (random.below(4), VALUES[random.below(9)]);
             ops.push(if link < 2 { Op::Input(link) } else { Op::Number(number) });
             return inputs.get(link).cloned().unwrap_or(vec![number; PIXELS]);
         }
-        let function = [Add, Add, Subtract, Subtract, Multiply, Multiply, Max, Smoothstep][random.below(8) as usize];
+        let function = [Add, Add, Subtract, Subtract, Multiply, Multiply, Max, Smoothstep][random.below(8)];
         let arguments: Vec<_> =
             function.arguments().iter().map(|_| expression(random, depth - 1, inputs, ops)).collect();
         ops.push(Op::Apply(function));
