@@ -52,6 +52,7 @@ pub fn format_graph(name: &str, text: &str) -> Result<String, Error> {
     }
     let formatted = format(text);
     if formatted != text && (GraphText::check_syntax(name, &formatted).is_err() || !say_the_same(text, &formatted)) {
+        GraphText::check_values(name, text)?;
         return Err(CoreError::new(format!("cannot format `{name}` without changing what it says")).into());
     }
     Ok(formatted)

@@ -46,6 +46,13 @@ impl GraphText {
         super::syntax::validate(&source, span.file).map(drop).map_err(|error| files.locate(error, []).into())
     }
 
+    /// Fails if valid RON has a value that no graph can hold, such as a byte string.
+    #[cfg(feature = "cli")]
+    pub fn check_values(name: &str, text: &str) -> Result<(), super::diagnostic::Error> {
+        let files = SourceFiles::default();
+        files.value(name, text, &mut Vec::new()).map(drop).map_err(|error| files.locate(error, []).into())
+    }
+
     /// Text as one RON value, and the text that its spans are in.
     #[cfg(feature = "cli")]
     pub fn value(text: &str) -> landloom_core::Result<(landloom_core::declare::Value, String)> {

@@ -152,6 +152,7 @@ fn what_it_cannot_read_is_left_untouched_and_the_rest_is_done() {
         (&b"Graph(nodes:{\"a\":Worley(})"[..], "is closed by"),
         (b"Config(volume:3)", "is not a Landloom graph"),
         (b"\xef\xbb\xbfGraph(nodes:{}) // \xe9", "formatting would lose them"),
+        (b"Graph(nodes:{b\"a\":1})", "a graph cannot hold this kind of value"),
         (b"", "holds no graph"),
     ] {
         project.write("bad.ron", content);
