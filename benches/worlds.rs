@@ -2,6 +2,9 @@
 //!
 //! It reads peaks from `/proc`, so it runs on Linux, and writes up to 2 GiB under `target/`.
 
+#[path = "speed/peak.rs"]
+mod peak;
+
 use std::error::Error;
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -30,9 +33,7 @@ const EDITED: &str = r#"Graph(nodes: {
 
 /// A process's peak resident size in MiB.
 fn peak(process: &str) -> Result<f64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status"))?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).ok_or("no peak in /proc")?;
-    Ok(line.trim_end_matches("kB").trim().parse::<f64>()? / 1024.0)
+    Ok(peak::resident_peak(process).ok_or("no peak in /proc")?)
 }
 
 fn program(folder: &Path, arguments: &str) -> Result<Command> {

@@ -17,6 +17,7 @@ mod amplify;
 mod builds;
 mod ice_and_sea;
 mod ours;
+mod peak;
 mod peers;
 mod placement;
 mod places;

@@ -4,19 +4,18 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use crate::peak::resident_peak;
 use crate::race::Result;
 
 /// Runs a command to its end, and gives its seconds and, on Linux, its peak resident size in MiB.
 pub fn time_and_peak(command: &mut Command) -> Result<(f64, Option<f64>)> {
-    let (start, mut kilobytes) = (Instant::now(), None);
+    let (start, mut peak) = (Instant::now(), None);
     let mut child = command.spawn()?;
     loop {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-        kilobytes = line.and_then(|line| line.trim_end_matches("kB").trim().parse::<f64>().ok()).or(kilobytes);
+        peak = resident_peak(child.id()).or(peak);
         match child.try_wait()? {
             Some(status) if status.success() => {
-                return Ok((start.elapsed().as_secs_f64(), kilobytes.map(|kilobytes| kilobytes / 1024.0)));
+                return Ok((start.elapsed().as_secs_f64(), peak));
             }
             Some(_) => return Err(format!("{command:?} failed").into()),
             None => std::thread::sleep(Duration::from_millis(5)),

@@ -70,43 +70,40 @@ pub fn prefetch<S: Simd>(simd: S, values: &[f32]) {
     }
 }
 
-/// Starts bringing the cache line at any address into the cache. It never reads, and so never fails.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub fn prefetch_one<S: Simd, T>(simd: S, address: *const T) {
-    fearless_simd::kernel!(
+/// Defines a function that starts bringing the cache line at any address into a cache. It never reads, and so never fails.
+macro_rules! prefetcher {
+    ($(#[$doc:meta])* $name:ident, $hint:ident) => {
+        $(#[$doc])*
+        #[cfg(target_arch = "x86_64")]
         #[inline(always)]
-        fn hint(_sse2: Sse2, address: *const i8) {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address);
+        pub fn $name<S: Simd, T>(simd: S, address: *const T) {
+            fearless_simd::kernel!(
+                #[inline(always)]
+                fn hint(_sse2: Sse2, address: *const i8) {
+                    std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::$hint }>(address);
+                }
+            );
+            if let Some(sse2) = simd.level().as_sse2() {
+                hint(sse2, address.cast());
+            }
         }
-    );
-    if let Some(sse2) = simd.level().as_sse2() {
-        hint(sse2, address.cast());
-    }
+
+        /// Stable Rust has no such hint for other processors.
+        #[cfg(not(target_arch = "x86_64"))]
+        #[inline(always)]
+        pub fn $name<S: Simd, T>(_: S, _: *const T) {}
+    };
 }
 
-/// Stable Rust has no such hint for other processors.
-#[cfg(not(target_arch = "x86_64"))]
-#[inline(always)]
-pub fn prefetch_one<S: Simd, T>(_: S, _: *const T) {}
-
-/// As [`prefetch_one`], but into the first-level cache, for a line that is wanted within a row or two.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub fn prefetch_near<S: Simd, T>(simd: S, address: *const T) {
-    fearless_simd::kernel!(
-        #[inline(always)]
-        fn hint(_sse2: Sse2, address: *const i8) {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
-        }
-    );
-    if let Some(sse2) = simd.level().as_sse2() {
-        hint(sse2, address.cast());
-    }
+prefetcher! {
+    /// Fetches a line into the second-level cache.
+    prefetch_one, _MM_HINT_T1
 }
 
-#[cfg(not(target_arch = "x86_64"))]
-pub use prefetch_one as prefetch_near;
+prefetcher! {
+    /// Fetches a line into the first-level cache, as it is wanted within a row or two.
+    prefetch_near, _MM_HINT_T0
+}
 
 /// Writes as much of a run as `out` holds.
 #[inline(always)]
