@@ -31,6 +31,17 @@ pub fn rows(table: &mut Table) {
         let drawing = format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1024 1024">{path}</svg>"#);
         vec![("a.svg".into(), drawing), graph(r#""out": VectorOut(input: "in", path: "a.csv")"#, "a.svg")]
     });
+    row("Tenfold: 10,000 SVG shapes, each with a class of its own", 10_000, RENDER, |count| {
+        let rules: String = (0..count).map(|class| format!(".c{class}{{stroke:#000;stroke-width:2}}")).collect();
+        let shape = |(class, [x, y]): (usize, [usize; 2])| format!(r#"<path class="c{class}" d="M{x} {y}h2"/>"#);
+        let body = format!("<style>{rules}</style>{}", places(count).enumerate().map(shape).collect::<String>());
+        let drawing = format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1024 1024">{body}</svg>"#);
+        vec![("a.svg".into(), drawing), graph(r#""out": VectorOut(input: "in", path: "a.csv")"#, "a.svg")]
+    });
+    const TILED: &[&str] = &["render", "a.ron", "--no-cache", "--quiet", "--threads=1", "--tile-size=64"];
+    row("Tenfold: 50,000 rings to 256 tiles", 50_000, TILED, |count| {
+        vec![table_of_rings(count), graph(r#""out": VectorOut(input: "in", path: "a.csv")"#, "a.csv")]
+    });
     row("Tenfold: a mosaic of 1,000 files that do not line up", 1000, RENDER, mosaic);
     row("Tenfold: `fmt`, 50,000 nodes", 50_000, &["fmt", "a.ron"], |count| {
         let nodes: String =

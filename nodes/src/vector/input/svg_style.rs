@@ -4,7 +4,8 @@
 
 use landloom_core::{Error, Result};
 use simplecss::{AttributeOperator, Declaration, DeclarationTokenizer, PseudoClass, Rule, StyleSheet};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeSet, HashMap};
 use usvg::roxmltree::Node;
 
 /// All that bears on where a shape is, how wide its line is, and whether it shows.
@@ -29,7 +30,11 @@ const MOST_HOPS: usize = 256;
 pub type ElementStyle<'a> = [Option<&'a str>; PROPERTIES.len()];
 
 pub struct StyleRules<'a> {
+    /// From the least specific to the most.
     rules: Vec<Rule<'a>>,
+    /// The places of the rules that need some class or id, and of the rest. Editors write a class for each style.
+    by_name: HashMap<String, Vec<usize>>,
+    general: Vec<usize>,
     steps_left: Cell<u64>,
 }
 
@@ -61,7 +66,8 @@ fn too_costly() -> Error {
 impl<'a> StyleRules<'a> {
     /// A step is about a byte that is held or compared.
     pub fn new(sheets: &'a [String], steps: u64) -> Result<Self> {
-        let mut rules = Self { rules: Vec::new(), steps_left: Cell::new(steps) };
+        let mut rules =
+            Self { rules: Vec::new(), by_name: HashMap::new(), general: Vec::new(), steps_left: Cell::new(steps) };
         for statement in sheets.iter().flat_map(|sheet| statements(sheet)) {
             // Each selector gets a copy of the declarations, and each mistake a search for its line.
             let count = |marks: &[char]| statement.matches(marks).count() + 1;
@@ -75,6 +81,12 @@ impl<'a> StyleRules<'a> {
             }
         }
         rules.rules.sort_by_cached_key(|rule| rule.selector.specificity());
+        for (place, rule) in rules.rules.iter().enumerate() {
+            match RequiredName::of(rule) {
+                Some(name) => rules.by_name.entry(name).or_default().push(place),
+                None => rules.general.push(place),
+            }
+        }
         Ok(rules)
     }
 
@@ -87,7 +99,13 @@ impl<'a> StyleRules<'a> {
     /// The last declaration of a property holds, unless an earlier one is important.
     pub fn style_of(&self, node: Node<'a, '_>) -> Result<ElementStyle<'a>> {
         let element = MatchedElement { node, hops: 0, rules: self };
-        let matching = self.rules.iter().filter(|rule| self.spend(1) && rule.selector.matches(&element));
+        let names = node.attribute("class").unwrap_or_default().split(' ').chain(node.attribute("id"));
+        let names: BTreeSet<_> = names.filter(|&name| self.by_name.contains_key(name)).collect();
+        let lists = names.into_iter().map(|name| &self.by_name[name]).chain([&self.general]);
+        let mut places: Vec<_> = lists.flatten().take_while(|_| self.spend(1)).collect();
+        places.sort();
+        let candidates = places.into_iter().map(|&place| &self.rules[place]);
+        let matching = candidates.filter(|rule| rule.selector.matches(&element));
         let own =
             DeclarationTokenizer::from(node.attribute("style").unwrap_or_default().trim_start_matches([';', ' ']));
         let attributes = node.attributes().filter(|attribute| attribute.namespace().is_none());
@@ -107,6 +125,45 @@ impl<'a> StyleRules<'a> {
             }
         }
         if self.spend(0) { Ok(winners.map(|winner| Some(winner?.value))) } else { Err(too_costly()) }
+    }
+}
+
+/// An element that has whatever it is asked for, and notes a class or id if that is one.
+struct RequiredName(RefCell<Option<String>>);
+
+impl RequiredName {
+    /// It has no neighbours, so all that a selector asks of it is required of every element that matches.
+    fn of(rule: &Rule) -> Option<String> {
+        let probe = Self(RefCell::default());
+        rule.selector.matches(&probe);
+        probe.0.into_inner()
+    }
+}
+
+impl simplecss::Element for RequiredName {
+    fn parent_element(&self) -> Option<Self> {
+        None
+    }
+
+    fn prev_sibling_element(&self) -> Option<Self> {
+        None
+    }
+
+    fn has_local_name(&self, _: &str) -> bool {
+        true
+    }
+
+    fn attribute_matches(&self, name: &str, operator: AttributeOperator) -> bool {
+        if let ("class", AttributeOperator::Contains(value)) | ("id", AttributeOperator::Matches(value)) =
+            (name, operator)
+        {
+            self.0.replace(Some(value.into()));
+        }
+        true
+    }
+
+    fn pseudo_class_matches(&self, _: PseudoClass) -> bool {
+        true
     }
 }
 
