@@ -95,11 +95,10 @@ impl Geometry {
         Self::new(runs.collect(), Vec::new())
     }
 
-    /// Its size in memory.
-    #[doc(hidden)]
-    pub fn bytes(&self) -> u64 {
+    /// The size of its lines in memory.
+    pub(crate) fn line_bytes(&self) -> u64 {
         let line = |line: &Polyline| size_of::<Polyline>() + size_of_val(&line.vertices[..]) + line.name.len();
-        (self.lines.iter().map(line).sum::<usize>() + size_of_val(&self.points[..])) as u64
+        self.lines.iter().map(line).sum::<usize>() as u64
     }
 }
 

@@ -136,6 +136,8 @@ pub struct SegmentIndex {
     segments: Vec<IndexedSegment>,
     /// The children of branch `n` are `2n + 1` and `2n + 2`.
     boxes: Vec<WorldBox>,
+    /// For each line, how many segments are drawn before it.
+    firsts: Vec<u32>,
 }
 
 impl SegmentIndex {
@@ -145,7 +147,9 @@ impl SegmentIndex {
     /// Indexes every segment. A line of one vertex counts as a segment of no length.
     pub fn new(lines: &[Polyline]) -> Self {
         let mut segments = Vec::with_capacity(lines.iter().map(|line| line.vertices.len()).sum());
+        let mut firsts = Vec::with_capacity(lines.len());
         for (number, line) in (0..).zip(lines) {
+            firsts.push(segments.len() as u32);
             let count = if line.vertices.len() == 1 { 1 } else { line.segments().count() };
             segments.extend((0..count as u32).map(|vertex| {
                 let id = SegmentId { line: number, vertex };
@@ -156,7 +160,7 @@ impl SegmentIndex {
             return Self::default();
         }
         let branches = 2 * segments.len().div_ceil(LEAF).next_power_of_two();
-        let mut index = Self { boxes: vec![WorldBox::spanning([0.0; 2], [0.0; 2]); branches], segments };
+        let mut index = Self { boxes: vec![WorldBox::spanning([0.0; 2], [0.0; 2]); branches], segments, firsts };
         index.build(0, 0..index.segments.len());
         index
     }
@@ -179,6 +183,12 @@ impl SegmentIndex {
         self.boxes.first().copied()
     }
 
+    /// How many segments are drawn before one.
+    #[inline]
+    pub fn number(&self, segment: SegmentId) -> usize {
+        (self.firsts[segment.line as usize] + segment.vertex) as usize
+    }
+
     /// In drawing order, every segment within `reach` metres of a box, and perhaps some a little farther.
     pub fn near(&self, area: WorldBox, reach: f64) -> Vec<SegmentId> {
         let (area, mut found) = (area.grown(reach), Vec::new());
@@ -191,7 +201,39 @@ impl SegmentIndex {
         found
     }
 
-    /// Visits the segments that [`near`](Self::near) lists, with no list of them all.
+    /// The segments that [`near`](Self::near) lists, in the same order. Where they are many, each takes only a bit.
+    pub fn near_compactly(&self, area: WorldBox, reach: f64) -> impl Iterator<Item = SegmentId> + use<'_> {
+        let (area, mut listed, mut marks) = (area.grown(reach), Vec::new(), Vec::new());
+        let mark = |listed: &mut Vec<SegmentId>, marks: &mut Vec<u64>| {
+            marks.resize(self.segments.len().div_ceil(64), 0);
+            for number in listed.drain(..).map(|segment| self.number(segment)) {
+                marks[number / 64] |= 1 << (number % 64);
+            }
+        };
+        if !self.segments.is_empty() {
+            self.for_each_leaf(0, 0..self.segments.len(), &|branch| branch.meets(area), &mut |leaf| {
+                listed.extend(leaf.iter().filter(|segment| crosses(segment.ends, area)).map(|segment| segment.id));
+                if listed.len() > BATCH - LEAF {
+                    mark(&mut listed, &mut marks);
+                }
+            });
+        }
+        if !marks.is_empty() {
+            mark(&mut listed, &mut marks);
+        }
+        listed.sort_unstable();
+        let numbers = marks.into_iter().zip((0..).step_by(64)).flat_map(|(bits, first)| {
+            let left = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+            left.take_while(|&bits| bits != 0).map(move |bits| first + bits.trailing_zeros())
+        });
+        let mut line = 0;
+        listed.into_iter().chain(numbers.map(move |number| {
+            line += self.firsts[line + 1..].iter().take_while(|&&first| first <= number).count();
+            SegmentId { line: line as u32, vertex: number - self.firsts[line] }
+        }))
+    }
+
+    /// Visits the segments that [`near`](Self::near) lists, with no list of them all and in no one order.
     pub fn for_each_near(&self, area: WorldBox, reach: f64, mut visit: impl FnMut(SegmentId)) {
         let area = area.grown(reach);
         let visit_all = |batch: &[SegmentId]| batch.iter().copied().for_each(&mut visit);

@@ -7,10 +7,11 @@ use super::run::{self, Concurrency, TaskResults};
 use super::schedule::{MemoryDemand, Schedule};
 use super::state::RenderState;
 use super::strips::Strips;
-use crate::graph::{Error, InclusionId, Scene};
+use crate::graph::{Error, InclusionId, Scene, StepId};
 use index_vec::IndexVec;
 use landloom_core::sync::lock;
 use landloom_core::{Buffer, Error as CoreError, Rect};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// One frame of a render.
@@ -34,12 +35,17 @@ impl<'a> Evaluation<'a> {
         strips: Option<&mut Strips>,
     ) -> Result<Vec<TaskResult>, Error> {
         let RenderState { resources, budget, sharded, .. } = *self.state;
+        let held_by_caller = held;
         let held = held.saturating_add(strips.as_deref().map_or(0, Strips::bytes));
         let from_disk = resources.disk.is_some() && self.fits_at_once(goals, held);
         let (plan, cached) = self.plan_band(goals, from_disk, strips.as_deref());
 
         let (mut schedule, demand) = self.schedule(plan);
         if demand.peak.saturating_add(held) > budget {
+            let sources = schedule.plan.solves().filter(|task| !task.is_goal).map(|task| task.step_id);
+            if self.count_geometry(sources, held)? {
+                return self.evaluate_band(goals, held_by_caller, strips);
+            }
             return Err(demand.refusal(&schedule, held, budget));
         }
         let (concurrency, working) = if demand.total.saturating_add(held) <= budget / 2 && !sharded {
@@ -56,6 +62,29 @@ impl<'a> Evaluation<'a> {
             strips.finish_band(plan.strips.iter().map(|(task, strip)| (*strip, values[task].buffers()[0].clone())));
         }
         Ok(plan.goals.iter().filter_map(|task| values.get(task).cloned()).collect())
+    }
+
+    /// Makes a plan for what some steps read. If room for all the lines and points that there may be is too much, it is
+    /// made again once they have been counted.
+    pub fn fit<T: Send>(self, readers: &[StepId], plan: impl Fn() -> Result<T, Error> + Sync) -> Result<T, Error> {
+        // Writers size their work by `rayon::current_num_threads`, so they are asked from within the pool.
+        let pool = &self.state.resources.pool;
+        pool.install(&plan).or_else(|refusal| {
+            let needed = self.scene.upstream(readers.iter().copied());
+            let sources = needed.indices().filter(|&step| needed[step]);
+            if self.count_geometry(sources, 0)? { pool.install(&plan) } else { Err(refusal) }
+        })
+    }
+
+    /// Solves, one by one, those of some steps whose lines and points are not yet counted. Says whether there were any.
+    fn count_geometry(self, steps: impl Iterator<Item = StepId>, mut held: u64) -> Result<bool, Error> {
+        let steps: BTreeSet<_> = steps.filter(|&step| self.scene.steps[step].is_uncounted()).collect();
+        for &step in &steps {
+            let goal = [Goal::Solution(step)];
+            self.evaluate(&goal, held)?;
+            held = held.saturating_add(TaskPlan::from_solutions(self.scene, &goal).solves().map(Task::bytes).sum());
+        }
+        Ok(!steps.is_empty())
     }
 
     /// A buffer of exactly the wanted window.

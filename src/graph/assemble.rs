@@ -1,6 +1,7 @@
 //! Turns linked nodes into steps: runs each node's own checks and works out its keys.
 
 use super::expand::{DecodedNode, Expansion};
+use super::geometry_bound::GeometryBound;
 use super::id::{DecodedId, LabelId, Link, StepId};
 use super::key::Key;
 use super::link::Wiring;
@@ -8,10 +9,10 @@ use super::map::MapSpec;
 use super::outline::Outline;
 use super::scene::{SolveSpec, Step};
 use index_vec::{IndexVec, index_vec};
-use landloom_core::kernel::{Input, Monitor, Remark};
+use landloom_core::kernel::{GeometrySize, Input, Monitor, Remark};
 use landloom_core::sync::lock;
-use landloom_core::{Context, Error as CoreError, Grid, Point, PortType, Reads, Rect, Wrap};
-use std::sync::Mutex;
+use landloom_core::{Context, Error as CoreError, Grid, PortType, Reads, Rect, Wrap};
+use std::sync::{Arc, Mutex};
 
 /// Collects a node's notes and warnings.
 #[derive(Default)]
@@ -37,14 +38,18 @@ pub struct Assembly {
     pub declared: Vec<Link>,
 }
 
-/// A bound on the points that a step gives on the whole map. Those of a whole-map node are part of its solution.
-fn most_points(step: &Step, map: &MapSpec) -> u64 {
-    match step.node.solver().zip(step.solve) {
-        Some((solver, solve)) => {
-            solver.memory(&Context::new(solve.grid, &step.settings)).solution / size_of::<Point>() as u64
+/// A bound on the lines and points that a step gives on the whole map, if it gives any.
+fn geometry_bound(step: &Step, earlier: &IndexVec<StepId, Step>, map: &MapSpec) -> Option<Arc<GeometryBound>> {
+    step.shapes.iter().find(|shape| shape.is_geometry())?;
+    let most = match step.node.solver().zip(step.solve) {
+        Some((_, solve)) if let Some(twin) = earlier.get(solve.canonical_step) => return twin.geometry.clone(),
+        Some((solver, solve)) => solver.most_geometry(&step.estimating(Context::new(solve.grid, &step.settings))),
+        None => {
+            let points = step.node.point_maker()?.most_points(&Context::new(map.grid(), &step.settings));
+            GeometrySize { line_bytes: 0, points }
         }
-        None => step.node.point_maker().map_or(0, |maker| maker.most_points(&Context::new(map.grid(), &step.settings))),
-    }
+    };
+    Some(Arc::new(GeometryBound::new(most)))
 }
 
 impl Expansion {
@@ -127,10 +132,13 @@ impl Expansion {
             });
             let base = node.block_maker().map(|maker| map.base_grid(maker.cell()));
             let key = Key::of(&(&identity, values, inputs, solve.map(|solve| solve.key), base));
-            let with_points = links.iter().filter(|link| steps[link.step].shapes[link.port] == PortType::Points);
-            settings.most_points =
-                with_points.map(|link| most_points(&steps[link.step], map)).fold(0, u64::saturating_add);
-            steps.push(Step {
+            let input_geometry = links.iter().filter_map(|link| {
+                let shape = steps[link.step].shapes[link.port];
+                Some((steps[link.step].geometry.clone().filter(|_| shape.is_geometry())?, shape))
+            });
+            let step = Step {
+                geometry: None,
+                input_geometry: input_geometry.collect(),
                 key,
                 canonical_step: *first_with_key.entry(key).or_insert(steps.next_idx()),
                 canvas,
@@ -149,7 +157,8 @@ impl Expansion {
                 inline,
                 custom,
                 program,
-            });
+            };
+            steps.push(Step { geometry: geometry_bound(&step, &steps, map), ..step });
         }
         Some(Assembly { outline, steps, declared: declared.into_iter().map(renumber).collect() })
     }

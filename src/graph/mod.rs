@@ -17,6 +17,7 @@ mod expand;
 mod files;
 mod foreign_kinds;
 mod formula;
+mod geometry_bound;
 mod id;
 mod input;
 mod key;

@@ -2,6 +2,7 @@
 
 use super::diagnostic::Diagnostic;
 use super::files::SourceFiles;
+use super::geometry_bound::{self, GeometryBound};
 use super::id::{LabelId, Link, StepId};
 use super::key::Key;
 use super::map::MapSpec;
@@ -9,8 +10,8 @@ use super::outline::{Outline, split_port};
 use index_vec::{IndexVec, index_vec};
 use landloom_core::declare::{CanonicalValue, Slot, Span};
 use landloom_core::formula::Program;
-use landloom_core::kernel::{Instance, Settings};
-use landloom_core::{Error as CoreError, Grid, Kind, PortType, Wrap};
+use landloom_core::kernel::{GeometrySize, Instance, Settings};
+use landloom_core::{Context, Error as CoreError, Grid, Kind, PortType, Wrap};
 use std::sync::Arc;
 
 /// The solve of a whole-map node, which comes before any of its pixels.
@@ -39,6 +40,9 @@ pub struct Step {
     pub solve: Option<SolveSpec>,
     /// The whole of its first level, if it is a pyramid.
     pub base: Option<Grid>,
+    /// Its own lines and points if it has any, and those that it reads.
+    pub geometry: Option<Arc<GeometryBound>>,
+    pub input_geometry: Vec<(Arc<GeometryBound>, PortType)>,
     /// The size of the picture that it is or draws on, if that is not the map.
     pub canvas: Option<[usize; 2]>,
     /// Whether it or anything upstream depends on where the map ends.
@@ -57,6 +61,17 @@ impl Step {
     /// How its results repeat.
     pub fn wrap(&self) -> Wrap {
         if self.canvas.is_some() { Wrap::default() } else { self.settings.wrap }
+    }
+
+    /// A context in which its node can estimate its memory.
+    pub fn estimating<'a>(&self, cx: Context<'a>) -> Context<'a> {
+        let own_geometry = self.geometry.as_ref().and_then(|own| own.counted()).unwrap_or(GeometrySize::UNKNOWN);
+        Context { input_geometry: geometry_bound::of_inputs(&self.input_geometry), own_geometry, ..cx }
+    }
+
+    /// Whether it has lines or points that only a solve can count, and none has.
+    pub fn is_uncounted(&self) -> bool {
+        self.solve.is_some() && self.geometry.as_ref().is_some_and(|own| own.counted().is_none())
     }
 
     /// A field's value as the node holds it.

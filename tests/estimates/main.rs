@@ -1,6 +1,8 @@
 //! What the kinds say of their memory, against what they allocate. `--nocapture` shows every reading.
 
 mod meter;
+#[path = "../models/mod.rs"]
+mod models;
 
 use landloom::{Engine, Render};
 use meter::{READINGS, Reading};
@@ -12,6 +14,8 @@ use std::sync::Mutex;
 
 /// There is one list of readings.
 static ALONE: Mutex<()> = Mutex::new(());
+
+const NO_FILES: &[(&str, &str)] = &[];
 
 /// Smooth ground, and ground that differs from each pixel to the next.
 const GROUNDS: &str = r#""hills": PerlinNd(period: 400, octaves: 6),
@@ -34,13 +38,9 @@ fn exceeded(folder: &Path, settings: &str, nodes: &str) -> Vec<String> {
     let readings = std::mem::take(&mut *READINGS.lock().unwrap());
     assert!(report.ok && !readings.is_empty(), "{nodes}: {:?}", report.errors);
 
-    // A source of lines reserves room for the most that it may give, and its readers' copies come out of what is left.
-    let is_source = |reading: &&Reading| reading.what == "solution" && ["VectorIn", "Contours"].contains(&reading.kind);
-    let left: u64 = readings.iter().filter(is_source).map(|source| source.declared.saturating_sub(source.used)).sum();
     let mut worst = BTreeMap::new();
     for Reading { kind, what, used, declared, allowance } in readings {
-        let copies_lines = matches!((kind, what), ("Draw", "solve" | "solution") | ("VectorOut", "writer"));
-        let most = declared + allowance + if copies_lines { left } else { 0 };
+        let most = declared + allowance;
         let entry = worst.entry((kind, what)).or_insert((0, 0, u64::MAX));
         if used as f64 / most as f64 >= entry.0 as f64 / entry.2 as f64 {
             *entry = (used, declared, most);
@@ -56,7 +56,7 @@ fn exceeded(folder: &Path, settings: &str, nodes: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_bounded<S: AsRef<str>>(files: &[(&str, String)], graphs: impl IntoIterator<Item = (S, String)>) {
+fn assert_bounded<S: AsRef<str>>(files: &[(&str, impl AsRef<[u8]>)], graphs: impl IntoIterator<Item = (S, String)>) {
     let _alone = ALONE.lock();
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
@@ -100,6 +100,14 @@ fn figures(count: usize, corners: usize) -> String {
     format!("line,x,y\n{rows}")
 }
 
+fn svg(body: String) -> String {
+    format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 99 99">{body}</svg>"#)
+}
+
+fn collection(count: usize, geometry: &str) -> String {
+    format!(r#"{{"type":"GeometryCollection","geometries":[{}]}}"#, vec![geometry; count].join(","))
+}
+
 #[test]
 fn every_kind_keeps_to_its_estimates_in_its_example() {
     let examples = meter::kinds().filter_map(|kind| {
@@ -109,13 +117,14 @@ fn every_kind_keeps_to_its_estimates_in_its_example() {
     });
     let examples: Vec<_> = examples.collect();
     assert!(examples.len() + 1 >= meter::kinds().count(), "only a formula is written without its kind");
-    assert_bounded(&[], examples);
+    assert_bounded(NO_FILES, examples);
 }
 
 #[test]
 fn processes_on_rough_ground_and_odd_maps() {
     let maps = ["size: (260, 200), extent: 20000, height: 3000", "size: (260, 200), wrap: Both", "size: (2, 2000)"];
     let nodes = [
+        r#"HydraulicErosion(input: "rough")"#,
         r#"Snow(input: "rough", line: 0)"#,
         r#"Glacier(input: "hills + 0.05 * rough", line: 0.2)"#,
         r#"Coast(input: "rough", sea_level: 0.5)"#,
@@ -128,15 +137,11 @@ fn processes_on_rough_ground_and_odd_maps() {
         r#"Transform(input: "rough", scale: 0.3, rotate: 45)"#,
         r#"Contours(input: "rough", interval: "height / 2")"#,
     ];
-    assert_bounded(&[], each(&maps, "", &nodes));
+    assert_bounded(NO_FILES, each(&maps, "", &nodes));
 }
 
 #[test]
 fn readers_of_the_densest_files() {
-    let svg = |body: String| format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 99 99">{body}</svg>"#);
-    let collection = |geometry: &str| {
-        format!(r#"{{"type":"GeometryCollection","geometries":[{}]}}"#, vec![geometry; 9000].join(","))
-    };
     let parts = |name: &str| {
         let geometry =
             format!(r#"{{"type":"MultiLineString","coordinates":[{}]}}"#, vec!["[[1,1],[2,2]]"; 17_000].join(","));
@@ -147,7 +152,7 @@ fn readers_of_the_densest_files() {
         ("lines.csv", format!("line,x,y\n{}", repeated(33_000, |line| format!("{line},1,2\n")))),
         ("points.geojson", format!(r#"{{"type":"MultiPoint","coordinates":[{}]}}"#, vec!["[1,2]"; 66_000].join(","))),
         ("named.geojson", parts(&"n".repeat(200))),
-        ("objects.geojson", collection(r#"{"type":"Point","coordinates":[1,2]}"#)),
+        ("objects.geojson", collection(9000, r#"{"type":"Point","coordinates":[1,2]}"#)),
         ("curves.svg", svg(r#"<circle r="9"/>"#.repeat(1000))),
         ("clones.svg", svg(format!(r##"<path id="a" d="M1 1h9"/>{}"##, r##"<use href="#a"/>"##.repeat(5000)))),
         ("holes.svg", svg(format!(r#"<path fill-rule="evenodd" d="M0 0{}"/>"#, "h1v1zm0 .3".repeat(9000)))),
@@ -205,10 +210,118 @@ fn many_points_in_few_pixels() {
         r#"VectorOut(input: "dots", path: "a.glb")"#,
         r#"VectorOut(input: "dots", path: "a.geojson")"#,
     ];
-    assert_bounded(&[], each(&["size: 1", "size: 64, wrap: Both"], shared, &nodes));
+    assert_bounded(NO_FILES, each(&["size: 1", "size: 64, wrap: Both"], shared, &nodes));
     let pictures = [
         r#"Landscape(input: "0.1 * hills", trees: "dots", tree_height: 4, pitch: 70, size: (64, 36), samples: 1)"#,
         r#"Landscape(input: "0.1 * hills", trees: "few", rocks: "few", tree_height: 200, distance: 200, size: (320, 180))"#,
     ];
-    assert_bounded(&[], each(&["size: 64"], &format!(r#"{shared} "few": Scatter(input: 0, spacing: 90),"#), &pictures));
+    assert_bounded(
+        NO_FILES,
+        each(&["size: 64"], &format!(r#"{shared} "few": Scatter(input: 0, spacing: 90),"#), &pictures),
+    );
+}
+
+/// Lines from the north of the default map to its south, with names of this many bytes.
+fn stripes(count: usize, spacing: f64, length: f64, name: usize) -> String {
+    let rows = repeated(count, |index| {
+        let [x, y] = [index as f64 * spacing % 1000.0, (index as f64 * spacing / 1000.0).floor() * (length + 1.0)];
+        format!("n{index:0name$},{x:.4},{y}\nn{index:0name$},{x:.4},{}\n", y + length)
+    });
+    format!("line,x,y\n{rows}")
+}
+
+/// One line that goes to and fro, in rows that fill the default map.
+fn zigzag(count: usize, name: &str) -> String {
+    let rows = repeated(count, |index| {
+        let [x, y] = grid_place(index, count);
+        let x = if (index / (count.isqrt() + 1)).is_multiple_of(2) { x } else { 1024.0 - x };
+        format!("{name},{x:.3},{:.3},{}\n", y + 0.3 * (index % 2) as f64, 1 + index % 3)
+    });
+    format!("line,x,y,width\n{rows}")
+}
+
+/// The graphs that end in each of these nodes, which read `in` from a file of their own.
+fn reading<'a>(cases: &[(&'a str, &str, &str)]) -> Vec<(&'a str, String)> {
+    let graph = |&(map, file, node): &(&'a str, &str, &str)| {
+        (map, format!(r#"{GROUNDS} "in": VectorIn(path: "{file}"), "a": {node}"#))
+    };
+    cases.iter().map(graph).collect()
+}
+
+#[test]
+fn lines_that_crowd_into_one_piece() {
+    let files = [
+        ("hairs.csv", stripes(9000, 0.1, 900.0, 1)),
+        ("zigzag.csv", zigzag(60_000, &"\"".repeat(258))),
+        ("dashes.csv", stripes(20_000, 4.0, 1.0, 127)),
+    ];
+    let cases = [
+        ("size: (40, 2)", "hairs.csv", r#"Draw(input: "in", width: 0.01)"#),
+        ("size: (40, 1)", "hairs.csv", r#"Draw(input: "in", width: 0.01)"#),
+        ("size: 4", "dashes.csv", r#"Road(input: "hills", along: "in", width: 0.5)"#),
+        ("size: 8, wrap: Both", "dashes.csv", r#"Rivers(input: "hills", along: "in", width: 0.5, resolution: 800)"#),
+        ("size: 8", "zigzag.csv", r#"VectorOut(input: "in", path: "a.csv", ground: "hills")"#),
+        ("size: 8", "dashes.csv", r#"VectorOut(input: "in", path: "a.geojson")"#),
+    ];
+    assert_bounded(&files, reading(&cases));
+}
+
+#[test]
+fn models_of_many_parts() {
+    let files = [("parts.glb", models::glb(64, 0, 1 << 20)), ("materials.glb", models::glb(1, 20_000, 0))];
+    let nodes = files.each_ref().map(|(name, _)| format!(r#"VectorOut(input: "dots", path: "a.glb", mesh: "{name}")"#));
+    let shared = r#""dots": Scatter(input: 0, spacing: 40),"#;
+    assert_bounded(&files, each(&["size: 8"], shared, &nodes.each_ref().map(String::as_str)));
+}
+
+#[test]
+#[ignore = "slow"]
+fn lines_at_their_limits() {
+    let parts = vec!["[[1,1],[2,2]]"; 1_500_000].join(",");
+    let named = format!(
+        r#"{{"type":"Feature","properties":{{"name":"{}"}},"geometry":{{"type":"MultiLineString","coordinates":[{parts}]}}}}"#,
+        "n".repeat(128)
+    );
+    let in_feature = |geometry: &str| format!(r#"{{"features":[{{"type":"Feature","geometry":{geometry}}}]}}"#);
+    let files = [
+        ("named.geojson", named),
+        ("dots.csv", format!("line,x,y\n{}", repeated(4_000_000, |line| format!("{line},1,2\n")))),
+        ("longest.csv", zigzag(4_000_000, "a")),
+        ("road.csv", format!("line,x,y\n{}", repeated(399_000, |step| format!("a,{step},{}\n", step % 2 * 3 / 2)))),
+        ("ring.csv", ring(499_999)),
+        ("points.json", format!(r#"{{"type":"MultiPoint","coordinates":[{}]}}"#, vec!["[1,2]"; 4_000_000].join(","))),
+        ("objects.json", collection(1_150_000, r#"{"type":"Point","coordinates":[1,2]}"#)),
+        ("feature.json", in_feature(&collection(1_150_000, r#"{"type":"Point","coordinates":[1,2]}"#))),
+        (
+            "line.json",
+            in_feature(&format!(r#"{{"type":"LineString","coordinates":[{}]}}"#, vec!["[1,2,3]"; 4_000_000].join(","))),
+        ),
+        ("shapes.svg", svg(r#"<path d="M1 1h9"/>"#.repeat(450_000))),
+        ("dashes.csv", stripes(196_000, 2.2, 0.1, 127)),
+        (
+            "stubs.csv",
+            format!("line,x,y\n{}", repeated(199_000, |n| format!("{n:0128},{n}0,1\n{n:0128},{n}0,1.001\n"))),
+        ),
+        ("hairs.csv", stripes(200_000, 0.004, 900.0, 1)),
+    ];
+    let cases = [
+        ("size: 8", "named.geojson", r#"VectorOut(input: "in", path: "a.csv", ground: "hills")"#),
+        ("size: 8", "dots.csv", r#"VectorOut(input: "in", path: "a.csv", ground: "hills")"#),
+        ("size: 8", "dots.csv", r#"Draw(input: "in")"#),
+        ("size: 8", "longest.csv", r#"Draw(input: "in")"#),
+        ("size: 8", "longest.csv", r#"VectorOut(input: "in", path: "a.geojson", ground: "hills")"#),
+        ("size: (200, 1)", "hairs.csv", r#"Draw(input: "in", width: 0.002)"#),
+        ("size: 8", "ring.csv", r#"Flatten(input: "hills", within: "in")"#),
+        ("size: 8", "points.json", r#"VectorOut(input: "in.points", path: "a.glb")"#),
+        ("size: 8", "objects.json", r#"Draw(input: "in.points", width: 0)"#),
+        ("size: 8", "feature.json", r#"Draw(input: "in.points", width: 0)"#),
+        ("size: 8", "line.json", r#"Draw(input: "in")"#),
+        ("size: 8", "shapes.svg", r#"Draw(input: "in", width: 0)"#),
+        ("size: 8", "road.csv", r#"Road(input: "hills", along: "in", width: 0.1)"#),
+        ("size: 8", "stubs.csv", r#"Road(input: "hills", along: "in", width: 0.1)"#),
+        ("size: 8", "dashes.csv", r#"Rivers(input: "hills", along: "in", width: 0.01, resolution: 1300)"#),
+        ("size: 8, wrap: Both", "dashes.csv", r#"Rivers(input: "hills", along: "in", width: 0.01, resolution: 1300)"#),
+        ("size: 8", "longest.csv", r#"Rivers(input: "hills", along: "in", width: 200)"#),
+    ];
+    assert_bounded(&files, reading(&cases));
 }

@@ -4,10 +4,11 @@ use allocation_counter::measure;
 use landloom::Loader;
 use landloom_core::declare::{CanonicalValue, Decoder, Slot};
 use landloom_core::kernel::{
-    BlockMaker, FileJob, FileLayout, Input, Instance, Memory, OutputFile, PointMaker, SinkInstance, Solution, Solver,
-    Writer,
+    BlockMaker, FileJob, FileLayout, GeometrySize, Input, Instance, Memory, OutputFile, PointMaker, SinkInstance,
+    Solution, Solver, Writer,
 };
 use landloom_core::pyramid::AnyBlock;
+use landloom_core::raster::pool;
 use landloom_core::{
     Context, Geometry, Grid, Kind, OutputPath, Piece, Point, Reads, Rect, Resolution, Result, ViewMut,
 };
@@ -43,15 +44,29 @@ fn decode(decoder: &mut Decoder) -> Option<Box<dyn Instance>> {
     Some(Box::new(MeteredNode { kind: kind.name, node: (kind.decode)(decoder)? }))
 }
 
-/// What some work gives, the most bytes that it held, and those that it kept.
+/// What some work gives, the most bytes that it held of the heap and of the pool, and those that it kept.
 fn metered<T>(work: impl FnOnce() -> T) -> (T, u64, u64) {
     let mut result = None;
-    let counts = measure(|| result = Some(work()));
-    (result.unwrap(), counts.bytes_max, counts.bytes_current.max(0) as u64)
+    let mut pooled = 0;
+    let counts = measure(|| pooled = pool::peak_of(|| result = Some(work())));
+    (result.unwrap(), counts.bytes_max + pooled, counts.bytes_current.max(0) as u64)
 }
 
 fn record(kind: &'static str, what: &'static str, used: u64, declared: u64, allowance: u64) {
     READINGS.lock().unwrap().push(Reading { kind, what, used, declared, allowance: FIXED_ALLOWANCE + allowance });
+}
+
+/// The tightest bound that the engine can give, which is that once the inputs have been counted.
+fn input_geometry(cx: &Context) -> GeometrySize {
+    let mut all = Geometry::default();
+    for input in cx.inputs {
+        match input {
+            Input::Lines(lines) => all.lines.extend_from_slice(lines),
+            Input::Points(points) => all.points.extend_from_slice(points),
+            Input::Pixels(_) | Input::Absent => {}
+        }
+    }
+    GeometrySize::of(&all)
 }
 
 struct MeteredNode {
@@ -131,6 +146,7 @@ impl Solver for MeteredNode {
         fn resolution() -> Option<Resolution>;
         fn canvas() -> Option<[usize; 2]>;
         fn memory(cx: &Context) -> Memory;
+        fn most_geometry(cx: &Context) -> GeometrySize;
         fn solve_needs(cx: &Context, windows: &mut [Option<Grid>]) -> ();
         fn load(bytes: &[u8]) -> Option<Box<dyn Solution>>;
         fn geometry(solution: &dyn Solution) -> Geometry;
@@ -140,7 +156,14 @@ impl Solver for MeteredNode {
         // The engine holds a solution's lines and points beside it.
         let solve = || self.inner_solver().solve(cx).map(|solution| (self.geometry(&*solution), solution));
         let (result, peak, kept) = metered(solve);
-        let memory = Solver::memory(self, cx);
+        let planned = Context { input_geometry: input_geometry(cx), ..*cx };
+        let own_geometry = result.as_ref().map_or(GeometrySize::UNKNOWN, |(geometry, _)| GeometrySize::of(geometry));
+        if result.is_ok() {
+            let most = self.most_geometry(&planned);
+            record(self.kind, "geometry", own_geometry.line_bytes, most.line_bytes, 0);
+            assert!(own_geometry.points <= most.points, "{} gave more than {} points", self.kind, most.points);
+        }
+        let memory = Solver::memory(self, &Context { own_geometry, ..planned });
         record(self.kind, "solve", peak, memory.peak, 0);
         record(self.kind, "solution", kept, memory.solution, 0);
         result.map(|(_, solution)| solution)
@@ -189,10 +212,16 @@ impl SinkInstance for MeteredNode {
     }
 
     fn open(&self, job: &FileJob, targets: Vec<Box<dyn OutputFile>>) -> Result<Box<dyn Writer>> {
-        let declared = self.layout(job)?.memory;
+        let declared_for = |line_bytes| {
+            let cx = &Context { input_geometry: GeometrySize { line_bytes, points: 0 }, ..*job.cx };
+            self.layout(&FileJob { cx, ..*job }).map(|layout| layout.memory)
+        };
+        let declared = declared_for(0)?;
+        let sizes = (0..600).map(|step| 1.04_f64.powi(step) as u64);
+        let for_lines = sizes.map(|line_bytes| Ok((line_bytes, declared_for(line_bytes)?))).collect::<Result<_>>()?;
         let (writer, peak, held) = metered(|| self.inner_sink().open(job, targets));
         record(self.kind, "writer", peak, declared, 0);
-        Ok(Box::new(MeteredWriter { kind: self.kind, writer: writer?, declared, held }))
+        Ok(Box::new(MeteredWriter { kind: self.kind, writer: writer?, declared, for_lines, held }))
     }
 }
 
@@ -200,11 +229,15 @@ struct MeteredWriter {
     kind: &'static str,
     writer: Box<dyn Writer>,
     declared: u64,
+    /// Its lines are not known when it is opened, so this lists what it declares for each size of them.
+    for_lines: Vec<(u64, u64)>,
     held: u64,
 }
 
 impl Writer for MeteredWriter {
     fn write(&mut self, cx: &Context) -> Result {
+        let line_bytes = input_geometry(cx).line_bytes;
+        self.declared = self.for_lines.iter().rfind(|(size, _)| *size <= line_bytes).map_or(self.declared, |row| row.1);
         let mut result = Ok(());
         let counts = measure(|| result = self.writer.write(cx));
         // The engine leaves room for an encoded copy of each band.
@@ -219,7 +252,7 @@ impl Writer for MeteredWriter {
     }
 
     fn finish(self: Box<Self>, cx: &Context) -> Result {
-        let Self { kind, writer, declared, held } = *self;
+        let Self { kind, writer, declared, held, .. } = *self;
         let (result, peak, _) = metered(|| writer.finish(cx));
         record(kind, "writer", held + peak, declared, 0);
         result

@@ -2,7 +2,7 @@
 
 use crate::folder_with;
 use crate::limits::{assert_limit, many};
-use crate::program::{landloom, run};
+use crate::program::{files, landloom, run};
 
 /// Renders the node `a` of a graph that may read `a.csv` or `a.svg`, and gives the first line of its error.
 fn refusal(settings: &str, nodes: &str, file: &str) -> Option<String> {
@@ -97,6 +97,41 @@ fn the_markup_of_a_drawing() {
     assert_sides([1000, 1001], "1000 attributes", "size: 8", draw, |count| {
         drawing(&format!(r#"<circle r="9" {}/>"#, many(count - 1, |n| format!("a{n}='=>'")).replace(',', "")))
     });
+}
+
+#[test]
+fn the_windows_that_transforms_multiply() {
+    // Each step reads the one before at two places, too far apart to share a window.
+    let [within, past] = [12, 13].map(|steps| {
+        let step = |n: usize| {
+            let moved = format!(r#""m{n}": Transform(input: "n{n}", offset: ({}, {0}))"#, 200_000 << n);
+            format!(r#"{moved}, "n{}": "n{n} + m{n}""#, n + 1)
+        };
+        refusal("size: 8, extent: 8", &format!(r#""n0": PerlinNd(), {}, "a": "n{steps}""#, many(steps, step)), "x,y")
+    });
+    assert!(
+        within.is_none() && past.as_ref().is_some_and(|past| past.contains("4096 different")),
+        "{within:?} {past:?}"
+    );
+}
+
+#[test]
+fn lines_are_counted_where_room_for_the_most_would_not_fit() {
+    let text = r#"(size: 1500, nodes: {
+        "lines": Contours(input: "u * v", interval: 20), "a": Draw(input: "lines"), "b": Draw(input: "lines", width: 9),
+        "mask": ImageOut(input: "a + b", path: "a.npy"), "list": VectorOut(input: "lines", path: "a.csv") })"#;
+    let folder = folder_with(&[("0.ron", text)]);
+    let render = |flags: &str| run(landloom(folder.path()).args(format!("render 0.ron --no-cache {flags}").split(' ')));
+    for flags in ["--out roomy --memory 9G", "--out tight --memory 600M", "--memory 600M --node a --to a.png"] {
+        let outcome = render(flags);
+        assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
+    }
+    assert!(files(&folder.path().join("roomy")) == files(&folder.path().join("tight")));
+    assert!(render("--memory 400M").stderr.contains("`lines` works on the whole map"));
+
+    let engine = landloom::Engine::builder().memory(600 << 20).build().unwrap();
+    let mask = engine.buffer(&landloom::Graph::parse(text).unwrap(), "a").unwrap();
+    assert!(mask.values().contains(&1.0));
 }
 
 #[test]

@@ -170,6 +170,14 @@ fn files_of_lines_and_points() {
 fn work_on_lines_and_points() {
     let road = r#""a": Road(input: "u", along: "in")"#;
     assert_sides("Metres of road", [1_599_990, 1_600_001], "too much road", road, straight_line);
+    let narrow = r#""a": Road(input: "u", along: "in", width: 0.1)"#;
+    assert_sides("Roads", [199_900, 200_000], "too much road", narrow, |count| {
+        let rows = |line: usize| format!("{line},{line}0,1\n{line},{line}0,1.0001\n");
+        format!("line,x,y\n{}", (0..count).map(rows).collect::<String>())
+    });
+    assert_sides("Doubled roads", [20, 60], "on top of one another", road, |count| {
+        format!("line,x,y\n{}", (0..count).map(|line| format!("{line},0,9\n{line},1000,9\n")).collect::<String>())
+    });
     let flatten = r#""a": Flatten(input: "u", within: "in", level: 0.5)"#;
     let ring = |count: usize, turn: f64| {
         let place = |index: usize| (turn * index as f64).sin_cos().into();
@@ -188,6 +196,26 @@ fn work_on_lines_and_points() {
     });
     let picture = r#""a": Landscape(input: 0, trees: "in.points", tree_height: 1, size: (64, 36))"#;
     assert_sides("Trees", [2_000_000, 2_000_001], "a picture can hold", picture, points);
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_longest_routes_and_searches() {
+    let route = |what: &str, settings: &str, fields: &str, refusal| {
+        let text = format!(r#"({settings}, nodes: {{ "way": Route({fields}), "a": Draw(input: "way") }})"#);
+        attempt(what, folder_with(&[("0.ron", text)]).path(), RENDER, refusal);
+    };
+    for (points, refusal) in [(40, None), (100, Some("over 400000 vertices"))] {
+        let corners = many(points, |n| ["(9, 9)", "(9990, 9)", "(9990, 9990)", "(9, 9990)"][n % 4].into());
+        let fields = format!("input: 0, turn: 2, points: [{corners}]");
+        route(&format!("A route through {points} corners"), "size: 2048, extent: 10000", &fields, refusal);
+    }
+    // A ring round the goal is too thin for the estimate to see, so the search tries all the land outside it.
+    for (gap, refusal) in [(0.02, None), (-1.0, Some("blocked near"))] {
+        let ring = format!("1000 * (abs(max(abs(u - 0.8), abs(v - 0.8)) - 0.1) < 0.0004) * (abs(v - 0.8) > {gap})");
+        let fields = format!(r#"input: 0, turn: 2, cost: "{ring}", points: [(9, 9), (8000, 8000)]"#);
+        route(&format!("A search for a gap of {gap}"), "size: 2048, extent: 10000", &fields, refusal);
+    }
 }
 
 #[test]

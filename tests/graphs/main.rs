@@ -2,6 +2,7 @@
 
 mod cases;
 mod encodings;
+mod file_limits;
 mod geometry;
 mod geometry_limits;
 mod keys;
@@ -11,6 +12,8 @@ mod largest;
 mod limits;
 mod manual;
 mod mistakes;
+#[path = "../models/mod.rs"]
+mod models;
 mod names;
 mod parts;
 mod program;

@@ -1,8 +1,9 @@
 //! Draw's masks and distances, and the index that it searches.
 
 use crate::{WrittenMap, apart};
+use landloom_core::drawing::{Rasterizer, RoundStroke};
 use landloom_core::segment_index::{SegmentIndex, WorldBox, project};
-use landloom_core::{Polyline, Vertex};
+use landloom_core::{Grid, Polyline, Rect, Vertex, ViewMut};
 use std::f64::consts::PI;
 
 #[test]
@@ -20,6 +21,33 @@ fn the_index_agrees_with_a_plain_search() {
         let near = index.near(WorldBox::spanning(at, at), 20.0);
         assert!(distances.filter(|&(distance, _)| distance <= 20.0).all(|(_, id)| near.contains(id)));
     }
+}
+
+#[test]
+fn many_segments_come_in_the_same_order_as_a_list_of_them() {
+    let vertex = |n: u32| Vertex::new([f64::from(n * 7919 % 503), f64::from(n % 499)], None, 1.0);
+    let line = |n: u32| Polyline::new((0..n % 9).map(|k| vertex(n * 9 + k)).collect(), n.is_multiple_of(5));
+    let index = SegmentIndex::new(&(0..15_000).map(line).collect::<Vec<_>>());
+    for (side, is_crowded) in [(20.0, false), (400.0, true)] {
+        let area = WorldBox::spanning([9.0; 2], [side; 2]);
+        let listed = index.near(area, 1.0);
+        assert_eq!(listed.len() > 1 << 14, is_crowded);
+        assert!(index.near_compactly(area, 1.0).eq(listed));
+    }
+}
+
+#[test]
+fn a_row_that_is_drawn_in_parts_is_covered_exactly() {
+    // Every other 2,048th of each pixel is under a stroke. One scanline alone has too many spans.
+    let grid = Grid::new([0.0; 2], 1.0, Rect::new(0, 0, 150, 1));
+    let mut shares = [0.0; 150];
+    Rasterizer::draw(&grid, 1.0, &mut ViewMut::new(grid.rect, &mut shares), |rasterizer| {
+        let columns = rasterizer.grid().rect.columns();
+        for x in (1024 * columns.start..1024 * columns.end).map(|step| (step as f64 + 0.25) / 1024.0) {
+            rasterizer.add_stroke(RoundStroke { ends: [[x, -1.0], [x, 0.25]], radii: [0.25 / 1024.0; 2] });
+        }
+    });
+    assert_eq!(shares, [0.125; 150]);
 }
 
 #[test]

@@ -18,12 +18,12 @@ pub struct IndexedLines {
 }
 
 impl IndexedLines {
-    /// The most that they hold for each vertex, in lines of two or more.
-    pub const BYTES_PER_VERTEX: u64 =
-        (size_of::<Vertex>() + size_of::<Polyline>() / 2) as u64 + SegmentIndex::BYTES_PER_VERTEX;
+    /// With their index, lines take at most this many times their own bytes.
+    pub const BYTES_PER_LINE_BYTE: u64 = 1 + SegmentIndex::BYTES_PER_VERTEX / size_of::<Vertex>() as u64;
 
     /// Indexes the lines as they are.
-    pub fn new(lines: Vec<Polyline>) -> Self {
+    pub fn new(mut lines: Vec<Polyline>) -> Self {
+        lines.shrink_to_fit();
         let widths = lines.iter().flat_map(|line| &line.vertices).map(|vertex| vertex.width).filter(|&w| w > 0.0);
         let widths = widths.fold([f32::MAX, 0.0], |[least, most], width| [least.min(width), width.max(most)]);
         Self { index: SegmentIndex::new(&lines), lines, widths, wrap: Wrap::default() }

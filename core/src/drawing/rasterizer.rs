@@ -14,6 +14,10 @@ const SCANLINES: [f64; 2] = [32.0, 512.0];
 const SCANLINES_PER_STROKE: f64 = 16.0;
 /// The most figures that are held at once. A window with more is drawn in strips, and a row with more in batches.
 const MOST_FIGURES: usize = 1 << 14;
+/// A row whose scanlines have room for more spans and edges than this is drawn in parts. They are counted after every
+/// few figures.
+const MOST_CROSSINGS: usize = 1 << 17;
+const FIGURES_BETWEEN_COUNTS: usize = 64;
 
 /// A straight stroke with round ends, whose width may change along it. In world metres.
 #[derive(Clone, Copy, Debug)]
@@ -34,8 +38,10 @@ enum Figure {
 /// Shapes that are gathered for one window.
 pub struct Rasterizer {
     grid: Grid,
+    /// How many cross a pixel, and those that are drawn, numbered from the top of the map.
     scanlines: i64,
-    /// Each with the scanlines that may cross it, numbered from the top of the map.
+    drawn: Range<i64>,
+    /// Each with the scanlines that may cross it.
     figures: Vec<(Range<i64>, Figure)>,
     /// Whether one disc covers the whole window, so that nothing else matters.
     is_covered: bool,
@@ -48,16 +54,19 @@ enum ExcessFigures {
     Counted(usize),
     /// What they cover of the scanlines of a window's only row.
     Crossed(Vec<Scanline>),
+    /// Even that took too much room, and the row is drawn again in parts.
+    Dropped,
     /// What they add to the winding number from each pixel's centre to the next.
     Wound(Vec<i32>),
 }
 
 impl Rasterizer {
-    /// The most bytes that drawing holds for its figures, and for 256 separate spans on each scanline.
-    pub const BYTES: u64 = 8 << 20;
+    /// The most bytes that drawing holds for its figures and scanlines.
+    pub const BYTES: u64 = 10 << 20;
 
     fn new(grid: Grid, scanlines: i64, excess: ExcessFigures) -> Self {
-        Self { grid, scanlines, figures: Vec::new(), is_covered: false, excess }
+        let drawn = grid.rect.y * scanlines..grid.rect.rows().end * scanlines;
+        Self { grid, scanlines, drawn, figures: Vec::new(), is_covered: false, excess }
     }
 
     /// Sets every pixel to the share of it that is covered by what `add` adds, which may be called for several strips.
@@ -67,13 +76,13 @@ impl Rasterizer {
         let scanlines = (SCANLINES_PER_STROKE * grid.cell / thinnest).clamp(SCANLINES[0], SCANLINES[1]) as i64;
         let mut strips = vec![grid.rect];
         while let Some(strip) = strips.pop() {
-            let excess = match strip.height {
-                1 => ExcessFigures::Crossed((0..scanlines).map(|_| Scanline::default()).collect()),
-                _ => ExcessFigures::Counted(0),
-            };
-            let mut rasterizer = Self::new(grid.window(strip), scanlines, excess);
-            add(&mut rasterizer);
             let rows = &mut out.all_rows()[(strip.y - grid.rect.y) as usize..][..strip.height];
+            if let [row] = rows {
+                Self::draw_row(&grid.window(strip), scanlines, row, &add);
+                continue;
+            }
+            let mut rasterizer = Self::new(grid.window(strip), scanlines, ExcessFigures::Counted(0));
+            add(&mut rasterizer);
             match rasterizer.excess {
                 _ if rasterizer.is_covered => rows.iter_mut().for_each(|row| row.fill(1.0)),
                 ExcessFigures::Counted(excess @ 1..) => {
@@ -82,6 +91,35 @@ impl Rasterizer {
                 _ => rasterizer.write(rows),
             }
         }
+    }
+
+    /// Draws a window of one row, under any number of figures. Where they crowd, it takes fewer scanlines at a time, and
+    /// at last fewer pixels.
+    fn draw_row(grid: &Grid, scanlines: i64, out: &mut [f32], add: &dyn Fn(&mut Self)) {
+        let mut covered = vec![0; out.len()];
+        let mut parts = vec![(grid.rect, grid.rect.y * scanlines..(grid.rect.y + 1) * scanlines)];
+        while let Some((rect, drawn)) = parts.pop() {
+            let crossed = ExcessFigures::Crossed(drawn.clone().map(|_| Scanline::default()).collect());
+            let mut rasterizer = Self { drawn: drawn.clone(), ..Self::new(grid.window(rect), scanlines, crossed) };
+            add(&mut rasterizer);
+            rasterizer.make_room();
+            let count = drawn.end - drawn.start;
+            let covered = &mut covered[(rect.x - grid.rect.x) as usize..][..rect.width];
+            match rasterizer.excess {
+                _ if rasterizer.is_covered => covered.iter_mut().for_each(|covered| *covered += PARTS * count),
+                ExcessFigures::Crossed(crossed) => {
+                    let mut steps = vec![0; rect.width + 2];
+                    crossed.into_iter().for_each(|mut scanline| scanline.drain_into(&mut steps));
+                    covered.iter_mut().zip(sums(&steps)).for_each(|(covered, more)| *covered += more);
+                }
+                _ if count > 1 => {
+                    let middle = drawn.start + count / 2;
+                    parts.extend([(rect, drawn.start..middle), (rect, middle..drawn.end)]);
+                }
+                _ => parts.extend(rect.pieces(rect.width.div_ceil(2), 1).map(|half| (half, drawn.clone()))),
+            }
+        }
+        out.iter_mut().zip(covered).for_each(|(out, covered)| *out = share(covered, scanlines));
     }
 
     /// Whether the edges that `add` adds enclose each pixel's centre, row by row.
@@ -133,10 +171,9 @@ impl Rasterizer {
     }
 
     fn add(&mut self, top: f64, bottom: f64, figure: Figure) {
-        let rows = self.grid.rect.rows();
         let scanline = |y: f64| ((y - self.grid.origin[1]) / self.grid.cell * self.scanlines as f64).floor() as i64;
-        let first = scanline(top).max(rows.start * self.scanlines);
-        let end = scanline(bottom).saturating_add(1).min(rows.end * self.scanlines);
+        let first = scanline(top).max(self.drawn.start);
+        let end = scanline(bottom).saturating_add(1).min(self.drawn.end);
         if first < end {
             if self.figures.len() == MOST_FIGURES {
                 self.make_room();
@@ -150,7 +187,12 @@ impl Rasterizer {
         let mut excess = std::mem::replace(&mut self.excess, ExcessFigures::Counted(0));
         match &mut excess {
             ExcessFigures::Counted(count) => *count += self.figures.len(),
-            ExcessFigures::Crossed(scanlines) => self.cross_row(self.grid.rect.y, &self.figures, scanlines),
+            ExcessFigures::Crossed(scanlines) => {
+                if !self.cross_row(scanlines) {
+                    excess = ExcessFigures::Dropped;
+                }
+            }
+            ExcessFigures::Dropped => {}
             ExcessFigures::Wound(windings) => self.wind(windings),
         }
         self.excess = excess;
@@ -164,48 +206,47 @@ impl Rasterizer {
         part.clamp(columns.start * PARTS, columns.end * PARTS) - columns.start * PARTS
     }
 
-    fn cross_row<'a>(
-        &self,
-        row: i64,
-        figures: impl IntoIterator<Item = &'a (Range<i64>, Figure)>,
-        scanlines: &mut [Scanline],
-    ) {
-        let first = row * self.scanlines;
-        let spacing = self.grid.cell / self.scanlines as f64;
-        for (crossing, figure) in figures {
-            for number in crossing.start.max(first)..crossing.end.min(first + self.scanlines) {
-                let y = self.grid.origin[1] + (number as f64 + 0.5) * spacing;
-                scanlines[(number - first) as usize].cross(figure, y, |x| self.part(x));
-            }
-        }
+    #[inline(always)]
+    fn cross(&self, figure: &Figure, number: i64, scanline: &mut Scanline) {
+        let y = self.grid.origin[1] + (number as f64 + 0.5) * (self.grid.cell / self.scanlines as f64);
+        scanline.cross(figure, y, |x| self.part(x));
     }
 
+    /// Adds the figures to all of the scanlines that are drawn, and says whether there was room.
+    fn cross_row(&self, scanlines: &mut [Scanline]) -> bool {
+        self.figures.chunks(FIGURES_BETWEEN_COUNTS).all(|figures| {
+            for (crossing, figure) in figures {
+                for number in crossing.clone() {
+                    self.cross(figure, number, &mut scanlines[(number - self.drawn.start) as usize]);
+                }
+            }
+            scanlines.iter().map(|line| line.spans.capacity() + line.edges.capacity()).sum::<usize>() <= MOST_CROSSINGS
+        })
+    }
+
+    /// Draws one scanline after another, so that only its spans are held.
     fn write(mut self, rows: &mut [&mut [f32]]) {
         self.figures.sort_unstable_by_key(|(scanlines, _)| scanlines.start);
         let mut waiting = self.figures.iter().peekable();
-        let mut active = Vec::new();
-        let mut scanlines = match &mut self.excess {
-            ExcessFigures::Crossed(scanlines) => std::mem::take(scanlines),
-            _ => (0..self.scanlines).map(|_| Scanline::default()).collect(),
-        };
+        let mut active: Vec<&(Range<i64>, Figure)> = Vec::new();
+        let mut scanline = Scanline::default();
         let mut steps = vec![0; self.grid.rect.width + 2];
         for (row, out) in self.grid.rect.rows().zip(rows) {
-            let first = row * self.scanlines;
-            let end = first + self.scanlines;
-            active.extend(std::iter::from_fn(|| waiting.next_if(|(crossing, _)| crossing.start < end)));
-            active.retain(|(crossing, _)| crossing.end > first);
-            if active.is_empty() {
+            let numbers = row * self.scanlines..(row + 1) * self.scanlines;
+            if active.is_empty() && waiting.peek().is_none_or(|(crossing, _)| crossing.start >= numbers.end) {
                 out.fill(0.0);
                 continue;
             }
-            self.cross_row(row, active.iter().copied(), &mut scanlines);
             steps.fill(0);
-            scanlines.iter_mut().for_each(|scanline| scanline.drain_into(&mut steps));
-            let mut covered = 0;
-            for (out, step) in out.iter_mut().zip(&steps) {
-                covered += step;
-                *out = covered as f32 / (PARTS * self.scanlines) as f32;
+            for number in numbers {
+                active.extend(std::iter::from_fn(|| waiting.next_if(|(crossing, _)| crossing.start <= number)));
+                active.retain(|(crossing, figure)| {
+                    self.cross(figure, number, &mut scanline);
+                    crossing.end > number + 1
+                });
+                scanline.drain_into(&mut steps);
             }
+            out.iter_mut().zip(sums(&steps)).for_each(|(out, covered)| *out = share(covered, self.scanlines));
         }
     }
 
@@ -294,6 +335,7 @@ impl Scanline {
             }
         }
         self.edges.clear();
+        self.merged = 0;
         self.spans.sort_unstable();
         let mut done = 0;
         for [west, east] in self.spans.drain(..) {
@@ -306,6 +348,18 @@ impl Scanline {
             }
         }
     }
+}
+
+/// The parts that are covered of each pixel, from the differences between them.
+fn sums(steps: &[i64]) -> impl Iterator<Item = i64> {
+    steps.iter().scan(0, |covered, step| {
+        *covered += step;
+        Some(*covered)
+    })
+}
+
+fn share(covered: i64, scanlines: i64) -> f32 {
+    covered as f32 / (PARTS * scanlines) as f32
 }
 
 /// Where a segment crosses a scanline. Its northern end counts and its southern does not.

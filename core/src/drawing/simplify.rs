@@ -21,8 +21,8 @@ pub fn simplified(line: &Polyline, tolerance: f64) -> Polyline {
             spans.extend([(from, index), (index, to)]);
         }
     }
-    let vertices = vertices.iter().zip(kept).filter(|(_, kept)| *kept).map(|(vertex, _)| *vertex);
-    let mut simple = Polyline::new(vertices.collect(), line.closed);
+    let mut simple = Polyline::new(Vec::with_capacity(kept.iter().filter(|&&kept| kept).count()), line.closed);
+    simple.vertices.extend(vertices.iter().zip(kept).filter(|(_, kept)| *kept).map(|(vertex, _)| *vertex));
     simple.name.clone_from(&line.name);
     simple
 }

@@ -1,6 +1,6 @@
 //! What a running node can see and say.
 
-use super::{Bounds, Place, Settings};
+use super::{Bounds, GeometrySize, Place, Settings};
 use crate::declare::Slot;
 use crate::pyramid::BlockSet;
 use crate::sync::lock;
@@ -62,6 +62,11 @@ pub struct Context<'a> {
     pub port: &'a str,
     #[doc(hidden)]
     pub inputs: &'a [Input<'a>],
+    /// When memory is estimated, bounds on what all of the node's inputs have on the whole map, and on what it gives.
+    #[doc(hidden)]
+    pub input_geometry: GeometrySize,
+    #[doc(hidden)]
+    pub own_geometry: GeometrySize,
     #[doc(hidden)]
     pub simd: Level,
     #[doc(hidden)]
@@ -80,6 +85,8 @@ impl<'a> Context<'a> {
             settings,
             port: "",
             inputs: &[],
+            input_geometry: GeometrySize::UNKNOWN,
+            own_geometry: GeometrySize::UNKNOWN,
             simd: Level::fallback(),
             monitor: &(),
         }
@@ -198,12 +205,6 @@ impl<'a> Context<'a> {
         matches!(input.into(), Slot::Link(link) if matches!(self.inputs.get(link), Some(Input::Lines(_))))
     }
 
-    /// A bound on the points that all of the node's inputs have on the whole map.
-    #[doc(hidden)]
-    pub fn most_input_points(&self) -> u64 {
-        self.settings.most_points
-    }
-
     fn geometry(&self, input: Slot) -> &'a Input<'a> {
         match input {
             Slot::Link(index) if let Some(input @ (Input::Lines(_) | Input::Points(_))) = self.inputs.get(index) => {
@@ -249,20 +250,20 @@ impl<'a> Context<'a> {
         self.for_each_index(items.len(), &|index| lock(&items[index]).take().into_iter().for_each(&work))
     }
 
-    /// As [`for_all`](Self::for_all), for work that can fail.
+    /// As [`for_all`](Self::for_all), for work that can fail. The error is that of the first item to fail.
     #[doc(hidden)]
     pub fn try_for_all<I: IntoIterator<Item: Send>>(
         &self,
         items: I,
         work: impl Fn(I::Item) -> Result + Sync,
     ) -> Result {
-        let failure = Mutex::new(None);
-        self.for_all(items, |item| {
+        let failures = Mutex::new(Vec::new());
+        self.for_all(items.into_iter().enumerate(), |(index, item)| {
             if let Err(error) = work(item) {
-                *lock(&failure) = Some(error);
+                lock(&failures).push((index, error));
             }
         })?;
-        lock(&failure).take().map_or(Ok(()), Err)
+        lock(&failures).drain(..).min_by_key(|(index, _)| *index).map_or(Ok(()), |(_, error)| Err(error))
     }
 
     #[inline(never)]

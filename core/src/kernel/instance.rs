@@ -1,6 +1,6 @@
 //! A decoded node of any kind, as the engine drives it.
 
-use super::{Context, FileJob, FileLayout, Memory, OutputFile, Piece, Reads, Writer};
+use super::{Context, FileJob, FileLayout, GeometrySize, Memory, OutputFile, Piece, Reads, Writer};
 use crate::declare::{CanonicalValue, Resolution, Slot};
 use crate::pyramid::AnyBlock;
 use crate::{Geometry, Grid, OutputPath, Point, Rect, Result, ViewMut};
@@ -82,6 +82,7 @@ pub trait Solver: Sync {
     fn resolution(&self) -> Option<Resolution>;
     fn canvas(&self) -> Option<[usize; 2]>;
     fn memory(&self, cx: &Context) -> Memory;
+    fn most_geometry(&self, cx: &Context) -> GeometrySize;
     fn solve_needs(&self, cx: &Context, windows: &mut [Option<Grid>]);
     fn solve(&self, cx: &Context) -> Result<Box<dyn Solution>>;
     /// Reads what [`Solution::save`] wrote.

@@ -16,7 +16,7 @@ mod whole_map;
 mod writer;
 
 pub use context::{Context, DOES_NOT_WRAP, Input, Monitor, Remark};
-pub use cost::{Memory, Piece};
+pub use cost::{GeometrySize, Memory, Piece};
 pub use instance::{BlockMaker, Instance, PointMaker, SinkInstance, Solution, Solver};
 pub use kind::{Declared, Kind};
 pub use local::Kernel;

@@ -1,8 +1,8 @@
 //! Adaptors from each node trait to [`Instance`], named after the trait so that `node!` can pick one.
 
 use super::{
-    BlockMaker, Context, Declared, FileJob, FileLayout, Instance, Memory, Needs, OutputFile, Piece, PointMaker, Reads,
-    SinkInstance, Solution, Solver, Writer,
+    BlockMaker, Context, Declared, FileJob, FileLayout, GeometrySize, Instance, Memory, Needs, OutputFile, Piece,
+    PointMaker, Reads, SinkInstance, Solution, Solver, Writer,
 };
 use crate::declare::{CanonicalValue, Resolution, Slot};
 use crate::pyramid::{AnyBlock, Blocks};
@@ -143,6 +143,10 @@ impl<T: super::WholeMap> Solver for WholeMap<T> {
 
     fn memory(&self, cx: &Context) -> Memory {
         self.0.memory(cx)
+    }
+
+    fn most_geometry(&self, cx: &Context) -> GeometrySize {
+        self.0.most_geometry(cx)
     }
 
     fn solve_needs(&self, cx: &Context, windows: &mut [Option<Grid>]) {

@@ -74,8 +74,6 @@ pub struct Settings {
     pub place: Option<Place>,
     /// Every node sees it, since the engine follows it on every node's behalf.
     pub wrap: Wrap,
-    /// A bound on the points of all its inputs together, over the whole map. It is for estimates of memory alone.
-    pub most_points: u64,
     /// A bit for each linked input, set if it ends at the border.
     ending_inputs: Option<u64>,
 }
@@ -89,7 +87,6 @@ impl Settings {
             bounds,
             place: None,
             wrap: Wrap::default(),
-            most_points: u64::MAX,
             ending_inputs: Some(0),
         }
     }
@@ -114,7 +111,6 @@ impl Settings {
             bounds: self.bounds.filter(|_| reads.includes(Reads::BOUNDS)),
             place: self.place.filter(|_| reads.includes(Reads::PLACE)),
             wrap: self.wrap,
-            most_points: self.most_points,
             ending_inputs: self.ending_inputs.filter(|_| reads.includes(Reads::BORDER)),
         }
     }

@@ -1,6 +1,6 @@
 //! Nodes that need the whole map.
 
-use super::{Context, Declared, Memory, Needs, Piece, Reads};
+use super::{Context, Declared, GeometrySize, Memory, Needs, Piece, Reads};
 use crate::{Geometry, Resolution, Result, ViewMut};
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -37,6 +37,12 @@ pub trait WholeMap: Declared {
 
     /// The most bytes that `solve` holds at once, and the bytes of its solution, inputs apart.
     fn memory(&self, cx: &Context) -> Memory;
+
+    /// A bound on its lines and points. By default it is all that `memory` allows the solution.
+    #[doc(hidden)]
+    fn most_geometry(&self, cx: &Context) -> GeometrySize {
+        GeometrySize::within(self.memory(cx).solution)
+    }
 
     /// What `solve` needs, if not every input but those marked `after_solve`, on the node's own grid.
     fn solve_needs(&self, _needs: &mut Needs) {}

@@ -2,6 +2,7 @@
 
 use crate::sync::lock;
 use memmap2::MmapMut;
+use std::cell::Cell;
 use std::io;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -50,6 +51,26 @@ pub fn trim(bytes: u64) {
         left -= if keep { 0 } else { block.bytes as u64 };
         keep
     });
+}
+
+thread_local! {
+    /// The mapped bytes that this thread has taken and not given back, and their peak.
+    static IN_USE: Cell<[i64; 2]> = const { Cell::new([0; 2]) };
+}
+
+fn count(bytes: i64) {
+    let [now, peak] = IN_USE.get();
+    IN_USE.set([now + bytes, peak.max(now + bytes)]);
+}
+
+/// The most mapped bytes that some work on this thread holds at once. A count of the heap does not see them.
+pub fn peak_of(work: impl FnOnce()) -> u64 {
+    let [before, outer_peak] = IN_USE.get();
+    IN_USE.set([before; 2]);
+    work();
+    let [now, peak] = IN_USE.get();
+    IN_USE.set([now, peak.max(outer_peak)]);
+    (peak - before) as u64
 }
 
 struct Mapped {
@@ -104,7 +125,9 @@ impl Block {
         Ok(if bytes < SMALLEST_MAPPED {
             Self { heap: vec![0.0; len], mapped: None, len }
         } else {
-            Self { heap: Vec::new(), mapped: Some(Mapped::take(bytes)?), len }
+            let mapped = Some(Mapped::take(bytes)?);
+            count(bytes as i64);
+            Self { heap: Vec::new(), mapped, len }
         })
     }
 
@@ -128,6 +151,7 @@ impl Block {
 impl Drop for Block {
     fn drop(&mut self) {
         if let Some(block) = self.mapped.take() {
+            count(-4 * self.len as i64);
             let leases = lock(&LEASES);
             if *leases != Some(0) {
                 lock(&IDLE).push(block);

@@ -41,8 +41,6 @@ const POINT_REACH: f64 = 100.0;
 /// Vertices that move a line by less than this many metres, and this share of the map, are dropped.
 const TOLERANCE: f64 = 1e-3;
 const RELATIVE_TOLERANCE: f64 = 1e-6;
-/// The size of the lines is not known when memory is planned. A source of more has reserved room for several copies.
-const SOLUTION_BYTES: u64 = 400_000 * IndexedLines::BYTES_PER_VERTEX;
 
 impl Draw {
     fn disc_width(&self) -> f64 {
@@ -108,8 +106,9 @@ impl WholeMap for Draw {
         false
     }
 
-    fn memory(&self, _: &Context) -> Memory {
-        Memory { peak: SOLUTION_BYTES, solution: SOLUTION_BYTES }
+    fn memory(&self, cx: &Context) -> Memory {
+        let solution = cx.input_geometry.line_bytes.saturating_mul(IndexedLines::BYTES_PER_LINE_BYTE);
+        Memory { peak: solution, solution }
     }
 
     /// Lines come whole on any window, and the least window spares making points.

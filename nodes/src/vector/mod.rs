@@ -4,7 +4,7 @@ mod contours;
 mod curves;
 mod draw;
 mod input;
-mod limits;
+pub(crate) mod limits;
 mod output;
 mod path;
 

@@ -75,7 +75,7 @@ impl BatchPlan {
         let share = resources.budget / 2 / resources.threads() as u64;
         for number in 0..batch.len() {
             let Ok(graph) = self.graphs.withdraw(batch, number) else { continue };
-            if let Ok(jobs) = write::prepare(&RenderState::new(resources, &graph, &control), &batch.render) {
+            if let Ok(jobs) = write::list_jobs(&RenderState::new(resources, &graph, &control), &batch.render) {
                 if let Err(clash) = claims.add_outputs(&graph, &batch.render, &jobs, number) {
                     let renders = [number].into_iter().chain(clash.other_render);
                     self.clashes.extend(renders.map(|number| (number, clash.error.clone())));

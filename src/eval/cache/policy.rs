@@ -7,7 +7,7 @@ use super::memory::MemoryCache;
 use super::value::{PointWindow, Solved, TaskResult};
 use crate::eval::plan::Task;
 use crate::eval::tally::StepTally;
-use crate::graph::{Key, Scene, StepId};
+use crate::graph::{Key, Scene, Step, StepId};
 use landloom_core::Buffer;
 use landloom_core::pyramid::BlockSet;
 use landloom_core::sync::lock;
@@ -48,6 +48,10 @@ fn memory_address(task: &Task) -> Key {
 /// On disk each band is an entry of its own, whatever its margin past the border.
 fn disk_address(task: &Task) -> Key {
     Key::of(&(memory_address(task), task.rect.intersection(task.map.rect)))
+}
+
+fn count_geometry(step: &Step, solved: &Solved) {
+    step.geometry.iter().for_each(|bound| bound.record(solved.geometry_size));
 }
 
 impl<'a> RenderCache<'a> {
@@ -133,6 +137,7 @@ impl<'a> RenderCache<'a> {
         let key = scene.steps[step].solve?.key;
         let solver = scene.steps[step].node.solver()?;
         if let Some(solved) = lock(&self.pinned).get(&key) {
+            count_geometry(&scene.steps[step], solved);
             return Some(solved.clone());
         }
         let in_memory = self.memory.get(key);
@@ -146,6 +151,7 @@ impl<'a> RenderCache<'a> {
         };
         solved.remarks.iter().for_each(|remark| tally.remark(step, remark.clone()));
         lock(&self.inherited).extend(inherited.then_some(key));
+        count_geometry(&scene.steps[step], &solved);
         self.pin(key, &solved);
         Some(solved)
     }
@@ -163,6 +169,7 @@ impl<'a> RenderCache<'a> {
         let pays = cost > READ_SECONDS + value.bytes() as f64 * READ_SECONDS_PER_BYTE;
         let (address, claim) = match value {
             TaskResult::Solved(solved) => {
+                count_geometry(task.step, solved);
                 self.pin(key, solved);
                 (key, lock(&solved.claim).take())
             }

@@ -1,7 +1,7 @@
 //! The results of tasks.
 
 use super::lock::SolveLock;
-use landloom_core::kernel::{Input, Remark, Solution, Solver};
+use landloom_core::kernel::{GeometrySize, Input, Remark, Solution, Solver};
 use landloom_core::pyramid::{AnyBlock, BlockSet};
 use landloom_core::{Buffer, Geometry, Point, PortType, Rect, View};
 use rayon::prelude::*;
@@ -13,6 +13,7 @@ pub struct Solved {
     /// Reported again whenever the solution is used.
     pub remarks: Vec<Remark>,
     geometry: Geometry,
+    pub(super) geometry_size: GeometrySize,
     bytes: u64,
     /// Keeps other processes waiting until this is on disk.
     pub(super) claim: Mutex<Option<SolveLock>>,
@@ -26,8 +27,9 @@ impl Solved {
         claim: Option<SolveLock>,
     ) -> Self {
         let geometry = solver.geometry(&*solution);
-        let bytes = solution.bytes() + geometry.bytes();
-        Self { solution, remarks, geometry, bytes, claim: Mutex::new(claim) }
+        let geometry_size = GeometrySize::of(&geometry);
+        let bytes = solution.bytes() + geometry_size.copies(1);
+        Self { solution, remarks, geometry, geometry_size, bytes, claim: Mutex::new(claim) }
     }
 }
 

@@ -156,7 +156,7 @@ impl<'a> Task<'a> {
     /// What its node says that it takes, if it is a solve.
     pub fn solve_memory(&self) -> Option<Memory> {
         let solver = self.step.node.solver().filter(|_| self.is_solve())?;
-        Some(solver.memory(&self.context(self.rect)))
+        Some(solver.memory(&self.step.estimating(self.context(self.rect))))
     }
 
     /// The size of its result.

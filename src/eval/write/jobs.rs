@@ -36,7 +36,10 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn reader(&self) -> BandReader {
+    /// What it holds depends on the lines that it writes, which may have been counted since the job was listed.
+    pub fn reader(&self, scene: &Scene) -> BandReader {
+        let reads_geometry = !scene.steps[self.step].input_geometry.is_empty();
+        let layout = reads_geometry.then(|| self.ask_layout(scene).ok()).flatten();
         BandReader {
             step: self.step,
             only: None,
@@ -44,8 +47,13 @@ impl Job {
             source: self.source,
             rect: self.rect,
             feed: self.layout.feed,
-            memory: self.layout.memory,
+            memory: layout.as_ref().unwrap_or(&self.layout).memory,
         }
+    }
+
+    fn ask_layout(&self, scene: &Scene) -> Result<FileLayout, CoreError> {
+        let cx = scene.steps[self.step].estimating(self.context(scene));
+        self.ask(scene, &cx, [0.0, 1.0], |writer, job| writer.layout(job))
     }
 
     /// Calls `question` with the job's node and the job as that node sees it.
@@ -247,9 +255,7 @@ fn jobs(
             // What a tile takes of its overlap depends on which sides it has neighbours.
             key: Key::of(&(key, map, rect, tile, rect.grown(1).intersection(shown))),
         };
-        job.layout = job
-            .ask(scene, &job.context(scene), [0.0, 1.0], |writer, job| writer.layout(job))
-            .map_err(|error| scene.locate(output.step, error))?;
+        job.layout = job.ask_layout(scene).map_err(|error| scene.locate(output.step, error))?;
         let path = |FileName { suffix, extension: own }: &FileName| match own.unwrap_or(extension) {
             "" => place(&format!("{stem}{suffix}")),
             extension => place(&format!("{stem}{suffix}.{extension}")),

@@ -68,6 +68,6 @@ fn scan(evaluation: Evaluation, step: StepId, map: Grid, link: Link) -> Result<[
         }
         Ok(())
     };
-    stream::feed(evaluation, &[reader(map, step, link)], take, |_| ())?;
+    stream::feed(evaluation, || vec![reader(map, step, link)], take, |_| ())?;
     Ok(*lock(&range))
 }

@@ -28,5 +28,5 @@ pub(crate) use {
 #[cfg(feature = "cli")]
 pub(super) use {
     paths::PathClaims,
-    render::{check_memory, prepare},
+    render::{check_memory, list_jobs, prepare},
 };

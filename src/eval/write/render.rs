@@ -11,15 +11,23 @@ use crate::graph::{Error, Scene, Step};
 use landloom_core::{Context, Error as CoreError};
 use std::time::Instant;
 
-/// Lists the files, and finds all that would stop them being written, before any work.
+/// Lists the files, and finds all that would stop them being written, before any is opened.
 pub fn prepare(state: &RenderState, render: &Render) -> Result<JobList, Error> {
+    let job_list = list_jobs(state, render)?;
+    let scene = state.graph.first();
+    let outputs: Vec<_> = scene.outputs.iter().map(|output| output.step).collect();
+    Evaluation { state, scene }.fit(&outputs, || check_memory(state, &job_list))?;
+    Ok(job_list)
+}
+
+/// The same, but for the check of memory.
+pub fn list_jobs(state: &RenderState, render: &Render) -> Result<JobList, Error> {
     // Writers size their work by `rayon::current_num_threads`, so they are asked from within the pool.
     state.resources.pool.install(|| {
         let job_list = JobList::new(state.graph, render)?;
         let mut claims = PathClaims::default();
         claims.add_inputs(state.graph);
         claims.add_outputs(state.graph, render, &job_list, 0).map_err(|clash| clash.error)?;
-        check_memory(state, &job_list)?;
         Ok(job_list)
     })
 }
@@ -31,7 +39,7 @@ pub fn check_memory(state: &RenderState, job_list: &JobList) -> Result<(), Error
     for unit in job_list.units.first().into_iter().chain(job_list.units[1.min(job_list.units.len())..].last()) {
         let first_frame: Vec<_> = unit.iter().filter(|job| job.frames.start == 0).collect();
         for jobs in first_frame.chunks(writers::MOST_WRITERS) {
-            bands::choose(evaluation, &jobs.iter().map(|job| job.reader()).collect::<Vec<_>>())?;
+            bands::choose(evaluation, &jobs.iter().map(|job| job.reader(evaluation.scene)).collect::<Vec<_>>())?;
         }
     }
     for (step, link) in jobs::measured(evaluation.scene) {

@@ -20,10 +20,11 @@ struct Delivery {
 }
 
 /// Calls `take` with each reader's number, each of its bands in order, and its inputs there.
-/// Readers are served side by side. `advance` is told what share of it all is done.
+/// Readers are served side by side, and are listed again if their memory may have changed.
+/// `advance` is told what share of it all is done.
 pub fn feed(
     evaluation: Evaluation,
-    readers: &[BandReader],
+    readers: impl Fn() -> Vec<BandReader> + Sync,
     take: impl Fn(usize, Rect, &[Input]) -> Result<(), Error> + Sync,
     advance: impl Fn(f64),
 ) -> Result<(), Error> {
@@ -41,7 +42,12 @@ pub fn feed(
             take(reader, band, &inputs)
         })
     };
-    let passes = pool.install(|| bands::choose(evaluation, readers))?;
+    let steps: Vec<_> = pool.install(&readers).iter().map(|reader| reader.step).collect();
+    let (passes, readers) = evaluation.fit(&steps, || {
+        let readers = readers();
+        Ok((bands::choose(evaluation, &readers)?, readers))
+    })?;
+    let readers = &readers[..];
     for (number, pass) in passes.iter().enumerate() {
         if !pass.solves.is_empty() {
             evaluation.evaluate(&pass.solves.iter().map(|&step| Goal::Solution(step)).collect::<Vec<_>>(), 0)?;

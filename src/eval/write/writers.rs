@@ -90,9 +90,9 @@ fn write_unit(state: &RenderState, jobs: Vec<Mutex<OpenJob>>, advance: impl Fn(f
         for active in active.chunks(MOST_WRITERS) {
             // Opening first finds an unwritable folder before any work is done.
             state.resources.pool.install(|| active.iter().try_for_each(|open| lock(open).start(evaluation)))?;
-            let readers: Vec<_> = active.iter().map(|open| lock(open).job.reader()).collect();
+            let readers = || active.iter().map(|open| lock(open).job.reader(&scene)).collect();
             let take = |reader: usize, band, inputs: &[Input]| lock(active[reader]).write(evaluation, band, inputs);
-            stream::feed(evaluation, &readers, take, |share| advance((done as f64 + share) / by_frame.len() as f64))?;
+            stream::feed(evaluation, readers, take, |share| advance((done as f64 + share) / by_frame.len() as f64))?;
             let ending = active.par_iter().filter(|open| lock(open).job.frames.end == frame + 1);
             state.resources.pool.install(|| ending.try_for_each(|open| lock(open).finish(evaluation)))?;
         }

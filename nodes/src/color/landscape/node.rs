@@ -236,7 +236,7 @@ impl WholeMap for Landscape {
         let slices = Renderer::scratch(self.size.1.into(), self.samples.into());
         let shadows = 4 * (self.shadow_side() as u64 + 17).pow(2);
         let picture = 28 * width * height;
-        let count = cx.most_input_points().min(MOST_OBJECTS as u64);
+        let count = cx.input_geometry.points.min(MOST_OBJECTS as u64);
         let objects = if count > 0 { 280 * count + ObjectSprites::BYTES } else { 0 };
         Memory { peak: map.saturating_add(shadows + picture + slices + objects + TILES), solution: 12 * width * height }
     }

@@ -1,6 +1,6 @@
 //! The ground, the water and the mask of a window.
 
-use super::channel::{BLOCK, ChannelBlock, RiverChannels};
+use super::channel::{BLOCK, ChannelBlock, RiverChannels, TileSegments};
 use super::ground::FREEBOARD;
 use super::lakes::{LakeCover, RiverLakes};
 use landloom_core::math::{lerp, max, min, saturate, smoothstep};
@@ -47,7 +47,7 @@ impl RiverSystem {
         let bank = (self.bank * grid.cell) as f32;
         let scale = cx.wrap().scale(&self.grid, grid);
         for tile in aligned(window, TILE).pieces(TILE, TILE) {
-            let segments = self.channels.near(cx, tile);
+            let segments = TileSegments::new(&self.channels, cx, tile);
             // Away from its rim a lake leaves the ground as it is.
             let is_unchanged = |cover: LakeCover| match cover {
                 LakeCover::None => true,
@@ -63,7 +63,7 @@ impl RiverSystem {
                 if part.area() == 0 {
                     continue;
                 }
-                let channel = ChannelBlock::new(cx.simd(), &segments, block);
+                let channel = segments.measure(block);
                 let cover = if tile_cover == LakeCover::Part { self.lakes.cover(part, scale) } else { tile_cover };
                 if channel.is_none() && is_unchanged(cover) {
                     continue;

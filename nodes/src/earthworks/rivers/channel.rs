@@ -5,9 +5,10 @@
 use super::cells::FittedCells;
 use landloom_core::math::{lerp, max, min, saturate};
 use landloom_core::segment_index::{SegmentIndex, WorldBox, project};
-use landloom_core::simd::{Level, dispatch};
+use landloom_core::simd::dispatch;
 use landloom_core::{Context, Polyline, Rect};
 use serde::{Deserialize, Serialize};
+use std::borrow::Borrow;
 
 /// Pixels on the side of a block.
 pub(super) const BLOCK: usize = 8;
@@ -18,6 +19,8 @@ const RADIUS: f32 = 5.0;
 const LEAST_HALF_WIDTH: f32 = 0.75;
 /// The least reach of the banks in pixels, at which those beside the water are wholly shaped.
 const LEAST_REACH: f32 = 3.0;
+/// The most segments that are listed for one tile.
+const MOST_LISTED: usize = 1 << 14;
 
 /// A river's cross-section at a vertex. Levels are in the input's units.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -44,11 +47,20 @@ pub(super) struct RiverChannels {
 
 /// A segment in pixels, with each of its properties at both ends.
 #[derive(Clone, Copy)]
-pub(super) struct ChannelSegment {
+struct ChannelSegment {
     ends: [[f64; 2]; 2],
     half_width: [f32; 2],
     reach: [f32; 2],
     sections: [RiverSection; 2],
+}
+
+/// The segments that can count in a tile of whole blocks.
+pub(super) struct TileSegments<'a> {
+    channels: &'a RiverChannels,
+    cx: &'a Context<'a>,
+    tile: Rect,
+    /// Absent if they are too many, and are looked up again whenever they are wanted.
+    listed: Option<Vec<ChannelSegment>>,
 }
 
 /// For each pixel of a block, row by row.
@@ -72,7 +84,9 @@ fn blend_range(offset: f32) -> f32 {
 }
 
 impl RiverChannels {
-    pub fn new(lines: Vec<Polyline>, sections: Vec<Vec<RiverSection>>, cell: f64) -> Self {
+    pub fn new(mut lines: Vec<Polyline>, mut sections: Vec<Vec<RiverSection>>, cell: f64) -> Self {
+        lines.shrink_to_fit();
+        sections.shrink_to_fit();
         let all = lines.iter().flat_map(|line| &line.vertices).zip(sections.iter().flatten());
         let [width, reach] =
             all.fold([0.0_f32; 2], |[a, b], (vertex, section)| [a.max(vertex.width), b.max(section.reach)]);
@@ -81,7 +95,7 @@ impl RiverChannels {
     }
 
     /// Every segment, or copy of one across a seam, that can count in a window of whole blocks.
-    pub fn near(&self, cx: &Context, pixels: Rect) -> Vec<ChannelSegment> {
+    fn near(&self, cx: &Context, pixels: Rect) -> impl Iterator<Item = ChannelSegment> {
         let (window, fitted) = (cx.grid(), FittedCells::new(cx));
         let slack = f64::from(2.0 * RADIUS + LEAST_HALF_WIDTH + 1.3 * LEAST_REACH) * window.cell;
         let wrap = cx.settings.wrap;
@@ -93,8 +107,8 @@ impl RiverChannels {
         let area = WorldBox::spanning(first, last).grown_to_nearest(self.farthest + slack, wrap);
         let found = wrap
             .shifts(area.min, area.max)
-            .flat_map(|shift| self.index.near(area.moved(shift), 0.0).into_iter().map(move |id| (id, shift)));
-        let segments = found.map(|(id, [east, south])| {
+            .flat_map(move |shift| self.index.near_compactly(area.moved(shift), 0.0).map(move |id| (id, shift)));
+        found.map(move |(id, [east, south])| {
             let ends = id.ends(&self.lines);
             let sections = [0, 1].map(|end| self.sections[id.line as usize][id.vertex as usize + end]);
             ChannelSegment {
@@ -103,9 +117,44 @@ impl RiverChannels {
                 reach: sections.map(|end| max(end.reach * (self.cell / window.cell) as f32, LEAST_REACH)),
                 sections,
             }
-        });
-        segments.collect()
+        })
     }
+}
+
+impl<'a> TileSegments<'a> {
+    /// The most that one takes, with what measuring a block does.
+    pub const BYTES: u64 = 4 << 20;
+
+    pub fn new(channels: &'a RiverChannels, cx: &'a Context<'a>, tile: Rect) -> Self {
+        let listed: Vec<_> = channels.near(cx, tile).take(MOST_LISTED).collect();
+        Self { channels, cx, tile, listed: (listed.len() < MOST_LISTED).then_some(listed) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.listed.as_ref().is_some_and(Vec::is_empty)
+    }
+
+    /// None if no river reaches the block.
+    pub fn measure(&self, block: Rect) -> Option<ChannelBlock> {
+        let middle = [block.x, block.y].map(|first| first as f64 + 0.5 * (BLOCK - 1) as f64);
+        let Some(segments) = &self.listed else {
+            let segments = || self.channels.near(self.cx, self.tile);
+            let limit = counted_offset(segments().map(|segment| segment.offsets(middle)))?;
+            let counted = || segments().filter(|segment| segment.offsets(middle)[0] <= limit);
+            return Some(ChannelBlock::blend(counted, block));
+        };
+        let offsets: Vec<[f32; 2]> = segments.iter().map(|segment| segment.offsets(middle)).collect();
+        let limit = counted_offset(offsets.iter().copied())?;
+        let counted: Vec<_> =
+            segments.iter().zip(offsets).filter(|(_, [least, _])| *least <= limit).map(|(s, _)| s).collect();
+        Some(dispatch!(self.cx.simd(), _ => ChannelBlock::blend(|| counted.iter().copied(), block)))
+    }
+}
+
+/// The greatest offset at which a segment can count in a block, from the bounds of each. None if all are out of reach.
+fn counted_offset(offsets: impl Iterator<Item = [f32; 2]>) -> Option<f32> {
+    let [nearest, sure] = offsets.fold([1.0; 2], |[a, b], [least, greatest]| [min(a, least), min(b, greatest)]);
+    (nearest < 1.0).then(|| max(sure + blend_range(sure), 0.0))
 }
 
 impl ChannelSegment {
@@ -143,23 +192,15 @@ impl ChannelSegment {
 }
 
 impl ChannelBlock {
-    /// None if no river reaches the block.
-    pub fn new(simd: Level, segments: &[ChannelSegment], block: Rect) -> Option<Self> {
-        let middle = [block.x, block.y].map(|first| first as f64 + 0.5 * (BLOCK - 1) as f64);
-        let offsets: Vec<[f32; 2]> = segments.iter().map(|segment| segment.offsets(middle)).collect();
-        offsets.iter().find(|[least, _]| *least < 1.0)?;
-        let sure = offsets.iter().fold(1.0, |sure, [_, greatest]| min(sure, *greatest));
-        let limit = max(sure + blend_range(sure), 0.0);
-        let counted: Vec<_> =
-            segments.iter().zip(offsets).filter(|(_, [least, _])| *least <= limit).map(|(s, _)| s).collect();
-        Some(dispatch!(simd, _ => Self::blend(&counted, block)))
-    }
-
     #[inline(always)]
-    fn blend(segments: &[&ChannelSegment], block: Rect) -> Self {
+    fn blend<S: Iterator<Item: Borrow<ChannelSegment>>>(segments: impl Fn() -> S, block: Rect) -> Self {
         let [mut reach, mut surface, mut full_depth, mut depth, mut levee, mut total] = [[0.0; PIXELS]; 6];
         let mut offset = [1.0; PIXELS];
-        for segment in segments {
+        // Summing differences from it keeps level water exactly level.
+        let mut datum = None;
+        for segment in segments() {
+            let segment = segment.borrow();
+            datum.get_or_insert(segment.sections[0].surface);
             let [alongs, distances, offsets] = segment.measure(block);
             let [from, to] = segment.sections;
             for pixel in 0..PIXELS {
@@ -168,9 +209,9 @@ impl ChannelBlock {
                 depth[pixel] = max(depth[pixel], lerp(from.depth, to.depth, alongs[pixel]) * (1.0 - squared * squared));
             }
         }
-        // Summing differences keeps level water exactly level.
-        let datum = segments[0].sections[0].surface;
-        for segment in segments {
+        let datum = datum.unwrap_or_default();
+        for segment in segments() {
+            let segment = segment.borrow();
             let [alongs, _, offsets] = segment.measure(block);
             let [from, to] = segment.sections;
             for pixel in 0..PIXELS {

@@ -1,6 +1,6 @@
 use super::carve::{RiverLayer, RiverSystem};
 use super::cells::FittedCells;
-use super::channel::{RiverChannels, RiverSection};
+use super::channel::{RiverChannels, RiverSection, TileSegments};
 use super::course::{CourseKind, RiverCourse};
 use super::ground::{DepthRule, FREEBOARD, RiverGround};
 use super::lakes::{LakeId, RiverHollows};
@@ -9,8 +9,9 @@ use super::profile::RiverProfile;
 use super::seam;
 use super::streams::StreamRule;
 use super::{given, meander};
+use crate::vector::limits::LONGEST_NAME;
 use landloom_core::drainage::Drainage;
-use landloom_core::kernel::Memory;
+use landloom_core::kernel::{GeometrySize, Memory};
 use landloom_core::levels::warn_if_in_metres;
 use landloom_core::random::hash;
 use landloom_core::sweep::GridSize;
@@ -77,10 +78,21 @@ node! {
 /// The width of a river that drains a square, as a share of its side.
 const USUAL_WIDTH: f64 = 0.006;
 
+/// Bytes for each vertex at the peak of a solve and in its solution, if every line has only two.
+const VERTEX_BYTES: [u64; 2] = [320, 220];
+/// Memory as a multiple of the rivers' own lines once they are counted, and of the given lines while they are cut.
+const SOLUTION_COPIES: u64 = 5;
+const GIVEN_COPIES: u64 = 10;
+
 /// A course, with the lakes that it runs through.
 type WateredCourse = (RiverCourse, Vec<LakeId>);
 
 impl Rivers {
+    /// Only given lines have names.
+    fn longest_name(&self) -> usize {
+        if self.along.is_some() { LONGEST_NAME } else { 0 }
+    }
+
     /// In cells.
     fn catchment(&self, cx: &Context) -> f64 {
         let grid = cx.grid();
@@ -133,14 +145,22 @@ impl Rivers {
 }
 
 /// The network as lines in metres.
-fn channels(cx: &Context, network: RiverNetwork, sections: &[RiverSection]) -> RiverChannels {
+fn channels(
+    cx: &Context,
+    ground: &RiverGround,
+    network: RiverNetwork,
+    sections: &[RiverSection],
+) -> Result<RiverChannels> {
     let grid = cx.grid();
     let fitted = FittedCells::new(cx);
     let mut lines = Vec::new();
     let mut line_sections = Vec::new();
+    let mut count = 0;
     for course in network.courses {
         let whole: Vec<_> = course.stations.map(|index| (network.stations[index], sections[index])).collect();
         for piece in seam::pieces(GridSize::of(cx), &whole) {
+            count += piece.len();
+            ground.check_vertices(count)?;
             let vertices = piece.iter().map(|(station, section)| {
                 let height = (f64::from(section.surface) * cx.height()).clamp(f32::MIN.into(), f32::MAX.into());
                 Vertex::new(fitted.world(station.at), Some(height as f32), (station.width * grid.cell) as f32)
@@ -151,7 +171,7 @@ fn channels(cx: &Context, network: RiverNetwork, sections: &[RiverSection]) -> R
             line_sections.push(piece.iter().map(|&(_, section)| section).collect());
         }
     }
-    RiverChannels::new(lines, line_sections, grid.cell)
+    Ok(RiverChannels::new(lines, line_sections, grid.cell))
 }
 
 impl WholeMap for Rivers {
@@ -166,14 +186,23 @@ impl WholeMap for Rivers {
     }
 
     fn memory(&self, cx: &Context) -> Memory {
-        let vertices = RiverGround::most_vertices(cx.grid().rect.into()) as u64;
         let cells = Memory::per_cell(cx.grid(), Drainage::BYTES + 8, 4);
-        Memory { peak: cells.peak + 320 * vertices, solution: cells.solution + 160 * vertices }
+        let vertices = RiverGround::most_vertices(cx.grid().rect.into()) as u64;
+        let [peak, solution] = VERTEX_BYTES.map(|bytes| (bytes + self.longest_name() as u64) * vertices);
+        let given = cx.input_geometry.line_bytes.saturating_mul(GIVEN_COPIES);
+        let solution = cells.solution + solution.min(cx.own_geometry.copies(SOLUTION_COPIES));
+        Memory { peak: given.saturating_add(cells.peak + peak), solution }
     }
 
-    /// Enough for 16,000 segments near one tile.
+    /// A line has at least two vertices.
+    fn most_geometry(&self, cx: &Context) -> GeometrySize {
+        let vertices = RiverGround::most_vertices(cx.grid().rect.into()) as u64;
+        let line_bytes = vertices * (size_of::<Vertex>() + (size_of::<Polyline>() + self.longest_name()) / 2) as u64;
+        GeometrySize { line_bytes, points: 0 }
+    }
+
     fn fill_memory(&self, _: &Context) -> u64 {
-        4 << 20
+        TileSegments::BYTES
     }
 
     fn solve(&self, cx: &Context) -> Result<RiverSystem> {
@@ -217,7 +246,7 @@ impl WholeMap for Rivers {
         let bank = libm::tan(f64::from(self.bank).to_radians()) / cx.height();
         let profile = RiverProfile { ground: &ground, hollows: &hollows, depths, bank: bank * grid.cell };
         let sections = profile.sections(&network, &lakes);
-        let channels = channels(cx, network, &sections);
+        let channels = channels(cx, &ground, network, &sections)?;
         Ok(RiverSystem { channels, lakes: hollows.lakes, grid, bank, rim: 0.5 * freeboard })
     }
 

@@ -39,8 +39,10 @@ impl Alignment {
                 ends.max_by(|a, b| distance(a[0], a[1]).total_cmp(&distance(b[0], b[1]))).unwrap_or_default();
             let most = wanted.max(SPACING[1]) * MOST_STATIONS as f64 / 1e3;
             let message = format!("{} lines of {:.0} km in all are too much road", lines.len(), total / 1e3);
-            let hint =
-                format!("the limit is {most:.0} km; the longest segment is from {} to {}", named(from), named(to));
+            let (each, [from, to]) = (2.0 * wanted.max(SPACING[1]), [from, to].map(named));
+            let hint = format!(
+                "the limit is {most:.0} km, less {each:.0} m for each line; the longest segment is from {from} to {to}"
+            );
             return Err(Error::new(message).hint(hint).field("along"));
         }
         let lines: Vec<_> = lines.iter().map(|line| resampled(line, spacing, width)).collect();

@@ -6,11 +6,12 @@ use crate::earthworks::banks::keep_change;
 use crate::earthworks::plan::named;
 use crate::earthworks::profile::{GradeLimits, HeightTie, USABLE_GRADE};
 use crate::earthworks::surface::BilinearField;
+use crate::vector::limits::LONGEST_NAME;
 use landloom_core::drawing::Rasterizer;
-use landloom_core::kernel::Memory;
+use landloom_core::kernel::{GeometrySize, Memory};
 use landloom_core::{
-    Context, Declared, Error, Field, Geometry, LinesInput, Needs, Reads, Resolution, Result, ViewMut, WholeMap, mask,
-    node,
+    Context, Declared, Error, Field, Geometry, LinesInput, Needs, Polyline, Reads, Resolution, Result, Vertex, ViewMut,
+    WholeMap, mask, node,
 };
 
 node! {
@@ -59,8 +60,14 @@ node! {
     "##
 }
 
-/// Bytes for each station at the peak of a solve, and in its solution.
-const STATION_BYTES: [usize; 2] = [400, 250];
+/// Bytes for each station and for each line, at the peak of a solve and in its solution.
+const STATION_BYTES: [u64; 2] = [420, 320];
+const LINE_BYTES: [u64; 2] = [400 + 3 * LONGEST_NAME as u64, 300 + 3 * LONGEST_NAME as u64];
+
+fn most_lines(cx: &Context) -> u64 {
+    let least_bytes = (size_of::<Polyline>() + size_of::<Vertex>()) as u64;
+    (cx.input_geometry.line_bytes / least_bytes).min(MOST_STATIONS as u64 / 2)
+}
 
 impl Road {
     fn radius(&self) -> f64 {
@@ -80,14 +87,19 @@ impl WholeMap for Road {
     }
 
     fn memory(&self, cx: &Context) -> Memory {
-        let [peak, solution] = STATION_BYTES.map(|bytes| (bytes * MOST_STATIONS) as u64);
+        let [peak, solution] =
+            [0, 1].map(|stage| STATION_BYTES[stage] * MOST_STATIONS as u64 + LINE_BYTES[stage] * most_lines(cx));
         let ties = (2 * MOST_TIES * size_of::<HeightTie>()) as u64;
         Memory { peak: Memory::per_cell(cx.grid(), 4, 0).peak + peak.max(solution + ties), solution }
     }
 
-    /// Enough to draw the bed, or for 16,000 segments of banks.
+    fn most_geometry(&self, cx: &Context) -> GeometrySize {
+        let lines = most_lines(cx) * (size_of::<Polyline>() + LONGEST_NAME) as u64;
+        GeometrySize { line_bytes: lines + (MOST_STATIONS * size_of::<Vertex>()) as u64, points: 0 }
+    }
+
     fn fill_memory(&self, _: &Context) -> u64 {
-        Rasterizer::BYTES
+        Rasterizer::BYTES.max(RoadWorks::RESHAPING_BYTES)
     }
 
     fn solve(&self, cx: &Context) -> Result<RoadWorks> {

@@ -3,11 +3,12 @@
 use crate::earthworks::banks::Bank;
 use crate::earthworks::plan::{Xy, cross, distance, dot, moved, offset, unit};
 use landloom_core::Vertex;
+use serde::{Deserialize, Serialize};
 
 /// The way that a cut and a fill lead from the bed: up and down.
 pub const SIDES: [f64; 2] = [1.0, -1.0];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct BankedSegment {
     pub ends: [Xy; 2],
     heading: Xy,
@@ -25,7 +26,7 @@ pub struct BankedSegment {
 pub struct BankHeights {
     /// The height of the bed where it is nearest, and the distance from its edge.
     bed: f64,
-    pub gap: f64,
+    gap: f64,
     /// The ground may be no higher than the first, and no lower than the second.
     limits: [f64; 2],
 }
@@ -69,21 +70,39 @@ impl BankedSegment {
     }
 }
 
-/// The ground's new height beside the bed, if it has one.
-#[inline]
-pub fn banked(ground: f64, asked: &[BankHeights]) -> Option<f64> {
-    let ceiling = asked.iter().fold(f64::INFINITY, |ceiling, asked| ceiling.min(asked.limits[0]));
-    let floor = asked.iter().fold(f64::NEG_INFINITY, |floor, asked| floor.max(asked.limits[1]));
-    if floor <= ceiling {
-        return (ground > ceiling || ground < floor).then(|| ground.clamp(floor, ceiling));
+/// What all segments together ask of one place.
+pub struct BankLimits {
+    ceiling: f64,
+    floor: f64,
+    pub is_bed: bool,
+}
+
+impl BankLimits {
+    #[inline]
+    pub fn of(asked: impl Iterator<Item = BankHeights>) -> Self {
+        let free = Self { ceiling: f64::INFINITY, floor: f64::NEG_INFINITY, is_bed: false };
+        asked.fold(free, |all, BankHeights { gap, limits: [cut, fill], .. }| Self {
+            ceiling: all.ceiling.min(cut),
+            floor: all.floor.max(fill),
+            is_bed: all.is_bed || gap == 0.0,
+        })
     }
-    // Between beds that are too close for their banks, the ground slopes from one edge to the other.
-    let mut weights = 0.0;
-    let mut heights = 0.0;
-    for BankHeights { bed, gap, limits: [cut, fill] } in asked {
-        let weight = ((floor - cut).max(0.0) + (fill - ceiling).max(0.0)) / (gap * gap + 1e-12);
-        weights += weight;
-        heights += weight * bed;
+
+    /// The ground's new height beside the bed, if it has one. `asked` is the same again.
+    #[inline]
+    pub fn banked(&self, ground: f64, asked: impl Iterator<Item = BankHeights>) -> Option<f64> {
+        let Self { ceiling, floor, .. } = *self;
+        if floor <= ceiling {
+            return (ground > ceiling || ground < floor).then(|| ground.clamp(floor, ceiling));
+        }
+        // Between beds that are too close for their banks, the ground slopes from one edge to the other.
+        let mut weights = 0.0;
+        let mut heights = 0.0;
+        for BankHeights { bed, gap, limits: [cut, fill] } in asked {
+            let weight = ((floor - cut).max(0.0) + (fill - ceiling).max(0.0)) / (gap * gap + 1e-12);
+            weights += weight;
+            heights += weight * bed;
+        }
+        Some((heights / weights).max(ceiling).min(floor))
     }
-    Some((heights / weights).max(ceiling).min(floor))
 }

@@ -6,7 +6,7 @@ use super::search::{LegSearch, search_memory, step_length};
 use crate::earthworks::plan::{Xy, distance, moved, named, offset, unit};
 use crate::earthworks::profile::{GradeLimits, HeightTie, StationRun, USABLE_GRADE};
 use crate::earthworks::surface::BilinearField;
-use landloom_core::kernel::Memory;
+use landloom_core::kernel::{GeometrySize, Memory};
 use landloom_core::segment_index::WorldBox;
 use landloom_core::{
     Context, Error, Field, Geometry, Polyline, Reads, Resolution, Result, Vertex, ViewMut, WholeMap, node,
@@ -146,10 +146,16 @@ impl WholeMap for Route {
     }
 
     fn memory(&self, cx: &Context) -> Memory {
-        let solution = (MOST_VERTICES * size_of::<Vertex>()) as u64;
+        let line = self.most_geometry(cx).line_bytes;
         let coarse = 32 * cx.grid().rect.area().min((MOST_CELLS * MOST_CELLS) as u64);
         let search = search_memory(self.turn * PLANNED_TURN, cx.grid());
-        Memory { peak: Memory::per_cell(cx.grid(), 8, 0).peak + coarse + search.max(4 * solution) + solution, solution }
+        let peak = Memory::per_cell(cx.grid(), 8, 0).peak + coarse + search.max(4 * line) + line;
+        // The engine keeps a copy of the line.
+        Memory { peak, solution: (2 * line).min(cx.own_geometry.copies(3)) }
+    }
+
+    fn most_geometry(&self, _: &Context) -> GeometrySize {
+        GeometrySize { line_bytes: (size_of::<Polyline>() + MOST_VERTICES * size_of::<Vertex>()) as u64, points: 0 }
     }
 
     fn solve(&self, cx: &Context) -> Result<Polyline> {

@@ -110,7 +110,9 @@ impl ArchiveMember {
             let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(&wanted)) else { continue };
             let mut bytes = Vec::new();
             let decoder = Self::zip_entry(&mut zip, index, &wanted)?.packing.decoder(archive)?;
-            decoder.take(LONGEST_SIDECAR).read_to_end(&mut bytes).map_err(|error| damaged("ZIP archive", error))?;
+            // One byte more shows that it is too long.
+            let read = decoder.take(super::errors::LONGEST_COMPANION + 1).read_to_end(&mut bytes);
+            read.map_err(|error| damaged("ZIP archive", error))?;
             companions.push(InputFile::from_bytes(&wanted, bytes));
         }
         Ok(companions)

@@ -7,6 +7,8 @@ use std::fmt::Display;
 const LONGEST_SIDE: u64 = 1 << 22;
 /// The most bytes that anything unpacked in one piece may take.
 pub(super) const MOST_UNPACKED_BYTES: u64 = 2 << 30;
+/// Of a `.prj`, a world file or an `.aux.xml`, which histograms can make long.
+pub(super) const LONGEST_COMPANION: u64 = 8 << 20;
 /// Deflate, LZW and run lengths never compress better than this, even on a blank picture.
 pub(super) const BEST_COMPRESSION: u64 = 4096;
 

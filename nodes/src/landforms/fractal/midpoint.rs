@@ -1,4 +1,4 @@
-use landloom_core::kernel::Memory;
+use landloom_core::kernel::{GeometrySize, Memory};
 use landloom_core::random::Stream;
 use landloom_core::simd::dispatch;
 use landloom_core::{
@@ -116,6 +116,11 @@ impl WholeMap for Midpoint {
 
     fn memory(&self, _: &Context) -> Memory {
         Memory { peak: 48 << self.iterations, solution: 8 << self.iterations }
+    }
+
+    fn most_geometry(&self, _: &Context) -> GeometrySize {
+        let vertices = (1 << self.iterations) + 1;
+        GeometrySize { line_bytes: (size_of::<Polyline>() + vertices * size_of::<Vertex>()) as u64, points: 0 }
     }
 
     fn solve(&self, cx: &Context) -> Result<Ridgeline> {

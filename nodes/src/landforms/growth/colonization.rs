@@ -2,7 +2,7 @@ use super::drawing::BranchDrawing;
 use super::places::StartPoints;
 use super::tree::{self, BranchPoint, GrownTree, GrowthRules, MOST_POINTS};
 use super::vector::VectorN;
-use landloom_core::kernel::Memory;
+use landloom_core::kernel::{GeometrySize, Memory};
 use landloom_core::random::{Stream, hash};
 use landloom_core::{
     Context, Error, Field, Geometry, Reads, Resolution, Result, Segment, Vertex, ViewMut, WholeMap, choice, node,
@@ -211,6 +211,12 @@ impl WholeMap for SpaceColonization {
             peak: solution + points * (position + 48) + u64::from(self.attractors) * (3 * position + 40),
             solution,
         }
+    }
+
+    /// Any point may end a line of one segment.
+    fn most_geometry(&self, _: &Context) -> GeometrySize {
+        let line = size_of::<landloom_core::Polyline>() + 2 * size_of::<Vertex>();
+        GeometrySize { line_bytes: (MOST_POINTS * line) as u64, points: 0 }
     }
 
     fn solve(&self, cx: &Context) -> Result<BranchDrawing> {

@@ -2,7 +2,7 @@ use super::tracing::{LevelGrid, Trace};
 use crate::vector::curves;
 use crate::vector::limits::MOST_VERTICES;
 use kurbo::Point;
-use landloom_core::kernel::Memory;
+use landloom_core::kernel::{GeometrySize, Memory};
 use landloom_core::{
     Context, Error, Field, Geometry, Polyline, Reads, Resolution, Result, Vertex, ViewMut, WholeMap, node,
 };
@@ -95,9 +95,15 @@ impl WholeMap for Contours {
     }
 
     fn memory(&self, cx: &Context) -> Memory {
-        // A line has at least two vertices, and the engine keeps a copy of the lines.
-        let solution = 2 * most_vertices(cx) * (size_of::<Vertex>() + size_of::<Polyline>() / 2) as u64;
-        Memory { peak: solution + 12 * cx.grid().rect.grown(1).area(), solution }
+        // The engine keeps a copy of the lines, and their lists may have as much room again.
+        let most = self.most_geometry(cx).copies(2);
+        Memory { peak: most + 12 * cx.grid().rect.grown(1).area(), solution: most.min(cx.own_geometry.copies(3)) }
+    }
+
+    /// A line has at least two vertices.
+    fn most_geometry(&self, cx: &Context) -> GeometrySize {
+        let line_bytes = most_vertices(cx) * (size_of::<Vertex>() + size_of::<Polyline>() / 2) as u64;
+        GeometrySize { line_bytes, points: 0 }
     }
 
     fn solve(&self, cx: &Context) -> Result<Vec<Polyline>> {

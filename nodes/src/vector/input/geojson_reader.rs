@@ -1,7 +1,7 @@
 //! GeoJSON, read one feature at a time.
 
 use super::shapes::{LayerFilter, Shapes, excerpt, located};
-use super::{geojson_placement, rings};
+use super::{geojson_placement, geojson_size, rings};
 use crate::files::{CoordinateUnit, coordinate_unit};
 use crate::vector::limits::MOST_VERTICES;
 use geojson::{Feature, GeometryValue, JsonObject, Position};
@@ -16,6 +16,7 @@ pub fn read(text: &str, layer: Option<&str>, shapes: &mut Shapes, cx: &Context) 
         return Err(Error::new(format!("it has more than {MOST_VERTICES} vertices and points"))
             .hint("simplify it, or split it"));
     }
+    geojson_size::check(text)?;
     let mut reader = GeoJsonReader {
         shapes,
         filter: LayerFilter::new(layer),
@@ -31,7 +32,8 @@ pub fn read(text: &str, layer: Option<&str>, shapes: &mut Shapes, cx: &Context) 
     };
     reader.failure.take().map_or(Ok(()), Err)?;
     if !parsed.map_err(invalid)? {
-        let object = Value::Object(reader.members.clone());
+        let kept = ["name", "crs"].into_iter().filter_map(|key| reader.members.remove_entry(key)).collect();
+        let object = Value::Object(std::mem::replace(&mut reader.members, kept));
         let feature = match object["type"].as_str() {
             Some("Feature") => serde_json::from_value(object),
             _ => serde_json::from_value::<geojson::Geometry>(object).map(Feature::from),

@@ -5,6 +5,7 @@ mod csv_numbers;
 mod csv_reader;
 mod geojson_placement;
 mod geojson_reader;
+mod geojson_size;
 mod node;
 mod rings;
 mod shapes;

@@ -1,8 +1,8 @@
 use super::csv_numbers::DecimalMark;
 use super::shapes::{Shapes, excerpt};
-use super::{csv_reader, geojson_placement, geojson_reader, svg_markup, svg_reader};
+use super::{csv_reader, geojson_placement, geojson_reader, geojson_size, svg_markup, svg_reader};
 use crate::vector::limits::{MOST_FILE_BYTES, MOST_VERTICES};
-use landloom_core::kernel::Memory;
+use landloom_core::kernel::{GeometrySize, Memory};
 use landloom_core::{
     Context, Error, Geometry, InputFile, Point, Polyline, Reads, Resolution, Result, ViewMut, WholeMap, node, text,
 };
@@ -151,25 +151,33 @@ impl WholeMap for VectorIn {
         Ok(())
     }
 
-    fn memory(&self, _: &Context) -> Memory {
+    fn memory(&self, cx: &Context) -> Memory {
         let length = self.path.len;
         // The engine keeps a copy of the lines and points.
-        let solution = 2 * self.most_vertices() as u64 * Shapes::BYTES_PER_VERTEX;
+        let most = 2 * self.most_geometry(cx).line_bytes;
         let parsed = match self.format() {
             Ok(DrawingFormat::Svg) => 40 * length + svg_markup::most_memory(length),
-            Ok(DrawingFormat::GeoJson) => (64 * length).min(1 << 30),
-            _ => 4 * length,
+            Ok(DrawingFormat::GeoJson) => geojson_size::most_memory(length),
+            // The rows of any line may lie anywhere, so each has a list and a place in a table until the end.
+            _ => 4 * length + 128 * self.most_vertices() as u64,
         };
-        Memory { peak: solution + parsed + 4 * length, solution }
+        Memory { peak: most + parsed + 4 * length, solution: most.min(cx.own_geometry.copies(2)) }
+    }
+
+    fn most_geometry(&self, _: &Context) -> GeometrySize {
+        let points = self.most_vertices() as u64;
+        GeometrySize { line_bytes: points * Shapes::BYTES_PER_VERTEX, points }
     }
 
     fn solve(&self, cx: &Context) -> Result<Self::Solution> {
-        let shapes = self.read(cx).map_err(|mut error| {
+        let mut shapes = self.read(cx).map_err(|mut error| {
             error.message = format!("cannot read `{}`: {}", self.path.name, error.message);
             error.field.get_or_insert_with(|| "path".into());
             error
         })?;
         self.remark_on(&shapes, cx);
+        shapes.lines.shrink_to_fit();
+        shapes.points.shrink_to_fit();
         Ok((shapes.lines, shapes.points))
     }
 

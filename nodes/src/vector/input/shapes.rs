@@ -1,12 +1,9 @@
 //! What has been read of a file so far, and which of its layers.
 
 use crate::vector::curves;
-use crate::vector::limits::FARTHEST;
+use crate::vector::limits::{FARTHEST, LONGEST_NAME};
 use landloom_core::{Error, Point, Polyline, Result, Vertex, text};
 use std::collections::BTreeSet;
-
-/// Every part of a feature has a copy of its name, so names are cut to this many bytes.
-const LONGEST_NAME: usize = 128;
 
 pub struct Shapes {
     pub lines: Vec<Polyline>,
@@ -17,14 +14,16 @@ pub struct Shapes {
     pub dropped: usize,
     count: usize,
     most: usize,
+    /// Those of the lines.
+    bytes: u64,
 }
 
 impl Shapes {
-    /// At worst a vertex is a line of its own. Names cannot be long when lines are that many.
+    /// At worst a vertex is a line of its own. Lines that short may not all have long names.
     pub const BYTES_PER_VERTEX: u64 = (size_of::<Polyline>() + size_of::<Vertex>() + 8) as u64;
 
     pub fn new(most: usize, width: f32) -> Self {
-        Self { lines: Vec::new(), points: Vec::new(), width, dropped: 0, count: 0, most }
+        Self { lines: Vec::new(), points: Vec::new(), width, dropped: 0, count: 0, most, bytes: 0 }
     }
 
     /// Counts a vertex or point against the limits.
@@ -33,6 +32,10 @@ impl Shapes {
         if self.count > self.most {
             return Err(Error::new(format!("it has more than {} vertices and points", self.most))
                 .hint("simplify it, or read one `layer` at a time"));
+        }
+        if self.bytes > self.most as u64 * Self::BYTES_PER_VERTEX {
+            return Err(Error::new(format!("its {} lines have too many long names", self.lines.len()))
+                .hint("shorten the names, join the lines, or read one `layer` at a time"));
         }
         let mut numbers = at.into_iter().chain(numbers.iter().map(|&number| number.into()));
         match numbers.find(|number| !(-FARTHEST..=FARTHEST).contains(number)) {
@@ -82,6 +85,7 @@ impl Shapes {
             let mut line = Polyline::new(vertices, closed);
             line.name = name[..name.floor_char_boundary(LONGEST_NAME)].into();
             curves::fill_heights(&mut line);
+            self.bytes += (size_of::<Polyline>() + size_of_val(&line.vertices[..]) + line.name.len()) as u64;
             self.lines.push(line);
         }
     }

@@ -4,7 +4,7 @@
 //! are written in blocks of a fixed size, each a node of its own, and the JSON goes into room left at the start.
 
 use super::axes::Axes;
-use super::model::{FLOAT, GltfModel, ModelPart};
+use super::model::{FLOAT, GltfModel, MOST_PARTS, ModelPart};
 use landloom_core::kernel::OutputFile;
 use landloom_core::{Error, Point, Result};
 use rayon::prelude::*;
@@ -17,8 +17,12 @@ const BLOCK: usize = 1 << 16;
 const ATTRIBUTES: [(&str, &str, std::ops::Range<usize>); 3] =
     [("TRANSLATION", "VEC3", 0..3), ("ROTATION", "VEC4", 3..7), ("SCALE", "VEC3", 7..10)];
 const INSTANCE_BYTES: usize = 40;
-/// The JSON of as many nodes as 4 GiB can hold, with their views and accessors.
-const ROOM_FOR_NODES: usize = 640 * (u32::MAX as usize / (BLOCK * INSTANCE_BYTES) + 64);
+/// As many nodes as 4 GiB can hold.
+const MOST_NODES: usize = u32::MAX as usize / (BLOCK * INSTANCE_BYTES) + MOST_PARTS;
+/// Their JSON, with their views and accessors.
+const ROOM_FOR_NODES: usize = 640 * MOST_NODES;
+/// What that of one takes before it is text.
+const NODE_BYTES: u64 = 10 << 10;
 /// The file's header and those of its two chunks.
 const HEADER_BYTES: usize = 28;
 
@@ -68,8 +72,11 @@ fn append(document: &mut Value, key: &str, item: Value) -> usize {
 }
 
 impl InstanceEncoder {
-    /// What it holds besides the model.
-    pub const MEMORY: usize = BLOCK * (size_of::<Point>() + 2 * INSTANCE_BYTES);
+    /// What it holds besides the model, for up to so many points.
+    pub fn memory(points: u64) -> u64 {
+        let nodes = (points.div_ceil(BLOCK as u64) * MOST_PARTS as u64).clamp(MOST_PARTS as u64, MOST_NODES as u64);
+        (BLOCK * (size_of::<Point>() + 2 * INSTANCE_BYTES)) as u64 + nodes * NODE_BYTES
+    }
 
     pub fn new(mut model: GltfModel, axes: Axes, name: &str) -> Self {
         model.data.resize(model.data.len().next_multiple_of(4), 0);

@@ -4,6 +4,7 @@
 
 mod axes;
 mod instances;
+mod line_part;
 mod model;
 mod node;
 mod region;

@@ -6,7 +6,11 @@ use std::io::Read;
 
 pub const FLOAT: u32 = 5126;
 /// Each part has its own copy of every instance.
-const MOST_PARTS: usize = 64;
+pub const MOST_PARTS: usize = 64;
+/// What an object and any other value of JSON take once parsed, and the most that all of a model's may.
+const OBJECT_BYTES: u64 = 700;
+const VALUE_BYTES: u64 = 160;
+const MOST_PARSED_BYTES: u64 = 64 << 20;
 
 /// The three axes of a transform, and then its translation.
 type Columns = [[f64; 3]; 4];
@@ -82,13 +86,13 @@ impl ModelPart {
 }
 
 /// The JSON and binary chunks of a `.glb`.
-fn chunks(bytes: &[u8]) -> Option<(Value, &[u8])> {
+fn chunks(bytes: &[u8]) -> Option<[&[u8]; 2]> {
     fn chunk<'a>(bytes: &'a [u8], kind: &[u8]) -> Option<(&'a [u8], &'a [u8])> {
         let (length, rest) = bytes.split_first_chunk()?;
         rest.strip_prefix(kind)?.split_at_checked(u32::from_le_bytes(*length) as usize)
     }
     let (json, rest) = chunk(bytes.strip_prefix(b"glTF\x02\0\0\0")?.get(4..)?, b"JSON")?;
-    Some((serde_json::from_slice(json).ok()?, chunk(rest, b"BIN\0")?.0))
+    Some([json, chunk(rest, b"BIN\0")?.0])
 }
 
 impl GltfModel {
@@ -108,14 +112,28 @@ impl GltfModel {
         Self { document, data, parts: ModelPart::new(0, IDENTITY).into_iter().collect() }
     }
 
+    /// The most that it takes to read a file of this length, and to write it out again.
+    pub fn memory(length: u64) -> u64 {
+        4 * length + 2 * (length * OBJECT_BYTES / 4).min(MOST_PARSED_BYTES)
+    }
+
     pub fn read(file: &InputFile) -> Result<Self> {
         let refusal = |reason: &str, hint: &str| {
             Error::new(format!("cannot use `{}`: {reason}", file.name)).hint(hint).field("mesh")
         };
         let damaged = || refusal("it is not a whole binary glTF 2.0 file", "export the model again as .glb");
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(file.len as usize);
         file.open()?.read_to_end(&mut bytes)?;
-        let (source, data) = chunks(&bytes).ok_or_else(damaged)?;
+        let [json, data] = chunks(&bytes).ok_or_else(damaged)?;
+        let parsed = json.iter().map(|byte| match byte {
+            b'{' => OBJECT_BYTES,
+            b'[' | b',' => VALUE_BYTES,
+            _ => 0,
+        });
+        if parsed.sum::<u64>() > MOST_PARSED_BYTES {
+            return Err(refusal("it describes too many things", "export it without animations, and join its meshes"));
+        }
+        let source: Value = serde_json::from_slice(json).map_err(|_| damaged())?;
         let is_elsewhere = |image: &Value| image["uri"].as_str().is_some_and(|uri| !uri.starts_with("data:"));
         let buffers = list(&source["buffers"]);
         if buffers.len() != 1 || !buffers[0]["uri"].is_null() || list(&source["images"]).iter().any(is_elsewhere) {
@@ -161,7 +179,7 @@ impl GltfModel {
                 &format!("give it 1 to {MOST_PARTS}, joining them if need be"),
             ));
         }
-        let mut document = source.as_object().cloned().ok_or_else(damaged)?;
+        let Value::Object(mut document) = source else { return Err(damaged()) };
         document.retain(|key, _| {
             !["nodes", "scenes", "scene", "skins", "animations", "cameras", "buffers"].contains(&key.as_str())
         });

@@ -137,8 +137,11 @@ impl Sink for VectorOut {
                 .field("path"));
         }
         let memory = match self.text_format()? {
-            Some(_) => GeometryWriter::MEMORY as u64,
-            None => InstanceEncoder::MEMORY as u64 + self.mesh.as_ref().map_or(0, |mesh| 4 * mesh.len),
+            Some(_) => GeometryWriter::memory(&FileRegion::new(job), job.cx.input_geometry.line_bytes),
+            None => {
+                InstanceEncoder::memory(job.cx.input_geometry.points)
+                    + self.mesh.as_ref().map_or(0, |mesh| GltfModel::memory(mesh.len))
+            }
         };
         Ok(FileLayout { files: vec![FileName::default()], feed: RowOrder::TopDown, memory })
     }

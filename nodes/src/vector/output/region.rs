@@ -1,7 +1,8 @@
 //! The part of the map whose lines and points go into one file.
 
+use super::line_part::LinePart;
 use landloom_core::kernel::FileJob;
-use landloom_core::{Context, Grid, Point, Polyline, Rect, Vertex};
+use landloom_core::{Context, Grid, Point, Polyline, Rect};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -76,10 +77,22 @@ impl FileRegion {
         (inside[0] < inside[1]).then_some(inside)
     }
 
-    /// The parts of a line that lie within. A closed line that is all within repeats its first vertex.
-    pub fn parts(&self, line: &Polyline) -> Vec<Vec<Vertex>> {
+    /// Whether lines may be cut at its edge.
+    pub fn cuts(&self) -> bool {
+        self.spans.iter().any(|span| span.start.is_finite() || span.end.is_finite())
+    }
+
+    /// The parts of lines that lie within. A closed line that is all within repeats its first vertex.
+    pub fn parts(&self, lines: &[Polyline]) -> Vec<LinePart> {
+        let mut parts = Vec::with_capacity(if self.cuts() { 0 } else { lines.len() });
+        (0..).zip(lines).for_each(|(number, line)| self.add_parts(number, line, &mut parts));
+        parts
+    }
+
+    fn add_parts(&self, number: u32, line: &Polyline, parts: &mut Vec<LinePart>) {
         if let [only] = line.vertices[..] {
-            return self.holds(only.at).then(|| vec![only]).into_iter().collect();
+            let part = LinePart { line: number, first: 0, count: 1, shares: [0.0, 1.0] };
+            return parts.extend(self.holds(only.at).then_some(part));
         }
         // Most lines miss any one tile, and this is the quickest way to tell.
         let is_beside = |axis: usize| {
@@ -88,41 +101,28 @@ impl FileRegion {
                 || line.vertices.iter().all(|vertex| vertex.at[axis] > end)
         };
         if is_beside(1) || is_beside(0) {
-            return Vec::new();
+            return;
         }
-        let mut parts: Vec<Vec<Vertex>> = Vec::new();
+        let start = parts.len();
         let mut is_inside = false;
-        for [from, to] in line.segments() {
+        for (first, [from, to]) in (0..).zip(line.segments()) {
             let crossing = self.crossing(from.at, to.at);
-            if let Some([enters, leaves]) = crossing {
-                let end = between(from, to, leaves);
-                match parts.last_mut() {
-                    Some(part) if is_inside && enters == 0.0 => part.push(end),
-                    _ => parts.push(vec![between(from, to, enters), end]),
+            match crossing {
+                Some([0.0, leaves]) if is_inside && let Some(part) = parts.last_mut() => {
+                    (part.count, part.shares[1]) = (part.count + 1, leaves);
                 }
+                Some(shares) => parts.push(LinePart { line: number, first, count: 2, shares }),
+                None => {}
             }
             is_inside = crossing.is_some_and(|[_, leaves]| leaves == 1.0);
         }
-        if let [first, .., last] = &mut parts[..]
+        if let [first, .., last] = &mut parts[start..]
             && line.closed
-            && last.last() == first.first()
+            && is_inside
+            && (first.first, first.shares[0]) == (0, 0.0)
         {
-            last.extend(&first[1..]);
-            parts.remove(0);
+            (last.count, last.shares[1]) = (last.count + first.count - 1, first.shares[1]);
+            parts.remove(start);
         }
-        parts
     }
-}
-
-fn between(from: Vertex, to: Vertex, share: f64) -> Vertex {
-    if share == 0.0 || share == 1.0 {
-        return if share == 0.0 { from } else { to };
-    }
-    let mix = |a: f64, b: f64| a + (b - a) * share;
-    let height = from.height.zip(to.height).map(|(a, b)| mix(a.into(), b.into()) as f32);
-    Vertex::new(
-        [0, 1].map(|axis| mix(from.at[axis], to.at[axis])),
-        height,
-        mix(from.width.into(), to.width.into()) as f32,
-    )
 }

@@ -26,12 +26,16 @@ pub struct TextEncoder {
     pub placement: Option<Reprojection>,
 }
 
-/// A line, or the part of one that is in the file.
-pub struct LinePart {
-    /// Its place in the file, and that of its line in the input.
-    pub number: usize,
-    pub line: usize,
-    pub vertices: Vec<Vertex>,
+/// What is written before the vertices of a line.
+pub struct LineHeading {
+    label: String,
+    count: usize,
+    mean_width: f32,
+    is_tapered: bool,
+    /// A contour's height, for labels and styles.
+    level: Option<f32>,
+    /// Those of its first vertex.
+    turns: f64,
 }
 
 /// How many parts have each name, by the hash of its cell in CSV.
@@ -63,8 +67,8 @@ fn csv_text(text: &str) -> String {
 }
 
 impl TextEncoder {
-    /// The most bytes of one point.
-    pub const POINT_BYTES: usize = 320;
+    /// The most bytes of one point, and of one entry of a line beside its label.
+    pub const ENTRY_BYTES: usize = 320;
 
     pub fn header(&self, has_lines: bool) -> String {
         match self.format {
@@ -150,39 +154,55 @@ impl TextEncoder {
         out.extend(b"]}}");
     }
 
-    pub fn line(&self, out: &mut Vec<u8>, label: &str, vertices: &[Vertex]) {
+    /// For a line of one vertex or more.
+    pub fn heading(&self, label: String, mut vertices: impl Iterator<Item = Vertex>) -> LineHeading {
+        let first = vertices.next().expect("a line has a vertex");
+        let (mut count, mut widths, mut is_tapered, mut level) = (1, f64::from(first.width), false, first.height);
+        for vertex in vertices {
+            count += 1;
+            widths += f64::from(vertex.width);
+            is_tapered |= vertex.width != first.width;
+            level = level.filter(|_| vertex.height == first.height);
+        }
+        let mean_width = (widths / count as f64) as f32;
+        LineHeading { label, count, mean_width, is_tapered, level, turns: self.turns(first.at) }
+    }
+
+    /// A line is written as this many entries: rows, or widths and then positions.
+    pub fn entries(&self, line: &LineHeading) -> usize {
+        match self.format {
+            TextFormat::Csv => line.count,
+            // A LineString needs two positions.
+            TextFormat::GeoJson { .. } => usize::from(line.is_tapered) * line.count + line.count.max(2),
+        }
+    }
+
+    /// Writes one entry of a line, with whatever goes before or after it.
+    pub fn entry(&self, out: &mut Vec<u8>, line: &LineHeading, entry: usize, vertex: impl Fn(usize) -> Vertex) {
+        let vertex = vertex(entry % line.count);
         if self.format == TextFormat::Csv {
-            for vertex in vertices {
-                out.extend(label.as_bytes());
-                out.push(b',');
-                self.position(out, vertex.at, vertex.height, 0.0);
-                number(out, ",", self.axes.length(vertex.width));
-                out.push(b'\n');
-            }
-            return;
+            out.extend(line.label.as_bytes());
+            out.push(b',');
+            self.position(out, vertex.at, vertex.height, 0.0);
+            number(out, ",", self.axes.length(vertex.width));
+            return out.push(b'\n');
         }
-        out.extend(format!(",\n{{\"type\":\"Feature\",\"properties\":{{\"name\":{label}").as_bytes());
-        let first = vertices[0];
-        let mean_width = vertices.iter().map(|vertex| f64::from(vertex.width)).sum::<f64>() / vertices.len() as f64;
-        number(out, r#","width":"#, self.axes.length(mean_width as f32));
-        if vertices.iter().any(|vertex| vertex.width != first.width) {
-            for (index, vertex) in vertices.iter().enumerate() {
-                number(out, if index == 0 { r#","widths":["# } else { "," }, self.axes.length(vertex.width));
-            }
-            out.push(b']');
+        if entry == 0 {
+            out.extend(b",\n{\"type\":\"Feature\",\"properties\":{\"name\":");
+            out.extend(line.label.as_bytes());
+            number(out, r#","width":"#, self.axes.length(line.mean_width));
         }
-        // A contour's height, for labels and styles.
-        if let Some(height) = first.height.filter(|_| vertices.iter().all(|vertex| vertex.height == first.height)) {
-            number(out, r#","z":"#, self.axes.length(height));
+        let widths = usize::from(line.is_tapered) * line.count;
+        if entry < widths {
+            number(out, if entry == 0 { r#","widths":["# } else { "," }, self.axes.length(vertex.width));
+            return out.extend((entry + 1 == widths).then_some(b']'));
         }
-        out.extend(br#"},"geometry":{"type":"LineString","coordinates":["#);
-        let turns = self.turns(first.at);
-        // A LineString needs two positions.
-        for (index, vertex) in vertices.iter().cycle().take(vertices.len().max(2)).enumerate() {
-            out.extend(if index == 0 { "[" } else { ",[" }.as_bytes());
-            self.position(out, vertex.at, vertex.height, turns);
-            out.push(b']');
+        if entry == widths {
+            line.level.into_iter().for_each(|height| number(out, r#","z":"#, self.axes.length(height)));
+            out.extend(br#"},"geometry":{"type":"LineString","coordinates":["#);
         }
-        out.extend(b"]}}");
+        out.extend(if entry == widths { "[" } else { ",[" }.as_bytes());
+        self.position(out, vertex.at, vertex.height, line.turns);
+        out.extend(if entry + 1 == self.entries(line) { "]]}}" } else { "]" }.as_bytes());
     }
 }

@@ -1,14 +1,16 @@
 //! Takes lines or points band by band, gives them heights, and hands them to an encoder.
 
 use super::instances::InstanceEncoder;
+use super::line_part::LinePart;
 use super::region::FileRegion;
-use super::text::{LinePart, NameCounts, TextEncoder};
+use super::text::{NameCounts, TextEncoder};
+use crate::vector::limits::LONGEST_NAME;
 use landloom_core::kernel::{OutputFile, Writer};
-use landloom_core::{Context, Error, Field, GeometryInput, Point, Rect, Result};
+use landloom_core::{Context, Error, Field, GeometryInput, Point, Rect, Result, Vertex};
 use rayon::prelude::*;
 use std::io::Write;
 
-/// The points that one thread encodes at a time, and how many such chunks are held.
+/// The points or entries of lines that one thread encodes at a time, and how many such chunks are held.
 const CHUNK: usize = 512;
 const CHUNKS: usize = 16;
 
@@ -56,15 +58,23 @@ pub struct GeometryWriter {
     encoder: GeometryEncoder,
     file: Box<dyn OutputFile>,
     /// Lines wait for the last band, since the ground under them comes band by band.
-    lines: Vec<LinePart>,
+    parts: Vec<LinePart>,
+    /// The ground under each of their vertices in turn, if any has no height.
+    heights: Vec<f32>,
     has_header: bool,
     has_record: bool,
     lacked_height: bool,
 }
 
 impl GeometryWriter {
-    /// What it holds while writing text.
-    pub const MEMORY: usize = CHUNKS * CHUNK * TextEncoder::POINT_BYTES;
+    /// What it holds while writing text, given a bound on the bytes of its lines.
+    pub fn memory(region: &FileRegion, line_bytes: u64) -> u64 {
+        // Escaping can make a label six times as long as its name. It is held, and written into a list that doubles.
+        let labels = line_bytes.saturating_mul(32).min((CHUNKS * CHUNK * 3 * 6 * LONGEST_NAME) as u64);
+        // Where lines are cut, each segment may be a part.
+        let parts = line_bytes.saturating_mul(if region.cuts() { 4 } else { 1 });
+        parts.saturating_add(labels + (CHUNKS * CHUNK * TextEncoder::ENTRY_BYTES) as u64)
+    }
 
     pub fn new(
         input: GeometryInput,
@@ -79,7 +89,8 @@ impl GeometryWriter {
             region,
             encoder,
             file,
-            lines: Vec::new(),
+            parts: Vec::new(),
+            heights: Vec::new(),
             has_header: false,
             has_record: false,
             lacked_height: false,
@@ -90,25 +101,27 @@ impl GeometryWriter {
     fn write_records<T: Sync>(
         &mut self,
         text: &TextEncoder,
-        items: &[T],
-        chunk: usize,
+        mut items: impl Iterator<Item = T>,
         cx: &Context,
         encode: impl Fn(&mut Vec<u8>, &T) + Sync,
     ) -> Result {
         let mut buffers = vec![Vec::new(); CHUNKS];
-        for batch in items.chunks(CHUNKS * chunk) {
+        loop {
+            let batch: Vec<_> = items.by_ref().take(CHUNKS * CHUNK).collect();
+            if batch.is_empty() {
+                return Ok(());
+            }
             cx.checkpoint()?;
             buffers.iter_mut().for_each(Vec::clear);
             buffers
                 .par_iter_mut()
-                .zip(batch.par_chunks(chunk))
+                .zip(batch.par_chunks(CHUNK))
                 .for_each(|(out, items)| items.iter().for_each(|item| encode(out, item)));
-            for bytes in &buffers {
+            for bytes in buffers.iter().filter(|bytes| !bytes.is_empty()) {
                 self.file.write_all(&bytes[if self.has_record { 0 } else { text.separator().len() }..])?;
                 self.has_record = true;
             }
         }
-        Ok(())
     }
 
     fn write_points(&mut self, cx: &Context) -> Result {
@@ -122,7 +135,7 @@ impl GeometryWriter {
         match &mut self.encoder {
             GeometryEncoder::Text(text) => {
                 let text = &text.clone();
-                self.write_records(text, &points, CHUNK, cx, |out, &&point| text.point(out, &standing(point)))
+                self.write_records(text, points.into_iter(), cx, |out, &&point| text.point(out, &standing(point)))
             }
             GeometryEncoder::Instances(glb) => {
                 points.into_iter().try_for_each(|&point| glb.push(standing(point), &mut *self.file))
@@ -131,22 +144,46 @@ impl GeometryWriter {
     }
 
     fn write_lines(&mut self, text: &TextEncoder, cx: &Context) -> Result {
-        for vertex in self.lines.iter_mut().flat_map(|line| &mut line.vertices) {
+        let (lines, missing) = (cx.lines(self.input), self.missing);
+        for (height, vertex) in self.heights.iter_mut().zip(self.parts.iter().flat_map(|part| part.vertices(lines))) {
             if vertex.height.is_none() && self.region.is_in_band(vertex.at, cx) {
-                vertex.height = self.missing.at(vertex.at, cx);
-                self.lacked_height = true;
+                *height = missing.at(vertex.at, cx).unwrap_or(0.0);
             }
         }
         if !self.region.is_last_band(cx) {
             return Ok(());
         }
-        let parts = std::mem::take(&mut self.lines);
-        let lines = cx.lines(self.input);
-        let name = |part: &LinePart| lines[part.line].name.trim();
+        let (parts, heights) = (std::mem::take(&mut self.parts), std::mem::take(&mut self.heights));
+        // `before` counts the vertices of earlier parts.
+        let standing = |part: &LinePart, before: usize, index: usize| -> Vertex {
+            let mut vertex = part.vertex(lines, index);
+            let ground = heights.get(before + index).copied();
+            vertex.height = vertex.height.or(ground).or_else(|| missing.at(vertex.at, cx));
+            vertex
+        };
+        let name = |part: &LinePart| lines[part.line as usize].name.trim();
         let counts = NameCounts::of(parts.iter().map(name));
-        self.write_records(text, &parts, 8, cx, |out, part| {
-            text.line(out, &text.label(name(part), part.number, &counts), &part.vertices);
-        })
+        let mut numbered = parts.iter().enumerate().scan(0, |vertices, (number, part)| {
+            Some((number, part, std::mem::replace(vertices, *vertices + part.count as usize)))
+        });
+        loop {
+            let batch: Vec<_> = numbered.by_ref().take(CHUNKS * CHUNK).collect();
+            if batch.is_empty() {
+                return Ok(());
+            }
+            let heading = |&(number, part, before): &(usize, &LinePart, usize)| {
+                let vertices = (0..part.count as usize).map(|index| standing(part, before, index));
+                text.heading(text.label(name(part), number, &counts), vertices)
+            };
+            let headings: Vec<_> = batch.par_iter().map(heading).collect();
+            let entries = headings.iter().enumerate();
+            let entries =
+                entries.flat_map(|(line, heading)| (0..text.entries(heading)).map(move |entry| (line, entry)));
+            self.write_records(text, entries, cx, |out, &(line, entry)| {
+                let (_, part, before) = batch[line];
+                text.entry(out, &headings[line], entry, |index| standing(part, before, index));
+            })?;
+        }
     }
 }
 
@@ -157,12 +194,12 @@ impl Writer for GeometryWriter {
             && !self.has_header
         {
             self.file.write_all(text.header(has_lines).as_bytes())?;
-            self.lines.reserve_exact(cx.lines(self.input).len());
-            for (line, whole) in cx.lines(self.input).iter().enumerate() {
-                for mut vertices in self.region.parts(whole) {
-                    vertices.shrink_to_fit();
-                    self.lines.push(LinePart { number: self.lines.len(), line, vertices });
-                }
+            let lines = cx.lines(self.input);
+            self.parts = self.region.parts(lines);
+            let mut vertices = self.parts.iter().flat_map(|part| part.vertices(lines));
+            self.lacked_height = vertices.any(|vertex| vertex.height.is_none());
+            if self.lacked_height && matches!(self.missing, MissingHeight::Ground(_)) {
+                self.heights = vec![0.0; self.parts.iter().map(|part| part.count as usize).sum()];
             }
             self.has_header = true;
         }

@@ -1,21 +1,22 @@
 //! The files beside a raster that say where it lies: a world file, a `.prj`, and GDAL's `.aux.xml`.
 
 use crate::files::crs::SystemDescription;
-use crate::files::import::errors::one_line;
+use crate::files::import::errors::{LONGEST_COMPANION, one_line};
 use crate::files::import::georeference::GeoTransform;
 use crate::files::import::no_data::NoData;
 use crate::files::import::raster::{Calibration, FileRaster};
 use landloom_core::{Error, InputFile, Result, text};
 use std::io::Read;
 
-/// Histograms can make an `.aux.xml` long.
-const LONGEST: u64 = 8 << 20;
-
 /// As in GDAL, an `.aux.xml` overrides what the raster says, and the others add only what it leaves out.
 pub(super) fn apply<'a>(raster: &mut FileRaster, companions: impl Iterator<Item = &'a InputFile>) -> Result {
     for companion in companions {
         let mut bytes = Vec::new();
-        companion.open()?.take(LONGEST).read_to_end(&mut bytes)?;
+        if companion.open()?.take(LONGEST_COMPANION + 1).read_to_end(&mut bytes)? as u64 > LONGEST_COMPANION {
+            let (name, limit) = (one_line(&companion.name), text::bytes(LONGEST_COMPANION));
+            return Err(Error::new(format!("`{name}` beside it is larger than {limit}"))
+                .hint("remove its histograms and tables, or put the place into a GeoTIFF"));
+        }
         let text = text::decode(&bytes);
         let known = &mut raster.georeference;
         match companion.extension().as_str() {
