@@ -1,5 +1,6 @@
 //! `new --from DATA`: a graph of the place that some elevation files cover.
 
+use crate::authoring::format::format_graph;
 use crate::graph::tile_files;
 use crate::{Engine, Graph};
 use landloom_nodes::{DataSite, height_for};
@@ -31,7 +32,7 @@ pub fn graph(path: &Path, data: &str) -> Result<String, crate::Error> {
     };
     let ground = ground(&seen_from(path, data));
     let cell = if site.cell < 10.0 { (site.cell * 100.0).round() / 100.0 } else { site.cell.round() };
-    Ok(format!(
+    let text = format!(
         r#"// A real place. Lower `extent` and move `location` to cut out a part of it.
 Graph(
     {settings}
@@ -47,7 +48,8 @@ Graph(
     }},
 )
 "#
-    ))
+    );
+    format_graph(&path.to_string_lossy(), &text)
 }
 
 /// As a string in a graph, where braces would be placeholders.

@@ -355,6 +355,7 @@ fn new_makes_a_graph_of_the_data() {
         assert!(text.contains(expected), "{text}");
     }
     assert!(!project.ok("render graphs/site.ron").stderr.contains("warning"));
+    project.ok("fmt --check graphs/site.ron");
     project.write("plain.r16", [0; 8]);
     project.fails("new other.ron --from plain.r16", "no georeference");
     for (name, south, cell) in [("beyond", -400.0, 0.01), ("speck", 10.0, 1e-11)] {
