@@ -49,3 +49,15 @@ fn what_cannot_fit_is_refused_before_any_work() {
     project.fails("render g.ron --memory 256M", "--tile-size");
     assert!(!project.path("out").exists());
 }
+
+#[test]
+fn a_map_with_its_own_half_turn_is_given_bands_that_all_fit() {
+    let nodes = r#""noise": PerlinNd(), "soft": Smooth(input: "noise", radius: 3),
+        "turned": Transform(input: "soft", rotate: 180), "file": ImageOut(input: "soft + turned", path: "a.npy")"#;
+    let project = Project::with((1500, 1500), nodes);
+    project.ok("render g.ron --no-cache --out free");
+    for memory in [4, 8, 10] {
+        project.ok(&format!("render g.ron --no-cache --out tight --memory {memory}M --threads 2"));
+        assert!(project.files("tight") == project.files("free"));
+    }
+}

@@ -1,9 +1,10 @@
 //! Decides whether a frame is computed whole or in bands, so that it keeps within the memory budget.
 
-use super::band_reader::{BandReader, bytes, goals, writers_memory};
+use super::band_reader::{BandReader, bytes, cut, goals, writers_memory};
 use super::sliding::SlidingPass;
 use crate::eval::evaluation::Evaluation;
 use crate::eval::plan::{Goal, Task, TaskPlan};
+use crate::eval::schedule::{MemoryDemand, Schedule};
 use crate::graph::{Error, StepId};
 use landloom_core::kernel::RowOrder;
 use landloom_core::{Error as CoreError, Rect, text};
@@ -20,6 +21,9 @@ const BAND_TO_MARGIN: usize = 12;
 const MOST_BYTES_UNSHARED: u64 = 64 << 20;
 /// The side of the blocks that a band is put together from, where that is less work.
 const SQUARE: usize = 1024;
+
+/// Where a graph turns or mirrors a map, one block can need this many times what the middle one does.
+const MOST_UNEVEN: u64 = 4;
 
 /// Readers that are fed together.
 pub struct BandPass {
@@ -88,15 +92,10 @@ fn banded(
     let budget = evaluation.state.budget;
     let BandReader { source: map, rect, feed, .. } = readers[0];
     // Margins that stop at the border are widest in the middle.
-    let middle = |columns: usize, rows: usize| {
-        let block = Rect::new(
-            rect.x + (rect.width - columns) as i64 / 2,
-            rect.y + (rect.height - rows) as i64 / 2,
-            columns,
-            rows,
-        );
-        goals(scene, readers, |_| block)
+    let centred = |columns: usize, rows: usize| {
+        Rect::new(rect.x + (rect.width - columns) as i64 / 2, rect.y + (rect.height - rows) as i64 / 2, columns, rows)
     };
+    let middle = |columns: usize, rows: usize| goals(scene, readers, |_| centred(columns, rows));
     let probe = TaskPlan::from_solutions(scene, &middle(rect.width, 1));
     let solves: Vec<_> = probe.solves().map(|task| task.step_id).collect();
     let solve_goals: Vec<_> = solves.iter().copied().map(Goal::Solution).collect();
@@ -139,19 +138,12 @@ fn banded(
         }
     }
     loop {
-        let (mut schedule, mut demand) = evaluation.schedule(TaskPlan::from_solutions(scene, &middle(columns, rows)));
-        if scene.map.wrap().any() {
-            // Margins that cross the border need the far side of the map as well.
-            let corner = goals(scene, readers, |_| Rect::new(rect.x, rect.y, columns, rows));
-            let at_corner = evaluation.schedule(TaskPlan::from_solutions(scene, &corner));
-            if at_corner.1.peak > demand.peak {
-                (schedule, demand) = at_corner;
-            }
-        }
         // The band before is being encoded meanwhile, and this one may be put together from blocks.
         let copies = 1 + u64::from(rows < rect.height) + u64::from(columns < rect.width);
         let bands = bytes(scene, &middle(rect.width, rows)).saturating_mul(copies);
         let held = bands.saturating_add(writers_memory(readers)).saturating_add(unused);
+        let (schedule, demand) =
+            largest_block(evaluation, readers, centred(columns, rows), budget.saturating_sub(held));
         // The cache needs room for a pyramid's blocks, or the next band would make them again.
         let blocks = if columns == rect.width && rows > BAND_ROWS { schedule.plan.block_bytes() } else { 0 };
         if demand.peak.saturating_add(held).saturating_add(blocks) <= budget {
@@ -185,4 +177,28 @@ fn banded(
             return Err(demand.refusal(&schedule, held, budget));
         }
     }
+}
+
+/// Of the blocks that are the size of `middle`, one that takes more than `room`, or else the largest of those tried.
+fn largest_block<'a>(
+    evaluation: Evaluation<'a>,
+    readers: &[BandReader],
+    middle: Rect,
+    room: u64,
+) -> (Schedule<'a>, MemoryDemand) {
+    let scene = evaluation.scene;
+    let BandReader { rect, feed, .. } = readers[0];
+    let plan = |block: Rect| evaluation.schedule(TaskPlan::from_solutions(scene, &goals(scene, readers, |_| block)));
+    // Margins that cross a wrapped border need the far side of the map as well.
+    let corner = scene.map.wrap().any().then_some(Rect { x: rect.x, y: rect.y, ..middle });
+    let mut largest = plan(middle);
+    let is_tight = largest.1.peak.saturating_mul(MOST_UNEVEN) > room;
+    let bands = if is_tight { cut(rect, middle.height, feed) } else { Vec::new() };
+    for block in corner.into_iter().chain(bands.into_iter().flat_map(|band| band.pieces(middle.width, usize::MAX))) {
+        if largest.1.peak > room {
+            break;
+        }
+        largest = std::cmp::max_by_key(plan(block), largest, |(_, demand)| demand.peak);
+    }
+    largest
 }
