@@ -2,8 +2,9 @@
 
 use std::fs;
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
-use crate::race::{Job, Result, Table, timed};
+use crate::race::{Job, Result, Table};
 
 const RENDER: &[&str] = &["render", "a.ron", "--no-cache", "--quiet", "--threads=1"];
 
@@ -53,10 +54,17 @@ pub fn rows(table: &mut Table) {
 fn job(arguments: &'static [&str], files: Files) -> Result<Job> {
     let folder = tempfile::tempdir()?;
     files.iter().try_for_each(|(name, text)| fs::write(folder.path().join(name), text))?;
-    Ok(timed(move || {
+    Ok(Box::new(move || {
+        // Tiles that are there already would be skipped.
+        let _ = fs::remove_dir_all(folder.path().join("out"));
+        let start = Instant::now();
         let mut command = Command::new(env!("CARGO_BIN_EXE_landloom"));
         let status = command.args(arguments).current_dir(folder.path()).stderr(Stdio::null()).status()?;
-        if status.success() { Ok(()) } else { Err(format!("`landloom {}` failed", arguments[0]).into()) }
+        if status.success() {
+            Ok(start.elapsed().as_secs_f64())
+        } else {
+            Err(format!("`landloom {}` failed", arguments[0]).into())
+        }
     }))
 }
 
