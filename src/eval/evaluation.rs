@@ -154,7 +154,7 @@ impl<'a> Evaluation<'a> {
         demand.total.saturating_add(held) <= self.state.budget / 2
     }
 
-    /// Spends up to `room` bytes on buffers for the fused results that a cache wants.
+    /// Says which results no cache wants, and spends up to `room` bytes on buffers for the fused ones that one does.
     fn keep_for_caches(self, schedule: &mut Schedule, room: u64, concurrency: Concurrency) {
         let cache = &self.state.cache;
         let inclusion = |task: &Task| self.scene.outline.labels[task.step.label].inclusion;
@@ -165,8 +165,12 @@ impl<'a> Evaluation<'a> {
         for reader in tasks {
             reader.sources().for_each(|source| is_inner[source] &= inclusion(&tasks[source]) == inclusion(reader));
         }
+        for (id, task) in tasks.iter_enumerated() {
+            is_inner[id] &= task.is_pixels() && !task.is_goal && !cache.reused.contains(&task.key());
+            schedule.memberships[id].is_transient = is_inner[id] || task.is_repeat();
+        }
         let kept = schedule.keep_intermediates(|id, task| {
-            if is_inner[id] && !cache.reused.contains(&task.key()) {
+            if is_inner[id] {
                 0
             } else if cache.goes_to_memory(task) {
                 room

@@ -135,7 +135,7 @@ impl Executor<'_> {
         for Completion { task: id, value, seconds } in completed {
             let task = &self.schedule.plan.tasks[id];
             let cost = seconds + task.sources().map(|source| state.costs[source]).fold(0.0, f64::max);
-            let worth_keeping = value.as_ref().filter(|_| !task.is_repeat());
+            let worth_keeping = value.as_ref().filter(|_| !self.schedule.memberships[id].is_transient);
             let on_disk = worth_keeping.is_some_and(|value| self.render.cache.store(task, value, cost));
             state.costs[id] = if on_disk { 0.0 } else { cost };
             state.values.extend(value.filter(|_| self.schedule.memberships[id].is_output).map(|value| (id, value)));

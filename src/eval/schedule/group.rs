@@ -39,11 +39,13 @@ pub struct Membership {
     pub is_output: bool,
     /// Whether it gets a whole buffer although only its own group reads it, so that it can be cached.
     pub kept: bool,
+    /// Whether its result is offered to no cache.
+    pub is_transient: bool,
 }
 
 impl Membership {
     pub fn new(group: GroupId, member: MemberId) -> Self {
-        Self { group, member, last_reader: member, is_output: false, kept: false }
+        Self { group, member, last_reader: member, is_output: false, kept: false, is_transient: false }
     }
 }
 
