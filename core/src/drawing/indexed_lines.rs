@@ -1,7 +1,8 @@
 //! Lines that are ready to draw on any window.
 
 use super::distance::{DistanceBound, lower_distances};
-use super::rasterizer::{Rasterizer, RoundStroke};
+use super::rasterizer::Rasterizer;
+use super::scanline::RoundStroke;
 use crate::segment_index::{SegmentId, SegmentIndex, WorldBox};
 use crate::simd::Level;
 use crate::{Grid, Polyline, Result, Vertex, Wrap};

@@ -6,10 +6,12 @@ mod distance;
 mod indexed_lines;
 mod points;
 mod rasterizer;
+mod scanline;
 mod simplify;
 
 pub use distance::distances;
 pub use indexed_lines::IndexedLines;
 pub use points::points_within;
-pub use rasterizer::{Rasterizer, RoundStroke};
+pub use rasterizer::Rasterizer;
+pub use scanline::RoundStroke;
 pub use simplify::simplified;

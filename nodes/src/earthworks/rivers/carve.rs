@@ -1,8 +1,9 @@
 //! The ground, the water and the mask of a window.
 
-use super::channel::{BLOCK, ChannelBlock, RiverChannels, TileSegments};
+use super::channel::{BLOCK, ChannelBlock, RiverChannels};
 use super::ground::FREEBOARD;
 use super::lakes::{LakeCover, RiverLakes};
+use super::tile_segments::TileSegments;
 use landloom_core::math::{lerp, max, min, saturate, smoothstep};
 use landloom_core::{Context, Grid, Rect, View, ViewMut};
 use serde::{Deserialize, Serialize};

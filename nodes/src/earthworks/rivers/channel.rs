@@ -4,8 +4,7 @@
 
 use super::cells::FittedCells;
 use landloom_core::math::{lerp, max, min, saturate};
-use landloom_core::segment_index::{SegmentIndex, WorldBox, project};
-use landloom_core::simd::{LANES, dispatch};
+use landloom_core::segment_index::{SegmentIndex, WorldBox};
 use landloom_core::{Context, Polyline, Rect};
 use serde::{Deserialize, Serialize};
 use std::borrow::Borrow;
@@ -14,13 +13,11 @@ use std::borrow::Borrow;
 pub(super) const BLOCK: usize = 8;
 const PIXELS: usize = BLOCK * BLOCK;
 /// No pixel of a block is farther from its middle.
-const RADIUS: f32 = 5.0;
+pub(super) const RADIUS: f32 = 5.0;
 /// The least half-width in pixels, at which a river's pixels share edges whichever way it runs.
 const LEAST_HALF_WIDTH: f32 = 0.75;
 /// The least reach of the banks in pixels, at which those beside the water are wholly shaped.
 const LEAST_REACH: f32 = 3.0;
-/// The most segments that are listed for one tile.
-const MOST_LISTED: usize = 1 << 14;
 
 /// A river's cross-section at a vertex. Levels are in the input's units.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -47,27 +44,11 @@ pub(super) struct RiverChannels {
 
 /// A segment in pixels, with each of its properties at both ends.
 #[derive(Clone, Copy)]
-struct ChannelSegment {
-    ends: [[f64; 2]; 2],
-    half_width: [f32; 2],
-    reach: [f32; 2],
+pub(super) struct ChannelSegment {
+    pub ends: [[f64; 2]; 2],
+    pub half_width: [f32; 2],
+    pub reach: [f32; 2],
     sections: [RiverSection; 2],
-}
-
-/// The segments that can count in a tile of whole blocks.
-pub(super) struct TileSegments<'a> {
-    channels: &'a RiverChannels,
-    cx: &'a Context<'a>,
-    tile: Rect,
-    /// Absent if they are too many, and are looked up again whenever they are wanted.
-    listed: Option<Vec<ChannelSegment>>,
-    outlines: Vec<OutlineBatch>,
-}
-
-/// The ends, half-widths and reaches of some segments, field by field so that their offsets are bounded in vectors.
-struct OutlineBatch {
-    ends: [[f64; LANES]; 4],
-    sizes: [[f32; LANES]; 4],
 }
 
 /// For each pixel of a block, row by row.
@@ -86,7 +67,7 @@ pub(super) struct ChannelBlock {
 /// How much farther than the nearest a segment may be and still count. Blending them keeps the inside of a bend,
 /// and the ground between two rivers, free of steps.
 #[inline(always)]
-fn blend_range(offset: f32) -> f32 {
+pub(super) fn blend_range(offset: f32) -> f32 {
     max(0.25 * offset + 0.03, 1e-4)
 }
 
@@ -102,7 +83,7 @@ impl RiverChannels {
     }
 
     /// Every segment, or copy of one across a seam, that can count in a window of whole blocks.
-    fn near(&self, cx: &Context, pixels: Rect) -> impl Iterator<Item = ChannelSegment> {
+    pub fn near(&self, cx: &Context, pixels: Rect) -> impl Iterator<Item = ChannelSegment> {
         let (window, fitted) = (cx.grid(), FittedCells::new(cx));
         let slack = f64::from(2.0 * RADIUS + LEAST_HALF_WIDTH + 1.3 * LEAST_REACH) * window.cell;
         let wrap = cx.settings.wrap;
@@ -128,103 +109,7 @@ impl RiverChannels {
     }
 }
 
-impl<'a> TileSegments<'a> {
-    /// The most that one takes, with what measuring a block does.
-    pub const BYTES: u64 = 4 << 20;
-
-    pub fn new(channels: &'a RiverChannels, cx: &'a Context<'a>, tile: Rect) -> Self {
-        let listed: Vec<_> = channels.near(cx, tile).take(MOST_LISTED).collect();
-        let listed = (listed.len() < MOST_LISTED).then_some(listed);
-        let outlines = listed.iter().flat_map(|listed| listed.chunks(LANES)).map(OutlineBatch::new).collect();
-        Self { channels, cx, tile, listed, outlines }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.listed.as_ref().is_some_and(Vec::is_empty)
-    }
-
-    /// None if no river reaches the block.
-    pub fn measure(&self, block: Rect) -> Option<ChannelBlock> {
-        if self.is_empty() {
-            return None;
-        }
-        let middle = [block.x, block.y].map(|first| first as f64 + 0.5 * (BLOCK - 1) as f64);
-        let Some(segments) = &self.listed else {
-            let segments = || self.channels.near(self.cx, self.tile);
-            let limit = counted_offset(segments().map(|segment| segment.offsets(middle)).fold([1.0; 2], lesser))?;
-            let counted = || segments().filter(|segment| segment.offsets(middle)[0] <= limit);
-            return Some(ChannelBlock::blend(counted, block));
-        };
-        dispatch!(self.cx.simd(), _ => {
-            let mut nearest = Vec::with_capacity(self.outlines.len());
-            let mut lowest = [[1.0; LANES]; 2];
-            for batch in &self.outlines {
-                let [least, greatest] = batch.offsets(middle);
-                for lane in 0..LANES {
-                    [lowest[0][lane], lowest[1][lane]] =
-                        lesser([lowest[0][lane], lowest[1][lane]], [least[lane], greatest[lane]]);
-                }
-                nearest.push(least);
-            }
-            let limit = counted_offset(lowest.map(|lanes| lanes.into_iter().fold(1.0, min)))?;
-            let counted = segments.iter().zip(nearest.as_flattened()).filter(|(_, least)| **least <= limit);
-            let counted: Vec<_> = counted.map(|(segment, _)| segment).collect();
-            Some(ChannelBlock::blend(|| counted.iter().copied(), block))
-        })
-    }
-}
-
-#[inline(always)]
-fn lesser(a: [f32; 2], b: [f32; 2]) -> [f32; 2] {
-    [min(a[0], b[0]), min(a[1], b[1])]
-}
-
-/// The greatest offset at which a segment can count in a block, from the lowest of all segments' least and greatest
-/// offsets, up to 1. None if all are out of reach.
-fn counted_offset([nearest, sure]: [f32; 2]) -> Option<f32> {
-    (nearest < 1.0).then(|| max(sure + blend_range(sure), 0.0))
-}
-
-/// The least and the greatest offset from a segment of any pixel in the block about `middle`.
-#[inline(always)]
-fn offsets(ends: [[f64; 2]; 2], half_width: [f32; 2], [a, b]: [f32; 2], middle: [f64; 2]) -> [f32; 2] {
-    let distance = project(middle, ends).1.sqrt() as f32;
-    let nearest = distance - RADIUS - max(half_width[0], half_width[1]);
-    let farthest = distance + RADIUS - min(half_width[0], half_width[1]);
-    [min(nearest / a, nearest / b), max(farthest / a, farthest / b)]
-}
-
-impl OutlineBatch {
-    /// Spare lanes repeat the last segment.
-    fn new(segments: &[ChannelSegment]) -> Self {
-        let mut batch = Self { ends: [[0.0; LANES]; 4], sizes: [[0.0; LANES]; 4] };
-        for lane in 0..LANES {
-            let ChannelSegment { ends, half_width, reach, .. } = segments[lane.min(segments.len() - 1)];
-            for field in 0..4 {
-                batch.ends[field][lane] = ends.as_flattened()[field];
-                batch.sizes[field][lane] = [half_width, reach].as_flattened()[field];
-            }
-        }
-        batch
-    }
-
-    #[inline(always)]
-    fn offsets(&self, middle: [f64; 2]) -> [[f32; LANES]; 2] {
-        let Self { ends: [x, y, east, south], sizes: [first, second, a, b] } = self;
-        let [mut least, mut greatest] = [[0.0; LANES]; 2];
-        for n in 0..LANES {
-            [least[n], greatest[n]] =
-                offsets([[x[n], y[n]], [east[n], south[n]]], [first[n], second[n]], [a[n], b[n]], middle);
-        }
-        [least, greatest]
-    }
-}
-
 impl ChannelSegment {
-    fn offsets(&self, middle: [f64; 2]) -> [f32; 2] {
-        offsets(self.ends, self.half_width, self.reach, middle)
-    }
-
     /// For each pixel: its share of the way along, its distance in half-widths, and its offset.
     #[inline(always)]
     fn measure(&self, block: Rect) -> [[f32; PIXELS]; 3] {
@@ -251,7 +136,7 @@ impl ChannelSegment {
 
 impl ChannelBlock {
     #[inline(always)]
-    fn blend<S: Iterator<Item: Borrow<ChannelSegment>>>(segments: impl Fn() -> S, block: Rect) -> Self {
+    pub fn blend<S: Iterator<Item: Borrow<ChannelSegment>>>(segments: impl Fn() -> S, block: Rect) -> Self {
         let [mut reach, mut surface, mut full_depth, mut depth, mut levee, mut total] = [[0.0; PIXELS]; 6];
         let mut offset = [1.0; PIXELS];
         // Summing differences from it keeps level water exactly level.

@@ -17,5 +17,6 @@ mod node;
 mod profile;
 mod seam;
 mod streams;
+mod tile_segments;
 
 pub use node::Rivers;

@@ -1,6 +1,6 @@
 use super::carve::{RiverLayer, RiverSystem};
 use super::cells::FittedCells;
-use super::channel::{RiverChannels, RiverSection, TileSegments};
+use super::channel::{RiverChannels, RiverSection};
 use super::course::{CourseKind, RiverCourse};
 use super::ground::{DepthRule, FREEBOARD, RiverGround};
 use super::lakes::{LakeId, RiverHollows};
@@ -8,6 +8,7 @@ use super::network::RiverNetwork;
 use super::profile::RiverProfile;
 use super::seam;
 use super::streams::StreamRule;
+use super::tile_segments::TileSegments;
 use super::{given, meander};
 use crate::vector::limits::LONGEST_NAME;
 use landloom_core::drainage::Drainage;
