@@ -42,7 +42,7 @@ pub use declare::{
 pub use error::{Error, Result};
 pub use geometry::{Geometry, Point, Polyline, Segment, Vertex};
 pub use kernel::{Context, Declared, Kernel, Kind, Needs, Piece, PointKernel, Pyramid, Reads, Sink, WholeMap};
-pub use plane::{Plane, Reshaped};
+pub use plane::{Plane, PooledPlane, Reshaped, ReshapedView};
 pub use raster::{Buffer, Grid, Rect, View, ViewMut, Wrap};
 
 /// Changes whenever this crate's source does.

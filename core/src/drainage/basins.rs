@@ -54,7 +54,7 @@ pub struct Basins {
 impl Basins {
     pub fn new(cx: &Context, neighbours: &Neighbours, routes: &[FlowDirection], heights: &[f32]) -> Result<Self> {
         let (labels, count) = label(cx, neighbours, routes)?;
-        let tree = spanning_tree(cx, passes(cx, neighbours, heights, &labels)?, count)?;
+        let tree = spanning_tree(passes(cx, neighbours, heights, &labels)?, count);
         let exits = point_outwards(neighbours, &labels, &tree);
         Ok(Self { labels, exits })
     }
@@ -80,18 +80,25 @@ impl Basins {
     }
 
     /// Turns round the path from each hollow's exit down to its pit, so that water leaves by it.
-    pub fn open(&self, cx: &Context, neighbours: &Neighbours, routes: &mut [FlowDirection]) -> Result {
+    pub fn open(cx: &Context, neighbours: &Neighbours, routes: &mut [FlowDirection], heights: &[f32]) -> Result {
+        let (labels, count) = label(cx, neighbours, routes)?;
+        let (neighbours, labels, width) = (*neighbours, &labels[..], neighbours.grid_size.width);
+        let passes = passes(cx, &neighbours, heights, labels)?;
         // Water that left a hollow could otherwise spread back into it, and go round for ever.
-        let width = neighbours.grid_size.width;
-        let (neighbours, labels) = (*neighbours, &self.labels[..]);
-        neighbours.grid_size.sweep(cx, routes, |y, routes| {
+        let confine = |y: usize, routes: &mut [FlowDirection]| {
             for (cell, route) in (y * width..).zip(routes) {
                 if labels[neighbours.of(cell, route.side())] != labels[cell] {
                     *route = FlowDirection::straight(route.main());
                 }
             }
-        })?;
-        for exit in &self.exits {
+        };
+        // The tree takes one thread, and the rest have the sweep meanwhile.
+        let (exits, swept) = rayon::join(
+            || point_outwards(&neighbours, labels, &spanning_tree(passes, count)),
+            || neighbours.grid_size.sweep(cx, routes, confine),
+        );
+        swept?;
+        for exit in exits {
             let (mut cell, mut direction) = (exit.cell as usize, usize::from(exit.direction));
             loop {
                 let downhill = std::mem::replace(&mut routes[cell], FlowDirection::straight(direction));
@@ -109,7 +116,7 @@ fn opposite(direction: usize) -> usize {
     direction ^ 4
 }
 
-/// The lowest pass between each two basins that touch, and a few higher ones.
+/// The lowest pass between each two basins that touch, and a few higher ones, from the lowest.
 fn passes(cx: &Context, neighbours: &Neighbours, heights: &[f32], labels: &[u32]) -> Result<Vec<Saddle>> {
     /// Slots in the table of recently met pairs of basins.
     const RECENT: usize = 1 << 15;
@@ -146,7 +153,10 @@ fn passes(cx: &Context, neighbours: &Neighbours, heights: &[f32], labels: &[u32]
         passes.shrink_to_fit();
     })?;
     bands.push(seam_passes(grid_size, heights, labels));
-    Ok(bands.concat())
+    let mut passes = bands.concat();
+    drop(bands);
+    passes.par_sort_unstable_by_key(|pass| pass.rank());
+    cx.checkpoint().map(|()| passes)
 }
 
 /// Every pass to the east or the south from the cells beside a seam, and from the cell before the last row.
@@ -191,9 +201,7 @@ fn differences<S: Simd>(simd: S, here: &[u32], there: &[u32], first: u32, cells:
 }
 
 /// Kruskal's algorithm.
-fn spanning_tree(cx: &Context, mut passes: Vec<Saddle>, basins: usize) -> Result<Vec<Saddle>> {
-    passes.par_sort_unstable_by_key(|pass| pass.rank());
-    cx.checkpoint()?;
+fn spanning_tree(mut passes: Vec<Saddle>, basins: usize) -> Vec<Saddle> {
     let mut parents: Vec<u32> = (0..basins as u32).collect();
     passes.retain(|pass| {
         let [a, b] = pass.basins.map(|mut basin| {
@@ -207,7 +215,7 @@ fn spanning_tree(cx: &Context, mut passes: Vec<Saddle>, basins: usize) -> Result
         a != b
     });
     passes.shrink_to_fit();
-    Ok(passes)
+    passes
 }
 
 /// Points each pass of the tree towards the outlets, and lists them from the outlets up.

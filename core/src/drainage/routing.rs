@@ -25,7 +25,7 @@ impl Drainage {
         let neighbours = Neighbours::new(grid_size);
         let mut routes = descent::routes(cx, &neighbours, heights, sea)?;
         if routes.contains(&FlowDirection::PIT) {
-            Basins::new(cx, &neighbours, &routes, heights)?.open(cx, &neighbours, &mut routes)?;
+            Basins::open(cx, &neighbours, &mut routes, heights)?;
         }
         Ok(Self { neighbours, routes })
     }

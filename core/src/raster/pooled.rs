@@ -3,6 +3,7 @@
 use super::pool::Block;
 use crate::{Error, Result, text};
 use bytemuck::Pod;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
@@ -38,6 +39,21 @@ impl<T: Pod> PooledSlice<T> {
 impl<T: Pod> Default for PooledSlice<T> {
     fn default() -> Self {
         Self::new(0).expect("an empty block takes no memory")
+    }
+}
+
+impl Serialize for PooledSlice<f32> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(bytemuck::cast_slice(self))
+    }
+}
+
+impl<'de> Deserialize<'de> for PooledSlice<f32> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        let (numbers, _) = <&[u8]>::deserialize(deserializer)?.as_chunks();
+        let mut values = Self::new(numbers.len()).map_err(de::Error::custom)?;
+        values.iter_mut().zip(numbers).for_each(|(value, &bytes)| *value = f32::from_ne_bytes(bytes));
+        Ok(values)
     }
 }
 

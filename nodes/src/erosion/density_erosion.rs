@@ -117,7 +117,7 @@ impl WholeMap for DensityErosion {
             Self::Port::value => ground.sample(cx, self.input, self.mask, out),
             // Scars and scree nearly cancel, so on another grid the input's own detail would swamp their difference.
             Self::Port::change => {
-                let change = ground.resampled_change(cx, |change| change);
+                let change = ground.view().resampled_change(cx, |change| change);
                 for ((out, change), &mask) in out.rows().flatten().zip(change).zip(cx.view(self.mask).rows().flatten())
                 {
                     *out = change * math::saturate(mask);

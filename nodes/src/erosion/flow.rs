@@ -1,8 +1,9 @@
 use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
 use landloom_core::levels::warn_if_in_metres;
+use landloom_core::raster::Resampler;
 use landloom_core::sweep::GridSize;
-use landloom_core::{Context, Declared, Field, Plane, Resolution, Result, ViewMut, WholeMap, math, node};
+use landloom_core::{Context, Declared, Field, Grid, Plane, Resolution, Result, View, ViewMut, WholeMap, math, node};
 
 node! {
     /// Finds the rivers: how much land drains through each point.
@@ -56,7 +57,7 @@ impl WholeMap for Flow {
 
     fn sample(&self, catchments: &Plane, cx: &Context, out: &mut ViewMut) -> Result {
         match Self::wanted(cx) {
-            Self::Port::value => sample_log_scale(catchments, cx, out),
+            Self::Port::value => sample_log_scale(&catchments.grid, catchments.view(), cx, out),
             Self::Port::area => {
                 catchments.sample(cx, out);
                 let cell_area = (catchments.grid.cell * catchments.grid.cell) as f32;
@@ -68,18 +69,18 @@ impl WholeMap for Flow {
 }
 
 /// Samples catchments, counted in cells, on a scale from 0 for one cell to 1 for the whole map.
-pub fn sample_log_scale(catchments: &Plane, cx: &Context, out: &mut ViewMut) {
-    let resampler = catchments.resampler(cx);
+pub fn sample_log_scale(grid: &Grid, catchments: View, cx: &Context, out: &mut ViewMut) {
+    let resampler = Resampler::between(cx.simd(), grid, cx.grid(), cx.wrap());
     let needed = resampler.source_rect();
     // Interpolating before taking the logarithm would swell every river to two cells, with square corners.
-    let mut values = resampler.gather(&catchments.view());
-    let scale = 1.0 / math::ln(catchments.values.len().max(2) as f32);
+    let mut values = resampler.gather(&catchments);
+    let scale = 1.0 / math::ln(grid.rect.area().max(2) as f32);
     landloom_core::simd::dispatch!(cx.simd(), _ => {
         for value in &mut values {
             *value = math::saturate(math::ln(math::max(*value, 1.0)) * scale);
         }
     });
-    resampler.fill(&landloom_core::View::new(needed, 1, &values), out);
+    resampler.fill(&View::new(needed, 1, &values), out);
 }
 
 #[cfg(test)]

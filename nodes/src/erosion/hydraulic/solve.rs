@@ -11,16 +11,25 @@ use landloom_core::drainage::Drainage;
 use landloom_core::kernel::Memory;
 use landloom_core::raster::PooledSlice;
 use landloom_core::sweep::GridSize;
-use landloom_core::{Context, Declared, Needs, Plane, Reads, Reshaped, Resolution, Result, ViewMut, WholeMap, math};
+use landloom_core::{
+    Context, Declared, Needs, PooledPlane, Reads, ReshapedView, Resolution, Result, ViewMut, WholeMap, math,
+};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub struct Eroded {
-    pub(super) ground: Reshaped,
+    pub(super) before: PooledPlane,
+    pub(super) after: PooledPlane,
     /// Rain that passes through each cell, counted in cells of usual rain.
-    discharge: Plane,
-    deposit: Plane,
-    alluvium: Plane,
+    discharge: PooledPlane,
+    deposit: PooledPlane,
+    alluvium: PooledPlane,
+}
+
+impl Eroded {
+    fn ground(&self) -> ReshapedView<'_> {
+        ReshapedView { grid: self.after.grid, before: self.before.view(), after: self.after.view() }
+    }
 }
 
 impl WholeMap for HydraulicErosion {
@@ -79,11 +88,11 @@ impl WholeMap for HydraulicErosion {
 
     fn sample(&self, eroded: &Eroded, cx: &Context, out: &mut ViewMut) -> Result {
         match Self::wanted(cx) {
-            Self::Port::flow => flow::sample_log_scale(&eroded.discharge, cx, out),
+            Self::Port::flow => flow::sample_log_scale(&eroded.discharge.grid, eroded.discharge.view(), cx, out),
             Self::Port::alluvium => self.sample_masked(&eroded.alluvium, cx, out),
             Self::Port::deposit => self.sample_deposit(eroded, cx, out),
             Self::Port::wear => self.sample_wear(eroded, cx, out),
-            Self::Port::value => eroded.ground.sample(cx, self.input, self.mask, out),
+            Self::Port::value => eroded.ground().sample(cx, self.input, self.mask, out),
         }
         Ok(())
     }
@@ -127,15 +136,15 @@ impl HydraulicErosion {
     ) -> Result<Eroded> {
         let (own, level, input) = (GridSize::of(cx), land.level, cx.view(self.input));
         let shares = self.result_shares(cx, units, land)?;
-        let before = own.make(cx, |y, row| row.copy_from_slice(input.row(y)))?;
-        let after = own.make(cx, |y, row| {
+        let before = own.make_pooled(cx, |y, row| row.copy_from_slice(input.row(y)))?;
+        let after = own.make_pooled(cx, |y, row: &mut [f32]| {
             let cells = input.row(y).iter().zip(level.crop(&land.height, y)).zip(own.row(&shares, y));
             for (after, ((&before, &height), &share)) in row.iter_mut().zip(cells) {
                 let mixed = math::lerp_precise(before, units.restore(height), share);
                 *after = if share == 0.0 { before } else { mixed };
             }
         })?;
-        let deposit = own.make(cx, |y, row| {
+        let deposit = own.make_pooled(cx, |y, row| {
             let rises = own.row(&after, y).iter().zip(input.row(y)).map(|(after, before)| after - before);
             let cells = rises.zip(level.crop(&sediment.depth, y)).zip(own.row(&shares, y));
             for (deposit, ((rise, &depth), &share)) in row.iter_mut().zip(cells) {
@@ -143,17 +152,17 @@ impl HydraulicErosion {
                 *deposit = math::min(math::max(laid, rise), f32::MAX);
             }
         })?;
-        let discharge = own.make(cx, |y, row| row.copy_from_slice(level.crop(&land.discharge, y)))?;
-        let alluvium = own.make(cx, |y, row| {
+        let discharge = own.make_pooled(cx, |y, row| row.copy_from_slice(level.crop(&land.discharge, y)))?;
+        let alluvium = own.make_pooled(cx, |y, row| {
             let cells = level.crop(&sediment.cover, y).iter().zip(own.row(&shares, y));
             row.iter_mut().zip(cells).for_each(|(alluvium, (&cover, share))| *alluvium = math::saturate(cover) * share);
         })?;
         let [before, after, deposit, discharge, alluvium] =
-            [before, after, deposit, discharge, alluvium].map(|values| Plane::new(*cx.grid(), values));
-        Ok(Eroded { ground: Reshaped { before, after }, discharge, deposit, alluvium })
+            [before, after, deposit, discharge, alluvium].map(|values| PooledPlane { grid: *cx.grid(), values });
+        Ok(Eroded { before, after, discharge, deposit, alluvium })
     }
 
-    fn sample_masked(&self, plane: &Plane, cx: &Context, out: &mut ViewMut) {
+    fn sample_masked(&self, plane: &PooledPlane, cx: &Context, out: &mut ViewMut) {
         plane.sample(cx, out);
         self.apply_mask(cx, out);
     }
@@ -167,7 +176,7 @@ impl HydraulicErosion {
     /// On another grid the input has other detail, so the ground may rise by more than the resampled deposit.
     fn sample_deposit(&self, eroded: &Eroded, cx: &Context, out: &mut ViewMut) {
         self.sample_masked(&eroded.deposit, cx, out);
-        if !eroded.ground.is_on_own_grid(cx) {
+        if !eroded.ground().is_on_own_grid(cx) {
             let rises = self.rises(eroded, cx);
             out.rows().flatten().zip(rises).for_each(|(deposit, rise)| *deposit = math::max(*deposit, rise));
         }
@@ -178,9 +187,9 @@ impl HydraulicErosion {
         let subtract = |out: &mut ViewMut, rises: Vec<f32>| {
             out.rows().flatten().zip(rises).for_each(|(out, rise)| *out = math::max(*out - rise, 0.0));
         };
-        if eroded.ground.is_on_own_grid(cx) {
+        if eroded.ground().is_on_own_grid(cx) {
             eroded.deposit.sample(cx, out);
-            subtract(out, eroded.ground.resampled_change(cx, |change| change));
+            subtract(out, eroded.ground().resampled_change(cx, |change| change));
             self.apply_mask(cx, out);
         } else {
             self.sample_masked(&eroded.deposit, cx, out);
@@ -192,7 +201,7 @@ impl HydraulicErosion {
     fn rises(&self, eroded: &Eroded, cx: &Context) -> Vec<f32> {
         let rect = cx.grid().rect;
         let mut rises = vec![0.0; rect.width * rect.height];
-        eroded.ground.sample_change(cx, self.input, self.mask, &mut ViewMut::new(rect, &mut rises));
+        eroded.ground().sample_change(cx, self.input, self.mask, &mut ViewMut::new(rect, &mut rises));
         rises
     }
 }

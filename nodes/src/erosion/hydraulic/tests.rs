@@ -1,10 +1,11 @@
 use super::node::HydraulicErosion;
 use super::realism::{Realism, correlation};
+use super::solve::Eroded;
 use landloom_core::drainage::oracle::{flood, rough_maps};
 use landloom_core::harness::NodeHarness;
 use landloom_core::kernel::{Monitor, Settings};
 use landloom_core::random::{hash, unit};
-use landloom_core::{Context, Field, Rect, Reshaped, Resolution, WholeMap, math};
+use landloom_core::{Context, Field, Rect, Resolution, WholeMap, math};
 use std::sync::Mutex;
 
 /// Six octaves of value noise from about 0 to 1, with three hills to `side` metres.
@@ -25,7 +26,7 @@ fn hills(side: f64, seed: u64) -> impl Fn(f64, f64) -> f32 + Sync + Copy {
 fn eroding(width: usize, height: usize) -> (NodeHarness, HydraulicErosion, Vec<f32>) {
     let mut harness = NodeHarness::new(width, height);
     let node = HydraulicErosion { input: harness.field(hills(width as f64, 1)), ..HydraulicErosion::default() };
-    let input = harness.solve(&HydraulicErosion { strength: 0.0, ..node.clone() }).unwrap().ground.before.values;
+    let input = harness.solve(&HydraulicErosion { strength: 0.0, ..node.clone() }).unwrap().before.values.to_vec();
     (harness, node, input)
 }
 
@@ -41,7 +42,7 @@ fn mean(values: &[f32]) -> f32 {
 fn noise_becomes_lifelike_and_keeps_its_valleys_at_half_the_resolution() {
     let mut harness = NodeHarness::new(1024, 640);
     let node = HydraulicErosion { input: harness.field(hills(1024.0, 1)), ..HydraulicErosion::default() };
-    let Reshaped { before, after } = harness.solve(&node).unwrap().ground;
+    let Eroded { before, after, .. } = harness.solve(&node).unwrap();
     let (input, eroded) = (before.values, after.values);
     let realism = Realism::measure(harness.map.rect.into(), &eroded);
     assert!(realism.is_lifelike(), "{realism:?}");
@@ -159,8 +160,8 @@ fn an_island_keeps_its_coast_and_its_sea_bed() {
     let noise = hills(128.0, 2);
     let input = harness.field(move |x, y| 0.4 * noise(x, y) + 0.7 - libm::hypot(x - 64.0, y - 64.0) as f32 / 70.0);
     let node = HydraulicErosion { input, sea_level: Some(0.25), ..HydraulicErosion::default() };
-    let Reshaped { before, after } = harness.solve(&node).unwrap().ground;
-    for (&before, &after) in before.values.iter().zip(&after.values) {
+    let Eroded { before, after, .. } = harness.solve(&node).unwrap();
+    for (&before, &after) in before.values.iter().zip(after.values.iter()) {
         assert!(if before <= 0.25 { after == before } else { after > 0.25 }, "{before} became {after}");
     }
     assert!(mean(&lowering(&before.values, &after.values)) > 0.02);
