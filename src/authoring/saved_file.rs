@@ -44,3 +44,20 @@ pub fn rewrite(path: &Path, old: &[u8], new: &[u8], changed: impl FnOnce() -> Er
     }
     commit(vec![pending]).map_err(|(_, error)| unwritable(path, &error))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_save_may_fill_the_file_to_its_limit_but_not_pass_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.ron");
+        fs::write(&path, "old").unwrap();
+        let save = |length: usize| rewrite(&path, b"old", &vec![b' '; length], || unreachable!());
+        assert!(save((32 << 20) + 1).unwrap_err().to_string().contains("larger than 32 MiB"));
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        save(32 << 20).unwrap();
+        assert_eq!(fs::metadata(&path).unwrap().len(), 32 << 20);
+    }
+}

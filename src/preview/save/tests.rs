@@ -186,15 +186,3 @@ fn each_line_keeps_its_own_end() {
     let new = b"Graph(nodes: {\n\"n\": PerlinNd(\r\n gain: 0.25,\r\n seed: 1,\r\n),\r})";
     assert_eq!(saved(old, &[("n.gain", "0.25".into()), ("n.seed", "1".into())]), new);
 }
-
-#[test]
-fn a_save_may_fill_the_file_to_its_limit_but_not_pass_it() {
-    let text = r#"Graph(nodes: {"n": PerlinNd(octaves: 2)})"#;
-    let bytes = format!("{text}//{}", "a".repeat((32 << 20) - 2 - text.len())).into_bytes();
-    let graph = load(&bytes);
-    let controls = controls(&graph);
-    let octaves = controls.iter().find(|control| control.id == "n.octaves").unwrap();
-    let save = |value: &str| TriedValues::new(&graph, &[(octaves, value.into())]).unwrap().saved(&bytes);
-    assert_eq!(save("9").unwrap().len(), bytes.len());
-    assert!(save("10").unwrap_err().diagnostics()[0].message().contains("32 MiB"));
-}
