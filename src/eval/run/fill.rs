@@ -82,6 +82,10 @@ pub fn run(
         whole.then(|| Buffer::new(root.rect, plan.tasks[task].channels())).transpose()
     });
     let mut buffers = buffers.collect::<Result<IndexVec<MemberId, _>, _>>()?;
+    let is_kept = |&task: &TaskId| state.cache.goes_to_memory(&plan.tasks[task]);
+    touch_pages(
+        buffers.iter_mut().zip(&group.members).filter_map(|(buffer, task)| buffer.as_mut().filter(|_| is_kept(task))),
+    );
 
     let pieces: Vec<_> =
         root.missing().into_iter().flat_map(|strip| strip.pieces(group.piece.width, group.piece.height)).collect();
@@ -113,6 +117,16 @@ pub fn run(
             seconds: observer.finish().0,
         });
     Ok(completed.collect())
+}
+
+/// Has one thread touch each huge page of some new buffers. A small buffer has so few that threads which fill it would
+/// meet on one, and the system would clear that for each of them.
+fn touch_pages<'a>(buffers: impl Iterator<Item = &'a mut Buffer>) {
+    const PAGE: usize = (2 << 20) / size_of::<f32>();
+    const MOST_PAGES: usize = 4;
+    let small = buffers.map(Buffer::values_mut).filter(|values| (PAGE..=MOST_PAGES * PAGE).contains(&values.len()));
+    let firsts: Vec<_> = small.flat_map(|values| values.iter_mut().step_by(PAGE)).collect();
+    firsts.into_par_iter().for_each(|first| *first = 0.0);
 }
 
 impl GroupFill<'_> {
